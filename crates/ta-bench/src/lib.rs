@@ -1,0 +1,1 @@
+//! Experiments and random targets for timed-automata learners.

@@ -1,0 +1,1 @@
+//! The program ta, which learns, compares, runs and converts timed automata.

@@ -1,0 +1,1 @@
+//! Exact time, timed words, deterministic timed automata, regions and zones.

@@ -1,0 +1,1 @@
+//! Model files and pictures of timed automata.

@@ -1,0 +1,1 @@
+//! Learn deterministic timed automata with several clocks from a black box.

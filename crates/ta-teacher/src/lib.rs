@@ -1,0 +1,1 @@
+//! Teachers that answer queries about a timed language.
