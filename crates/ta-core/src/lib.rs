@@ -1,1 +1,44 @@
 //! Exact time, timed words, deterministic timed automata, regions and zones.
+//!
+//! This crate is the semantics, with no I/O and no learning. To learn a model, depend on
+//! `ta-learn`, which re-exports these types.
+//!
+//! ```
+//! use ta_core::Automaton;
+//!
+//! let door = Automaton::builder()
+//!     .actions(["open", "close"])
+//!     .clocks(["x"])
+//!     .locations(["shut", "ajar"])
+//!     .initial("shut")
+//!     .accepting(["shut"])
+//!     .edge("shut", "open", "true", &["x"], "ajar")
+//!     .edge("ajar", "close", "1 < x <= 3", &[], "shut")
+//!     .build()?;
+//! assert!(door.accepts(&"open@7 close@3/2".parse()?)?);
+//! assert!(!door.accepts(&"open@7 close@3.01".parse()?)?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod automaton;
+mod bound;
+mod builder;
+mod clock;
+mod determinism;
+mod guard;
+mod guard_text;
+mod run;
+mod time;
+mod word;
+mod zone;
+
+pub use automaton::{Automaton, Edge, Location};
+pub use bound::{Bound, MAX_CONSTANT};
+pub use builder::{AutomatonBuilder, BuildError};
+pub use clock::{Clock, ClockSet};
+pub use guard::{Constraint, Guard};
+pub use guard_text::ParseGuardError;
+pub use run::Run;
+pub use time::{Overflow, ParseTimeError, Time};
+pub use word::{Action, ParseWordError, Step, TimedWord};
+pub use zone::Zone;

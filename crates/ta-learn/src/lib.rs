@@ -1,1 +1,4 @@
 //! Learn deterministic timed automata with several clocks from a black box.
+
+#[allow(dead_code)]
+mod oracle;

@@ -1,1 +1,5 @@
 //! Teachers that answer queries about a timed language.
+
+mod teacher;
+
+pub use teacher::{Hints, ResetOracle, Teacher, Verdict};

@@ -1,0 +1,193 @@
+//! Guards as text.
+
+use crate::{Bound, Clock, Constraint, Guard, MAX_CONSTANT};
+
+/// A text that spells no [`Guard`].
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("cannot read the constraint {part:?}: {cause}")]
+pub struct ParseGuardError {
+    part: String,
+    cause: String,
+}
+
+type Difference = (Option<Clock>, Option<Clock>);
+
+impl Guard {
+    /// Reads `true`, or constraints joined by `&&`: `x < 3`, `x - y >= 1`, `1 < x <= 3`.
+    pub fn parse(text: &str, clocks: &[impl AsRef<str>]) -> Result<Self, ParseGuardError> {
+        let mut constraints = Vec::new();
+        if text.trim().is_empty() {
+            return Ok(Self::TRUE);
+        }
+        for part in text.split("&&").map(str::trim) {
+            parse_chain(part, clocks, &mut constraints).map_err(|cause| ParseGuardError {
+                part: part.chars().take(80).collect(),
+                cause,
+            })?;
+        }
+        Ok(constraints.into_iter().collect())
+    }
+
+    /// The guard as a person would write it: `1 < x <= 3 && y == 2`.
+    pub fn to_text(&self, clocks: &[impl AsRef<str>]) -> String {
+        self.write(clocks, true)
+    }
+
+    /// The guard with one comparison in each conjunct, as model files hold it:
+    /// `x > 1 && x <= 3 && y == 2`.
+    pub fn to_plain_text(&self, clocks: &[impl AsRef<str>]) -> String {
+        self.write(clocks, false)
+    }
+
+    fn write(&self, clocks: &[impl AsRef<str>], chained: bool) -> String {
+        let name = |clock: Clock| match clocks.get(clock.index()) {
+            Some(name) => name.as_ref().to_owned(),
+            None => format!("#{}", clock.index()),
+        };
+        let mut ranges = std::collections::BTreeMap::<_, [Option<Bound>; 2]>::new();
+        for c in self.constraints() {
+            let (key, upper) = match (c.left(), c.right()) {
+                (Some(x), Some(y)) => ((true, x.min(y), Some(x.max(y))), x <= y),
+                (Some(x), None) => ((false, x, None), true),
+                (None, Some(y)) => ((false, y, None), false),
+                (None, None) => return "false".to_owned(),
+            };
+            ranges.entry(key).or_default()[usize::from(upper)] = Some(c.bound());
+        }
+        let equal = |bound: Bound| if bound.is_strict() { "" } else { "=" };
+        let mut parts = Vec::new();
+        for ((_, x, y), range) in ranges {
+            let term = y.map_or_else(|| name(x), |y| format!("{} - {}", name(x), name(y)));
+            let below = |high: Bound| format!("{term} <{} {}", equal(high), high.constant());
+            let above = |low: Bound| format!("{term} >{} {}", equal(low), -low.constant());
+            match range {
+                [Some(low), Some(high)] if low + high == Bound::ZERO => {
+                    parts.push(format!("{term} == {}", high.constant()));
+                }
+                [None, Some(Bound::ZERO)] if y.is_none() => parts.push(format!("{term} == 0")),
+                [Some(low), Some(high)] if chained => {
+                    let constant = -low.constant();
+                    parts.push(format!("{constant} <{} {}", equal(low), below(high)));
+                }
+                [low, high] => parts.extend(low.map(above).into_iter().chain(high.map(below))),
+            }
+        }
+        if parts.is_empty() {
+            return "true".to_owned();
+        }
+        parts.join(" && ")
+    }
+}
+
+enum Term {
+    Number(i64),
+    Clocks(Difference),
+}
+
+fn parse_chain(
+    mut text: &str,
+    clocks: &[impl AsRef<str>],
+    out: &mut Vec<Constraint>,
+) -> Result<(), String> {
+    match text {
+        "true" => return Ok(()),
+        "false" => {
+            out.push(Constraint::new(None, None, Bound::less(0)));
+            return Ok(());
+        }
+        _ if text.contains("||") || text.contains("!=") => {
+            return Err("a guard is a conjunction; give each alternative its own edge".to_owned());
+        }
+        _ => {}
+    }
+    let is_operator = |c: char| matches!(c, '<' | '=' | '>');
+    let mut previous: Option<(Term, &str)> = None;
+    loop {
+        let (term, rest) = text.split_at(text.find(is_operator).unwrap_or(text.len()));
+        let term = parse_term(term.trim(), clocks)?;
+        match &previous {
+            Some((left, operator)) => compare(left, operator, &term, out)?,
+            None if rest.is_empty() => return Err("it has no comparison".to_owned()),
+            None => {}
+        }
+        if rest.is_empty() {
+            return Ok(());
+        }
+        let (operator, after) = rest.split_at(rest.find(|c| !is_operator(c)).unwrap_or(rest.len()));
+        previous = Some((term, operator));
+        text = after;
+    }
+}
+
+fn parse_term(text: &str, clocks: &[impl AsRef<str>]) -> Result<Term, String> {
+    if text.is_empty() {
+        return Err("a clock or a number is missing".to_owned());
+    }
+    if text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '+') {
+        let (sign, digits) = text.split_at(usize::from(text.starts_with(['-', '+'])));
+        return match format!("{sign}{}", digits.trim_start()).parse::<i64>() {
+            Ok(n) if (-MAX_CONSTANT..=MAX_CONSTANT).contains(&n) => Ok(Term::Number(n)),
+            _ => Err(format!(
+                "{text:?} is not an integer of magnitude at most {MAX_CONSTANT}"
+            )),
+        };
+    }
+    let clock = |name: &str| {
+        let name = name.trim();
+        let index = clocks.iter().position(|clock| clock.as_ref() == name);
+        let clock = index.map(|index| Some(Clock::new(index)));
+        clock.ok_or_else(|| format!("{name:?} is not a declared clock"))
+    };
+    Ok(Term::Clocks(match text.split_once('-') {
+        Some((x, y)) => (clock(x)?, clock(y)?),
+        None => (clock(text)?, None),
+    }))
+}
+
+fn compare(
+    left: &Term,
+    operator: &str,
+    right: &Term,
+    out: &mut Vec<Constraint>,
+) -> Result<(), String> {
+    // As `x - y OPERATOR n`.
+    let ((x, y), n) = match (left, right) {
+        (&Term::Clocks(difference), &Term::Number(n)) => (difference, n),
+        (&Term::Number(n), &Term::Clocks((x, y))) => ((y, x), -n),
+        (&Term::Clocks((x, None)), &Term::Clocks((y, None))) => ((x, y), 0),
+        _ => return Err("compare a clock, or a difference of two, with an integer".to_owned()),
+    };
+    let below = |strict| Constraint::new(x, y, Bound::new(n, strict));
+    let above = |strict| Constraint::new(y, x, Bound::new(-n, strict));
+    match operator {
+        "<" | "<=" => out.push(below(operator == "<")),
+        ">" | ">=" => out.push(above(operator == ">")),
+        "==" => out.extend([below(false), above(false)]),
+        _ => return Err(format!("{operator:?} is none of <, <=, ==, >= and >")),
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_spellings_read_back() {
+        let clocks = ["x", "y"];
+        let guard = Guard::parse("y==2 && 3>=x>1 && y - x < -1", &clocks).unwrap();
+        assert_eq!(guard.to_text(&clocks), "1 < x <= 3 && y == 2 && x - y > 1");
+        let plain = guard.to_plain_text(&clocks);
+        assert_eq!(plain, "x > 1 && x <= 3 && y == 2 && x - y > 1");
+        assert_eq!(Guard::parse(&plain, &clocks), Ok(guard));
+    }
+
+    #[test]
+    fn bad_guards_are_refused() {
+        for text in [
+            "x", "z < 1", "x < 1.5", "x < 1 2", "x =< 1", "x < 1 &&", "1 < 2",
+        ] {
+            assert!(Guard::parse(text, &["x"]).is_err(), "{text}");
+        }
+    }
+}

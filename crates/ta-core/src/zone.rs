@@ -1,0 +1,187 @@
+//! Zones: convex sets of clock values, as difference-bound matrices.
+
+use crate::{Bound, Clock, ClockSet, Constraint, Guard, Overflow, Time};
+
+/// A convex set of clock values.
+///
+/// The matrix is always canonical, so equal sets compare equal and every bound is tight.
+/// Operations that name a clock the zone does not have treat it as the constant zero.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Zone {
+    /// The number of clocks, plus one for the constant zero at index 0.
+    size: usize,
+    /// Row `i`, column `j` bounds `clock i - clock j`. An empty zone holds `< 0` throughout.
+    bounds: Vec<Bound>,
+}
+
+impl Zone {
+    /// The one point where all clocks are zero.
+    pub fn zero(clocks: usize) -> Self {
+        let size = clocks + 1;
+        Self {
+            size,
+            bounds: vec![Bound::ZERO; size * size],
+        }
+    }
+
+    /// All clock values.
+    pub fn universe(clocks: usize) -> Self {
+        let mut zone = Self::zero(clocks);
+        for i in 1..zone.size {
+            for j in (0..zone.size).filter(|&j| j != i) {
+                zone.bounds[i * zone.size + j] = Bound::INFINITY;
+            }
+        }
+        zone
+    }
+
+    /// The number of clocks.
+    pub fn clocks(&self) -> usize {
+        self.size - 1
+    }
+
+    /// Whether it holds no point.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.bounds[0] < Bound::ZERO
+    }
+
+    #[inline]
+    fn index(&self, clock: Option<Clock>) -> usize {
+        clock
+            .map(|c| c.index() + 1)
+            .filter(|&i| i < self.size)
+            .unwrap_or(0)
+    }
+
+    #[inline]
+    fn at(&self, i: usize, j: usize) -> Bound {
+        self.bounds[i * self.size + j]
+    }
+
+    /// The tightest bound on `left - right`, where a missing clock stands for zero.
+    #[inline]
+    pub fn bound(&self, left: Option<Clock>, right: Option<Clock>) -> Bound {
+        self.at(self.index(left), self.index(right))
+    }
+
+    /// Whether every point satisfies the constraint.
+    #[inline]
+    pub fn implies(&self, constraint: Constraint) -> bool {
+        self.is_empty() || self.bound(constraint.left(), constraint.right()) <= constraint.bound()
+    }
+
+    /// Whether some point satisfies the constraint.
+    #[inline]
+    pub fn allows(&self, constraint: Constraint) -> bool {
+        let opposite = self.bound(constraint.right(), constraint.left());
+        !self.is_empty() && opposite + constraint.bound() >= Bound::ZERO
+    }
+
+    /// Keeps the points that satisfy the constraint, and tells whether any are left.
+    pub fn constrain(&mut self, constraint: Constraint) -> bool {
+        if !self.allows(constraint) {
+            self.bounds.fill(Bound::less(0));
+            return false;
+        }
+        let (i, j) = (
+            self.index(constraint.left()),
+            self.index(constraint.right()),
+        );
+        if constraint.bound() < self.at(i, j) {
+            let size = self.size;
+            for from in 0..size {
+                let via = self.at(from, i) + constraint.bound();
+                if via < self.at(from, j) {
+                    for to in 0..size {
+                        let through = via + self.at(j, to);
+                        let cell = &mut self.bounds[from * size + to];
+                        *cell = through.min(*cell);
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// Keeps the points that satisfy the guard, and tells whether any are left.
+    pub fn restrict(&mut self, guard: &Guard) -> bool {
+        guard.constraints().iter().all(|&c| self.constrain(c)) && !self.is_empty()
+    }
+
+    /// Keeps the points that `other` holds too, and tells whether any are left.
+    pub fn intersect(&mut self, other: &Self) -> bool {
+        other.constraints().all(|c| self.constrain(c)) && !self.is_empty()
+    }
+
+    /// Whether it holds every point of `other`, a zone over as many clocks.
+    pub fn includes(&self, other: &Self) -> bool {
+        other.is_empty() || self.bounds.iter().zip(&other.bounds).all(|(a, b)| a >= b)
+    }
+
+    /// Adds every point that waiting leads to.
+    pub fn elapse(&mut self) {
+        if !self.is_empty() {
+            for i in 1..self.size {
+                self.bounds[i * self.size] = Bound::INFINITY;
+            }
+        }
+    }
+
+    /// Sets these clocks to zero.
+    pub fn reset(&mut self, clocks: &ClockSet) {
+        for clock in clocks.iter() {
+            self.copy_zero(clock, |from_zero| from_zero);
+        }
+    }
+
+    /// Forgets all about a clock.
+    pub fn free(&mut self, clock: Clock) {
+        self.copy_zero(clock, |_| Bound::INFINITY);
+    }
+
+    /// Gives the clock the column of the constant zero, and its row mapped by `row`.
+    fn copy_zero(&mut self, clock: Clock, row: impl Fn(Bound) -> Bound) {
+        let i = self.index(Some(clock));
+        if i == 0 || self.is_empty() {
+            return;
+        }
+        for j in (0..self.size).filter(|&j| j != i) {
+            self.bounds[i * self.size + j] = row(self.at(0, j));
+            self.bounds[j * self.size + i] = self.at(j, 0);
+        }
+    }
+
+    /// Every finite bound, implied ones included.
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint> + '_ {
+        let clock = |i: usize| i.checked_sub(1).map(Clock::new);
+        let cells = (0..self.size).flat_map(|i| (0..self.size).map(move |j| (i, j)));
+        cells
+            .filter(|&(i, j)| (i != j || self.is_empty()) && self.at(i, j).is_finite())
+            .map(move |(i, j)| Constraint::new(clock(i), clock(j), self.at(i, j)))
+    }
+
+    /// A point of the zone with small values, or `None` if it is empty.
+    pub fn sample(&self) -> Result<Option<Vec<Time>>, Overflow> {
+        if self.is_empty() {
+            return Ok(None);
+        }
+        // A cycle of strict bounds has at most `grid` of them, so the grid keeps a point.
+        let size = self.size;
+        let grid = size.next_multiple_of(2) as i128;
+        let mut least = vec![0_i128; size];
+        for _ in 0..size {
+            for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
+                let bound = self.at(i, j);
+                if bound.is_finite() {
+                    let slack = i128::from(bound.constant()) * grid - i128::from(bound.is_strict());
+                    least[j] = least[j].max(least[i] - slack);
+                }
+            }
+        }
+        let times = least[1..]
+            .iter()
+            .map(|&n| Time::ratio(n, grid).ok_or(Overflow));
+        times.collect::<Result<_, _>>().map(Some)
+    }
+}

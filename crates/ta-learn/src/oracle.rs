@@ -1,0 +1,81 @@
+//! All that a learning algorithm sees of its teacher and its caller.
+
+use std::fmt;
+
+use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
+use ta_teacher::Hints;
+
+/// Why an algorithm returns early.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    /// The oracle ended the run, and keeps the reason: a limit, the caller, or the teacher.
+    Ended,
+    /// Exact arithmetic ran out of range.
+    Overflow,
+    /// The algorithm cannot go on with this teacher or these settings, for this reason.
+    Unsupported(String),
+    /// The algorithm made an ill-formed hypothesis, which is a bug.
+    Build(BuildError),
+}
+
+impl From<Overflow> for Halt {
+    fn from(_: Overflow) -> Self {
+        Self::Overflow
+    }
+}
+
+impl From<BuildError> for Halt {
+    fn from(error: BuildError) -> Self {
+        Self::Build(error)
+    }
+}
+
+/// The caller's choices, merged with the teacher's hints.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Settings {
+    pub actions: Vec<Action>,
+    pub hints: Hints,
+    pub seed: u64,
+    /// Whether [`Oracle::resets`] answers. If so, `hints.clocks` is the teacher's own number.
+    pub resets: bool,
+    /// Whether the table learner keeps its table evidence-closed.
+    pub evidence_closed: bool,
+    /// The bytes that an algorithm's own structures may take.
+    pub memory_limit: Option<usize>,
+}
+
+/// What an algorithm shows the caller before an equivalence query.
+pub(crate) struct View<'a> {
+    pub hypothesis: &'a Automaton,
+    pub table: Option<&'a dyn fmt::Display>,
+    pub dfa: Option<&'a dyn fmt::Display>,
+}
+
+/// A teacher behind the cache, the counters and the budgets.
+///
+/// An algorithm is a `fn(&mut dyn Oracle, &Settings) -> Result<Automaton, Halt>`, and returns the
+/// hypothesis for which [`Oracle::counterexample`] found nothing.
+pub(crate) trait Oracle {
+    /// One answer for each word.
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Halt>;
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Halt> {
+        Ok(self.accepts_all(std::slice::from_ref(word))?[0])
+    }
+
+    /// The answer if it is known already, at no cost to the teacher.
+    fn known(&self, word: &TimedWord) -> Option<bool>;
+
+    /// One set for each step.
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt>;
+
+    /// Shows the round to the caller, keeps the hypothesis as the best so far, and asks or tests.
+    /// The hypothesis is certainly wrong about a word that comes back.
+    fn counterexample(&mut self, view: View<'_>) -> Result<Option<TimedWord>, Halt>;
+
+    /// Fails once time is up or the caller has interrupted. Long computations call it often.
+    fn checkpoint(&mut self) -> Result<(), Halt>;
+
+    /// Ends the run as stopped, because the algorithm has reached `Settings::memory_limit`.
+    fn out_of_memory(&mut self) -> Halt;
+}

@@ -1,0 +1,68 @@
+//! What a learner may ask.
+
+use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
+
+/// Answers queries about one timed language.
+pub trait Teacher {
+    /// How a query can fail. The learner hands it back intact.
+    type Error: std::error::Error + 'static;
+
+    /// The actions that words are made of.
+    fn actions(&self) -> Vec<Action>;
+
+    /// Whether the word is in the language.
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error>;
+
+    /// One answer for each word, in order. Override it if words can be tried side by side.
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
+        words.iter().map(|word| self.accepts(word)).collect()
+    }
+
+    /// Whether the hypothesis has the language. By default the teacher cannot tell, and the
+    /// learner tests the hypothesis by membership queries instead.
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        let _ = hypothesis;
+        Ok(Verdict::Unknown)
+    }
+
+    /// What the teacher knows about the language in advance.
+    fn hints(&self) -> Hints {
+        Hints::default()
+    }
+}
+
+/// A teacher that also tells which clocks its target resets: the paper's powerful teacher.
+pub trait ResetOracle: Teacher {
+    /// The number of the target's clocks.
+    fn clocks(&self) -> usize;
+
+    /// The clocks reset at each step of the word. A step that finds no edge, and every later
+    /// one, resets all clocks.
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error>;
+}
+
+/// The answer to an equivalence query.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// An exact check found no difference.
+    Equivalent,
+    /// The hypothesis is wrong about this word.
+    Counterexample(TimedWord),
+    /// The teacher cannot tell. Finding no difference proves nothing.
+    Unknown,
+}
+
+/// What is known about a language before learning. All of it is optional.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Hints {
+    /// The number of clocks.
+    pub clocks: Option<usize>,
+    /// The largest constant in a guard.
+    pub ceiling: Option<u64>,
+    /// The finest step of the system's clock: every delay asked is a multiple of it.
+    pub resolution: Option<Time>,
+    /// Whether a rejected word stays rejected, however it goes on.
+    pub prefix_closed: bool,
+}
