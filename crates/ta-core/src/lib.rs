@@ -28,6 +28,7 @@ mod determinism;
 mod guard;
 mod guard_text;
 mod run;
+mod serial;
 mod time;
 mod word;
 mod zone;
@@ -39,6 +40,8 @@ pub use clock::{Clock, ClockSet};
 pub use guard::{Constraint, Guard};
 pub use guard_text::ParseGuardError;
 pub use run::Run;
+#[doc(hidden)]
+pub use serial::ModelFile;
 pub use time::{Overflow, ParseTimeError, Time};
 pub use word::{Action, ParseWordError, Step, TimedWord};
 pub use zone::Zone;

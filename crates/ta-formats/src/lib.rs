@@ -1,1 +1,48 @@
 //! Model files and pictures of timed automata.
+//!
+//! | [`Format`] | Extension | Read | Write |
+//! | --- | --- | --- | --- |
+//! | `ta/1`, our own JSON | `.json` | yes | yes |
+//! | the interval JSON of published learners | `.json` | yes | |
+//! | UPPAAL | `.xml` | yes | yes |
+//! | TChecker | `.tck` | yes | yes |
+//! | Graphviz | `.dot` | | yes |
+//! | SVG, with no Graphviz needed | `.svg` | | yes |
+//!
+//! [`read_file`] tells the format from the content, and [`write_file`] from the extension.
+//! A [`Reader`] takes the options that UPPAAL and TChecker files may need.
+//!
+//! ```
+//! use ta_formats::Format;
+//!
+//! let door = ta_formats::from_str(r#"{
+//!     "format": "ta/1",
+//!     "actions": ["open", "close"],
+//!     "clocks": ["x"],
+//!     "locations": ["shut", "ajar"],
+//!     "initial": "shut",
+//!     "accepting": ["shut"],
+//!     "edges": [
+//!         {"from": "shut", "action": "open", "reset": ["x"], "to": "ajar"},
+//!         {"from": "ajar", "action": "close", "guard": "1 < x <= 3", "to": "shut"}
+//!     ]
+//! }"#)?;
+//! assert!(door.accepts(&"open@7 close@3/2".parse()?)?);
+//!
+//! let text = ta_formats::to_string(&door, Format::Json)?;
+//! assert_eq!(ta_formats::from_str(&text)?, door);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod decode;
+mod error;
+mod format;
+mod json;
+mod limits;
+mod read;
+mod write;
+
+pub use error::{Error, ErrorKind};
+pub use format::Format;
+pub use read::{Loaded, Reader, from_slice, from_str, read_file};
+pub use write::{to_string, write_file, write_file_as};
