@@ -2,3 +2,5 @@
 
 #[allow(dead_code)]
 mod oracle;
+#[allow(dead_code)]
+mod tidy;

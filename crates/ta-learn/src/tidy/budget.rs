@@ -1,0 +1,45 @@
+//! Work that is counted, not timed, so that a result does not depend on the machine.
+
+/// A number of steps, each about one operation on a small zone, and the caller's wish to stop.
+pub(crate) struct Budget<'a> {
+    left: u64,
+    unpolled: u64,
+    stop: Option<&'a dyn Fn() -> bool>,
+}
+
+const POLL_EVERY: u64 = 4096;
+
+impl<'a> Budget<'a> {
+    pub fn new(steps: u64) -> Self {
+        Self {
+            left: steps,
+            unpolled: POLL_EVERY,
+            stop: None,
+        }
+    }
+
+    /// Takes some steps, and fails if they are not there.
+    #[must_use]
+    pub fn spend(&mut self, steps: usize) -> Option<()> {
+        self.left = self.left.saturating_sub(steps as u64);
+        self.unpolled += steps as u64;
+        if self.unpolled >= POLL_EVERY {
+            self.unpolled = 0;
+            if self.stop.is_some_and(|stop| stop()) {
+                self.left = 0;
+            }
+        }
+        (self.left > 0).then_some(())
+    }
+
+    /// Runs a job on one of `parts` equal parts of what is left.
+    pub fn share<T>(&mut self, parts: u64, job: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = self.left - self.left / parts;
+        self.left -= kept;
+        let result = job(self);
+        if !self.stop.is_some_and(|stop| stop()) {
+            self.left += kept;
+        }
+        result
+    }
+}

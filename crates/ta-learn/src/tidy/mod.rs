@@ -1,0 +1,56 @@
+//! The tidying stage: rewrites that keep the language and make a model easier to read.
+//!
+//! Every rewrite is justified by a set that holds all reachable clock values, so running out of
+//! work leaves a model less tidy and never wrong.
+
+mod budget;
+mod clocks;
+mod draft;
+mod guards;
+mod reach;
+#[cfg(test)]
+mod tests;
+mod zones;
+
+use ta_core::{Automaton, BuildError};
+
+pub(crate) use budget::Budget;
+pub(crate) use draft::Draft;
+
+/// The steps that one call may take: about a second.
+const WORK: u64 = 30_000_000;
+
+/// Past this many clocks, zones cost too much and only the graph is tidied.
+const MOST_CLOCKS: usize = 32;
+
+/// The same language with no useless part, simple guards, and names in a stable order.
+pub(crate) fn tidy(automaton: &Automaton) -> Result<Automaton, BuildError> {
+    let mut draft = Draft::from(automaton);
+    simplify(&mut draft, &mut Budget::new(WORK));
+    draft.rename();
+    draft.build()
+}
+
+/// All of tidying but the new names.
+pub(crate) fn simplify(draft: &mut Draft, budget: &mut Budget<'_>) {
+    loop {
+        let before = draft.edges.clone();
+        draft.trim();
+        clocks::drop_needless(draft);
+        if draft.clocks.len() > MOST_CLOCKS {
+            return;
+        }
+        let Some(reached) = reach::reachable(draft, budget) else {
+            return;
+        };
+        // The search for live states may not end soon, and must leave work for the guards.
+        let live = budget.share(8, |budget| reach::live(draft, budget));
+        draft
+            .edges
+            .retain(|edge| reach::is_useful(edge, &reached, live.as_deref()));
+        guards::simplify(draft, &reached, budget);
+        if draft.edges == before {
+            return;
+        }
+    }
+}
