@@ -1,0 +1,129 @@
+//! Several copies of a system that answer one batch side by side.
+
+use std::{
+    panic,
+    sync::atomic::{AtomicUsize, Ordering},
+    thread,
+};
+
+use ta_core::{Action, Automaton, ClockSet, TimedWord};
+
+use crate::{Hints, ResetOracle, Teacher, Verdict};
+
+/// Spreads each batch of membership queries over copies of one teacher, a thread for each.
+///
+/// The queries and their answers are those of a single copy. Whichever copy is free takes the next
+/// word, and the first copy answers all that is not a batch.
+#[derive(Debug)]
+pub struct Parallel<T: Send> {
+    /// Never empty.
+    copies: Vec<T>,
+}
+
+/// The teachers given to [`Parallel::new`] are not copies of one teacher.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CopiesError {
+    /// There are none.
+    #[error("there must be at least one copy of the teacher")]
+    Empty,
+    /// The copy at this position, from 0, has other actions or hints than the first.
+    #[error("copy {} of the teacher describes itself differently from the first", .0 + 1)]
+    Different(usize),
+}
+
+impl<T: Teacher + Send> Parallel<T> {
+    /// Joins the copies, which must have the same actions and hints.
+    pub fn new(copies: impl IntoIterator<Item = T>) -> Result<Self, CopiesError> {
+        let copies: Vec<T> = copies.into_iter().collect();
+        let description = |copy: &T| (copy.actions(), copy.hints());
+        let first = description(copies.first().ok_or(CopiesError::Empty)?);
+        match copies.iter().position(|copy| description(copy) != first) {
+            Some(position) => Err(CopiesError::Different(position)),
+            None => Ok(Self { copies }),
+        }
+    }
+
+    /// The copies inside.
+    pub fn into_inner(mut self) -> Vec<T> {
+        std::mem::take(&mut self.copies)
+    }
+}
+
+impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
+    type Error = T::Error;
+
+    fn actions(&self) -> Vec<Action> {
+        self.copies[0].actions()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, T::Error> {
+        self.copies[0].accepts(word)
+    }
+
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, T::Error> {
+        let (first, others) = self.copies.split_at_mut(1);
+        if others.is_empty() || words.len() <= 1 {
+            return first[0].accepts_all(words);
+        }
+        let next = AtomicUsize::new(0);
+        let work = |copy: &mut T| {
+            let mut answers = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(word) = words.get(index) else {
+                    return answers;
+                };
+                let answer = copy.accepts(word);
+                if answer.is_err() {
+                    next.store(words.len(), Ordering::Relaxed);
+                }
+                answers.push((index, answer));
+            }
+        };
+        let mut answers = thread::scope(|scope| {
+            // A thread that the system refuses only leaves more words for the others.
+            let helpers: Vec<_> = (others.iter_mut().take(words.len() - 1))
+                .flat_map(|copy| thread::Builder::new().spawn_scoped(scope, || work(copy)))
+                .collect();
+            let mut answers = work(&mut first[0]);
+            for helper in helpers {
+                answers.extend(helper.join().unwrap_or_else(|p| panic::resume_unwind(p)));
+            }
+            answers
+        });
+        // Words are taken in order, so the first error is the one that a single copy would meet.
+        answers.sort_unstable_by_key(|&(index, _)| index);
+        answers.into_iter().map(|(_, answer)| answer).collect()
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
+        self.copies[0].equivalence(hypothesis)
+    }
+
+    fn hints(&self) -> Hints {
+        self.copies[0].hints()
+    }
+}
+
+impl<T: ResetOracle<Error: Send> + Send> ResetOracle for Parallel<T> {
+    fn clocks(&self) -> usize {
+        self.copies[0].clocks()
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, T::Error> {
+        self.copies[0].resets(word)
+    }
+}
+
+/// Tearing a system down can be slow, so that too is done side by side.
+impl<T: Send> Drop for Parallel<T> {
+    fn drop(&mut self) {
+        thread::scope(|scope| {
+            for copy in self.copies.drain(..) {
+                // Without a thread, the copy is dropped here.
+                let _ = thread::Builder::new().spawn_scoped(scope, || drop(copy));
+            }
+        });
+    }
+}

@@ -1,0 +1,178 @@
+//! One request and one reply at a time, with no wait that cannot be ended.
+
+use std::{
+    io::{self, BufReader, Write},
+    process::{ChildStdin, ChildStdout, Command, Stdio},
+    sync::{
+        atomic::Ordering,
+        mpsc::{self, Receiver, RecvTimeoutError, SyncSender},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+
+use super::{ProcessBuilder, ProcessError, family::Family};
+use crate::wire::{self, Object, Request, excerpt};
+
+const MAX_REPLY: usize = 16 << 20;
+/// How often a wait looks at the stop flag and the process.
+const TICK: Duration = Duration::from_millis(20);
+/// How long to wait for something that is about to happen, such as the last output of a process.
+const LAG: Duration = Duration::from_millis(500);
+/// How long a teacher has to tear down after its input closes.
+const GRACE: Duration = Duration::from_secs(5);
+const GRACE_AFTER_FAILURE: Duration = Duration::from_secs(1);
+
+/// The pipes are served by threads, as reading and writing can both block for ever.
+#[derive(Debug)]
+pub(super) struct Connection {
+    /// `None` once requests and replies may be out of step.
+    requests: Option<SyncSender<Vec<u8>>>,
+    replies: Receiver<Vec<u8>>,
+    family: Family,
+    settings: ProcessBuilder,
+}
+
+impl Connection {
+    pub fn open(command: &mut Command, settings: ProcessBuilder) -> Result<Self, ProcessError> {
+        Self::start(command, settings).map_err(|cause| ProcessError::Start {
+            program: command.get_program().to_string_lossy().into_owned(),
+            cause,
+        })
+    }
+
+    fn start(command: &mut Command, settings: ProcessBuilder) -> io::Result<Self> {
+        let mut family = Family::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()))?;
+        let (input, output) = family.pipes().ok_or(io::ErrorKind::BrokenPipe)?;
+        let (requests, to_write) = mpsc::sync_channel(1);
+        let (read, replies) = mpsc::sync_channel(1);
+        thread::Builder::new().spawn(move || write_lines(input, &to_write))?;
+        thread::Builder::new().spawn(move || read_lines(output, &read))?;
+        Ok(Self {
+            requests: Some(requests),
+            replies,
+            family,
+            settings,
+        })
+    }
+
+    pub fn ask<T>(
+        &mut self,
+        request: Request<'_>,
+        read: impl FnOnce(&Object<'_>) -> Result<T, String>,
+    ) -> Result<T, ProcessError> {
+        let requests = self.requests.take().ok_or(ProcessError::OutOfStep)?;
+        if self.stopped() {
+            return Err(ProcessError::Stopped);
+        }
+        // A teacher may well describe itself before it is asked.
+        if !matches!(request, Request::Describe)
+            && let Ok(line) = self.replies.try_recv()
+        {
+            let cause = "it came before the request; only replies may go to standard output";
+            return Err(bad_reply(request, &line, cause.into()));
+        }
+        let mut line = serde_json::to_vec(&request).expect("requests have only string keys");
+        line.push(b'\n');
+        // If the teacher does not read this, the wait for its reply says why.
+        let _ = requests.try_send(line);
+
+        let line = self.wait(request)?;
+        let bad = |cause| bad_reply(request, &line, cause);
+        let reply = Object::parse(&line).map_err(bad)?;
+        let answer = match reply.raw("error") {
+            Ok("null") | Err(_) => Ok(read(&reply).map_err(bad)?),
+            Ok(raw) => {
+                let message = serde_json::from_str::<String>(raw);
+                Err(ProcessError::Refused {
+                    query: name(request),
+                    message: excerpt(message.as_deref().unwrap_or(raw).as_bytes()),
+                })
+            }
+        };
+        self.requests = Some(requests);
+        answer
+    }
+
+    fn stopped(&self) -> bool {
+        self.settings.stop.load(Ordering::Relaxed)
+    }
+
+    fn wait(&mut self, request: Request<'_>) -> Result<Vec<u8>, ProcessError> {
+        let limit = match request {
+            Request::Equivalent { .. } => self.settings.equivalence_timeout,
+            _ => self.settings.timeout,
+        };
+        let start = Instant::now();
+        let mut ended: Option<Instant> = None;
+        loop {
+            match self.replies.recv_timeout(TICK.min(limit)) {
+                Ok(line) if line.len() >= MAX_REPLY => {
+                    let cause = format!("it is longer than {} MiB", MAX_REPLY >> 20);
+                    return Err(bad_reply(request, &line, cause));
+                }
+                Ok(line) => return Ok(line),
+                Err(RecvTimeoutError::Disconnected) => break,
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            // An answer that is about to come is worth having in the journal.
+            if self.stopped() && start.elapsed() >= LAG {
+                return Err(ProcessError::Stopped);
+            }
+            // A child of the teacher can keep the pipe open after the teacher has died.
+            if self.family.wait(Duration::ZERO).is_some() {
+                if ended.get_or_insert_with(Instant::now).elapsed() >= LAG {
+                    break;
+                }
+            } else if start.elapsed() >= limit {
+                let query = name(request);
+                return Err(ProcessError::Timeout { query, limit });
+            }
+        }
+        Err(ProcessError::Ended {
+            query: name(request),
+            status: self.family.wait(LAG),
+        })
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        let in_step = self.requests.take().is_some();
+        self.family
+            .wait(if in_step { GRACE } else { GRACE_AFTER_FAILURE });
+    }
+}
+
+fn write_lines(mut input: ChildStdin, lines: &Receiver<Vec<u8>>) -> io::Result<()> {
+    lines.iter().try_for_each(|line| input.write_all(&line))
+}
+
+fn read_lines(output: ChildStdout, lines: &SyncSender<Vec<u8>>) -> io::Result<()> {
+    let mut output = BufReader::new(output);
+    loop {
+        let mut line = Vec::new();
+        let length = wire::read_line(&mut output, MAX_REPLY, &mut line)?;
+        let blank = length < MAX_REPLY && line.trim_ascii().is_empty();
+        if length == 0 || !blank && lines.send(line).is_err() {
+            return Ok(());
+        }
+    }
+}
+
+fn name(request: Request<'_>) -> String {
+    match request {
+        Request::Describe => "the request `describe`".into(),
+        Request::Member { word } => format!("the membership query `{word}`"),
+        Request::Resets { word } => format!("the reset query `{word}`"),
+        Request::Equivalent { .. } => "an equivalence query".into(),
+    }
+}
+
+fn bad_reply(request: Request<'_>, line: &[u8], cause: String) -> ProcessError {
+    ProcessError::BadReply {
+        query: name(request),
+        reply: excerpt(line),
+        cause,
+    }
+}

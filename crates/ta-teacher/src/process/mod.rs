@@ -1,0 +1,152 @@
+//! A teacher in another process, which speaks one JSON object a line.
+
+mod connection;
+mod description;
+mod error;
+mod family;
+
+use std::{
+    process::Command,
+    sync::{Arc, atomic::AtomicBool},
+    time::Duration,
+};
+
+use ta_core::{Action, Automaton, ClockSet, TimedWord};
+
+use self::connection::Connection;
+pub(crate) use self::description::Description;
+pub use self::error::ProcessError;
+use crate::{
+    Hints, ResetOracle, Teacher, Verdict,
+    wire::{MAX_CLOCKS, Request},
+};
+
+/// A teacher in another process, written in any language.
+///
+/// It reads one JSON request a line on its standard input and writes one reply a line on its
+/// standard output; `docs/protocol.md` lists them. Its standard error passes through.
+///
+/// Dropping the teacher closes its input, waits up to five seconds for it to end, and then ends it
+/// by force. On Unix that takes in its whole process group, also when this process is killed.
+///
+/// ```
+/// # #[cfg(unix)] {
+/// use std::process::Command;
+/// use ta_teacher::{ProcessTeacher, Teacher};
+///
+/// let script = r#"read request; echo '{"actions":["a"]}'
+///                 while read request; do echo '{"accepted":true}'; done"#;
+/// let mut teacher = ProcessTeacher::spawn(Command::new("sh").args(["-c", script]))?;
+/// assert!(teacher.accepts(&"a@3/2".parse()?)?);
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct ProcessTeacher {
+    connection: Connection,
+    description: Description,
+}
+
+/// How to run a [`ProcessTeacher`].
+#[derive(Debug, Clone)]
+pub struct ProcessBuilder {
+    timeout: Duration,
+    equivalence_timeout: Duration,
+    stop: Arc<AtomicBool>,
+}
+
+impl ProcessBuilder {
+    /// How long each reply may take; [`Duration::MAX`] waits for ever. The default is ten minutes
+    /// for an equivalence query and one minute for any other.
+    #[must_use]
+    pub fn query_timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = timeout;
+        self.equivalence_timeout = timeout;
+        self
+    }
+
+    /// Gives up on a query in flight, with [`ProcessError::Stopped`], once the flag is set.
+    #[must_use]
+    pub fn stop_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.stop = flag;
+        self
+    }
+
+    /// Starts the command and asks it to describe itself.
+    pub fn spawn(&self, command: &mut Command) -> Result<ProcessTeacher, ProcessError> {
+        let mut connection = Connection::open(command, self.clone())?;
+        let description = connection.ask(Request::Describe, Description::read)?;
+        Ok(ProcessTeacher {
+            connection,
+            description,
+        })
+    }
+}
+
+impl ProcessTeacher {
+    /// Starts the command with the default settings.
+    pub fn spawn(command: &mut Command) -> Result<Self, ProcessError> {
+        Self::builder().spawn(command)
+    }
+
+    /// The default settings, to be changed.
+    pub fn builder() -> ProcessBuilder {
+        ProcessBuilder {
+            timeout: Duration::from_secs(60),
+            equivalence_timeout: Duration::from_secs(600),
+            stop: Arc::default(),
+        }
+    }
+
+    /// Whether it offers reset queries, and so is of use as a [`ResetOracle`].
+    pub fn offers_resets(&self) -> bool {
+        self.description.resets
+    }
+}
+
+impl Teacher for ProcessTeacher {
+    type Error = ProcessError;
+
+    fn actions(&self) -> Vec<Action> {
+        self.description.actions.clone()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, ProcessError> {
+        self.connection
+            .ask(Request::Member { word }, |reply| reply.accepted())
+    }
+
+    fn equivalence(&mut self, model: &Automaton) -> Result<Verdict, ProcessError> {
+        if !self.description.equivalence {
+            return Ok(Verdict::Unknown);
+        }
+        let actions = &self.description.sorted_actions;
+        let found = self
+            .connection
+            .ask(Request::Equivalent { model }, |reply| {
+                reply.counterexample(actions)
+            })?;
+        Ok(found.map_or(Verdict::Equivalent, Verdict::Counterexample))
+    }
+
+    fn hints(&self) -> Hints {
+        self.description.hints.clone()
+    }
+}
+
+impl ResetOracle for ProcessTeacher {
+    /// The number that the teacher stated, or 0 if it stated none.
+    fn clocks(&self) -> usize {
+        self.description.hints.clocks.unwrap_or(0)
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, ProcessError> {
+        if !self.offers_resets() {
+            return Err(ProcessError::NoResets);
+        }
+        let clocks = self.description.hints.clocks.unwrap_or(MAX_CLOCKS);
+        self.connection.ask(Request::Resets { word }, |reply| {
+            reply.resets(word.len(), clocks)
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! The JSON lines that the teacher protocol and the journal share.
+
+use std::{
+    collections::BTreeMap,
+    io::{self, BufRead, Read},
+};
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use ta_core::{Action, Automaton, Clock, ClockSet, Step, Time, TimedWord};
+
+pub(crate) const MAX_CLOCKS: usize = ta_core::ModelFile::MAX_CLOCKS;
+
+/// A question to a teacher.
+#[derive(Clone, Copy, Serialize)]
+#[serde(tag = "op", rename_all = "lowercase")]
+pub(crate) enum Request<'a> {
+    Describe,
+    Member { word: &'a TimedWord },
+    Resets { word: &'a TimedWord },
+    Equivalent { model: &'a Automaton },
+}
+
+/// Appends one line with its newline to `line`, or `limit` bytes of it if it is longer.
+pub(crate) fn read_line(
+    input: &mut impl BufRead,
+    limit: usize,
+    line: &mut Vec<u8>,
+) -> io::Result<usize> {
+    input.take(limit as u64).read_until(b'\n', line)
+}
+
+/// A JSON object whose values are read on demand. Errors are causes, for the caller to place.
+pub(crate) struct Object<'a>(BTreeMap<String, &'a RawValue>);
+
+impl<'a> Object<'a> {
+    pub fn parse(line: &'a [u8]) -> Result<Self, String> {
+        let text = str::from_utf8(line).or(Err("it is not UTF-8"))?;
+        serde_json::from_str(text.trim_start_matches('\u{feff}'))
+            .map(Self)
+            .map_err(|error| match error.is_data() {
+                true => "it is not a JSON object".into(),
+                false => format!("it is not a JSON object (at column {})", error.column()),
+            })
+    }
+
+    /// The text of a field, which must be there even if it is `null`.
+    pub fn raw(&self, key: &str) -> Result<&'a str, String> {
+        let value = self.0.get(key).copied();
+        value
+            .map(RawValue::get)
+            .ok_or_else(|| format!("it has no field {key:?}"))
+    }
+
+    pub fn required<T: Deserialize<'a>>(&self, key: &str, shape: &str) -> Result<T, String> {
+        serde_json::from_str(self.raw(key)?).map_err(|_| format!("{key:?} must be {shape}"))
+    }
+
+    pub fn optional<T: Deserialize<'a>>(
+        &self,
+        key: &str,
+        shape: &str,
+    ) -> Result<Option<T>, String> {
+        match self.0.contains_key(key) {
+            true => self.required(key, shape),
+            false => Ok(None),
+        }
+    }
+
+    pub fn accepted(&self) -> Result<bool, String> {
+        self.required("accepted", "true or false")
+    }
+
+    pub fn actions(&self) -> Result<Vec<Action>, String> {
+        let names: Vec<String> = self.required("actions", "a list of strings")?;
+        Ok(names.into_iter().map(Action::from).collect())
+    }
+
+    /// A word over the given actions, which are sorted.
+    pub fn word(&self, key: &str, actions: &[Action]) -> Result<TimedWord, String> {
+        let steps: Vec<(String, &RawValue)> = self.required(key, "a list of [action, delay]")?;
+        let step = |name: &str, delay| {
+            let index = actions
+                .binary_search_by(|action| action.as_str().cmp(name))
+                .map_err(|_| format!("{:?} is not one of the actions", excerpt(name.as_bytes())))?;
+            Ok(Step::new(&actions[index], time(delay)?))
+        };
+        let placed = steps.iter().zip(1..).map(|((name, delay), number)| {
+            step(name, delay).map_err(|cause: String| format!("step {number} of {key:?}: {cause}"))
+        });
+        placed.collect()
+    }
+
+    pub fn counterexample(&self, actions: &[Action]) -> Result<Option<TimedWord>, String> {
+        match self.raw("counterexample")? {
+            "null" => Ok(None),
+            _ => self.word("counterexample", actions).map(Some),
+        }
+    }
+
+    /// One set for each of `steps` steps, of clocks numbered below `clocks`.
+    pub fn resets(&self, steps: usize, clocks: usize) -> Result<Vec<ClockSet>, String> {
+        let lists: Vec<Vec<usize>> = self.required("resets", "a list of lists of clock numbers")?;
+        if lists.len() != steps {
+            let found = lists.len();
+            return Err(format!("it has {found} sets of resets for {steps} steps"));
+        }
+        if let Some(clock) = lists.iter().flatten().find(|&&clock| clock >= clocks) {
+            return Err(format!(
+                "it resets clock {clock}, but clocks are numbered from 0 and below {clocks}"
+            ));
+        }
+        let set = |list: Vec<usize>| list.into_iter().map(Clock::new).collect();
+        Ok(lists.into_iter().map(set).collect())
+    }
+}
+
+/// A string, or a JSON number as the decimal that it spells. No float is involved.
+pub(crate) fn time(value: &RawValue) -> Result<Time, String> {
+    let quoted = serde_json::from_str::<String>(value.get());
+    let text = quoted.as_deref().unwrap_or(value.get());
+    text.parse().map_err(|error| format!("{error}"))
+}
+
+/// The sets as lists of clock numbers.
+pub(crate) fn clock_numbers(resets: &[ClockSet]) -> Vec<Vec<usize>> {
+    let numbers = |set: &ClockSet| set.iter().map(Clock::index).collect();
+    resets.iter().map(numbers).collect()
+}
+
+/// The start of a line, fit for a terminal.
+pub(crate) fn excerpt(line: &[u8]) -> String {
+    const SHOWN: usize = 200;
+    let line = line.trim_ascii();
+    let mut text = String::new();
+    for c in String::from_utf8_lossy(&line[..line.len().min(SHOWN)]).chars() {
+        match c.is_control() {
+            true => text.extend(c.escape_default()),
+            false => text.push(c),
+        }
+    }
+    if line.len() > SHOWN {
+        text.push_str("...");
+    }
+    text
+}
