@@ -159,6 +159,16 @@ impl Fault {
         self
     }
 
+    /// Turns an offset in a fragment into one in the file.
+    pub(crate) fn moved(mut self, to_file: impl FnOnce(usize) -> usize) -> Self {
+        self.at = to_file(self.at);
+        self
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
+    }
+
     pub(crate) fn locate(self, text: &str) -> Error {
         Error {
             position: Some(position(text, self.at)),

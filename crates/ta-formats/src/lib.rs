@@ -29,8 +29,8 @@
 //! }"#)?;
 //! assert!(door.accepts(&"open@7 close@3/2".parse()?)?);
 //!
-//! let text = ta_formats::to_string(&door, Format::Json)?;
-//! assert_eq!(ta_formats::from_str(&text)?, door);
+//! let uppaal = ta_formats::to_string(&door, Format::Uppaal)?;
+//! assert_eq!(ta_formats::from_str(&uppaal)?, door);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -38,8 +38,14 @@ mod decode;
 mod error;
 mod format;
 mod json;
+mod language;
+mod layout;
 mod limits;
+mod markup;
+mod picture;
 mod read;
+mod tchecker;
+mod uppaal;
 mod write;
 
 pub use error::{Error, ErrorKind};

@@ -8,7 +8,7 @@ use ta_core::Automaton;
 
 use crate::decode::{decode, normalize};
 use crate::error::{Fault, printable};
-use crate::{Error, ErrorKind, Format, json, limits};
+use crate::{Error, ErrorKind, Format, json, limits, tchecker, uppaal};
 
 /// Reads a model in any readable [`Format`], which is told from the content.
 ///
@@ -29,6 +29,20 @@ pub fn from_str(text: &str) -> Result<Automaton, Error> {
 }
 
 /// Reads models, with the choices that UPPAAL and TChecker files leave open.
+///
+/// ```
+/// let text = "
+///     system:lamp
+///     event:press
+///     process:Lamp
+///     location:Lamp:off{initial:}
+///     location:Lamp:on
+///     edge:Lamp:off:on:press";
+/// let loaded = ta_formats::Reader::new().accepting(["on"]).read_str(text)?;
+/// assert!(loaded.automaton().accepts(&"press@2".parse()?)?);
+/// assert!(loaded.notes().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Reader {
@@ -119,6 +133,8 @@ impl Reader {
                 let notes = self.accepting.as_ref().map(|_| OWN_ACCEPTANCE.to_owned());
                 Loaded::new(automaton, notes.as_slice())
             }),
+            Some(Format::Uppaal) => uppaal::read(&text, self),
+            Some(Format::TChecker) => tchecker::read(&text, self),
             Some(_) => Err(Fault::unsupported(
                 0,
                 "a picture cannot be read back as a model",

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use ta_core::Automaton;
 
-use crate::{Error, Format, json};
+use crate::{Error, Format, json, picture, tchecker, uppaal};
 
 /// The automaton as the text of a file.
 ///
@@ -14,10 +14,10 @@ use crate::{Error, Format, json};
 pub fn to_string(automaton: &Automaton, format: Format) -> Result<String, Error> {
     match format {
         Format::Json => Ok(json::write(automaton)),
-        _ => Err(Error::new(
-            crate::ErrorKind::Unsupported,
-            format!("cannot write {format}"),
-        )),
+        Format::Uppaal => uppaal::write(automaton),
+        Format::TChecker => tchecker::write(automaton),
+        Format::Dot => Ok(picture::dot(automaton)),
+        Format::Svg => picture::svg(automaton),
     }
 }
 

@@ -1,0 +1,102 @@
+//! Comments that carry what UPPAAL and TChecker cannot: the original names.
+//!
+//! `ta:marks 1` also says that the file marks its accepting locations, even if there are none.
+
+use std::collections::HashMap;
+
+use crate::error::{Fault, offset};
+use crate::markup::is_unprintable;
+
+pub(super) const HEADER: &str = "ta:marks 1";
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Model,
+    Action,
+    Clock,
+    Location,
+}
+
+impl Kind {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Model => "model",
+            Self::Action => "action",
+            Self::Clock => "clock",
+            Self::Location => "location",
+        }
+    }
+}
+
+/// The mark for a renaming: `ta:name action press_ "press?"`. The name is a JSON string.
+pub(super) fn renaming(kind: Kind, identifier: &str, name: &str) -> String {
+    let mut mark = format!("ta:name {} {identifier} ", kind.word());
+    for c in serde_json::Value::from(name).to_string().chars() {
+        if is_unprintable(c) {
+            mark.push_str(&format!("\\u{:04x}", u32::from(c)));
+        } else {
+            mark.push(c);
+        }
+    }
+    mark
+}
+
+#[derive(Default)]
+pub(crate) struct Marks {
+    pub(crate) present: bool,
+    names: HashMap<(Kind, String), String>,
+}
+
+impl Marks {
+    /// Reads the lines of `text` that are comments starting with `leader`.
+    pub(crate) fn read(text: &str, leader: &str) -> Result<Self, Fault> {
+        let mut marks = Self::default();
+        let comments = text
+            .lines()
+            .filter_map(|line| line.trim().strip_prefix(leader));
+        for comment in comments.map(str::trim) {
+            let at = offset(text, comment);
+            match first_word(comment) {
+                ("ta:marks", "1") => marks.present = true,
+                ("ta:marks", version) => {
+                    let cause = format!(
+                        "unknown format version {version:?} of the marks; this release reads 1"
+                    );
+                    return Err(Fault::unsupported(at, cause));
+                }
+                ("ta:name", rest) => marks
+                    .read_renaming(rest)
+                    .map_err(|cause| Fault::invalid(at, cause))?,
+                _ => {}
+            }
+        }
+        Ok(marks)
+    }
+
+    fn read_renaming(&mut self, text: &str) -> Result<(), &'static str> {
+        const SHAPE: &str = r#"a name mark is like `ta:name action press_ "press?"`"#;
+        let (word, rest) = first_word(text);
+        let (identifier, name) = first_word(rest);
+        let kinds = [Kind::Model, Kind::Action, Kind::Clock, Kind::Location];
+        let kind = kinds
+            .into_iter()
+            .find(|kind| kind.word() == word)
+            .ok_or(SHAPE)?;
+        let name = serde_json::from_str(name).or(Err(SHAPE))?;
+        match self.names.insert((kind, identifier.to_owned()), name) {
+            Some(_) => Err("this identifier has two name marks"),
+            None => Ok(()),
+        }
+    }
+
+    /// The name that an identifier stands for.
+    pub(crate) fn original(&self, kind: Kind, identifier: &str) -> String {
+        let key = (kind, identifier.to_owned());
+        self.names.get(&key).cloned().unwrap_or(key.1)
+    }
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    (word, rest.trim_start())
+}

@@ -1,0 +1,31 @@
+//! What UPPAAL and TChecker have in common: C-like expressions, invariants, and strict names.
+
+mod expression;
+mod identifiers;
+mod marks;
+mod process;
+mod scope;
+mod tokens;
+
+pub(crate) use expression::Parser;
+pub(crate) use identifiers::Identifiers;
+pub(crate) use marks::{Kind, Marks};
+pub(crate) use process::{Process, Site, Transition, choose};
+pub(crate) use scope::{Scope, Symbol};
+pub(crate) use tokens::Tokens;
+
+use ta_core::Automaton;
+
+use crate::{Error, ErrorKind, limits};
+
+/// Refuses to write a constant that would overflow in the model checker.
+pub(crate) fn check_constants(automaton: &Automaton, checker: &str) -> Result<(), Error> {
+    let (largest, limit) = (automaton.max_constant(), limits::CHECKER_CONSTANT);
+    if largest > limit {
+        let cause = format!(
+            "the constant {largest} is past {checker}'s limit of {limit}; use a coarser time unit"
+        );
+        return Err(Error::new(ErrorKind::Limit, cause));
+    }
+    Ok(())
+}

@@ -1,0 +1,64 @@
+//! Graphviz's DOT.
+
+use ta_core::{Automaton, Location};
+
+use super::{arrows, visible};
+
+pub(crate) fn dot(automaton: &Automaton) -> String {
+    let name = if automaton.name().is_empty() {
+        "model"
+    } else {
+        automaton.name()
+    };
+    let mut out = format!("digraph \"{}\" {{\n", escape(&visible(name)));
+    out += "  rankdir=LR;\n";
+    out += "  node [fontname=\"Helvetica\", fontsize=12, width=0.5];\n";
+    out += "  edge [fontname=\"Helvetica\", fontsize=11];\n";
+    out += "  start [shape=none, label=\"\", width=0, height=0];\n";
+    for (index, name) in automaton.locations().iter().enumerate() {
+        let border = if automaton.is_accepting(Location::new(index)) {
+            ", peripheries=2"
+        } else {
+            ""
+        };
+        out += &format!(
+            "  n{index} [label=\"{}\"{border}];\n",
+            escape(&visible(name))
+        );
+    }
+    out += &format!("  start -> n{};\n", automaton.initial().index());
+    for arrow in arrows(automaton) {
+        let line = |line: &super::Line| {
+            let text: String = line.iter().map(|(_, text)| text.as_str()).collect();
+            format!("\" {} \\l\"", escape(&text))
+        };
+        let lines: Vec<_> = arrow.lines.iter().map(line).collect();
+        out += &format!(
+            "  n{} -> n{} [label={}];\n",
+            arrow.from,
+            arrow.to,
+            lines.join("\n    + ")
+        );
+    }
+    out + "}\n"
+}
+
+/// Graphviz gives a meaning to backslashes and to HTML entities, even in a quoted string.
+fn escape(text: &str) -> String {
+    // Its scanner also limits the length of one string.
+    const PIECE: usize = 2000;
+    let mut out = String::new();
+    for (count, (at, c)) in text.char_indices().enumerate() {
+        if count > 0 && count % PIECE == 0 {
+            out += "\" + \"";
+        }
+        match c {
+            '"' | '\\' => out.extend(['\\', c]),
+            '&' if text[at + 1..].starts_with(|c: char| c.is_alphanumeric() || c == '#') => {
+                out += "&amp;"
+            }
+            _ => out.push(c),
+        }
+    }
+    out
+}

@@ -1,0 +1,12 @@
+//! TChecker's list of declarations.
+
+mod diagonals;
+mod read;
+mod syntax;
+mod write;
+
+pub(crate) use read::read;
+pub(crate) use write::write;
+
+/// The label of accepting locations.
+const ACCEPTING: &str = "accepting";
