@@ -3,4 +3,6 @@
 #[allow(dead_code)]
 mod oracle;
 #[allow(dead_code)]
+mod table;
+#[allow(dead_code)]
 mod tidy;

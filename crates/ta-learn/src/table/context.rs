@@ -1,0 +1,151 @@
+//! What tables work with: the teacher, the store, and a source of resets.
+
+use ta_core::{BuildError, Overflow};
+
+use super::{
+    counterexample::Counterexamples,
+    observation::ObservationTable,
+    precision::{Precision, ladder},
+    resets::{MAX_CLOCKS, ResetSource, Resets},
+    store::{Prefix, StepId, Store, TraceId},
+};
+use crate::oracle::{Halt, Oracle, Settings};
+
+/// The search over guesses can outgrow any machine, so there is always a limit.
+const DEFAULT_MEMORY_LIMIT: usize = 2 << 30;
+
+/// Why work on a table breaks off.
+#[derive(Debug)]
+pub(super) enum Interrupt {
+    Halt(Halt),
+    /// No suffix can repair the table.
+    Conflict,
+    /// These two words conflict, however fine the regions.
+    Unexplained([StepId; 2]),
+    /// The resets of this trace's last step must be guessed.
+    Guess(TraceId),
+    /// Resets that the table relies on have changed.
+    Revised,
+}
+
+impl From<Halt> for Interrupt {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+impl From<Overflow> for Interrupt {
+    fn from(error: Overflow) -> Self {
+        Self::Halt(error.into())
+    }
+}
+
+impl From<BuildError> for Interrupt {
+    fn from(error: BuildError) -> Self {
+        Self::Halt(error.into())
+    }
+}
+
+/// What all tables of a run have in common.
+pub(super) struct Shared<'a> {
+    pub settings: &'a Settings,
+    pub store: Store,
+    oracle: &'a mut dyn Oracle,
+    counterexamples: Counterexamples,
+    ladder: Vec<Precision>,
+}
+
+impl<'a> Shared<'a> {
+    pub fn new(oracle: &'a mut dyn Oracle, settings: &'a Settings) -> Self {
+        Self {
+            settings,
+            store: Store::new(&settings.actions),
+            oracle,
+            counterexamples: Counterexamples::default(),
+            ladder: ladder(settings.hints.ceiling),
+        }
+    }
+
+    pub fn first_table(&mut self, clocks: usize) -> Result<ObservationTable, Halt> {
+        if clocks > MAX_CLOCKS {
+            return Err(Halt::Unsupported(format!(
+                "the table algorithm takes at most {MAX_CLOCKS} clocks, not {clocks}"
+            )));
+        }
+        let (root, actions) = (self.store.root(clocks), self.settings.actions.len());
+        Ok(ObservationTable::new(root, actions, self.ladder[0]))
+    }
+
+    pub fn context<'b>(
+        &'b mut self,
+        source: &'b mut dyn ResetSource,
+        other_bytes: usize,
+    ) -> Context<'b> {
+        Context {
+            settings: self.settings,
+            store: &mut self.store,
+            oracle: self.oracle,
+            counterexamples: &mut self.counterexamples,
+            ladder: &self.ladder,
+            source,
+            other_bytes,
+        }
+    }
+
+    /// The error for an interrupt that the algorithm cannot recover from.
+    pub fn explain(&self, interrupt: Interrupt) -> Halt {
+        match interrupt {
+            Interrupt::Halt(halt) => halt,
+            Interrupt::Unexplained(steps) => {
+                let words = steps.iter().filter_map(|&step| self.store.step(step).word);
+                let words: Vec<_> = words
+                    .map(|w| self.store.words.timed(w).to_string())
+                    .collect();
+                Halt::Unsupported(format!(
+                    "the teacher treats `{}` differently, but under the resets that it reports no \
+                     guard with integer constants tells them apart",
+                    words.join("` and `")
+                ))
+            }
+            other => Halt::Unsupported(format!("the table algorithm met {other:?} out of turn")),
+        }
+    }
+}
+
+/// All that one table needs.
+pub(super) struct Context<'a> {
+    pub settings: &'a Settings,
+    pub store: &'a mut Store,
+    pub oracle: &'a mut dyn Oracle,
+    pub counterexamples: &'a mut Counterexamples,
+    pub ladder: &'a [Precision],
+    pub source: &'a mut dyn ResetSource,
+    /// The memory of the tables that wait for their turn.
+    other_bytes: usize,
+}
+
+impl Context<'_> {
+    pub fn actions(&self) -> usize {
+        self.settings.actions.len()
+    }
+
+    /// The paper's π: a word with the resets of its last step. A doomed one resets every clock.
+    pub fn complete(&mut self, step: StepId, precision: Precision) -> Result<Prefix, Interrupt> {
+        let resets = match self.store.step(step).word {
+            Some(_) => self
+                .source
+                .resets(self.store, self.oracle, step, precision)?,
+            None => Resets::all(self.store.clocks(step)),
+        };
+        Ok(Prefix { step, resets })
+    }
+
+    /// Fails once time or memory has run out.
+    pub fn checkpoint(&mut self, table: &ObservationTable) -> Result<(), Halt> {
+        let limit = self.settings.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT);
+        if self.store.bytes() + table.bytes() + self.other_bytes > limit {
+            return Err(self.oracle.out_of_memory());
+        }
+        self.oracle.checkpoint()
+    }
+}

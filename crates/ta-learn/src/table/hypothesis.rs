@@ -1,0 +1,92 @@
+//! The hypothesis: the DFA, with a partition in place of each state's letters for an action.
+
+use ta_core::{Automaton, BuildError, Edge, Location, Overflow};
+
+use super::{
+    dfa::Dfa,
+    observation::ObservationTable,
+    partition::{Partition, Sample},
+    precision::Precision,
+    resets::Resets,
+    store::{Prefix, Store},
+    words::WordId,
+};
+
+/// It can run words before any guard is built, which is all that most hypotheses are needed for.
+pub(super) struct Hypothesis<'a> {
+    dfa: &'a Dfa,
+    root: Prefix,
+    precision: Precision,
+    live: Vec<bool>,
+    /// By state and then action. A label is the resets and the next state, or `None` where no
+    /// accepting state can be reached any more.
+    partitions: Vec<Partition<Option<(Resets, usize)>>>,
+}
+
+impl<'a> Hypothesis<'a> {
+    pub fn new(table: &ObservationTable, dfa: &'a Dfa, store: &Store) -> Self {
+        let actions = store.words.actions.len();
+        let live = dfa.live_states();
+        let mut samples = vec![Vec::new(); live.len() * actions];
+        for transition in dfa.transitions.iter().filter(|t| live[t.source]) {
+            let letter = store.letter(transition.letter);
+            let (witness, target) = (transition.witness, transition.target);
+            samples[transition.source * actions + letter.action].push(Sample {
+                values: &store.step(witness.step).values,
+                region: letter.region,
+                corner: letter.corner,
+                label: live[target].then_some((witness.resets, target)),
+            });
+        }
+        Self {
+            dfa,
+            root: table.root(),
+            precision: table.precision,
+            partitions: samples.iter_mut().map(|all| Partition::new(all)).collect(),
+            live,
+        }
+    }
+
+    /// Whether it accepts the word that has these non-empty prefixes.
+    pub fn accepts(&self, store: &mut Store, prefixes: &[WordId]) -> Result<bool, Overflow> {
+        let (mut state, mut prefix) = (0, self.root);
+        for &word in prefixes {
+            let step = store.follow(prefix, word)?;
+            let (letter, _) = store.abstraction(step, self.precision);
+            let letter = store.letter(letter);
+            let partition = &self.partitions[state * store.words.actions.len() + letter.action];
+            let Some((resets, next)) = partition.label(letter.region, letter.corner).flatten()
+            else {
+                return Ok(false);
+            };
+            (state, prefix) = (next, Prefix { step, resets });
+        }
+        Ok(self.dfa.accepting[state])
+    }
+
+    /// The automaton, without the states from which nothing is accepted. State `n` is called `ln`.
+    pub fn automaton(&self, store: &Store) -> Result<Automaton, BuildError> {
+        let actions = &store.words.actions;
+        let kept: Vec<_> = (0..self.live.len())
+            .filter(|&s| s == 0 || self.live[s])
+            .collect();
+        let location = |state| Location::new(kept.partition_point(|&other| other < state));
+        let mut edges = Vec::new();
+        for (index, partition) in self.partitions.iter().enumerate() {
+            let (source, action) = (index / actions.len(), &actions[index % actions.len()]);
+            edges.extend(partition.guards().into_iter().filter_map(|(guard, label)| {
+                let (resets, target) = label?;
+                let (source, target) = (location(source), location(target));
+                Some(Edge::new(source, action, guard, resets.to_set(), target))
+            }));
+        }
+        let name = |state: &usize| format!("l{state}");
+        Automaton::builder()
+            .actions(actions)
+            .clocks((1..=store.clocks(self.root.step)).map(|n| format!("c{n}")))
+            .locations(kept.iter().map(name))
+            .accepting(kept.iter().filter(|&&s| self.dfa.accepting[s]).map(name))
+            .edges(edges)
+            .build()
+    }
+}

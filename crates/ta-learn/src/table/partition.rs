@@ -1,0 +1,129 @@
+//! The partition function: from a few clock valuations to guards that cover all.
+//!
+//! Each sample claims the cone above the corner of its unit cell, and where cones overlap the later
+//! corner wins. Of several samples in one cell, the last takes the cone and each other keeps its own
+//! region.
+
+use ta_core::{Clock, Constraint, Guard, Region, Time};
+
+use super::precision::Corner;
+
+/// A valuation, and what happens there.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Sample<'a, L> {
+    pub values: &'a [Time],
+    pub region: &'a Region,
+    pub corner: &'a Corner,
+    pub label: L,
+}
+
+/// A label for every valuation. It keeps no reference to the samples.
+#[derive(Debug)]
+pub(super) struct Partition<L> {
+    /// In ascending order of corners.
+    cones: Vec<(Corner, L)>,
+    /// Regions whose label is not that of their cone.
+    exceptions: Vec<(Region, L)>,
+}
+
+/// A box: for each clock, from a side of a corner up to another or for ever.
+type Sides = Vec<(i64, Option<i64>)>;
+
+impl<L: Copy + PartialEq> Partition<L> {
+    /// The samples must lie in different regions, and one must be the origin.
+    pub fn new(samples: &mut [Sample<'_, L>]) -> Self {
+        samples.sort_unstable_by_key(|sample| (sample.corner, sample.values));
+        let (mut cones, mut exceptions) = (Vec::new(), Vec::new());
+        for cell in samples.chunk_by(|a, b| a.corner == b.corner) {
+            let owner = cell[cell.len() - 1];
+            cones.push((owner.corner.clone(), owner.label));
+            let others = cell.iter().filter(|sample| sample.label != owner.label);
+            exceptions.extend(others.map(|sample| (sample.region.clone(), sample.label)));
+        }
+        Self { cones, exceptions }
+    }
+
+    /// The label of a region, given with the corner of its cell.
+    pub fn label(&self, region: &Region, corner: &Corner) -> Option<L> {
+        if let Some((_, label)) = self.exceptions.iter().find(|(own, _)| own == region) {
+            return Some(*label);
+        }
+        let mut cones = self.cones.iter().rev();
+        cones.find_map(|(apex, label)| below(apex, corner).then_some(*label))
+    }
+
+    /// Disjoint guards that cover everything. Neighbours with one label are joined.
+    pub fn guards(&self) -> Vec<(Guard, L)> {
+        let cones: Vec<_> = self
+            .cones
+            .iter()
+            .map(|(apex, label)| (&apex[..], *label))
+            .collect();
+        let boxes = boxes(&cones).into_iter();
+        let mut guards: Vec<_> = boxes.map(|(sides, label)| (guard(&sides), label)).collect();
+        for (region, own) in &self.exceptions {
+            let hole = region.guard();
+            let around = |(guard, label): &(Guard, L)| {
+                let label = *label;
+                guard
+                    .without(&hole)
+                    .into_iter()
+                    .map(move |piece| (piece, label))
+            };
+            guards = guards.iter().flat_map(around).collect();
+            guards.push((hole, *own));
+        }
+        guards
+    }
+}
+
+fn below(apex: &[i64], corner: &[i64]) -> bool {
+    apex.iter().zip(corner).all(|(a, b)| a <= b)
+}
+
+/// Cuts along the first clock, divides each slab by the other clocks, and lets a box run on through
+/// the slabs in which it recurs. Later cones win. The sides come out last clock first.
+fn boxes<L: Copy + PartialEq>(cones: &[(&[i64], L)]) -> Vec<(Sides, L)> {
+    match cones.last() {
+        None => return Vec::new(),
+        Some(&([], label)) => return vec![(Sides::new(), label)],
+        Some(_) => {}
+    }
+    let mut cuts: Vec<i64> = cones.iter().map(|(apex, _)| apex[0]).collect();
+    cuts.sort_unstable();
+    cuts.dedup();
+    let mut done = Vec::new();
+    let mut running: Vec<((Sides, L), i64)> = Vec::new();
+    let mut finish = |((mut sides, label), from): ((Sides, L), i64), to| {
+        sides.push((from, to));
+        done.push((sides, label));
+    };
+    for cut in cuts {
+        let mut visible: Vec<(&[i64], L)> = Vec::new();
+        for &(apex, label) in cones.iter().rev().filter(|(apex, _)| apex[0] <= cut) {
+            if !visible.iter().any(|(later, _)| below(later, &apex[1..])) {
+                visible.push((&apex[1..], label));
+            }
+        }
+        visible.reverse();
+        let mut slab = boxes(&visible);
+        let ended = running.extract_if(.., |(piece, _)| {
+            let recurs = slab.iter().position(|other| other == piece);
+            recurs.map(|index| slab.remove(index)).is_none()
+        });
+        ended.for_each(|piece| finish(piece, Some(cut)));
+        running.extend(slab.into_iter().map(|piece| (piece, cut)));
+    }
+    running.into_iter().for_each(|piece| finish(piece, None));
+    done
+}
+
+fn guard(sides: &Sides) -> Guard {
+    let constraints = |(clock, &(from, to)): (usize, &(i64, Option<i64>))| {
+        let from_side =
+            move |side: i64| Constraint::lower(Clock::new(clock), side / 2, side % 2 == 1);
+        [Some(from_side(from)), to.map(|to| from_side(to).negated())]
+    };
+    let all = sides.iter().rev().enumerate().flat_map(constraints);
+    all.flatten().collect()
+}

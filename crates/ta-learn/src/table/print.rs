@@ -1,0 +1,99 @@
+//! Tables and DFAs as text, in the paper's notation.
+
+use std::fmt;
+
+use ta_core::{ClockedWord, RegionWord, ResetClockedWord};
+
+use super::{
+    dfa::Dfa,
+    observation::{Column, ObservationTable},
+    store::{CellId, Prefix, Store},
+};
+
+/// Something that holds indices, with the store that explains them.
+pub(super) struct Printed<'a, T>(pub &'a T, pub &'a Store);
+
+fn word(store: &Store, steps: &[Prefix]) -> ResetClockedWord {
+    let clocked = steps.iter().map(|prefix| {
+        let step = store.step(prefix.step);
+        (
+            store.words.actions[step.action].clone(),
+            step.values.to_vec(),
+        )
+    });
+    let resets: Vec<_> = steps.iter().map(|prefix| prefix.resets.to_set()).collect();
+    clocked.collect::<ClockedWord>().with_resets(&resets)
+}
+
+impl Printed<'_, ObservationTable> {
+    fn suffix(&self, column: &Column) -> String {
+        let letters = column.suffix.iter().map(|&letter| self.1.letter(letter));
+        let steps = letters.map(|l| (self.1.words.actions[l.action].clone(), l.region.clone()));
+        steps.collect::<RegionWord>().to_string()
+    }
+
+    fn cell(&self, cell: CellId) -> String {
+        let (cell, clocks) = (self.1.cell(cell), self.1.clocks(self.0.root().step));
+        let mut text = String::from(if cell.accepted { "+" } else { "-" });
+        for resets in &cell.resets {
+            text.push(' ');
+            text.extend((0..clocks).map(|clock| if resets.contains(clock) { '⊤' } else { '⊥' }));
+        }
+        text
+    }
+
+    fn row(&self, part: char, row: usize) -> Vec<String> {
+        let mut steps: Vec<_> = self.1.ancestry(self.0.rows[row].prefix).collect();
+        steps.reverse();
+        let cells = self
+            .0
+            .columns
+            .iter()
+            .map(|column| self.cell(column.cells[row]));
+        let label = format!("{part} {}", word(self.1, &steps));
+        [label].into_iter().chain(cells).collect()
+    }
+}
+
+/// The table must be filled.
+impl fmt::Display for Printed<'_, ObservationTable> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let table = self.0;
+        let mut head = vec![format!("ceiling {}", table.precision.ceiling)];
+        head.extend(table.columns.iter().map(|column| self.suffix(column)));
+        let boundary = (0..table.rows.len()).filter(|row| !table.states.contains(row));
+        let mut lines = vec![head];
+        lines.extend(table.states.iter().map(|&row| self.row('S', row)));
+        lines.extend(boundary.map(|row| self.row('R', row)));
+
+        let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
+        let widths: Vec<_> = (0..=table.columns.len()).filter_map(width).collect();
+        let padded = |(text, width): (&String, &usize)| {
+            text.clone() + &" ".repeat(width - text.chars().count())
+        };
+        for (index, line) in lines.iter().enumerate() {
+            let cells: Vec<_> = line.iter().zip(&widths).map(padded).collect();
+            let gap = if index == 0 { "" } else { "\n" };
+            write!(f, "{gap}{}", cells.join(" | ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Printed<'_, Dfa> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (state, &accepting) in self.0.accepting.iter().enumerate() {
+            match (state, accepting) {
+                (0, true) => write!(f, "l0 (initial, accepting)")?,
+                (0, false) => write!(f, "l0 (initial)")?,
+                (_, true) => write!(f, "\nl{state} (accepting)")?,
+                (_, false) => write!(f, "\nl{state}")?,
+            }
+            for transition in self.0.transitions.iter().filter(|t| t.source == state) {
+                let step = word(self.1, &[transition.witness]);
+                write!(f, "\n  {step} -> l{}", transition.target)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,200 @@
+//! The illustrative case of the paper's appendix, table by table.
+
+use ta_core::{Automaton, AutomatonBuilder, ClockSet, TimedWord};
+
+use crate::{
+    oracle::{Halt, Oracle, Settings, View},
+    table::{self, Shared, counterexample, powerful::AskedResets, print::Printed, rounds},
+};
+
+const COUNTEREXAMPLES: [&str; 6] = [
+    "a@1.05",
+    "a@1.05 b@0",
+    "a@1.05 b@1",
+    "a@0 a@1.05",
+    "a@1.05 a@1.05 a@1.05",
+    "a@1.05 a@1.95 a@1.05",
+];
+
+/// The rows of T10 with their two cells, in the order in which they enter the table.
+const ROWS: [(&str, [&str; 2]); 15] = [
+    ("ε", ["-", "+ ⊥⊤"]),
+    ("(a,{0,0},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(b,{0,0},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(a,{1.05,1.05},{⊥,⊤})", ["+", "- ⊤⊤"]),
+    ("(a,{1.05,1.05},{⊥,⊤})(a,{0,0},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(a,{1.05,1.05},{⊥,⊤})(b,{0,0},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(a,{1.05,1.05},{⊥,⊤})(b,{1.05,0},{⊥,⊤})", ["+", "- ⊤⊤"]),
+    ("(a,{1.05,1.05},{⊥,⊤})(b,{2.05,1},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(a,{0,0},{⊤,⊤})(a,{1.05,1.05},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(a,{0,0},{⊤,⊤})(a,{0,0},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(a,{0,0},{⊤,⊤})(b,{0,0},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    ("(a,{1.05,1.05},{⊥,⊤})(a,{2.1,1.05},{⊤,⊤})", ["-", "+ ⊥⊤"]),
+    (
+        "(a,{1.05,1.05},{⊥,⊤})(a,{2.1,1.05},{⊤,⊤})(a,{1.05,1.05},{⊥,⊤})",
+        ["+", "- ⊤⊤"],
+    ),
+    ("(a,{1.05,1.05},{⊥,⊤})(a,{3,1.95},{⊤,⊤})", ["-", "- ⊤⊤"]),
+    (
+        "(a,{1.05,1.05},{⊥,⊤})(a,{3,1.95},{⊤,⊤})(a,{1.05,1.05},{⊤,⊤})",
+        ["-", "- ⊤⊤"],
+    ),
+];
+
+/// T1 to T10: the rows of S, the number of rows, and the number of columns.
+const TABLES: [(&[usize], usize, usize); 10] = [
+    (&[0], 3, 1),
+    (&[0], 4, 1),
+    (&[0, 3], 6, 1),
+    (&[0, 3], 7, 1),
+    (&[0, 3], 8, 1),
+    (&[0, 3], 9, 1),
+    (&[0, 3], 9, 2),
+    (&[0, 3, 1], 11, 2),
+    (&[0, 3, 1], 13, 2),
+    (&[0, 3, 1], 15, 2),
+];
+
+/// Without spaces, and with the paper's decimals.
+fn plain(text: &str) -> String {
+    let decimals = [
+        ("21/20", "1.05"),
+        ("41/20", "2.05"),
+        ("21/10", "2.1"),
+        ("39/20", "1.95"),
+    ];
+    let replace = |text: String, (from, to): (&str, &str)| text.replace(from, to);
+    decimals.into_iter().fold(text.replace(' ', ""), replace)
+}
+
+fn published(number: usize) -> String {
+    let (states, rows, columns) = TABLES[number - 1];
+    let suffixes = ["ε", "(a, 1 < c1 < 2 && 1 < c2 < 2 && c1 - c2 == 0)"];
+    let line = |part, row: usize| {
+        let (prefix, cells) = ROWS[row];
+        format!("{part} {prefix} | {}", cells[..columns].join("|"))
+    };
+    let mut lines = vec![format!("ceiling 3 | {}", suffixes[..columns].join("|"))];
+    lines.extend(states.iter().map(|&row| line('S', row)));
+    let boundary = (0..rows).filter(|row| !states.contains(row));
+    lines.extend(boundary.map(|row| line('R', row)));
+    plain(&lines.join("\n"))
+}
+
+fn two_locations() -> AutomatonBuilder {
+    let builder = Automaton::builder()
+        .actions(["a", "b"])
+        .clocks(["c1", "c2"]);
+    builder.locations(["l0", "l1"]).accepting(["l1"])
+}
+
+fn figure1() -> Automaton {
+    two_locations()
+        .edge("l0", "a", "c1 > 1 && c2 > 1", &["c2"], "l1")
+        .edge("l1", "a", "c1 < 3 && c2 > 1", &["c1", "c2"], "l0")
+        .edge("l1", "b", "c2 < 1", &["c2"], "l1")
+        .build()
+        .unwrap()
+}
+
+/// Answers for Figure 1, and gives the paper's counterexamples.
+#[derive(Default)]
+struct Script {
+    /// The table, the DFA and the hypothesis of each round.
+    rounds: Vec<(String, String, Automaton)>,
+}
+
+impl Oracle for Script {
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Halt> {
+        words.iter().map(|w| Ok(figure1().accepts(w)?)).collect()
+    }
+
+    fn known(&self, _: &TimedWord) -> Option<bool> {
+        None
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt> {
+        Ok(figure1().resets(word)?)
+    }
+
+    fn counterexample(&mut self, view: View<'_>) -> Result<Option<TimedWord>, Halt> {
+        let word = COUNTEREXAMPLES.get(self.rounds.len());
+        let word: Option<TimedWord> = word.map(|text| text.parse().unwrap());
+        if let Some(word) = &word {
+            assert_ne!(view.hypothesis.accepts(word), figure1().accepts(word));
+        }
+        let [table, dfa] = [view.table, view.dfa].map(|part| plain(&part.unwrap().to_string()));
+        self.rounds.push((table, dfa, view.hypothesis.clone()));
+        Ok(word)
+    }
+
+    fn checkpoint(&mut self) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn out_of_memory(&mut self) -> Halt {
+        Halt::Ended
+    }
+}
+
+fn settings() -> Settings {
+    let mut settings = Settings {
+        actions: figure1().actions().to_vec(),
+        resets: true,
+        ..Settings::default()
+    };
+    (settings.hints.clocks, settings.hints.ceiling) = (Some(2), Some(3));
+    settings
+}
+
+#[test]
+fn the_repairs_give_tables_one_to_ten() {
+    let (mut script, settings, mut source) = (Script::default(), settings(), AskedResets::new(2));
+    let mut shared = Shared::new(&mut script, &settings);
+    let mut table = shared.first_table(2).unwrap();
+    let mut context = shared.context(&mut source, 0);
+    let mut words = COUNTEREXAMPLES.iter().map(|text| text.parse().unwrap());
+    for number in 1..=10 {
+        table.fill(&mut context).unwrap();
+        let printed = Printed(&table, context.store).to_string();
+        assert_eq!(plain(&printed), published(number), "T{number}");
+        let repaired = rounds::repair(&mut table, &mut context).unwrap();
+        assert_eq!(repaired, [2, 6, 7].contains(&number), "T{number}");
+        if !repaired && let Some(word) = words.next() {
+            counterexample::process(&mut table, context.store.words.insert(&word).unwrap());
+        }
+    }
+}
+
+#[test]
+fn the_rounds_show_the_prepared_tables_and_end_with_the_target() {
+    let mut script = Script::default();
+    let learned = table::learn(&mut script, &settings()).unwrap();
+    let tables: Vec<_> = script.rounds.iter().map(|round| round.0.clone()).collect();
+    assert_eq!(tables, [1, 3, 4, 5, 8, 9, 10].map(published));
+
+    let m10 = "l0 (initial)
+        (a,{0,0},{⊤,⊤}) -> l2
+        (b,{0,0},{⊤,⊤}) -> l2
+        (a,{1.05,1.05},{⊥,⊤}) -> l1
+    l1 (accepting)
+        (a,{0,0},{⊤,⊤}) -> l2
+        (b,{0,0},{⊤,⊤}) -> l2
+        (b,{1.05,0},{⊥,⊤}) -> l1
+        (b,{2.05,1},{⊤,⊤}) -> l2
+        (a,{2.1,1.05},{⊤,⊤}) -> l0
+        (a,{3,1.95},{⊤,⊤}) -> l2
+    l2
+        (a,{1.05,1.05},{⊤,⊤}) -> l2
+        (a,{0,0},{⊤,⊤}) -> l2
+        (b,{0,0},{⊤,⊤}) -> l2";
+    assert_eq!(script.rounds[6].1, plain(m10));
+
+    // The paper's last hypothesis, without its sink.
+    let h10 = two_locations()
+        .edge("l0", "a", "c1 > 1 && c2 > 1", &["c2"], "l1")
+        .edge("l1", "a", "2 < c1 < 3 && c2 > 1", &["c1", "c2"], "l0")
+        .edge("l1", "b", "1 < c1 <= 2", &["c2"], "l1")
+        .edge("l1", "b", "c1 > 2 && c2 < 1", &["c2"], "l1");
+    assert_eq!(learned, h10.build().unwrap());
+}

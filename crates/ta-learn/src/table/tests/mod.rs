@@ -1,0 +1,2 @@
+mod appendix;
+mod partition;
