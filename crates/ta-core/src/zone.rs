@@ -140,6 +140,18 @@ impl Zone {
         self.copy_zero(clock, |_| Bound::INFINITY);
     }
 
+    /// The zone over new clocks, each a copy of one of these or, for `None`, zero.
+    #[must_use]
+    pub fn project(&self, sources: &[Option<Clock>]) -> Self {
+        let size = sources.len() + 1;
+        let indices = || std::iter::once(0).chain(sources.iter().map(|&clock| self.index(clock)));
+        let mut bounds = Vec::with_capacity(size * size);
+        for i in indices() {
+            bounds.extend(indices().map(|j| self.at(i, j)));
+        }
+        Self { size, bounds }
+    }
+
     /// Gives the clock the column of the constant zero, and its row mapped by `row`.
     fn copy_zero(&mut self, clock: Clock, row: impl Fn(Bound) -> Bound) {
         let i = self.index(Some(clock));

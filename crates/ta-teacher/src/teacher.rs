@@ -66,3 +66,44 @@ pub struct Hints {
     /// Whether a rejected word stays rejected, however it goes on.
     pub prefix_closed: bool,
 }
+
+macro_rules! forward {
+    ($pointer:ty) => {
+        impl<T: Teacher + ?Sized> Teacher for $pointer {
+            type Error = T::Error;
+
+            fn actions(&self) -> Vec<Action> {
+                (**self).actions()
+            }
+
+            fn accepts(&mut self, word: &TimedWord) -> Result<bool, T::Error> {
+                (**self).accepts(word)
+            }
+
+            fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, T::Error> {
+                (**self).accepts_all(words)
+            }
+
+            fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
+                (**self).equivalence(hypothesis)
+            }
+
+            fn hints(&self) -> Hints {
+                (**self).hints()
+            }
+        }
+
+        impl<T: ResetOracle + ?Sized> ResetOracle for $pointer {
+            fn clocks(&self) -> usize {
+                (**self).clocks()
+            }
+
+            fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, T::Error> {
+                (**self).resets(word)
+            }
+        }
+    };
+}
+
+forward!(&mut T);
+forward!(Box<T>);

@@ -1,0 +1,122 @@
+//! Answers that fit no timed automaton.
+
+use ta_core::{ClockSet, TimedWord};
+
+/// A teacher's answers fit no timed automaton. The message names the words and the answers.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error(transparent)]
+pub struct Contradiction(Box<Kind>);
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+enum Kind {
+    #[error("the teacher contradicts itself: it accepted {word} once, and rejected it once")]
+    Flaky { word: TimedWord },
+    #[error(
+        "the teacher contradicts itself: it accepted {accepted} and rejected {rejected}, which no \
+         guard with a whole constant tells apart; either the system is unreliable, or one of its \
+         timeouts is not a whole number of time units"
+    )]
+    Alike {
+        accepted: TimedWord,
+        rejected: TimedWord,
+    },
+    #[error(
+        "the teacher contradicts itself: a rejected word is declared to stay rejected, but it \
+         rejected {prefix} and accepted {word}"
+    )]
+    Revived { prefix: TimedWord, word: TimedWord },
+    #[error(
+        "the teacher contradicts itself: step {step} of {word} resets the clocks {now:?}, and \
+         earlier it reset {before:?}"
+    )]
+    Resets {
+        word: TimedWord,
+        step: usize,
+        before: Vec<usize>,
+        now: Vec<usize>,
+    },
+    #[error(
+        "the teacher has {clocks} clocks, but says that {word} resets clock {clock}, counting from 0"
+    )]
+    NoSuchClock {
+        word: TimedWord,
+        clock: usize,
+        clocks: usize,
+    },
+    #[error("the teacher gave {answers} answers for the {asked} {what}")]
+    Count {
+        what: String,
+        asked: usize,
+        answers: usize,
+    },
+}
+
+impl Contradiction {
+    /// The teacher accepted one word and rejected another, which is the same or alike.
+    #[allow(dead_code)]
+    pub(crate) fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Self {
+        let (accepted, rejected) = (accepted.clone(), rejected.clone());
+        Self(Box::new(if accepted == rejected {
+            Kind::Flaky { word: accepted }
+        } else {
+            Kind::Alike { accepted, rejected }
+        }))
+    }
+
+    pub(crate) fn revived(prefix: &TimedWord, word: &TimedWord) -> Self {
+        Self(Box::new(Kind::Revived {
+            prefix: prefix.clone(),
+            word: word.clone(),
+        }))
+    }
+
+    pub(crate) fn check_count(
+        what: impl ToString,
+        asked: usize,
+        answers: usize,
+    ) -> Result<(), Self> {
+        if asked == answers {
+            return Ok(());
+        }
+        Err(Self(Box::new(Kind::Count {
+            what: what.to_string(),
+            asked,
+            answers,
+        })))
+    }
+
+    /// Checks an answer to a reset query against what is `known` about the first steps.
+    pub(crate) fn check_resets(
+        word: &TimedWord,
+        clocks: usize,
+        known: &[ClockSet],
+        resets: &[ClockSet],
+    ) -> Result<(), Self> {
+        Self::check_count(format_args!("steps of {word}"), word.len(), resets.len())?;
+        let numbers = |set: &ClockSet| set.iter().map(|clock| clock.index()).collect::<Vec<_>>();
+        if let Some(clock) = resets
+            .iter()
+            .flat_map(numbers)
+            .find(|&clock| clock >= clocks)
+        {
+            return Err(Self(Box::new(Kind::NoSuchClock {
+                word: word.clone(),
+                clock,
+                clocks,
+            })));
+        }
+        match known
+            .iter()
+            .zip(resets)
+            .position(|(before, now)| before != now)
+        {
+            None => Ok(()),
+            Some(index) => Err(Self(Box::new(Kind::Resets {
+                word: word.clone(),
+                step: index + 1,
+                before: numbers(&known[index]),
+                now: numbers(&resets[index]),
+            }))),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Exact language equivalence, on the zone graph of the product.
+//!
+//! Two searches take turns. [`search`] is exact and breadth first, so it finds a shortest witness.
+//! [`proof`] joins and widens zones, so it can only prove equivalence, but it does so without
+//! unrolling a loop once for each unit of a large constant.
+
+mod needs;
+mod product;
+mod proof;
+mod search;
+mod side;
+mod simulation;
+
+use std::fmt;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use ta_core::{Automaton, Overflow, TimedWord};
+
+use self::{
+    product::Product,
+    proof::Attempt,
+    search::{Progress, Search},
+};
+
+/// The steps of the exact search before the first attempt at a proof.
+const FIRST_TURN: u64 = 1024;
+/// The steps between two calls of the cancel hook.
+const POLL_EVERY: u64 = 4096;
+
+/// A shortest word that exactly one of the two automata accepts, or `None` if they have the same
+/// language.
+///
+/// The word's delays are as early as its path allows, and whole numbers where they can be. An
+/// action that only one automaton has is rejected by the other. [`EquivalenceCheck`] sets limits.
+pub fn find_difference(
+    a: &Automaton,
+    b: &Automaton,
+) -> Result<Option<TimedWord>, EquivalenceError> {
+    EquivalenceCheck::new().run(a, b)
+}
+
+/// Why an equivalence check gave no verdict.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EquivalenceError {
+    /// The check reached [`EquivalenceCheck::work_limit`].
+    #[error("the equivalence check gave up at its limit of {limit} steps")]
+    #[non_exhaustive]
+    WorkLimit {
+        /// The limit, in steps.
+        limit: u64,
+    },
+    /// The zones outgrew the memory that a check may take.
+    #[error("the equivalence check gave up at its limit of {limit} bytes")]
+    #[non_exhaustive]
+    MemoryLimit {
+        /// The limit, in bytes.
+        limit: usize,
+    },
+    /// If the automata differ at all, then only on words too long to give.
+    #[error(
+        "the equivalence check gave up: the automata agree on all words of up to {limit} steps"
+    )]
+    #[non_exhaustive]
+    DepthLimit {
+        /// The limit, in steps of a word.
+        limit: usize,
+    },
+    /// The hook of [`EquivalenceCheck::cancel_when`] ended the check.
+    #[error("the equivalence check was cancelled")]
+    Cancelled,
+    /// Exact arithmetic ran out of range.
+    #[error(transparent)]
+    Overflow(#[from] Overflow),
+}
+
+/// [`find_difference`] with options.
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct EquivalenceCheck<'a> {
+    work_limit: u64,
+    cancel: Option<&'a (dyn Fn() -> bool + Sync)>,
+    scatter: Option<u64>,
+}
+
+impl<'a> EquivalenceCheck<'a> {
+    /// The check that [`find_difference`] runs.
+    pub fn new() -> Self {
+        Self {
+            work_limit: 1 << 32,
+            cancel: None,
+            scatter: None,
+        }
+    }
+
+    /// Gives up after this many steps, 2^32 by default. A step makes one zone or compares two.
+    pub fn work_limit(mut self, steps: u64) -> Self {
+        self.work_limit = steps;
+        self
+    }
+
+    /// Gives up once the hook, which is called every few thousand steps, returns `true`.
+    pub fn cancel_when(mut self, hook: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        self.cancel = Some(hook);
+        self
+    }
+
+    /// Picks among the shortest witnesses at random, with delays anywhere that the path allows.
+    pub fn scatter(mut self, seed: u64) -> Self {
+        self.scatter = Some(seed);
+        self
+    }
+
+    /// A shortest word that exactly one of the two accepts, or `None` if there is none.
+    pub fn run(&self, a: &Automaton, b: &Automaton) -> Result<Option<TimedWord>, EquivalenceError> {
+        let product = Product::new(a, b);
+        if product.disagrees(product.initial()) {
+            return Ok(Some(TimedWord::new()));
+        }
+        let mut work = Work {
+            check: *self,
+            spent: 0,
+            next_poll: 0,
+        };
+        let mut search = Search::new(&product, self.scatter.map(ChaCha8Rng::seed_from_u64));
+        let (mut turn, mut precision) = (FIRST_TURN, 1);
+        loop {
+            match search.advance(&mut work, turn)? {
+                Progress::Differ(word) => return Ok(Some(word)),
+                Progress::Equivalent => return Ok(None),
+                Progress::Paused => {}
+            }
+            match proof::attempt(&product, precision, &mut work, turn / 2)? {
+                Attempt::Proved => return Ok(None),
+                Attempt::TooCoarse => precision *= 2,
+                Attempt::OutOfSteps => {}
+            }
+            turn = turn.saturating_mul(2);
+        }
+    }
+}
+
+impl Default for EquivalenceCheck<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for EquivalenceCheck<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EquivalenceCheck")
+            .field("work_limit", &self.work_limit)
+            .field("scatter", &self.scatter)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The steps that a check has taken.
+struct Work<'a> {
+    check: EquivalenceCheck<'a>,
+    spent: u64,
+    next_poll: u64,
+}
+
+impl Work<'_> {
+    #[inline]
+    fn step(&mut self) -> Result<(), EquivalenceError> {
+        self.spent += 1;
+        if self.spent <= self.next_poll {
+            return Ok(());
+        }
+        let limit = self.check.work_limit;
+        if self.spent > limit {
+            return Err(EquivalenceError::WorkLimit { limit });
+        }
+        if self.check.cancel.is_some_and(|cancelled| cancelled()) {
+            return Err(EquivalenceError::Cancelled);
+        }
+        self.next_poll = limit.min(self.spent + POLL_EVERY);
+        Ok(())
+    }
+}

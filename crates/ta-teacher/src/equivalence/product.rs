@@ -1,0 +1,241 @@
+//! The product of two automata, made one state at a time.
+//!
+//! A state's zone holds the active clocks of the left location, and after them those of the right.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use ta_core::{Action, Automaton, Bound, Clock, Constraint, Zone};
+
+use super::{
+    EquivalenceError, Work,
+    side::{Move, Place, Side},
+    simulation::Simulation,
+};
+use crate::schedule::Path;
+
+/// A location of each side.
+pub(super) type Pair = [usize; 2];
+
+/// One step of the product.
+pub(super) struct Label<'p> {
+    action: usize,
+    /// A side without a move goes to its sink.
+    moves: [Option<&'p Move>; 2],
+    /// What keeps the side without a move from having one.
+    cut: Vec<Constraint>,
+}
+
+pub(super) struct Successor<'p> {
+    pub label: Label<'p>,
+    pub at: Pair,
+    pub zone: Zone,
+}
+
+pub(super) struct Product<'a> {
+    actions: IndexSet<&'a Action, FxBuildHasher>,
+    sides: [Side; 2],
+}
+
+impl<'a> Product<'a> {
+    pub fn new(a: &'a Automaton, b: &'a Automaton) -> Self {
+        let actions = a.actions().iter().chain(b.actions()).collect();
+        let sides = [a, b].map(|automaton| Side::new(automaton, &actions));
+        Self { actions, sides }
+    }
+
+    fn places(&self, at: Pair) -> [&Place; 2] {
+        [0, 1].map(|side| &self.sides[side].places[at[side]])
+    }
+
+    /// Where each side's clocks start.
+    fn offsets(&self, at: Pair) -> [usize; 2] {
+        [0, self.places(at)[0].limits.len()]
+    }
+
+    pub fn initial(&self) -> Pair {
+        [self.sides[0].initial, self.sides[1].initial]
+    }
+
+    pub fn initial_zone(&self) -> Zone {
+        let [left, right] = self.places(self.initial());
+        let mut zone = Zone::zero(left.limits.len() + right.limits.len());
+        zone.elapse();
+        zone
+    }
+
+    pub fn disagrees(&self, at: Pair) -> bool {
+        let [left, right] = self.places(at);
+        left.accepting != right.accepting
+    }
+
+    /// The bounds of all guards.
+    pub fn bounds(&self) -> impl Iterator<Item = Bound> {
+        let places = self.sides.iter().flat_map(|side| &side.places);
+        let guards = places
+            .flat_map(|place| &place.moves)
+            .flat_map(|step| &step.guard);
+        guards.map(|constraint| constraint.bound())
+    }
+
+    pub fn simulation(&self, at: Pair) -> Simulation {
+        let [left, right] = self.places(at);
+        // While both sides run, a guard that fails on one is as telling as a guard that holds.
+        let both_run = (0..2).all(|side| at[side] != self.sides[side].sink());
+        let limits = left.limits.iter().chain(&right.limits);
+        let limits = limits.map(|&limits| if both_run { limits.both_ways() } else { limits });
+        let diagonals =
+            shifted(&left.diagonals, 0).chain(shifted(&right.diagonals, left.limits.len()));
+        Simulation::new(limits, diagonals.collect())
+    }
+
+    /// Every state that one action and then a wait lead to, except where both sides are stuck.
+    pub fn successors(
+        &self,
+        at: Pair,
+        zone: &Zone,
+        work: &mut Work<'_>,
+    ) -> Result<Vec<Successor<'_>>, EquivalenceError> {
+        let offsets = self.offsets(at);
+        let mut rest = self.places(at).map(|place| place.moves.as_slice());
+        let mut found = Vec::new();
+        while let Some(action) = rest
+            .iter()
+            .filter_map(|moves| Some(moves.first()?.action))
+            .min()
+        {
+            let enabled = [0, 1].map(|side| {
+                let count = rest[side]
+                    .iter()
+                    .take_while(|step| step.action == action)
+                    .count();
+                let (moves, later) = rest[side].split_at(count);
+                rest[side] = later;
+                let inside = |step| Some((step, within(zone, step, offsets[side])?));
+                moves.iter().filter_map(inside).collect::<Vec<_>>()
+            });
+            let mut emit = |moves, cut, zone: &Zone| {
+                found.push(self.take(at, Label { action, moves, cut }, zone))
+            };
+            // For each move, the moves of the other side that can go with it.
+            let mut partners = enabled
+                .each_ref()
+                .map(|moves| vec![Vec::new(); moves.len()]);
+            for (i, (left, inside)) in enabled[0].iter().enumerate() {
+                for (j, (right, _)) in enabled[1].iter().enumerate() {
+                    work.step()?;
+                    if let Some(both) = within(inside, right, offsets[1]) {
+                        emit([Some(*left), Some(*right)], Vec::new(), &both);
+                        partners[0][i].push(*right);
+                        partners[1][j].push(*left);
+                    }
+                }
+            }
+            for (side, enabled) in enabled.into_iter().enumerate() {
+                for ((step, inside), partners) in enabled.into_iter().zip(&partners[side]) {
+                    for (alone, cut) in outside(inside, partners, offsets[1 - side], work)? {
+                        emit(
+                            [0, 1].map(|other| (other == side).then_some(step)),
+                            cut,
+                            &alone,
+                        );
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    fn target(&self, label: &Label<'_>) -> Pair {
+        [0, 1].map(|side| label.moves[side].map_or(self.sides[side].sink(), |step| step.target))
+    }
+
+    /// For each clock after the step, the clock that it continues.
+    fn carry(&self, at: Pair, label: &Label<'_>) -> Vec<Option<Clock>> {
+        let moves = label.moves.iter().zip(self.offsets(at));
+        let mut carry =
+            Vec::with_capacity(label.moves.iter().flatten().map(|m| m.carry.len()).sum());
+        for (step, offset) in moves {
+            let sources = step.map_or(&[][..], |step| &step.carry);
+            carry.extend(
+                sources
+                    .iter()
+                    .map(|source| source.map(|x| shift(x, offset))),
+            );
+        }
+        carry
+    }
+
+    fn take<'p>(&self, at: Pair, label: Label<'p>, zone: &Zone) -> Successor<'p> {
+        let mut zone = zone.project(&self.carry(at, &label));
+        zone.elapse();
+        let at = self.target(&label);
+        Successor { label, at, zone }
+    }
+
+    /// The timing constraints of a run from the initial state.
+    pub fn path<'p>(&self, labels: impl Iterator<Item = &'p Label<'p>>) -> Path {
+        let mut path = Path::default();
+        let mut at = self.initial();
+        let mut resets = vec![0; self.initial_zone().clocks()];
+        for label in labels {
+            let moves = label.moves.iter().zip(self.offsets(at));
+            let guards = moves
+                .flat_map(|(step, offset)| shifted(step.map_or(&[], |step| &step.guard), offset));
+            path.push(self.actions[label.action].clone());
+            path.require(guards.chain(label.cut.iter().copied()), &resets);
+            let reset = |source: Option<Clock>| source.map_or(path.len(), |x| resets[x.index()]);
+            resets = self.carry(at, label).into_iter().map(reset).collect();
+            at = self.target(label);
+        }
+        path
+    }
+}
+
+fn shift(clock: Clock, offset: usize) -> Clock {
+    Clock::new(clock.index() + offset)
+}
+
+fn shifted(guard: &[Constraint], offset: usize) -> impl Iterator<Item = Constraint> + Clone {
+    guard.iter().map(move |c| c.renamed(|x| shift(x, offset)))
+}
+
+/// The part of the zone that enables the move, if there is any.
+fn within(zone: &Zone, step: &Move, offset: usize) -> Option<Zone> {
+    let mut guard = shifted(&step.guard, offset);
+    let mut inside = guard
+        .clone()
+        .all(|c| zone.allows(c))
+        .then(|| zone.clone())?;
+    guard.all(|c| inside.constrain(c)).then_some(inside)
+}
+
+/// The part of the zone that enables none of the moves: disjoint zones, each with the constraints
+/// that cut it out.
+fn outside(
+    zone: Zone,
+    moves: &[&Move],
+    offset: usize,
+    work: &mut Work<'_>,
+) -> Result<Vec<(Zone, Vec<Constraint>)>, EquivalenceError> {
+    let mut pieces = vec![(zone, Vec::new())];
+    for step in moves {
+        let guard = shifted(&step.guard, offset);
+        for (mut piece, mut cut) in std::mem::take(&mut pieces) {
+            work.step()?;
+            if !guard.clone().all(|c| piece.allows(c)) {
+                pieces.push((piece, cut));
+                continue;
+            }
+            for constraint in guard.clone() {
+                if !piece.implies(constraint) {
+                    let mut beyond = piece.clone();
+                    beyond.constrain(constraint.negated());
+                    pieces.push((beyond, [&cut[..], &[constraint.negated()]].concat()));
+                    piece.constrain(constraint);
+                    cut.push(constraint);
+                }
+            }
+        }
+    }
+    Ok(pieces)
+}

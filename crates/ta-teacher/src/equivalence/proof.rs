@@ -1,0 +1,162 @@
+//! Proving equivalence on an over-approximation of the zone graph.
+//!
+//! A pair of locations keeps a few zones for each way in which its clocks are equal, since those
+//! equalities are what ties the two automata together. A further zone is joined to the nearest,
+//! and a bound that keeps growing jumps to the next constant of a guard. So the number of steps
+//! depends on how many constants there are, and not on their size.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+use ta_core::{Bound, Clock, Constraint, Zone};
+
+use super::{
+    EquivalenceError, Work,
+    product::{Pair, Product},
+    simulation::Simulation,
+};
+
+/// The joins that a zone takes before its bounds start to jump.
+const EXACT_JOINS: usize = 2;
+
+pub(super) enum Attempt {
+    Proved,
+    /// The approximation holds a difference, which may or may not be real.
+    TooCoarse,
+    OutOfSteps,
+}
+
+struct Hull {
+    zone: Zone,
+    /// For each clock, the first that equals it.
+    equalities: Vec<usize>,
+    joins: usize,
+    waiting: bool,
+}
+
+struct Proof<'p> {
+    product: &'p Product<'p>,
+    /// The zones kept apart, for each pair of locations and set of equalities.
+    precision: usize,
+    thresholds: Vec<Bound>,
+    hulls: FxHashMap<Pair, (Simulation, Vec<Hull>)>,
+    waiting: VecDeque<(Pair, usize)>,
+}
+
+pub(super) fn attempt(
+    product: &Product<'_>,
+    precision: usize,
+    work: &mut Work<'_>,
+    steps: u64,
+) -> Result<Attempt, EquivalenceError> {
+    let constants = product.bounds().map(Bound::constant).chain([0]);
+    let signed = constants.flat_map(|n| [n, -n]);
+    let mut thresholds: Vec<_> = signed
+        .flat_map(|n| [Bound::less(n), Bound::at_most(n)])
+        .collect();
+    thresholds.sort_unstable();
+    thresholds.dedup();
+    let mut proof = Proof {
+        product,
+        precision,
+        thresholds,
+        hulls: FxHashMap::default(),
+        waiting: VecDeque::new(),
+    };
+    let give_up = work.spent.saturating_add(steps);
+    proof.add(product.initial(), product.initial_zone(), work)?;
+    while let Some((at, hull)) = proof.next_waiting() {
+        for next in product.successors(at, &hull.zone, work)? {
+            if product.disagrees(next.at) {
+                return Ok(Attempt::TooCoarse);
+            }
+            proof.add(next.at, next.zone, work)?;
+        }
+        if work.spent > give_up {
+            return Ok(Attempt::OutOfSteps);
+        }
+    }
+    Ok(Attempt::Proved)
+}
+
+impl Proof<'_> {
+    fn next_waiting(&mut self) -> Option<(Pair, &Hull)> {
+        let (at, index) = self.waiting.pop_front()?;
+        let hull = &mut self.hulls.get_mut(&at)?.1[index];
+        hull.waiting = false;
+        Some((at, hull))
+    }
+
+    fn add(&mut self, at: Pair, zone: Zone, work: &mut Work<'_>) -> Result<(), EquivalenceError> {
+        let fresh = || (self.product.simulation(at), Vec::new());
+        let (simulation, hulls) = self.hulls.entry(at).or_insert_with(fresh);
+        work.step()?;
+        for hull in hulls.iter() {
+            if simulation.covers(&hull.zone, &zone, work)? {
+                return Ok(());
+            }
+        }
+        let equalities = equalities(&zone);
+        let alike = (0..hulls.len())
+            .rev()
+            .filter(|&index| hulls[index].equalities == equalities);
+        let crowded = alike.clone().count() >= self.precision;
+        let nearest = alike
+            .filter(|_| crowded)
+            .min_by_key(|&index| distance(&hulls[index].zone, &zone));
+        let Some(index) = nearest else {
+            self.waiting.push_back((at, hulls.len()));
+            hulls.push(Hull {
+                zone,
+                equalities,
+                joins: 0,
+                waiting: true,
+            });
+            return Ok(());
+        };
+        let hull = &mut hulls[index];
+        hull.joins += 1;
+        hull.zone = join(
+            &hull.zone,
+            &zone,
+            (hull.joins > EXACT_JOINS).then_some(&self.thresholds),
+        );
+        if !std::mem::replace(&mut hull.waiting, true) {
+            self.waiting.push_back((at, index));
+        }
+        Ok(())
+    }
+}
+
+fn equalities(zone: &Zone) -> Vec<usize> {
+    let at_most = |x, y| zone.bound(Some(Clock::new(x)), Some(Clock::new(y))) == Bound::ZERO;
+    let first_equal = |x| {
+        (0..x)
+            .find(|&y| at_most(x, y) && at_most(y, x))
+            .unwrap_or(x)
+    };
+    (0..zone.clocks()).map(first_equal).collect()
+}
+
+/// How far the bounds of `old` must move to hold `new`.
+fn distance(old: &Zone, new: &Zone) -> i128 {
+    let growth = |c: Constraint| new.bound(c.left(), c.right()).constant() - c.bound().constant();
+    old.constraints()
+        .map(|c| i128::from(growth(c).max(0)))
+        .sum()
+}
+
+/// A zone that holds both. With thresholds, a bound that must grow goes to the next of them.
+fn join(old: &Zone, new: &Zone, thresholds: Option<&[Bound]>) -> Zone {
+    let mut joined = Zone::universe(old.clocks());
+    for constraint in old.constraints() {
+        let (left, right) = (constraint.left(), constraint.right());
+        let mut bound = new.bound(left, right).max(constraint.bound());
+        if let Some(thresholds) = thresholds.filter(|_| bound > constraint.bound()) {
+            let next = thresholds.get(thresholds.partition_point(|&other| other < bound));
+            bound = next.copied().unwrap_or(Bound::INFINITY);
+        }
+        joined.constrain(Constraint::new(left, right, bound));
+    }
+    joined
+}

@@ -1,0 +1,157 @@
+//! The exact search: breadth first, skipping each zone that an earlier one simulates.
+
+use std::collections::VecDeque;
+
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::FxHashMap;
+use ta_core::{Bound, Overflow, TimedWord, Zone};
+
+use super::{
+    EquivalenceError, Work,
+    product::{Label, Pair, Product, Successor},
+    simulation::Simulation,
+};
+
+const MEMORY_LIMIT: usize = 1 << 31;
+/// A bound sums at most one constant for each step, and stays exact up to a million of them.
+const DEPTH_LIMIT: usize = 500_000;
+
+pub(super) enum Progress {
+    Differ(TimedWord),
+    Equivalent,
+    Paused,
+}
+
+struct Node<'p> {
+    /// The node before this one, and the step from there.
+    from: Option<(usize, Label<'p>)>,
+    depth: usize,
+    /// Whether a node of the same depth simulates it, so that it need not be expanded.
+    superseded: bool,
+}
+
+/// The zones of one pair of locations that no other simulates, each with its node.
+struct Visited {
+    simulation: Simulation,
+    zones: Vec<(usize, Zone)>,
+}
+
+pub(super) struct Search<'p> {
+    product: &'p Product<'p>,
+    scatter: Option<ChaCha8Rng>,
+    nodes: Vec<Node<'p>>,
+    visited: FxHashMap<Pair, Visited>,
+    waiting: VecDeque<(usize, Pair, Zone)>,
+    bytes: usize,
+}
+
+impl<'p> Search<'p> {
+    pub fn new(product: &'p Product<'p>, scatter: Option<ChaCha8Rng>) -> Self {
+        let root = Node {
+            from: None,
+            depth: 0,
+            superseded: false,
+        };
+        Self {
+            product,
+            scatter,
+            nodes: vec![root],
+            visited: FxHashMap::default(),
+            waiting: VecDeque::from([(0, product.initial(), product.initial_zone())]),
+            bytes: 0,
+        }
+    }
+
+    /// Searches on for about this many steps.
+    pub fn advance(
+        &mut self,
+        work: &mut Work<'_>,
+        steps: u64,
+    ) -> Result<Progress, EquivalenceError> {
+        let pause = work.spent.saturating_add(steps);
+        while let Some((node, at, zone)) = self.waiting.pop_front() {
+            if self.nodes[node].superseded {
+                continue;
+            }
+            let mut successors = self.product.successors(at, &zone, work)?;
+            if let Some(rng) = &mut self.scatter {
+                successors.shuffle(rng);
+            }
+            if let Some(last) = successors
+                .iter()
+                .find(|next| self.product.disagrees(next.at))
+            {
+                return Ok(Progress::Differ(self.witness(node, &last.label)?));
+            }
+            for successor in successors {
+                self.visit(node, successor, work)?;
+            }
+            if work.spent >= pause {
+                return Ok(Progress::Paused);
+            }
+        }
+        Ok(Progress::Equivalent)
+    }
+
+    fn visit(
+        &mut self,
+        parent: usize,
+        next: Successor<'p>,
+        work: &mut Work<'_>,
+    ) -> Result<(), EquivalenceError> {
+        let Successor { label, at, zone } = next;
+        work.step()?;
+        let Visited { simulation, zones } = self.visited.entry(at).or_insert_with(|| Visited {
+            simulation: self.product.simulation(at),
+            zones: Vec::new(),
+        });
+        for (_, old) in zones.iter().rev() {
+            if simulation.covers(old, &zone, work)? {
+                return Ok(());
+            }
+        }
+        let depth = self.nodes[parent].depth + 1;
+        let zone_bytes = size_of::<Zone>() + (zone.clocks() + 1).pow(2) * size_of::<Bound>();
+        for index in (0..zones.len()).rev() {
+            if simulation.covers(&zone, &zones[index].1, work)? {
+                // A shallower node is still expanded: it may lead to a shorter witness.
+                let old = &mut self.nodes[zones.swap_remove(index).0];
+                old.superseded = old.depth == depth;
+                self.bytes -= zone_bytes;
+            }
+        }
+        self.bytes += zone_bytes + size_of::<Node<'_>>();
+        if self.bytes + self.waiting.len() * zone_bytes > MEMORY_LIMIT {
+            return Err(EquivalenceError::MemoryLimit {
+                limit: MEMORY_LIMIT,
+            });
+        }
+        if depth > DEPTH_LIMIT {
+            return Err(EquivalenceError::DepthLimit { limit: DEPTH_LIMIT });
+        }
+        zones.push((self.nodes.len(), zone.clone()));
+        self.waiting.push_back((self.nodes.len(), at, zone));
+        self.nodes.push(Node {
+            from: Some((parent, label)),
+            depth,
+            superseded: false,
+        });
+        Ok(())
+    }
+
+    fn witness(&mut self, mut node: usize, last: &Label<'p>) -> Result<TimedWord, Overflow> {
+        let mut labels = vec![last];
+        while let Some((parent, label)) = &self.nodes[node].from {
+            labels.push(label);
+            node = *parent;
+        }
+        let path = self.product.path(labels.into_iter().rev());
+        let word = match &mut self.scatter {
+            Some(rng) => path.scattered(rng),
+            None => path.earliest(),
+        };
+        // The zones are exact, so only arithmetic can leave their path without a timing.
+        word.ok_or_else(Overflow::default)
+    }
+}

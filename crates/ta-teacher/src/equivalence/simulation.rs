@@ -1,0 +1,93 @@
+//! When one zone can do all that another can.
+//!
+//! Zones are never extrapolated, which would be unsound with differences of clocks. They are
+//! compared by the LU simulation (Herbreteau, Srivathsan and Walukiewicz, 2012), on each side of
+//! every difference that lies ahead (Gastin, Mukherjee and Srivathsan, 2019).
+
+use ta_core::{Bound, Clock, Constraint, Zone};
+
+use super::{EquivalenceError, Work, needs::Limits};
+
+/// The simulation at one pair of locations.
+pub(super) struct Simulation {
+    /// Each clock with a lower limit `L`, and the bound `< -L`. The constant zero is among them.
+    lower: Vec<(Option<Clock>, Bound)>,
+    /// Each clock with an upper limit `U`, and the bound `<= -U`. The constant zero is among them.
+    upper: Vec<(Option<Clock>, Bound)>,
+    diagonals: Vec<Constraint>,
+}
+
+impl Simulation {
+    pub fn new(limits: impl Iterator<Item = Limits>, diagonals: Vec<Constraint>) -> Self {
+        let (mut lower, mut upper) = (vec![(None, Bound::less(0))], vec![(None, Bound::ZERO)]);
+        for (index, limits) in limits.enumerate() {
+            let clock = Some(Clock::new(index));
+            lower.extend(limits.lower.map(|limit| (clock, Bound::less(-limit))));
+            upper.extend(limits.upper.map(|limit| (clock, Bound::at_most(-limit))));
+        }
+        Self {
+            lower,
+            upper,
+            diagonals,
+        }
+    }
+
+    /// Whether each point of `small` is simulated by a point of `large`.
+    #[inline]
+    pub fn covers(
+        &self,
+        large: &Zone,
+        small: &Zone,
+        work: &mut Work<'_>,
+    ) -> Result<bool, EquivalenceError> {
+        work.step()?;
+        if !self.covers_within_limits(large, small) {
+            return Ok(false);
+        }
+        if self.diagonals.is_empty() || large.includes(small) {
+            return Ok(true);
+        }
+        self.covers_each_side(large, small, work)
+    }
+
+    #[inline]
+    fn covers_within_limits(&self, large: &Zone, small: &Zone) -> bool {
+        self.upper.iter().all(|&(x, upper)| {
+            let least = small.bound(None, x);
+            least < upper
+                || self.lower.iter().all(|&(y, lower)| {
+                    let bound = large.bound(y, x);
+                    bound >= small.bound(y, x) || bound + lower >= least
+                })
+        })
+    }
+
+    fn covers_each_side(
+        &self,
+        large: &Zone,
+        small: &Zone,
+        work: &mut Work<'_>,
+    ) -> Result<bool, EquivalenceError> {
+        let mut cases = vec![(large.clone(), small.clone(), self.diagonals.as_slice())];
+        while let Some((large, small, diagonals)) = cases.pop() {
+            work.step()?;
+            let Some((&diagonal, rest)) = diagonals.split_first() else {
+                continue;
+            };
+            for side in [diagonal, diagonal.negated()]
+                .into_iter()
+                .filter(|&side| small.allows(side))
+            {
+                let (mut large, mut small) = (large.clone(), small.clone());
+                small.constrain(side);
+                if !large.constrain(side) || !self.covers_within_limits(&large, &small) {
+                    return Ok(false);
+                }
+                if !large.includes(&small) {
+                    cases.push((large, small, rest));
+                }
+            }
+        }
+        Ok(true)
+    }
+}

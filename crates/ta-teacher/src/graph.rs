@@ -1,0 +1,39 @@
+//! An automaton as a plain graph, with time left out.
+
+use std::collections::VecDeque;
+
+use ta_core::{Automaton, Location};
+
+pub(crate) fn locations(automaton: &Automaton) -> impl Iterator<Item = Location> + use<> {
+    (0..automaton.locations().len()).map(Location::new)
+}
+
+/// For each location, the fewest edges that lead from it to an accepting one.
+pub(crate) fn steps_to_accept(automaton: &Automaton) -> Vec<Option<usize>> {
+    steps_to(automaton, |location| automaton.is_accepting(location))
+}
+
+/// For each location, the fewest edges that lead from it to a goal.
+pub(crate) fn steps_to(
+    automaton: &Automaton,
+    is_goal: impl Fn(Location) -> bool,
+) -> Vec<Option<usize>> {
+    let mut sources = vec![Vec::new(); automaton.locations().len()];
+    for edge in automaton.edges() {
+        sources[edge.target.index()].push(edge.source);
+    }
+    let mut steps = vec![None; sources.len()];
+    let goals = locations(automaton).filter(|&location| is_goal(location));
+    let mut queue: VecDeque<_> = goals.map(|goal| (goal, 0)).collect();
+    while let Some((location, distance)) = queue.pop_front() {
+        if steps[location.index()].is_none() {
+            steps[location.index()] = Some(distance);
+            queue.extend(
+                sources[location.index()]
+                    .iter()
+                    .map(|&source| (source, distance + 1)),
+            );
+        }
+    }
+    steps
+}

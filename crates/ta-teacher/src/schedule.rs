@@ -1,0 +1,153 @@
+//! Delays that drive a run along a given path.
+//!
+//! Every guard on a path bounds the difference of two timestamps, so a timing is a solution of
+//! difference constraints. They are solved in whole ticks, of which a time unit has `grid`.
+
+use rand::Rng;
+use ta_core::{Action, Bound, Clock, Constraint, Step, Time, TimedWord};
+
+/// The sweeps spent on a grid that may be too coarse to have a solution.
+const TRIAL_SWEEPS: usize = 32;
+/// How far past its earliest time a scattered step may lie, in time units.
+const SCATTER: i128 = 5;
+
+/// `timestamp[first] - timestamp[second]` is within `bound`.
+#[derive(Debug, Clone, Copy)]
+struct Gap {
+    first: usize,
+    second: usize,
+    bound: Bound,
+}
+
+impl Gap {
+    fn ticks(self, grid: i128) -> i128 {
+        i128::from(self.bound.constant()) * grid - i128::from(self.bound.is_strict())
+    }
+}
+
+/// Actions, and constraints on when they happen. Timestamp 0 is the start, and timestamp `n` is
+/// that of the `n`th action.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Path {
+    actions: Vec<Action>,
+    gaps: Vec<Gap>,
+}
+
+impl Path {
+    pub fn len(&self) -> usize {
+        self.actions.len()
+    }
+
+    pub fn push(&mut self, action: Action) {
+        let first = self.len();
+        self.actions.push(action);
+        self.gaps.push(Gap {
+            first,
+            second: first + 1,
+            bound: Bound::ZERO,
+        });
+    }
+
+    /// Constrains the last action, given the timestamp at which each clock was last reset.
+    pub fn require(&mut self, constraints: impl IntoIterator<Item = Constraint>, resets: &[usize]) {
+        let now = self.len();
+        let start = |clock: Option<Clock>| {
+            clock
+                .and_then(|x| resets.get(x.index()).copied())
+                .unwrap_or(now)
+        };
+        self.gaps.extend(constraints.into_iter().map(|c| Gap {
+            first: start(c.right()),
+            second: start(c.left()),
+            bound: c.bound(),
+        }));
+    }
+
+    /// A grid that has a timing if any has: a cycle of strict bounds fits into one unit of it.
+    fn fine_grid(&self) -> i128 {
+        (self.len() as i128 + 1)
+            .max(2)
+            .cast_unsigned()
+            .next_power_of_two()
+            .cast_signed()
+    }
+
+    /// The earliest timing on the coarsest grid of halves, quarters and so on that has one.
+    pub fn earliest(&self) -> Option<TimedWord> {
+        let fine = self.fine_grid();
+        (0..=fine.ilog2()).map(|power| 1 << power).find_map(|grid| {
+            let mut stamps = vec![0; self.len() + 1];
+            let sweeps = if grid == fine {
+                usize::MAX
+            } else {
+                TRIAL_SWEEPS
+            };
+            self.raise(&mut stamps, grid, sweeps)
+                .then(|| self.word(&stamps, grid))?
+        })
+    }
+
+    /// A timing with each step drawn from the first few units of what the earlier ones leave it.
+    pub fn scattered(&self, rng: &mut impl Rng) -> Option<TimedWord> {
+        let grid = 2 * self.fine_grid();
+        let stamps = self.choose(grid, |low, high| {
+            rng.random_range(low..=high.min(low + SCATTER * grid))
+        })?;
+        self.word(&stamps, grid)
+    }
+
+    /// Timestamps that `pick` fixes one by one, each between the earliest and the latest that the
+    /// earlier ones and the rest of the path allow.
+    fn choose(&self, grid: i128, mut pick: impl FnMut(i128, i128) -> i128) -> Option<Vec<i128>> {
+        let mut earliest = vec![0; self.len() + 1];
+        let mut latest = vec![i128::MAX / 2; self.len() + 1];
+        latest[0] = 0;
+        for step in 1..=self.len() {
+            if !self.raise(&mut earliest, grid, usize::MAX) {
+                return None;
+            }
+            self.lower(&mut latest, grid);
+            earliest[step] = pick(earliest[step], latest[step]);
+            latest[step] = earliest[step];
+        }
+        Some(earliest)
+    }
+
+    /// Raises timestamps to the least solution, and tells whether that many sweeps found one.
+    fn raise(&self, stamps: &mut [i128], grid: i128, sweeps: usize) -> bool {
+        let settled = self.relax(sweeps, |gap| {
+            let least = stamps[gap.first] - gap.ticks(grid);
+            least > stamps[gap.second] && {
+                stamps[gap.second] = least;
+                true
+            }
+        });
+        settled && stamps[0] == 0
+    }
+
+    /// Lowers timestamps to the greatest solution of constraints that have one.
+    fn lower(&self, stamps: &mut [i128], grid: i128) {
+        self.relax(usize::MAX, |gap| {
+            let most = stamps[gap.second] + gap.ticks(grid);
+            most < stamps[gap.first] && {
+                stamps[gap.first] = most;
+                true
+            }
+        });
+    }
+
+    /// Bellman and Ford's method, sweeping both ways along the path until `repair` changes nothing.
+    fn relax(&self, sweeps: usize, mut repair: impl FnMut(Gap) -> bool) -> bool {
+        (0..sweeps.min(self.len() + 2)).any(|_| {
+            let there_and_back = self.gaps.iter().chain(self.gaps.iter().rev());
+            !there_and_back.fold(false, |changed, &gap| repair(gap) | changed)
+        })
+    }
+
+    fn word(&self, stamps: &[i128], grid: i128) -> Option<TimedWord> {
+        let steps = self.actions.iter().zip(stamps.windows(2));
+        steps
+            .map(|(action, pair)| Some(Step::new(action, Time::ratio(pair[1] - pair[0], grid)?)))
+            .collect()
+    }
+}
