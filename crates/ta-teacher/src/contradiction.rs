@@ -53,7 +53,6 @@ enum Kind {
 
 impl Contradiction {
     /// The teacher accepted one word and rejected another, which is the same or alike.
-    #[allow(dead_code)]
     pub(crate) fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Self {
         let (accepted, rejected) = (accepted.clone(), rejected.clone());
         Self(Box::new(if accepted == rejected {
@@ -70,11 +69,13 @@ impl Contradiction {
         }))
     }
 
-    pub(crate) fn check_count(
-        what: impl ToString,
-        asked: usize,
-        answers: usize,
-    ) -> Result<(), Self> {
+    /// Checks that a batch has one answer for each word.
+    #[doc(hidden)]
+    pub fn check_batch(words: &[TimedWord], answers: &[bool]) -> Result<(), Self> {
+        Self::check_count("words of a batch", words.len(), answers.len())
+    }
+
+    fn check_count(what: impl ToString, asked: usize, answers: usize) -> Result<(), Self> {
         if asked == answers {
             return Ok(());
         }

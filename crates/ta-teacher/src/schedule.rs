@@ -4,12 +4,15 @@
 //! difference constraints. They are solved in whole ticks, of which a time unit has `grid`.
 
 use rand::Rng;
-use ta_core::{Action, Bound, Clock, Constraint, Step, Time, TimedWord};
+use ta_core::{Action, Bound, Clock, Constraint, Edge, Step, Time, TimedWord};
 
 /// The sweeps spent on a grid that may be too coarse to have a solution.
 const TRIAL_SWEEPS: usize = 32;
 /// How far past its earliest time a scattered step may lie, in time units.
 const SCATTER: i128 = 5;
+
+/// Stands for the latest time of a step that can wait for ever.
+pub(crate) const UNBOUNDED: i128 = i128::MAX / 4;
 
 /// `timestamp[first] - timestamp[second]` is within `bound`.
 #[derive(Debug, Clone, Copy)]
@@ -19,10 +22,9 @@ struct Gap {
     bound: Bound,
 }
 
-impl Gap {
-    fn ticks(self, grid: i128) -> i128 {
-        i128::from(self.bound.constant()) * grid - i128::from(self.bound.is_strict())
-    }
+/// The most ticks that a difference within a finite bound can have.
+pub(crate) fn ticks(bound: Bound, grid: i128) -> i128 {
+    i128::from(bound.constant()) * grid - i128::from(bound.is_strict())
 }
 
 /// Actions, and constraints on when they happen. Timestamp 0 is the start, and timestamp `n` is
@@ -46,6 +48,22 @@ impl Path {
             second: first + 1,
             bound: Bound::ZERO,
         });
+    }
+
+    /// The path that takes these edges from the start, and each clock's last reset on it.
+    pub fn along<'a>(
+        edges: impl IntoIterator<Item = &'a Edge>,
+        clocks: usize,
+    ) -> (Self, Vec<usize>) {
+        let (mut path, mut resets) = (Self::default(), vec![0; clocks]);
+        for edge in edges {
+            path.push(edge.action.clone());
+            path.require(edge.guard.constraints().iter().copied(), &resets);
+            for clock in edge.reset.iter() {
+                resets[clock.index()] = path.len();
+            }
+        }
+        (path, resets)
     }
 
     /// Constrains the last action, given the timestamp at which each clock was last reset.
@@ -98,9 +116,13 @@ impl Path {
 
     /// Timestamps that `pick` fixes one by one, each between the earliest and the latest that the
     /// earlier ones and the rest of the path allow.
-    fn choose(&self, grid: i128, mut pick: impl FnMut(i128, i128) -> i128) -> Option<Vec<i128>> {
+    pub fn choose(
+        &self,
+        grid: i128,
+        mut pick: impl FnMut(i128, i128) -> i128,
+    ) -> Option<Vec<i128>> {
         let mut earliest = vec![0; self.len() + 1];
-        let mut latest = vec![i128::MAX / 2; self.len() + 1];
+        let mut latest = vec![UNBOUNDED; self.len() + 1];
         latest[0] = 0;
         for step in 1..=self.len() {
             if !self.raise(&mut earliest, grid, usize::MAX) {
@@ -116,7 +138,7 @@ impl Path {
     /// Raises timestamps to the least solution, and tells whether that many sweeps found one.
     fn raise(&self, stamps: &mut [i128], grid: i128, sweeps: usize) -> bool {
         let settled = self.relax(sweeps, |gap| {
-            let least = stamps[gap.first] - gap.ticks(grid);
+            let least = stamps[gap.first] - ticks(gap.bound, grid);
             least > stamps[gap.second] && {
                 stamps[gap.second] = least;
                 true
@@ -128,7 +150,7 @@ impl Path {
     /// Lowers timestamps to the greatest solution of constraints that have one.
     fn lower(&self, stamps: &mut [i128], grid: i128) {
         self.relax(usize::MAX, |gap| {
-            let most = stamps[gap.second] + gap.ticks(grid);
+            let most = stamps[gap.second] + ticks(gap.bound, grid);
             most < stamps[gap.first] && {
                 stamps[gap.first] = most;
                 true

@@ -57,9 +57,11 @@ impl<T: Teacher> Cache<T> {
         self.answer(&self.tree.find(word), word.len())
     }
 
-    /// Each membership query that has reached the teacher, with its answer, oldest first.
-    pub fn answers(&self) -> impl Iterator<Item = (&TimedWord, bool)> {
-        self.asked.iter().map(|(word, accepted)| (word, *accepted))
+    /// A shortest word among those asked that the hypothesis is wrong about, and its answer.
+    pub fn refutation(&self, hypothesis: &Automaton) -> Option<(&TimedWord, bool)> {
+        let answers = self.asked.iter().map(|(word, accepted)| (word, *accepted));
+        let wrong = answers.filter(|&(word, accepted)| hypothesis.accepts(word) == Ok(!accepted));
+        wrong.min_by_key(|(word, _)| word.len())
     }
 
     /// About how much memory the answers take.
@@ -77,13 +79,24 @@ impl<T: Teacher> Cache<T> {
     }
 
     /// The teacher, to ask it past the cache.
-    pub fn inner_mut(&mut self) -> &mut T {
+    pub(crate) fn inner_mut(&mut self) -> &mut T {
         &mut self.inner
     }
 
     /// The teacher.
     pub fn into_inner(self) -> T {
         self.inner
+    }
+
+    /// The query that answers for the word, cut to its length, and the answer.
+    pub(crate) fn source(&self, word: &TimedWord) -> Option<(TimedWord, bool)> {
+        let path = self.tree.find(word);
+        let rejected = self.rejected_on(&path).filter(|_| self.prefix_closed);
+        if let Some(prefix) = rejected {
+            return Some((prefix.clone(), false));
+        }
+        let (asked, accepted) = self.at(*path.get(word.len())?)?;
+        Some((asked.prefix(word.len()), *accepted))
     }
 
     fn at(&self, node: usize) -> Option<&(TimedWord, bool)> {
@@ -177,7 +190,7 @@ impl<T: Teacher> Teacher for Cache<T> {
                 .inner
                 .accepts_all(&fresh)
                 .map_err(CacheError::Teacher)?;
-            Contradiction::check_count("words of a batch", fresh.len(), answers.len())?;
+            Contradiction::check_batch(&fresh, &answers)?;
         }
         for ((word, path), &accepted) in fresh.into_iter().zip(&paths).zip(&answers) {
             self.record(word, path, accepted)?;

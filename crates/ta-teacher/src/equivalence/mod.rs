@@ -40,6 +40,18 @@ pub fn find_difference(
     EquivalenceCheck::new().run(a, b)
 }
 
+/// Paths to all that an automaton can do on its way to accepting, or to as much of it as this many
+/// steps find. Node 0 is the start, and entry `n` makes node `n + 1`: the node before it, and the
+/// position of its edge among those that leave there.
+pub(crate) fn explore(automaton: &Automaton, steps: u64) -> Vec<(usize, usize)> {
+    // Against itself an automaton shows no difference, and both sides of each guard count.
+    let product = Product::new(automaton, automaton);
+    let mut search = Search::new(&product, None);
+    // Whatever ends the search, the paths that it has found are real.
+    let _ = search.advance(&mut Work::new(EquivalenceCheck::new()), steps);
+    search.tree()
+}
+
 /// Why an equivalence check gave no verdict.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -118,11 +130,7 @@ impl<'a> EquivalenceCheck<'a> {
         if product.disagrees(product.initial()) {
             return Ok(Some(TimedWord::new()));
         }
-        let mut work = Work {
-            check: *self,
-            spent: 0,
-            next_poll: 0,
-        };
+        let mut work = Work::new(*self);
         let mut search = Search::new(&product, self.scatter.map(ChaCha8Rng::seed_from_u64));
         let (mut turn, mut precision) = (FIRST_TURN, 1);
         loop {
@@ -163,7 +171,15 @@ struct Work<'a> {
     next_poll: u64,
 }
 
-impl Work<'_> {
+impl<'a> Work<'a> {
+    fn new(check: EquivalenceCheck<'a>) -> Self {
+        Self {
+            check,
+            spent: 0,
+            next_poll: 0,
+        }
+    }
+
     #[inline]
     fn step(&mut self) -> Result<(), EquivalenceError> {
         self.spent += 1;

@@ -25,6 +25,13 @@ pub(super) struct Label<'p> {
     cut: Vec<Constraint>,
 }
 
+impl Label<'_> {
+    /// The position of the left side's edge among those that leave its source.
+    pub fn left_edge(&self) -> Option<usize> {
+        self.moves[0].map(|step| step.edge)
+    }
+}
+
 pub(super) struct Successor<'p> {
     pub label: Label<'p>,
     pub at: Pair,

@@ -94,6 +94,14 @@ impl<'p> Search<'p> {
         Ok(Progress::Equivalent)
     }
 
+    /// For each node but the first, the node before it and the left side's edge from there.
+    pub fn tree(&self) -> Vec<(usize, usize)> {
+        let steps = self.nodes.iter().filter_map(|node| node.from.as_ref());
+        steps
+            .map_while(|(parent, label)| Some((*parent, label.left_edge()?)))
+            .collect()
+    }
+
     fn visit(
         &mut self,
         parent: usize,

@@ -9,6 +9,8 @@ use crate::graph;
 
 /// An edge, over the active clocks of its two ends.
 pub(super) struct Move {
+    /// Its position among the edges that leave its source.
+    pub edge: usize,
     pub action: usize,
     pub guard: Vec<Constraint>,
     /// For each clock of the target, the source's clock that it continues, unless it is reset.
@@ -50,9 +52,10 @@ impl Side {
             let here = &active[location.index()];
             // Only the trivial `x - x ~ n` can name an inactive clock, and any number suits it.
             let number = |clock| Clock::new(here.partition_point(|&other| other < clock));
-            let prepare = |edge: &Edge| {
+            let prepare = |(position, edge): (usize, &Edge)| {
                 let carry = |&x: &Clock| (!edge.reset.contains(x)).then(|| number(x));
                 Some(Move {
+                    edge: position,
                     action: actions.get_index_of(&edge.action)?,
                     guard: edge
                         .guard
@@ -64,7 +67,11 @@ impl Side {
                     target: edge.target.index(),
                 })
             };
-            let edges = automaton.edges_from(location).iter().filter(is_live);
+            let edges = automaton
+                .edges_from(location)
+                .iter()
+                .enumerate()
+                .filter(|(_, edge)| is_live(edge));
             let mut moves: Vec<_> = edges.filter_map(prepare).collect();
             moves.sort_by_key(|step| step.action);
             places.push(Place {

@@ -1,0 +1,86 @@
+//! How learning can fail.
+
+use ta_core::{Overflow, TimedWord};
+use ta_teacher::{Contradiction, TooFine};
+
+/// Why learning gave no model. `E` is the teacher's own error type.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LearnError<E> {
+    /// The teacher failed, with this error.
+    #[error(transparent)]
+    Teacher(E),
+    /// The teacher's answers fit no timed automaton.
+    #[error(transparent)]
+    Contradiction(Contradiction),
+    /// The teacher gave a counterexample that the hypothesis is right about.
+    #[error(
+        "the teacher contradicts itself: it gave {word} as a counterexample, but it {} that word, \
+         as the hypothesis does",
+        answer(*accepted)
+    )]
+    #[non_exhaustive]
+    FalseCounterexample {
+        /// The counterexample.
+        word: TimedWord,
+        /// What both the teacher and the hypothesis say about it.
+        accepted: bool,
+    },
+    /// The teacher called a hypothesis equivalent that is wrong about one of its own answers.
+    #[error(
+        "the teacher contradicts itself: it {} {word}, but calls a hypothesis equivalent that {} it",
+        answer(*accepted),
+        answer(!*accepted)
+    )]
+    #[non_exhaustive]
+    FalseEquivalence {
+        /// The word that the hypothesis is wrong about.
+        word: TimedWord,
+        /// What the teacher said about it.
+        accepted: bool,
+    },
+    /// The teacher gave a counterexample with an action that it does not list.
+    #[error("the teacher's counterexample {word} has the unknown action {:?}", word[*step].action)]
+    #[non_exhaustive]
+    UnknownAction {
+        /// The counterexample.
+        word: TimedWord,
+        /// The position of the action, from 0.
+        step: usize,
+    },
+    /// The system's clock is too coarse for a word that the learner needs.
+    #[error(transparent)]
+    TooFine(TooFine),
+    /// The options or the teacher's hints are invalid, or do not suit the algorithm or the target.
+    #[error(transparent)]
+    Settings(SettingsError),
+    /// Exact arithmetic ran out of range.
+    #[error(transparent)]
+    Overflow(Overflow),
+    /// The learner made an ill-formed hypothesis, which is a bug in this library.
+    #[error("the learner made an ill-formed hypothesis, which is a bug: {0}")]
+    Hypothesis(ta_core::BuildError),
+}
+
+fn answer(accepted: bool) -> &'static str {
+    if accepted { "accepts" } else { "rejects" }
+}
+
+impl<E> LearnError<E> {
+    /// Whether the teacher failed or contradicted itself.
+    pub fn blames_teacher(&self) -> bool {
+        !matches!(
+            self,
+            Self::TooFine(_) | Self::Settings(_) | Self::Overflow(_) | Self::Hypothesis(_)
+        )
+    }
+
+    pub(super) fn settings(reason: impl Into<String>) -> Self {
+        Self::Settings(SettingsError(reason.into()))
+    }
+}
+
+/// What is wrong with the options or the hints.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct SettingsError(String);

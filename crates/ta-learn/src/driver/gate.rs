@@ -1,0 +1,175 @@
+//! The last stop before the teacher: limits, the system's clock, and counting.
+
+use std::{
+    borrow::Cow,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_teacher::{Counted, Counts, Hints, ResetOracle, Teacher, Verdict, fit_to_clock};
+
+use super::{LearnError, StopReason};
+
+/// How long a part of a batch should take, when the run may have to stop between parts.
+const PART_TIME: Duration = Duration::from_millis(250);
+
+/// Why a run ends before its algorithm does.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum End<E> {
+    #[error("stopped by {0}")]
+    Stopped(StopReason),
+    #[error(transparent)]
+    Failed(LearnError<E>),
+}
+
+/// The limits that can end a run at any moment.
+#[derive(Debug, Clone)]
+pub(super) struct Alarm {
+    pub deadline: Option<Instant>,
+    pub flag: Option<Arc<AtomicBool>>,
+}
+
+impl Alarm {
+    pub fn rung(&self) -> Option<StopReason> {
+        if self
+            .flag
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
+            return Some(StopReason::Interrupted);
+        }
+        let late = self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline);
+        late.then_some(StopReason::Timeout)
+    }
+}
+
+pub(super) struct Gate<T> {
+    teacher: Counted<T>,
+    hints: Hints,
+    pub alarm: Alarm,
+    max_queries: u64,
+    /// The words in the next part of a batch.
+    part: usize,
+    fastest_part: Duration,
+}
+
+impl<T: Teacher> Gate<T> {
+    /// `hints.resolution`, if any, is one over a whole number.
+    pub fn new(teacher: T, hints: Hints, alarm: Alarm, max_queries: u64) -> Self {
+        let may_ring = alarm.deadline.is_some() || alarm.flag.is_some();
+        Self {
+            teacher: Counted::new(teacher),
+            hints,
+            alarm,
+            max_queries,
+            part: if may_ring { 1 } else { usize::MAX },
+            fastest_part: Duration::MAX,
+        }
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.teacher.counts()
+    }
+
+    /// Puts this many membership or reset queries to the teacher, if the limits allow.
+    fn ask<A>(
+        &mut self,
+        queries: usize,
+        ask: impl FnOnce(&mut Counted<T>) -> Result<A, T::Error>,
+    ) -> Result<A, End<T::Error>> {
+        if let Some(reason) = self.alarm.rung() {
+            return Err(End::Stopped(reason));
+        }
+        if queries as u64 > self.queries_left() {
+            return Err(End::Stopped(StopReason::Queries));
+        }
+        // The interrupt that stops the run may be what made the teacher fail.
+        ask(&mut self.teacher).map_err(|error| match self.alarm.rung() {
+            Some(reason) => End::Stopped(reason),
+            None => End::Failed(LearnError::Teacher(error)),
+        })
+    }
+
+    fn queries_left(&self) -> u64 {
+        let counts = self.counts();
+        self.max_queries - counts.membership - counts.resets
+    }
+
+    fn playable<'w>(&self, words: &'w [TimedWord]) -> Result<Cow<'w, [TimedWord]>, End<T::Error>> {
+        let Some(resolution) = self.hints.resolution else {
+            return Ok(words.into());
+        };
+        let steps = u64::try_from(resolution.denominator()).unwrap_or(u64::MAX);
+        let fitted = words.iter().map(|word| fit_to_clock(word, steps));
+        fitted
+            .collect::<Result<_, _>>()
+            .map_err(|error| End::Failed(LearnError::TooFine(error)))
+    }
+
+    /// Sizes parts so that a slow teacher is stopped soon, and a parallel one is kept busy: a part
+    /// may always take a few times as long as the fastest did.
+    fn pace(&mut self, words: usize, took: Duration) {
+        if self.part == usize::MAX {
+            return;
+        }
+        self.fastest_part = self.fastest_part.min(took);
+        let allowed = PART_TIME.max(4 * self.fastest_part);
+        let fitting = words as u128 * allowed.as_nanos() / took.as_nanos().max(1);
+        let most = self.part.max(2 * words);
+        self.part = usize::try_from(fitting).map_or(most, |fitting| fitting.clamp(1, most));
+    }
+}
+
+impl<T: Teacher> Teacher for Gate<T> {
+    type Error = End<T::Error>;
+
+    fn actions(&self) -> Vec<Action> {
+        self.teacher.actions()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
+        let words = self.playable(std::slice::from_ref(word))?;
+        self.ask(1, |teacher| teacher.accepts(&words[0]))
+    }
+
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
+        let words = self.playable(words)?;
+        let mut answers = Vec::with_capacity(words.len());
+        while answers.len() < words.len() {
+            let rest = &words[answers.len()..];
+            let part = &rest[..rest.len().min(self.part)];
+            let started = Instant::now();
+            let more = self.ask(part.len(), |teacher| teacher.accepts_all(part))?;
+            self.pace(part.len(), started.elapsed());
+            ta_teacher::Contradiction::check_batch(part, &more)
+                .map_err(|error| End::Failed(LearnError::Contradiction(error)))?;
+            answers.extend(more);
+        }
+        Ok(answers)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        self.ask(0, |teacher| teacher.equivalence(hypothesis))
+    }
+
+    fn hints(&self) -> Hints {
+        self.hints.clone()
+    }
+}
+
+impl<T: ResetOracle> ResetOracle for Gate<T> {
+    fn clocks(&self) -> usize {
+        self.teacher.clocks()
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error> {
+        let words = self.playable(std::slice::from_ref(word))?;
+        self.ask(1, |teacher| teacher.resets(&words[0]))
+    }
+}

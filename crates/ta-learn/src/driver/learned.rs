@@ -1,0 +1,193 @@
+//! What a run reports, along the way and at its end.
+
+use std::{fmt, time::Duration};
+
+use ta_core::{Automaton, TimedWord};
+
+use crate::oracle::View;
+
+/// The result of learning.
+#[derive(Debug, Clone)]
+pub struct Learned {
+    pub(super) automaton: Automaton,
+    pub(super) outcome: Outcome,
+    pub(super) statistics: Statistics,
+}
+
+impl Learned {
+    /// The model. [`outcome`](Self::outcome) says how far to trust it.
+    pub fn automaton(&self) -> &Automaton {
+        &self.automaton
+    }
+
+    /// The model, to keep.
+    pub fn into_automaton(self) -> Automaton {
+        self.automaton
+    }
+
+    /// How the run ended.
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    /// What the run cost.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+}
+
+/// How a run ended.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The teacher's exact check found the model equivalent to its target.
+    Equivalent,
+    /// The model passed these tests, which proves nothing about other words.
+    Tested(ta_teacher::TestReport),
+    /// The run ended early. The model is the last hypothesis, or rejects every word if there was
+    /// none yet.
+    Stopped(StopReason),
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Equivalent => f.write_str("equivalent"),
+            Self::Tested(report) => write!(f, "tested with {report}"),
+            Self::Stopped(reason) => write!(f, "stopped by {reason}"),
+        }
+    }
+}
+
+/// What ended a run early.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// [`Learner::timeout`](crate::Learner::timeout).
+    Timeout,
+    /// [`Learner::max_queries`](crate::Learner::max_queries).
+    Queries,
+    /// [`Learner::max_rounds`](crate::Learner::max_rounds).
+    Rounds,
+    /// [`Learner::memory_limit`](crate::Learner::memory_limit).
+    Memory,
+    /// [`Learner::stop_flag`](crate::Learner::stop_flag).
+    Interrupted,
+    /// The function given to [`Learner::watch`](crate::Learner::watch).
+    Watcher,
+}
+
+impl fmt::Display for StopReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Timeout => "the time limit",
+            Self::Queries => "the limit on queries",
+            Self::Rounds => "the limit on rounds",
+            Self::Memory => "the memory limit",
+            Self::Interrupted => "an interrupt",
+            Self::Watcher => "the caller",
+        })
+    }
+}
+
+/// What a run has cost. A query counts when it reaches the teacher, and not when the cache
+/// answers it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Membership queries, those for testing included.
+    pub membership_queries: u64,
+    /// Reset queries.
+    pub reset_queries: u64,
+    /// Equivalence queries that the teacher answered.
+    pub equivalence_queries: u64,
+    /// Hypotheses that were checked, by the teacher or by testing.
+    pub rounds: u64,
+    /// The time since the start.
+    pub elapsed: Duration,
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} membership", self.membership_queries)?;
+        if self.reset_queries > 0 {
+            write!(f, ", {} reset", self.reset_queries)?;
+        }
+        let seconds = self.elapsed.as_secs_f64();
+        write!(
+            f,
+            " and {} equivalence queries in {seconds:.2} s",
+            self.equivalence_queries
+        )
+    }
+}
+
+/// One hypothesis and the verdict on it, as [`Learner::watch`](crate::Learner::watch) shows them.
+///
+/// It prints all of its parts.
+pub struct Round<'a> {
+    pub(super) view: View<'a>,
+    pub(super) counterexample: Option<&'a TimedWord>,
+    pub(super) statistics: Statistics,
+}
+
+impl<'a> Round<'a> {
+    /// The number of the round, from 1.
+    pub fn number(&self) -> u64 {
+        self.statistics.rounds
+    }
+
+    /// The hypothesis, before tidying.
+    pub fn hypothesis(&self) -> &'a Automaton {
+        self.view.hypothesis
+    }
+
+    /// A word that the hypothesis is wrong about; `None` in the last round.
+    pub fn counterexample(&self) -> Option<&'a TimedWord> {
+        self.counterexample
+    }
+
+    /// The cost so far.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// The observation table, if the algorithm has one.
+    pub fn table(&self) -> Option<&'a dyn fmt::Display> {
+        self.view.table
+    }
+
+    /// The finite automaton between the table and the hypothesis, if the algorithm has one.
+    pub fn dfa(&self) -> Option<&'a dyn fmt::Display> {
+        self.view.dfa
+    }
+}
+
+impl fmt::Display for Round<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "round {}: {}", self.number(), self.statistics)?;
+        let hypothesis: &dyn fmt::Display = self.hypothesis();
+        for (title, part) in [
+            ("table", self.table()),
+            ("DFA", self.dfa()),
+            ("hypothesis", Some(hypothesis)),
+        ] {
+            if let Some(part) = part {
+                writeln!(f, "{title}:\n{}", part.to_string().trim_end())?;
+            }
+        }
+        match self.counterexample {
+            Some(word) => write!(f, "counterexample: {word}"),
+            None => write!(f, "no counterexample"),
+        }
+    }
+}
+
+impl fmt::Debug for Round<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Round")
+            .field("counterexample", &self.counterexample)
+            .field("statistics", &self.statistics)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,199 @@
+//! The options of a run.
+
+use std::{
+    fmt,
+    ops::ControlFlow,
+    sync::{Arc, atomic::AtomicBool},
+    time::Duration,
+};
+
+use ta_core::Time;
+use ta_teacher::{Hints, ResetOracle, Teacher, Testing};
+
+use super::{LearnError, Learned, Round, run};
+
+/// A way to learn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The default learner: few queries, no hints needed, and a small model.
+    #[default]
+    Auto,
+    /// The observation tables of Teng, Zhang and An, in the form that fits the teacher.
+    Table,
+}
+
+type Watcher<'a> = Box<dyn FnMut(&Round<'_>) -> ControlFlow<()> + 'a>;
+
+/// [`learn`](crate::learn) with options.
+///
+/// A limit is not an error: it ends the run with [`Outcome::Stopped`](crate::Outcome::Stopped) and
+/// the last hypothesis. What an option says about the target overrides the teacher's [`Hints`].
+#[must_use]
+pub struct Learner<'a> {
+    pub(super) algorithm: Algorithm,
+    pub(super) hints: Hints,
+    pub(super) seed: u64,
+    pub(super) evidence_closed: bool,
+    pub(super) minimize: bool,
+    pub(super) testing: Testing,
+    pub(super) timeout: Option<Duration>,
+    pub(super) max_queries: u64,
+    pub(super) max_rounds: u64,
+    pub(super) memory_limit: Option<usize>,
+    pub(super) stop_flag: Option<Arc<AtomicBool>>,
+    pub(super) watcher: Option<Watcher<'a>>,
+}
+
+impl<'a> Learner<'a> {
+    /// The default learner, with seed 0 and no limits.
+    pub fn new() -> Self {
+        Self {
+            algorithm: Algorithm::Auto,
+            hints: Hints::default(),
+            seed: 0,
+            evidence_closed: false,
+            minimize: true,
+            testing: Testing::default(),
+            timeout: None,
+            max_queries: u64::MAX,
+            max_rounds: u64::MAX,
+            memory_limit: None,
+            stop_flag: None,
+            watcher: None,
+        }
+    }
+
+    /// Chooses the algorithm.
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.algorithm = algorithm;
+        self
+    }
+
+    /// States the number of the target's clocks.
+    pub fn clocks(mut self, clocks: usize) -> Self {
+        self.hints.clocks = Some(clocks);
+        self
+    }
+
+    /// States the largest constant in the target's guards.
+    pub fn ceiling(mut self, ceiling: u64) -> Self {
+        self.hints.ceiling = Some(ceiling);
+        self
+    }
+
+    /// States the finest step of the system's clock, which must divide one time unit. Every delay
+    /// asked is then a multiple of it, or the run ends with [`LearnError::TooFine`].
+    pub fn resolution(mut self, step: Time) -> Self {
+        self.hints.resolution = Some(step);
+        self
+    }
+
+    /// With `true`, states that a rejected word stays rejected however it goes on, which saves
+    /// queries.
+    pub fn prefix_closed(mut self, prefix_closed: bool) -> Self {
+        self.hints.prefix_closed = prefix_closed;
+        self
+    }
+
+    /// Seeds every random choice. The same seed gives the same queries and the same model.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Whether [`Algorithm::Table`] keeps its table evidence-closed. As in the paper's
+    /// experiments, by default it does not.
+    pub fn evidence_closed(mut self, evidence_closed: bool) -> Self {
+        self.evidence_closed = evidence_closed;
+        self
+    }
+
+    /// Whether [`Algorithm::Auto`] shrinks its result, as it does by default. That asks the
+    /// teacher nothing.
+    pub fn minimize(mut self, minimize: bool) -> Self {
+        self.minimize = minimize;
+        self
+    }
+
+    /// How to test a hypothesis when the teacher cannot tell whether it is equivalent.
+    pub fn testing(mut self, testing: Testing) -> Self {
+        self.testing = testing;
+        self
+    }
+
+    /// Stops after this long. A query that is under way is not cut short.
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = Some(timeout);
+        self
+    }
+
+    /// Stops before membership and reset queries together pass this number.
+    pub fn max_queries(mut self, queries: u64) -> Self {
+        self.max_queries = queries;
+        self
+    }
+
+    /// Stops once this many hypotheses have been checked.
+    pub fn max_rounds(mut self, rounds: u64) -> Self {
+        self.max_rounds = rounds;
+        self
+    }
+
+    /// Stops once the cache, or the algorithm's own structures, take about this many bytes.
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
+        self.memory_limit = Some(bytes);
+        self
+    }
+
+    /// Stops once the flag is set, by a Ctrl-C handler for one. A teacher's error from then on
+    /// counts as part of the stop.
+    pub fn stop_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.stop_flag = Some(flag);
+        self
+    }
+
+    /// Shows each round to `watcher`, which can stop the run by returning `Break`.
+    pub fn watch(mut self, watcher: impl FnMut(&Round<'_>) -> ControlFlow<()> + 'a) -> Self {
+        self.watcher = Some(Box::new(watcher));
+        self
+    }
+
+    /// Learns from membership queries, and from equivalence queries or testing.
+    pub fn learn<T: Teacher + ?Sized>(
+        self,
+        teacher: &mut T,
+    ) -> Result<Learned, LearnError<T::Error>> {
+        run(self, teacher, None)
+    }
+
+    /// Learns from reset queries as well.
+    pub fn learn_with_resets<T: ResetOracle + ?Sized>(
+        mut self,
+        teacher: &mut T,
+    ) -> Result<Learned, LearnError<T::Error>> {
+        let clocks = teacher.clocks();
+        if let Some(stated) = self.hints.clocks.replace(clocks).filter(|&n| n != clocks) {
+            return Err(LearnError::settings(format!(
+                "the number of clocks is given as {stated}, but the teacher's resets are about {clocks}"
+            )));
+        }
+        run(self, teacher, Some(|cache, word| cache.resets(word)))
+    }
+}
+
+impl Default for Learner<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Learner<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Learner")
+            .field("algorithm", &self.algorithm)
+            .field("hints", &self.hints)
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,183 @@
+//! Looking for a counterexample with membership queries alone.
+
+mod coverage;
+mod delays;
+mod random;
+mod run;
+mod sampler;
+mod shrink;
+mod terrain;
+mod walk;
+
+use std::{fmt, sync::Arc};
+
+use ta_core::{Action, TimedWord};
+
+pub use self::{
+    run::{TestReport, TestResult},
+    sampler::{Sampler, WordClass},
+};
+
+/// The most words that one PAC stage may need in its first round.
+const MOST_PAC_SAMPLES: f64 = 1e9;
+
+type Distribution = Arc<dyn Fn(u64) -> TimedWord + Send + Sync>;
+
+#[derive(Clone)]
+enum Stage {
+    Words(Vec<TimedWord>),
+    Coverage(u64),
+    RandomWalks(u64),
+    Pac {
+        error: f64,
+        confidence: f64,
+        distribution: Option<Distribution>,
+    },
+}
+
+/// A chain of ways to test a hypothesis. Passing them all proves nothing about other words.
+///
+/// The stages take turns, one batch of tests each, until a test fails or all are done. A word that
+/// fails is shrunk. The default is `Testing::new().coverage(15_000).random_walks(5_000)`.
+///
+/// ```
+/// # use ta_teacher::Testing;
+/// let testing = Testing::new()
+///     .words(["login@0 request@899".parse()?])
+///     .coverage(2_000)
+///     .pac(0.01, 0.99);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Testing {
+    stages: Vec<Stage>,
+}
+
+/// What is wrong with a [`Testing`].
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct TestingError(String);
+
+impl Testing {
+    /// A chain with no stage yet.
+    pub fn new() -> Self {
+        Self { stages: Vec::new() }
+    }
+
+    fn then(mut self, stage: Stage) -> Self {
+        self.stages.push(stage);
+        self
+    }
+
+    /// Adds words of your own, such as recorded traces.
+    pub fn words(self, words: impl IntoIterator<Item = TimedWord>) -> Self {
+        self.then(Stage::Words(words.into_iter().collect()))
+    }
+
+    /// Adds at most this many tests that are derived from the hypothesis: each edge, both sides of
+    /// each bound, each reset and each target, followed by a suffix that shows a mistake there;
+    /// each known constant on each action; and each cycle many times near its upper bounds.
+    pub fn coverage(self, tests: u64) -> Self {
+        self.then(Stage::Coverage(tests))
+    }
+
+    /// Adds this many random walks along the hypothesis and off it. Their delays span the orders of
+    /// magnitude up to 2^25 time units, or up to twice the ceiling if that is known.
+    pub fn random_walks(self, walks: u64) -> Self {
+        self.then(Stage::RandomWalks(walks))
+    }
+
+    /// Adds enough random words that, with this confidence, the final model is wrong about less
+    /// than this share of them. The words have 1 to 12 steps, with any actions and with delays as in
+    /// [`random_walks`](Self::random_walks). Both numbers lie strictly between 0 and 1.
+    pub fn pac(self, error: f64, confidence: f64) -> Self {
+        self.then(Stage::Pac {
+            error,
+            confidence,
+            distribution: None,
+        })
+    }
+
+    /// As [`pac`](Self::pac), over words of your own: `distribution` makes one from a random seed.
+    pub fn pac_over(
+        self,
+        error: f64,
+        confidence: f64,
+        distribution: impl Fn(u64) -> TimedWord + Send + Sync + 'static,
+    ) -> Self {
+        self.then(Stage::Pac {
+            error,
+            confidence,
+            distribution: Some(Arc::new(distribution)),
+        })
+    }
+
+    /// Checks that the chain has a stage, that its numbers are in range, and that its words have
+    /// only these actions.
+    pub fn check(&self, actions: &[Action]) -> Result<(), TestingError> {
+        let empty = self
+            .stages
+            .is_empty()
+            .then(|| "testing needs at least one stage".to_owned());
+        let fault = empty.or_else(|| self.stages.iter().find_map(|stage| stage.fault(actions)));
+        fault.map_or(Ok(()), |fault| Err(TestingError(fault)))
+    }
+}
+
+impl Stage {
+    fn fault(&self, actions: &[Action]) -> Option<String> {
+        match *self {
+            Self::Words(ref words) => words.iter().find_map(|word| {
+                let step = word.iter().find(|step| !actions.contains(&step.action))?;
+                Some(format!(
+                    "the test word {word} has the unknown action {:?}",
+                    step.action
+                ))
+            }),
+            Self::Pac {
+                error, confidence, ..
+            } => {
+                if ![error, confidence]
+                    .iter()
+                    .all(|&share| 0.0 < share && share < 1.0)
+                {
+                    return Some(format!(
+                        "PAC testing needs an error and a confidence strictly between 0 and 1, not {error} and {confidence}"
+                    ));
+                }
+                (pac_samples(error, confidence, 0) > MOST_PAC_SAMPLES).then(|| {
+                    format!("PAC testing with an error of {error} needs more than {MOST_PAC_SAMPLES} words")
+                })
+            }
+            Self::Coverage(_) | Self::RandomWalks(_) => None,
+        }
+    }
+}
+
+/// Angluin's bound. Round `n`, from 0, may take `1 / 2^(n + 1)` of the risk, so all rounds together
+/// stay within it.
+fn pac_samples(error: f64, confidence: f64, round: u64) -> f64 {
+    let risk = -(1.0 - confidence).ln() + (round + 1) as f64 * std::f64::consts::LN_2;
+    (risk / error).ceil()
+}
+
+impl Default for Testing {
+    fn default() -> Self {
+        Self::new().coverage(15_000).random_walks(5_000)
+    }
+}
+
+impl fmt::Debug for Testing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Testing::new()")?;
+        self.stages.iter().try_for_each(|stage| match stage {
+            Stage::Words(words) => write!(f, ".words({words:?})"),
+            Stage::Coverage(tests) => write!(f, ".coverage({tests})"),
+            Stage::RandomWalks(walks) => write!(f, ".random_walks({walks})"),
+            Stage::Pac {
+                error, confidence, ..
+            } => write!(f, ".pac({error}, {confidence})"),
+        })
+    }
+}

@@ -1,0 +1,237 @@
+//! Putting tests to a teacher.
+
+use std::{fmt, hash::BuildHasher, iter};
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use ta_core::{Automaton, TimedWord};
+
+use super::{
+    Stage, Testing, coverage::Coverage, delays::Delays, pac_samples, random, shrink::Shrinker,
+    terrain::Terrain,
+};
+use crate::{Cache, CacheError, Contradiction, Teacher, fit_to_clock, timestamps::Timestamps};
+
+/// The tests sent at once. It does not depend on the teacher, so that neither do the results.
+const BATCH: usize = 32;
+/// The words tried while shrinking a counterexample for a learner.
+const SHRINK_TRIES: usize = 200;
+/// The ticks in a time unit when a counterexample is repeated, unless the system's clock has fewer.
+const REPEAT_GRID: i128 = 1 << 10;
+
+/// What testing found.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum TestResult {
+    /// No test failed.
+    Passed(TestReport),
+    /// The hypothesis is wrong about this word.
+    Failed(TimedWord),
+}
+
+/// How many tests a model has passed. Some of their answers may have come from a cache.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct TestReport {
+    /// The caller's own words.
+    pub words: u64,
+    /// Tests derived from the model.
+    pub coverage: u64,
+    /// Random walks.
+    pub random_walks: u64,
+    /// PAC samples.
+    pub pac_samples: u64,
+    /// The steps of all these together.
+    pub steps: u64,
+}
+
+impl TestReport {
+    /// The tests of all kinds.
+    pub fn tests(&self) -> u64 {
+        self.words + self.coverage + self.random_walks + self.pac_samples
+    }
+
+    fn count(&mut self, stage: &Stage, batch: &[TimedWord]) {
+        self.steps += batch.iter().map(|word| word.len() as u64).sum::<u64>();
+        *match stage {
+            Stage::Words(_) => &mut self.words,
+            Stage::Coverage(_) => &mut self.coverage,
+            Stage::RandomWalks(_) => &mut self.random_walks,
+            Stage::Pac { .. } => &mut self.pac_samples,
+        } += batch.len() as u64;
+    }
+}
+
+impl fmt::Display for TestReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} words of {} steps in all", self.tests(), self.steps)
+    }
+}
+
+impl Testing {
+    /// Tests the hypothesis against all that the cache knows, and then with each stage. A learner
+    /// numbers its hypotheses from 0 as `round`, and each round draws new tests from the seed.
+    ///
+    /// A word that fails is put to the teacher again, with its fractions of a time unit moved, so
+    /// that an unreliable system gives a [`Contradiction`] and not one counterexample after another.
+    pub fn run<T: Teacher>(
+        &self,
+        teacher: &mut Cache<T>,
+        hypothesis: &Automaton,
+        seed: u64,
+        round: u64,
+    ) -> Result<TestResult, CacheError<T::Error>> {
+        let word = match teacher.refutation(hypothesis) {
+            Some((word, _)) => word.clone(),
+            None => match self.search(teacher, hypothesis, seed, round)? {
+                TestResult::Failed(word) => word,
+                passed => return Ok(passed),
+            },
+        };
+        let word = shrink(teacher, hypothesis, word, SHRINK_TRIES)?;
+        repeat(teacher, &word)?;
+        Ok(TestResult::Failed(word))
+    }
+
+    /// Runs the stages until a test fails, and does not shrink it.
+    pub(crate) fn search<T: Teacher>(
+        &self,
+        teacher: &mut T,
+        hypothesis: &Automaton,
+        seed: u64,
+        round: u64,
+    ) -> Result<TestResult, T::Error> {
+        let (actions, hints) = (teacher.actions(), teacher.hints());
+        let terrain = Terrain::new(hypothesis, &actions, &hints);
+        let blind = Delays::new(&hints, iter::empty());
+        let mut seeds = ChaCha8Rng::seed_from_u64(seed);
+        seeds.set_stream(round);
+        let tests = |stage| {
+            (
+                stage,
+                words(
+                    stage,
+                    &terrain,
+                    &blind,
+                    round,
+                    ChaCha8Rng::from_rng(&mut seeds),
+                ),
+            )
+        };
+        let mut stages: std::collections::VecDeque<_> = self.stages.iter().map(tests).collect();
+        let mut report = TestReport::default();
+        while let Some((stage, mut words)) = stages.pop_front() {
+            let batch: Vec<_> = words.by_ref().take(BATCH).collect();
+            if batch.is_empty() {
+                continue;
+            }
+            let answers = teacher.accepts_all(&batch)?;
+            let failed = batch
+                .iter()
+                .zip(answers)
+                .filter(|(word, accepted)| hypothesis.accepts(word) == Ok(!accepted));
+            if let Some((word, _)) = failed.min_by_key(|(word, _)| word.len()) {
+                return Ok(TestResult::Failed(word.clone()));
+            }
+            report.count(stage, &batch);
+            stages.push_back((stage, words));
+        }
+        Ok(TestResult::Passed(report))
+    }
+}
+
+/// The tests of one stage.
+fn words<'a>(
+    stage: &'a Stage,
+    terrain: &'a Terrain<'a>,
+    blind: &'a Delays,
+    round: u64,
+    mut rng: ChaCha8Rng,
+) -> Box<dyn Iterator<Item = TimedWord> + 'a> {
+    let at_most = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
+    let mut seen = FxHashSet::default();
+    let is_new = move |word: &TimedWord| seen.insert(FxBuildHasher.hash_one(word));
+    match stage {
+        Stage::Words(words) => Box::new(words.iter().cloned()),
+        Stage::Coverage(tests) => {
+            let mut coverage = Coverage::new(terrain);
+            let words = iter::from_fn(move || Some(coverage.next(&mut rng)?.word()));
+            Box::new(words.filter(is_new).take(at_most(*tests)))
+        }
+        Stage::RandomWalks(walks) => {
+            let words = iter::repeat_with(move || random::walk(terrain, &mut rng).word());
+            Box::new(words.take(at_most(*walks)).filter(is_new))
+        }
+        Stage::Pac {
+            error,
+            confidence,
+            distribution,
+        } => {
+            let words = iter::repeat_with(move || match distribution {
+                Some(draw) => draw(rng.random()),
+                None => random::blind(terrain.actions, blind, &mut rng),
+            });
+            Box::new(words.take(pac_samples(*error, *confidence, round) as usize))
+        }
+    }
+}
+
+fn clock_steps(teacher: &impl Teacher) -> Option<u64> {
+    u64::try_from(teacher.hints().resolution?.denominator()).ok()
+}
+
+/// A simpler word that the hypothesis is wrong about in the same way.
+pub(crate) fn shrink<T: Teacher>(
+    teacher: &mut T,
+    hypothesis: &Automaton,
+    word: TimedWord,
+    mut tries: usize,
+) -> Result<TimedWord, T::Error> {
+    let predicted = hypothesis.accepts(&word);
+    let steps = clock_steps(teacher);
+    let mut shrinker = Shrinker::new(word);
+    while tries > 0
+        && let Some(simpler) = shrinker.propose()
+    {
+        let playable = steps
+            .is_none_or(|steps| fit_to_clock(simpler, steps).is_ok_and(|word| word == *simpler));
+        if playable && hypothesis.accepts(simpler) == predicted {
+            tries -= 1;
+            if Ok(!teacher.accepts(simpler)?) == predicted {
+                shrinker.keep();
+            }
+        }
+    }
+    Ok(shrinker.best().clone())
+}
+
+/// Asks past the cache for alike words, with their fractional parts as low and as high as they go.
+fn repeat<T: Teacher>(cache: &mut Cache<T>, word: &TimedWord) -> Result<(), CacheError<T::Error>> {
+    let Some((word, accepted)) = cache.source(word) else {
+        return Ok(());
+    };
+    let Some(timestamps) = Timestamps::of(&word) else {
+        return Ok(());
+    };
+    let count = timestamps.fractions().len() as i128;
+    let grid = clock_steps(cache)
+        .map_or(REPEAT_GRID, i128::from)
+        .max(count + 1);
+    let respaced =
+        [1, grid - count].map(|first| timestamps.respaced(&word, grid, |rank| first + rank));
+    let mut alike: Vec<_> = respaced.into_iter().flatten().collect();
+    alike.dedup();
+    let answers = cache
+        .inner_mut()
+        .accepts_all(&alike)
+        .map_err(CacheError::Teacher)?;
+    match alike
+        .iter()
+        .zip(answers)
+        .find(|&(_, answer)| answer != accepted)
+    {
+        Some((other, true)) => Err(Contradiction::alike(other, &word).into()),
+        Some((other, false)) => Err(Contradiction::alike(&word, other).into()),
+        None => Ok(()),
+    }
+}
