@@ -50,6 +50,10 @@ impl Guard {
                 (Some(x), Some(y)) => ((true, x.min(y), Some(x.max(y))), x <= y),
                 (Some(x), None) => ((false, x, None), true),
                 (None, Some(y)) => ((false, y, None), false),
+                // A model file has no word for false, unless there is no clock to say it with.
+                (None, None) if !chained && !clocks.is_empty() => {
+                    return format!("{} < 0", name(Clock::new(0)));
+                }
                 (None, None) => return "false".to_owned(),
             };
             ranges.entry(key).or_default()[usize::from(upper)] = Some(c.bound());

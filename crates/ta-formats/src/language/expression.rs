@@ -182,10 +182,11 @@ impl<'a, 's> Parser<'a, 's> {
         let mut all = Vec::new();
         while !self.tokens.is_done() {
             let at = self.tokens.at();
-            all.extend(self.disjunction()?.constraints(at)?);
+            let value = self.disjunction()?;
             if !self.tokens.eat(",") {
                 self.end()?;
             }
+            all.extend(value.constraints(at)?);
         }
         Ok(all.into_iter().collect())
     }

@@ -29,6 +29,8 @@ struct Placement<'a> {
     extents: Vec<Extent>,
     /// For the item at which a link enters or leaves a node: how far from the node's centre.
     ports: HashMap<(usize, usize), f64>,
+    /// Each item's index in its layer.
+    position: Vec<usize>,
     y: Vec<f64>,
 }
 
@@ -39,6 +41,7 @@ pub(super) fn place(graph: &Graph, layers: &Layers) -> Layout {
         sizes: graph.nodes.clone(),
         extents: Vec::new(),
         ports: HashMap::new(),
+        position: vec![0; layers.items.len()],
         y: vec![0.0; layers.items.len()],
     };
     placement.assign_ports();
@@ -55,25 +58,30 @@ pub(super) fn place(graph: &Graph, layers: &Layers) -> Layout {
             );
         }
     }
+    for _ in 0..4 {
+        layers
+            .chains
+            .iter()
+            .for_each(|chain| placement.straighten(chain));
+    }
     placement.finish()
 }
 
 impl Placement<'_> {
     fn assign_ports(&mut self) {
-        let mut position = vec![0; self.layers.items.len()];
         for (index, &item) in self
             .layers
             .layers
             .iter()
             .flat_map(|layer| layer.iter().enumerate())
         {
-            position[item] = index;
+            self.position[item] = index;
         }
         for (node, size) in self.sizes.iter_mut().enumerate() {
             for side in &self.layers.items[node].neighbours {
                 size.y = size.y.max((side.len() + 1) as f64 * PORT_STEP);
                 let mut side = side.clone();
-                side.sort_by_key(|&item| position[item]);
+                side.sort_by_key(|&item| self.position[item]);
                 let middle = (side.len() as f64 - 1.0) / 2.0;
                 for (index, item) in side.into_iter().enumerate() {
                     self.ports
@@ -139,20 +147,62 @@ impl Placement<'_> {
         (sum / total, total)
     }
 
+    /// The least distance between two items that follow each other in a layer.
+    fn distance(&self, upper: usize, lower: usize) -> f64 {
+        let gap = match [upper, lower].map(|item| self.layers.items[item].kind) {
+            // A label must be plainly nearer to its own link than to the one before.
+            [_, Kind::Label(_)] => 26.0,
+            [Kind::Node, _] | [_, Kind::Node] => 22.0,
+            _ => 12.0,
+        };
+        self.extents[upper].below + gap + self.extents[lower].above
+    }
+
+    /// How far up and down an item can move alone.
+    fn room(&self, item: usize) -> (f64, f64) {
+        let (layer, index) = (
+            &self.layers.layers[self.layers.items[item].layer],
+            self.position[item],
+        );
+        let (upper, lower) = (layer[..index].last(), layer.get(index + 1));
+        (
+            upper.map_or(f64::NEG_INFINITY, |&upper| {
+                self.y[upper] + self.distance(upper, item)
+            }),
+            lower.map_or(f64::INFINITY, |&lower| {
+                self.y[lower] - self.distance(item, lower)
+            }),
+        )
+    }
+
+    /// Least squares leaves many small bends. This levels each stretch that has the room.
+    fn straighten(&mut self, chain: &[usize]) {
+        let mut start = 1;
+        while start + 1 < chain.len() {
+            let (mut end, (mut top, mut bottom)) = (start + 1, self.room(chain[start]));
+            while end + 1 < chain.len() {
+                let room = self.room(chain[end]);
+                if top.max(room.0) > bottom.min(room.1) {
+                    break;
+                }
+                (top, bottom, end) = (top.max(room.0), bottom.min(room.1), end + 1);
+            }
+            let level = |outer: usize, inner: usize| {
+                self.y[chain[outer]] + self.port(chain[outer], chain[inner])
+            };
+            let sides = [level(start - 1, start), level(end, end - 1)];
+            let flush = sides.into_iter().find(|y| (top..=bottom).contains(y));
+            let y = flush.unwrap_or(((sides[0] + sides[1]) / 2.0).max(top).min(bottom));
+            chain[start..end].iter().for_each(|&item| self.y[item] = y);
+            start = end;
+        }
+    }
+
     /// The least-squares fit to the wishes that keeps order and distance: pool adjacent violators.
     fn settle(&mut self, layer: &[usize]) {
         let mut packed = vec![0.0];
         for pair in layer.windows(2) {
-            let gap = match pair
-                .iter()
-                .map(|&item| self.layers.items[item].kind)
-                .max_by_key(spacing)
-            {
-                Some(kind) => f64::from(spacing(&kind)),
-                None => 0.0,
-            };
-            let step = self.extents[pair[0]].below + gap + self.extents[pair[1]].above;
-            packed.push(packed[packed.len() - 1] + step);
+            packed.push(packed[packed.len() - 1] + self.distance(pair[0], pair[1]));
         }
         // Runs of touching items: their shift, weight and first index.
         let mut runs: Vec<(f64, f64, usize)> = Vec::new();
@@ -265,15 +315,6 @@ impl Placement<'_> {
             points,
             label: Rect { centre, size },
         }
-    }
-}
-
-/// The clear space next to an item.
-fn spacing(kind: &Kind) -> u8 {
-    match kind {
-        Kind::Node => 22,
-        Kind::Label(_) => 16,
-        Kind::Bend => 10,
     }
 }
 

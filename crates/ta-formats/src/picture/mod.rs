@@ -13,9 +13,9 @@ pub(crate) use dot::dot;
 pub(crate) use svg::svg;
 
 /// A label wraps, between its parts, when it is wider than this.
-const COLUMNS: usize = 40;
+const COLUMNS: usize = 44;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Role {
     Action,
     Guard,
@@ -69,19 +69,27 @@ fn parts(edge: &Edge, clocks: &[String]) -> Vec<(Role, String)> {
     parts
 }
 
-/// Lines after the first are indented, so that each edge starts at the margin.
+/// Lines after the first are indented, so that each edge starts at the margin. The resets stay
+/// together where they can.
 fn wrap(parts: Vec<(Role, String)>) -> Vec<Line> {
+    let resets = parts.iter().filter(|(role, _)| *role == Role::Reset);
+    let mut resets = Some(resets.map(|(_, text)| 1 + text.width()).sum());
     let (mut lines, mut used) = (Vec::<Line>::new(), 0);
     for (role, text) in parts {
-        used += 1 + text.width();
-        match lines.last_mut() {
-            None => lines.push(vec![(role, text)]),
-            Some(line) if used <= COLUMNS => line.push((role, format!(" {text}"))),
-            Some(_) => {
-                used = 2 + text.width();
-                lines.push(vec![(role, format!("  {text}"))]);
+        let needed = resets
+            .take_if(|_| role == Role::Reset)
+            .unwrap_or(1 + text.width());
+        let text = match lines.is_empty() {
+            false if used + needed <= COLUMNS => format!(" {text}"),
+            first => {
+                lines.push(Vec::new());
+                used = 0;
+                if first { text } else { format!("  {text}") }
             }
-        }
+        };
+        used += text.width();
+        let last = lines.len() - 1;
+        lines[last].push((role, text));
     }
     lines
 }

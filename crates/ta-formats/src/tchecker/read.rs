@@ -266,8 +266,10 @@ impl<'a> File<'a> {
                     .labels
                     .extend(value.split(',').map(|label| label.trim().to_owned())),
                 _ => {
-                    return Err(self
-                        .unknown_attribute(key, "initial, labels, invariant, urgent or committed"));
+                    return Err(self.unknown_attribute(
+                        key,
+                        "initial, labels, invariant, urgent or committed",
+                    ));
                 }
             }
         }

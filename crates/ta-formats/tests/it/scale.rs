@@ -1,0 +1,66 @@
+//! A quadratic step anywhere would make these run for many minutes.
+
+use ta_core::{Automaton, Clock, ClockSet, Constraint, Edge, Location};
+use ta_formats::{ErrorKind, Format, from_str, to_string};
+
+const EDGES: usize = 100_000;
+
+/// Every name needs a new identifier, and all have the same stem.
+fn large(locations: usize) -> Automaton {
+    let name = |n: usize| format!("{n:b}").replace('0', "?").replace('1', "!");
+    let edge = |n: usize| {
+        let (x, slot) = (Clock::new(0), (n / locations) as i64);
+        let guard = [
+            Constraint::lower(x, slot, false),
+            Constraint::upper(x, slot + 1, true),
+        ];
+        let [source, target] = [n, n * 31 + 7].map(|n| Location::new(n % locations));
+        Edge::new(
+            source,
+            "a",
+            guard.into_iter().collect(),
+            ClockSet::all(n % 2),
+            target,
+        )
+    };
+    let builder = Automaton::builder()
+        .actions(["a"])
+        .clocks(["x"])
+        .locations((0..locations).map(name));
+    builder
+        .accepting((0..locations).step_by(2).map(name))
+        .edges((0..EDGES).map(edge))
+        .build()
+        .unwrap()
+}
+
+fn assert_survives(automaton: &Automaton) {
+    for format in [Format::Json, Format::Uppaal, Format::TChecker] {
+        assert!(
+            from_str(&to_string(automaton, format).unwrap()).unwrap() == *automaton,
+            "{format}"
+        );
+    }
+}
+
+#[test]
+fn many_edges_from_one_location() {
+    assert_survives(&large(1));
+}
+
+#[test]
+fn many_locations() {
+    let automaton = large(EDGES / 2);
+    assert_survives(&automaton);
+    assert_eq!(
+        to_string(&automaton, Format::Dot)
+            .unwrap()
+            .matches("\\l")
+            .count(),
+        EDGES
+    );
+    assert_eq!(
+        to_string(&automaton, Format::Svg).unwrap_err().kind(),
+        ErrorKind::Limit
+    );
+}
