@@ -50,5 +50,5 @@ mod write;
 
 pub use error::{Error, ErrorKind};
 pub use format::Format;
-pub use read::{Loaded, Reader, from_slice, from_str, read_file};
-pub use write::{to_string, write_file, write_file_as};
+pub use read::{Loaded, Reader, from_slice, from_str, read_file, read_text};
+pub use write::{to_string, write_file, write_file_as, write_text};

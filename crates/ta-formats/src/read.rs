@@ -28,6 +28,14 @@ pub fn from_str(text: &str) -> Result<Automaton, Error> {
     Reader::new().read_str(text).map(Loaded::into_automaton)
 }
 
+/// Reads any text file as people save it. For the program `ta`; not part of the public interface.
+#[doc(hidden)]
+pub fn read_text(path: &Path) -> Result<String, Error> {
+    contents(path)
+        .and_then(|bytes| Ok(normalize(&decode(&bytes)?).into_owned()))
+        .map_err(|error| error.in_file(path))
+}
+
 /// Reads models, with the choices that UPPAAL and TChecker files leave open.
 ///
 /// ```

@@ -35,9 +35,14 @@ pub fn write_file_as(
     format: Format,
 ) -> Result<(), Error> {
     let path = path.as_ref();
-    to_string(automaton, format)
-        .and_then(|text| replace(path, &text).map_err(|error| Error::io("write", &error)))
-        .map_err(|error| error.in_file(path))
+    let text = to_string(automaton, format).map_err(|error| error.in_file(path))?;
+    write_text(path, &text)
+}
+
+/// Replaces any text file atomically. For the program `ta`; not part of the public interface.
+#[doc(hidden)]
+pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
+    replace(path, text).map_err(|error| Error::io("write", &error).in_file(path))
 }
 
 fn replace(path: &Path, text: &str) -> io::Result<()> {
