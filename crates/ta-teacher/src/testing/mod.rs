@@ -60,6 +60,12 @@ pub struct Testing {
 pub struct TestingError(String);
 
 impl Testing {
+    /// The amounts of the default chain, for the options of the program `ta`.
+    #[doc(hidden)]
+    pub const DEFAULT_COVERAGE: u64 = 15_000;
+    #[doc(hidden)]
+    pub const DEFAULT_WALKS: u64 = 5_000;
+
     /// A chain with no stage yet.
     pub fn new() -> Self {
         Self { stages: Vec::new() }
@@ -164,7 +170,9 @@ fn pac_samples(error: f64, confidence: f64, round: u64) -> f64 {
 
 impl Default for Testing {
     fn default() -> Self {
-        Self::new().coverage(15_000).random_walks(5_000)
+        Self::new()
+            .coverage(Self::DEFAULT_COVERAGE)
+            .random_walks(Self::DEFAULT_WALKS)
     }
 }
 

@@ -1,0 +1,180 @@
+//! The options for reading and writing models, which all commands share.
+
+use std::{
+    fmt::Display,
+    fs,
+    path::{Path, PathBuf},
+};
+
+use clap::{Args, ValueEnum};
+use ta_learn::{
+    Automaton, TimedWord,
+    formats::{self, Format, Reader},
+};
+
+use crate::{console, status::Failure};
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading UPPAAL and TChecker files")]
+pub struct ReadArgs {
+    /// The UPPAAL template or TChecker process to read, where the file has several
+    #[arg(long, value_name = "NAME")]
+    template: Option<String>,
+    /// The accepting locations, where the file marks none [default: all of them]
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    accepting: Option<Vec<String>>,
+}
+
+impl ReadArgs {
+    pub fn model(&self, path: &Path) -> Result<Automaton, Failure> {
+        let mut reader = Reader::new();
+        if let Some(template) = &self.template {
+            reader = reader.template(template);
+        }
+        if let Some(accepting) = &self.accepting {
+            reader = reader.accepting(accepting);
+        }
+        let path = if path == Path::new("-") {
+            Path::new("/dev/stdin")
+        } else {
+            path
+        };
+        let loaded = reader.read_file(path).map_err(Failure::input)?;
+        for note in loaded.notes() {
+            console::note(format_args!("note: {}: {note}", path.display()));
+        }
+        Ok(loaded.into_automaton())
+    }
+}
+
+/// The words of a file, one a line. Blank lines and lines that start with `# ` are skipped.
+pub fn read_words(path: &Path, actions: &[ta_learn::Action]) -> Result<Vec<TimedWord>, Failure> {
+    let text = formats::read_text(path).map_err(Failure::input)?;
+    let lines = text.lines().map(str::trim).zip(1..);
+    lines
+        .filter(|(line, _)| !matches!(line.split_whitespace().next(), None | Some("#")))
+        .map(|(line, number)| {
+            parse_word(line, actions)
+                .map_err(|why| Failure::input(format_args!("{}:{number}: {why}", path.display())))
+        })
+        .collect()
+}
+
+/// An unknown action is far more likely a typo than a wish to hear "rejected".
+pub fn parse_word(text: &str, actions: &[ta_learn::Action]) -> Result<TimedWord, Failure> {
+    let word: TimedWord = text.parse().map_err(Failure::input)?;
+    match word.iter().position(|step| !actions.contains(&step.action)) {
+        None => Ok(word),
+        Some(index) => Err(Failure::input(format_args!(
+            "step {} of the word: {:?} is not one of the actions {actions:?}",
+            index + 1,
+            word[index].action,
+        ))),
+    }
+}
+
+#[derive(Args)]
+pub struct OutputArgs {
+    /// Where the model goes: .json, .xml, .tck, .dot, .svg or .txt [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The format to write [default: by the extension, else json]
+    #[arg(short, long, ignore_case = true)]
+    format: Option<Style>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Style {
+    Json,
+    #[value(alias = "txt")]
+    Text,
+    #[value(alias = "xml")]
+    Uppaal,
+    #[value(alias = "tck")]
+    Tchecker,
+    #[value(alias = "gv")]
+    Dot,
+    Svg,
+}
+
+/// A place for a model that is known to be writable.
+pub struct Output<'a> {
+    pub path: Option<&'a Path>,
+    style: Style,
+}
+
+impl OutputArgs {
+    pub fn check(&self) -> Result<Output<'_>, Failure> {
+        let path = self
+            .output
+            .as_deref()
+            .filter(|&path| path != Path::new("-"));
+        let style = match (
+            self.format,
+            path.and_then(|path| Some((path, path.extension()?))),
+        ) {
+            (Some(style), _) => style,
+            (None, None) => Style::Json,
+            (None, Some((path, extension))) => Style::from_str(&extension.to_string_lossy(), true)
+                .map_err(|_| {
+                    cannot_write(path, "the extension names no format")
+                        .hint("use .json, .xml, .tck, .dot, .svg or .txt, or give --format")
+                })?,
+        };
+        path.map(check_writable).transpose()?;
+        Ok(Output { path, style })
+    }
+}
+
+impl Output<'_> {
+    pub fn write(&self, model: &Automaton) -> Result<(), Failure> {
+        let encode = |format| formats::to_string(model, format).map_err(Failure::input);
+        let text = match self.style {
+            Style::Text => format!("{model}\n"),
+            Style::Json => encode(Format::Json)?,
+            Style::Uppaal => encode(Format::Uppaal)?,
+            Style::Tchecker => encode(Format::TChecker)?,
+            Style::Dot => encode(Format::Dot)?,
+            Style::Svg => encode(Format::Svg)?,
+        };
+        match self.path {
+            Some(path) => write_text(path, &text),
+            None => console::print(text.trim_end_matches('\n')).map(drop),
+        }
+    }
+}
+
+/// Replaces the file in one step.
+pub fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
+    formats::write_text(path, text).map_err(Failure::input)
+}
+
+/// Finds out now, and leaves no trace, what a write after hours of work would run into.
+pub fn check_writable(path: &Path) -> Result<(), Failure> {
+    let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
+    match fs::metadata(path) {
+        Ok(old) if old.is_dir() => return Err(cannot_write(path, "it is a folder")),
+        Ok(old) if !old.is_file() => return Ok(()),
+        _ if names_a_folder => return Err(cannot_write(path, "it names a folder")),
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+            return Err(cannot_write(path, error));
+        }
+        _ => {}
+    }
+    let resolved = resolve(path).map_err(|error| cannot_write(path, error))?;
+    let trial = tempfile::tempfile_in(resolved.parent().unwrap_or(&resolved));
+    trial.map(drop).map_err(|error| cannot_write(path, error))
+}
+
+/// The one name of a file that need not exist yet.
+pub fn resolve(path: &Path) -> std::io::Result<PathBuf> {
+    path.canonicalize().or_else(|error| {
+        let path = std::path::absolute(path)?;
+        let (folder, name) = path.parent().zip(path.file_name()).ok_or(error)?;
+        Ok(folder.canonicalize()?.join(name))
+    })
+}
+
+fn cannot_write(path: &Path, cause: impl Display) -> Failure {
+    Failure::input(format_args!("{}: cannot write: {cause}", path.display()))
+}

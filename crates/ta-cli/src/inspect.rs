@@ -1,0 +1,171 @@
+//! The commands that ask about a model: `equiv`, `run` and `sample`.
+
+use std::{
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use clap::{Args, ValueEnum};
+use ta_learn::{Automaton, EquivalenceCheck, Sampler, TimedWord, WordClass};
+
+use crate::{
+    console::{self, print, verdict},
+    files::{ReadArgs, parse_word},
+    status::{Failure, Status},
+    units,
+};
+
+#[derive(Args)]
+#[command(
+    after_help = "Prints `equivalent`, or else a shortest word that only one of them accepts \
+                  (exit status 1)."
+)]
+pub struct EquivArgs {
+    /// A model file
+    a: PathBuf,
+    /// Another model file
+    b: PathBuf,
+    /// Give up after this long, with exit status 3
+    #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn equiv(args: &EquivArgs) -> Result<Status, Failure> {
+    let (a, b) = (args.read.model(&args.a)?, args.read.model(&args.b)?);
+    let start = Instant::now();
+    let late = || args.timeout.is_some_and(|limit| start.elapsed() >= limit);
+    let difference = EquivalenceCheck::new().cancel_when(&late).run(&a, &b);
+    let difference = difference.map_err(|error| match late() {
+        true => Failure::new(Status::Stopped, "no verdict within the time limit"),
+        false => Failure::input(error),
+    })?;
+    let Some(word) = difference else {
+        print("equivalent")?;
+        return Ok(Status::Yes);
+    };
+    let (yes, no) = match a.accepts(&word).map_err(Failure::input)? {
+        true => (args.a.display(), args.b.display()),
+        false => (args.b.display(), args.a.display()),
+    };
+    // Only the word goes to standard output, so that `ta run` can take it.
+    console::note(format_args!(
+        "not equivalent: {yes} accepts this word, and {no} rejects it"
+    ));
+    print(word)?;
+    Ok(Status::No)
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  ta run model.json \"a@1.5 b@0 a@3/2\" --trace")]
+pub struct RunArgs {
+    /// The model file
+    model: PathBuf,
+    /// Steps ACTION@DELAY, where the delay comes before the action; "" is the empty word
+    #[arg(required = true)]
+    word: Vec<String>,
+    /// Show the location and the clocks after each step
+    #[arg(long)]
+    trace: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &RunArgs) -> Result<Status, Failure> {
+    let model = args.read.model(&args.model)?;
+    let word = parse_word(&args.word.join(" "), model.actions())?;
+    let accepted = model.accepts(&word).map_err(Failure::input)?;
+    if args.trace {
+        trace(&model, &word)?;
+    }
+    print(verdict(accepted))?;
+    Ok(if accepted { Status::Yes } else { Status::No })
+}
+
+fn trace(model: &Automaton, word: &TimedWord) -> Result<(), Failure> {
+    let mut run = model.start();
+    for step in word {
+        let edge = run.step(step).map_err(Failure::input)?;
+        let place = match edge {
+            Some(edge) => format!(
+                "-> {}",
+                model.locations()[edge.target.index()].escape_debug()
+            ),
+            None => "finds no edge".into(),
+        };
+        let values = model.clocks().iter().zip(run.valuation());
+        let values: String = values.map(|(x, value)| format!("  {x}={value}")).collect();
+        let step = TimedWord::from(vec![step.clone()]);
+        print(format_args!("{step} {place}{values}"))?;
+        if edge.is_none() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "Prints one word a line, as `ta run` takes them. The exit status is 1 if the \
+                  model has no such word."
+)]
+pub struct SampleArgs {
+    /// The model file
+    model: PathBuf,
+    /// Which words; a boundary word has a step at or beside a bound of a guard
+    #[arg(long, default_value = "accepted")]
+    class: Class,
+    /// How many words
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
+    count: u64,
+    /// The most steps in a word
+    #[arg(long, value_name = "N")]
+    max_length: Option<u16>,
+    /// The same seed gives the same words
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print JSON lines, such as {"accepted":true,"word":[["a","3/2"]]}
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Class {
+    Accepted,
+    Rejected,
+    Boundary,
+}
+
+pub fn sample(args: &SampleArgs) -> Result<Status, Failure> {
+    let model = args.read.model(&args.model)?;
+    let (class, name) = match args.class {
+        Class::Accepted => (WordClass::Accepted, "accepted"),
+        Class::Rejected => (WordClass::Rejected, "rejected"),
+        Class::Boundary => (WordClass::Boundary, "boundary"),
+    };
+    let mut sampler = Sampler::new(&model, args.seed);
+    if let Some(steps) = args.max_length {
+        sampler = sampler.max_length(steps.into());
+    }
+    for _ in 0..args.count {
+        let Some(word) = sampler.sample(class) else {
+            return Err(Failure::new(
+                Status::No,
+                format_args!("found no {name} word"),
+            ));
+        };
+        let line = if args.json {
+            let accepted = model.accepts(&word).map_err(Failure::input)?;
+            serde_json::json!({ "accepted": accepted, "word": word }).to_string()
+        } else {
+            word.to_string()
+        };
+        if !print(line)? {
+            break;
+        }
+    }
+    Ok(Status::Yes)
+}

@@ -1,0 +1,170 @@
+//! The options of `ta learn`.
+
+use std::{ffi::OsString, num::NonZeroUsize, path::PathBuf, time::Duration};
+
+use clap::{ArgGroup, Args, ValueEnum, value_parser};
+use ta_learn::{Testing, Time};
+
+use crate::{
+    files::{OutputArgs, ReadArgs},
+    units,
+};
+
+const USAGE: &str = "ta learn [OPTIONS] MODEL\n       ta learn [OPTIONS] -- COMMAND [ARGS]...";
+
+const EXAMPLES: &str = r#"Examples:
+  ta learn target.json --format text
+  ta learn -o model.json --journal answers.jsonl --jobs 8 -- python3 teacher.py
+
+COMMAND reads one JSON request a line, and writes one reply a line. The least it answers is:
+  {"op":"describe"}                               {"actions":["a","b"]}
+  {"op":"member","word":[["a","3/2"],["b","0"]]}  {"accepted":true}"#;
+
+#[derive(Args)]
+#[command(override_usage = USAGE, after_help = EXAMPLES)]
+#[command(group(ArgGroup::new("source").required(true).args(["model", "command"])))]
+pub struct LearnArgs {
+    /// A model file to learn as a black box
+    pub model: Option<PathBuf>,
+    /// A program that answers queries
+    #[arg(last = true)]
+    pub command: Vec<OsString>,
+    #[command(flatten)]
+    pub output: OutputArgs,
+    /// Write the outcome, the numbers of queries and the model's size here, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Print each round's hypothesis and counterexample, and any table, to standard error
+    #[arg(long)]
+    pub watch: bool,
+    /// Print no progress and no summary
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub method: MethodArgs,
+    #[command(flatten)]
+    pub known: KnownArgs,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+    #[command(flatten)]
+    pub system: SystemArgs,
+    #[command(flatten)]
+    pub testing: TestingArgs,
+    #[command(flatten)]
+    pub read: ReadArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "How to learn")]
+pub struct MethodArgs {
+    /// `table` is the observation table of Teng, Zhang and An; `auto` asks far less
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    pub algorithm: AlgorithmName,
+    /// A powerful teacher also tells resets [default: normal for MODEL; what COMMAND offers]
+    #[arg(long, value_name = "KIND")]
+    pub teacher: Option<TeacherKind>,
+    /// The same seed gives the same queries and the same model
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Do not shrink the model that `auto` learns
+    #[arg(long)]
+    pub no_minimize: bool,
+    /// Keep the table of `table` evidence-closed
+    #[arg(long)]
+    pub evidence_closed: bool,
+    /// Do not let MODEL's teacher tell its number of clocks
+    #[arg(long, conflicts_with = "command")]
+    pub hide_clocks: bool,
+    /// Let MODEL's teacher give counterexamples far from the bounds of guards
+    #[arg(long, value_name = "SEED", conflicts_with = "command")]
+    pub scatter: Option<u64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum AlgorithmName {
+    Auto,
+    Table,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum TeacherKind {
+    Normal,
+    Powerful,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "What you know about the target")]
+pub struct KnownArgs {
+    /// The number of clocks
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(..=256))]
+    pub clocks: Option<u16>,
+    /// The largest constant in a guard
+    #[arg(long, value_name = "N")]
+    pub ceiling: Option<u64>,
+    /// The finest step of the system's clock, such as 1/1000; every delay is a multiple of it
+    #[arg(long, value_name = "TIME", value_parser = units::positive_time)]
+    pub resolution: Option<Time>,
+    /// A rejected word stays rejected however it goes on, which saves queries
+    #[arg(long)]
+    pub prefix_closed: bool,
+}
+
+#[derive(Args)]
+#[command(
+    next_help_heading = "Limits (each, like Ctrl-C, writes the best hypothesis and exits with 3)"
+)]
+pub struct LimitArgs {
+    /// Stop after this long: seconds, or as 10m or 2h
+    #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
+    pub timeout: Option<Duration>,
+    /// Stop when this many membership and reset queries have reached the teacher
+    #[arg(long, value_name = "N")]
+    pub max_queries: Option<u64>,
+    /// Stop after this many hypotheses
+    #[arg(long, value_name = "N")]
+    pub max_rounds: Option<u64>,
+    /// Stop at this much memory: MiB, or as 512M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = units::memory)]
+    pub max_memory: Option<usize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Slow and faulty systems")]
+pub struct SystemArgs {
+    /// Keep every answer in this file, and first take up those already in it
+    #[arg(long, value_name = "FILE")]
+    pub journal: Option<PathBuf>,
+    /// Run N copies of the teacher, each with its number from 0 in the variable TA_JOB
+    #[arg(short, long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = value_parser!(u16).range(1..=256))]
+    pub jobs: u16,
+    /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
+    #[arg(long, value_name = "SECONDS", value_parser = units::duration, conflicts_with = "model")]
+    pub query_timeout: Option<Duration>,
+    /// Ask each query up to N times and take the majority
+    #[arg(long, value_name = "N", default_value = "1")]
+    pub repeat: NonZeroUsize,
+    /// Fail unless N of the repeated answers agree [default: more than half]
+    #[arg(long, value_name = "N")]
+    pub quorum: Option<usize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Testing, where the teacher answers no equivalence query")]
+pub struct TestingArgs {
+    /// Test hypotheses even if the teacher offers equivalence queries
+    #[arg(long)]
+    pub no_equivalence: bool,
+    /// Also try the words in this file, one a line
+    #[arg(long, value_name = "FILE")]
+    pub words: Option<PathBuf>,
+    /// The most tests derived from each hypothesis
+    #[arg(long, value_name = "N", default_value_t = Testing::DEFAULT_COVERAGE)]
+    pub coverage: u64,
+    /// The random walks for each hypothesis
+    #[arg(long, value_name = "N", default_value_t = Testing::DEFAULT_WALKS)]
+    pub walks: u64,
+    /// Also sample until the model's error is this small with this confidence, such as 0.01,0.99
+    #[arg(long, value_name = "ERROR,CONFIDENCE", value_parser = units::pac)]
+    pub pac: Option<(f64, f64)>,
+}

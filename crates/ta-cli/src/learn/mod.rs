@@ -1,0 +1,184 @@
+//! `ta learn`.
+
+mod args;
+mod monitor;
+mod results;
+mod teachers;
+
+use std::{ops::ControlFlow, sync::atomic::Ordering::Relaxed};
+
+use ta_learn::{
+    Action, Algorithm, Automaton, EquivalenceCheck, Journal, LearnError, Learned, Learner,
+    ModelTeacher, Outcome, ResetOracle, Testing,
+};
+
+pub use self::args::LearnArgs;
+use self::{
+    args::{AlgorithmName, TeacherKind, TestingArgs},
+    monitor::Monitor,
+    results::Destinations,
+};
+use crate::{
+    console, files,
+    status::{Failure, Status},
+};
+
+pub fn learn(args: &LearnArgs) -> Result<Status, Failure> {
+    let repeat = args.system.repeat.get();
+    let majority = repeat / 2 + 1;
+    if (args.system.quorum).is_some_and(|quorum| !(majority..=repeat).contains(&quorum)) {
+        return Err(Failure::input(format_args!(
+            "with --repeat {repeat}, --quorum must be from {majority} to {repeat}"
+        )));
+    }
+    let destinations = Destinations::check(args)?;
+    let target = args.model.as_deref().map(|path| args.read.model(path));
+    let target = target.transpose()?;
+    let monitor = Monitor::new(&args.limits, args.quiet)?;
+    let learned = monitor.during(|| match &target {
+        Some(target) => learn_model(target, args, &monitor),
+        None => learn_command(args, &monitor),
+    })?;
+    destinations.write(&learned, &monitor)
+}
+
+fn learn_model(
+    target: &Automaton,
+    args: &LearnArgs,
+    monitor: &Monitor<'_>,
+) -> Result<Learned, Failure> {
+    let abandoned = || monitor.abandon.load(Relaxed);
+    let check = EquivalenceCheck::new().cancel_when(&abandoned);
+    let mut teacher = ModelTeacher::new(target).check(check);
+    if args.method.hide_clocks {
+        teacher = teacher.hide_clocks();
+    }
+    if let Some(seed) = args.method.scatter {
+        teacher = teacher.scatter(seed);
+    }
+    let powerful = args.method.teacher == Some(TeacherKind::Powerful);
+    let learned = learn_from(
+        vec![teacher; args.system.jobs.into()],
+        powerful,
+        args,
+        monitor,
+    )?;
+
+    // A journal can only be matched to a target by its actions, so its verdict may be another's.
+    if let Some(journal) = &args.system.journal
+        && *learned.outcome() == Outcome::Equivalent
+        && let Some(word) = check.run(target, learned.automaton())?
+    {
+        return Err(Failure::input(format_args!(
+            "journal {}: its answers are about another model, which differs on `{word}`",
+            journal.display()
+        )));
+    }
+    Ok(learned)
+}
+
+fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Learned, Failure> {
+    let copies = teachers::spawn(args, monitor)?;
+    let offered = copies[0].offers_resets();
+    let powerful = match args.method.teacher {
+        Some(TeacherKind::Powerful) if !offered => {
+            let why = "--teacher powerful needs a teacher that offers reset queries";
+            return Err(Failure::input(why));
+        }
+        Some(TeacherKind::Normal) => false,
+        _ => offered,
+    };
+    learn_from(copies, powerful, args, monitor)
+}
+
+fn learn_from<T>(
+    copies: Vec<T>,
+    powerful: bool,
+    args: &LearnArgs,
+    monitor: &Monitor<'_>,
+) -> Result<Learned, Failure>
+where
+    T: ResetOracle<Error: Into<Failure>> + Send,
+{
+    let actions = copies[0].actions();
+    let clocks_unknown = copies[0].hints().clocks.is_none() && copies[0].clocks() == 0;
+    let learner = learner(args, monitor).testing(testing(&args.testing, &actions)?);
+    let journal = args.system.journal.as_ref();
+    let journal = journal
+        .map(|path| Journal::open(path, &actions))
+        .transpose();
+    let journal = journal.map_err(Failure::input)?;
+    let kept = journal.as_ref().map_or(0, Journal::answers);
+    if kept > 0 && !args.quiet {
+        monitor.note(format_args!("taking up {kept} answers from the journal"));
+    }
+
+    let mut teacher = teachers::stack(copies, journal.as_ref(), args, monitor)?;
+    // If the run is stopping, the learner still has to make the model to write.
+    if powerful
+        && clocks_unknown
+        && let Err(failure) = teacher.find_clocks()
+        && monitor.reason().is_none()
+    {
+        return Err(failure);
+    }
+    let learned = match powerful {
+        true => learner.learn_with_resets(&mut teacher),
+        false => learner.learn(&mut teacher),
+    };
+    learned.map_err(|error| match error {
+        LearnError::Teacher(failure) => failure,
+        error if !error.blames_teacher() => Failure::input(error),
+        error if kept > 0 => Failure::teacher(error).hint("some answers came from the journal"),
+        error => Failure::teacher(error),
+    })
+}
+
+fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
+    let mut learner = Learner::new()
+        .algorithm(match args.method.algorithm {
+            AlgorithmName::Auto => Algorithm::Auto,
+            AlgorithmName::Table => Algorithm::Table,
+        })
+        .seed(args.method.seed)
+        .minimize(!args.method.no_minimize)
+        .evidence_closed(args.method.evidence_closed)
+        .prefix_closed(args.known.prefix_closed)
+        .stop_flag(monitor.stop.clone())
+        .watch(|round| {
+            let size = console::size(round.hypothesis());
+            monitor.show_round(format_args!("round {}: {size}", round.number()));
+            if args.watch {
+                monitor.note(format_args!("{round}\n"));
+            }
+            ControlFlow::Continue(())
+        });
+    if let Some(clocks) = args.known.clocks {
+        learner = learner.clocks(clocks.into());
+    }
+    if let Some(ceiling) = args.known.ceiling {
+        learner = learner.ceiling(ceiling);
+    }
+    if let Some(step) = args.known.resolution {
+        learner = learner.resolution(step);
+    }
+    if let Some(rounds) = args.limits.max_rounds {
+        learner = learner.max_rounds(rounds);
+    }
+    if let Some(bytes) = args.limits.max_memory {
+        learner = learner.memory_limit(bytes);
+    }
+    learner
+}
+
+fn testing(args: &TestingArgs, actions: &[Action]) -> Result<Testing, Failure> {
+    let mut testing = Testing::new();
+    if let Some(path) = &args.words {
+        testing = testing.words(files::read_words(path, actions)?);
+    }
+    testing = testing.coverage(args.coverage).random_walks(args.walks);
+    if let Some((error, confidence)) = args.pac {
+        testing = testing.pac(error, confidence);
+    }
+    Ok(testing)
+}

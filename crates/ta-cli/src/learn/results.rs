@@ -1,0 +1,96 @@
+//! What a run leaves behind: the model, the report and a line of summary.
+
+use std::{path::PathBuf, sync::atomic::Ordering::Relaxed};
+
+use serde_json::json;
+use ta_learn::{
+    Learned, Outcome,
+    formats::{self, Format},
+};
+
+use super::{args::LearnArgs, monitor::Monitor};
+use crate::{
+    console,
+    files::{self, Output},
+    status::{Failure, Status},
+};
+
+pub struct Destinations<'a> {
+    model: Output<'a>,
+    args: &'a LearnArgs,
+}
+
+impl<'a> Destinations<'a> {
+    /// Makes sure, before any query, that the results can be written and will destroy no input.
+    pub fn check(args: &'a LearnArgs) -> Result<Self, Failure> {
+        let model = args.output.check()?;
+        args.report
+            .as_deref()
+            .map(files::check_writable)
+            .transpose()?;
+        let mut taken: Vec<(&str, PathBuf)> = Vec::new();
+        for (role, path) in [
+            ("MODEL", args.model.as_deref()),
+            ("--words", args.testing.words.as_deref()),
+            ("--journal", args.system.journal.as_deref()),
+            ("--output", model.path),
+            ("--report", args.report.as_deref()),
+        ] {
+            let Some(file) = path.and_then(|path| files::resolve(path).ok()) else {
+                continue;
+            };
+            if let Some((other, _)) = taken.iter().find(|(_, known)| *known == file) {
+                let file = file.display();
+                let why = format!("{other} and {role} are the same file, {file}");
+                return Err(Failure::input(why));
+            }
+            if file.is_file() || !file.exists() {
+                taken.push((role, file));
+            }
+        }
+        Ok(Self { model, args })
+    }
+
+    pub fn write(&self, learned: &Learned, monitor: &Monitor<'_>) -> Result<Status, Failure> {
+        let (model, outcome) = (learned.automaton(), learned.outcome());
+        let seconds = monitor.start.elapsed().as_secs_f64();
+        let (name, status) = match outcome {
+            Outcome::Equivalent => ("equivalent", Status::Yes),
+            Outcome::Tested(_) => ("tested", Status::Yes),
+            _ => ("stopped", Status::Stopped),
+        };
+        let details = match (status, monitor.reason()) {
+            (Status::Stopped, Some(reason)) => format!("stopped by {reason}"),
+            _ => outcome.to_string(),
+        };
+
+        if let Err(failure) = self.model.write(model) {
+            let json = formats::to_string(model, Format::Json).map_err(Failure::input)?;
+            console::note(json.trim_end());
+            return Err(failure.hint("the model is printed above instead"));
+        }
+        if let Some(path) = &self.args.report {
+            let counts = &monitor.counts;
+            let report = json!({
+                "outcome": name,
+                "details": details,
+                "membership_queries": counts.membership.load(Relaxed),
+                "reset_queries": counts.resets.load(Relaxed),
+                "equivalence_queries": counts.equivalence.load(Relaxed),
+                "rounds": learned.statistics().rounds,
+                "locations": model.locations().len(),
+                "clocks": model.clocks().len(),
+                "edges": model.edges().len(),
+                "seconds": seconds,
+            });
+            files::write_text(path, &format!("{report:#}\n"))?;
+        }
+        if !self.args.quiet || status == Status::Stopped {
+            let (size, counts) = (console::size(model), &monitor.counts);
+            console::note(format_args!(
+                "{details}: {size}; {counts} in {seconds:.2} s"
+            ));
+        }
+        Ok(status)
+    }
+}

@@ -1,0 +1,234 @@
+//! The teacher that the options ask for: copies of the source, each behind the meter, the vote
+//! and the journal in that order, so that only what reaches the source counts.
+
+use std::{process::Command, sync::atomic::Ordering::Relaxed, thread, time::Duration};
+
+use ta_learn::{
+    Action, Automaton, ClockSet, EquivalenceError, Hints, Journal, JournaledError, Parallel,
+    ProcessError, ProcessTeacher, ResetOracle, Step, Teacher, TimedWord, Verdict, Vote, VoteError,
+};
+
+use super::{args::LearnArgs, monitor::Monitor};
+use crate::status::{Failure, Status};
+
+type Boxed<'a> = Box<dyn ResetOracle<Error = Failure> + Send + 'a>;
+pub type Stack<'a> = Adjusted<'a, Parallel<Boxed<'a>>>;
+
+/// Starts all copies at once, as each may have to wait for a login or a scheduler.
+pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<ProcessTeacher>, Failure> {
+    let builder = ProcessTeacher::builder().stop_flag(monitor.abandon.clone());
+    let builder = match args.system.query_timeout {
+        Some(Duration::ZERO) => builder.query_timeout(Duration::MAX),
+        Some(timeout) => builder.query_timeout(timeout),
+        None => builder,
+    };
+    let start = |job: u16| {
+        let mut command = Command::new(&args.command[0]);
+        builder.spawn(
+            command
+                .args(&args.command[1..])
+                .env("TA_JOB", job.to_string()),
+        )
+    };
+    thread::scope(|scope| {
+        let jobs = 0..args.system.jobs;
+        let starting: Vec<_> = jobs.map(|job| scope.spawn(move || start(job))).collect();
+        let started = starting.into_iter().map(|thread| thread.join());
+        started
+            .map(|copy| Ok(copy.expect("starting a teacher does not panic")?))
+            .collect()
+    })
+}
+
+pub fn stack<'a, T>(
+    sources: Vec<T>,
+    journal: Option<&Journal>,
+    args: &'a LearnArgs,
+    monitor: &'a Monitor<'a>,
+) -> Result<Stack<'a>, Failure>
+where
+    T: ResetOracle<Error: Into<Failure>> + Send + 'a,
+{
+    let wrap = |source| -> Result<Boxed<'a>, Failure> {
+        let vote = Vote::new(Metered { source, monitor }, args.system.repeat);
+        let vote = vote.quorum(args.system.quorum.unwrap_or(0));
+        Ok(match journal {
+            Some(journal) => {
+                let journaled = journal.wrap(vote).map_err(Failure::input)?;
+                Box::new(Adjusted::new(journaled, args))
+            }
+            None => Box::new(Adjusted::new(vote, args)),
+        })
+    };
+    let copies: Vec<_> = sources.into_iter().map(wrap).collect::<Result<_, _>>()?;
+    let parallel = Parallel::new(copies).map_err(Failure::teacher)?;
+    Ok(Adjusted::new(parallel, args))
+}
+
+/// Counts what a source answers, and keeps it within the budget.
+struct Metered<'a, T> {
+    source: T,
+    monitor: &'a Monitor<'a>,
+}
+
+impl<T: Teacher<Error: Into<Failure>>> Teacher for Metered<'_, T> {
+    type Error = Failure;
+
+    fn actions(&self) -> Vec<Action> {
+        self.source.actions()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Failure> {
+        self.monitor.charge()?;
+        let accepted = self.source.accepts(word).map_err(Into::into)?;
+        self.monitor.counts.membership.fetch_add(1, Relaxed);
+        Ok(accepted)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
+        let verdict = self.source.equivalence(hypothesis).map_err(Into::into)?;
+        let answered = u64::from(verdict != Verdict::Unknown);
+        self.monitor.counts.equivalence.fetch_add(answered, Relaxed);
+        Ok(verdict)
+    }
+
+    fn hints(&self) -> Hints {
+        self.source.hints()
+    }
+}
+
+impl<T: ResetOracle<Error: Into<Failure>>> ResetOracle for Metered<'_, T> {
+    fn clocks(&self) -> usize {
+        self.source.clocks()
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Failure> {
+        self.monitor.charge()?;
+        let resets = self.source.resets(word).map_err(Into::into)?;
+        self.monitor.counts.resets.fetch_add(1, Relaxed);
+        Ok(resets)
+    }
+}
+
+/// A teacher as the options describe it, with its errors turned into exit statuses.
+pub struct Adjusted<'a, T> {
+    teacher: T,
+    args: &'a LearnArgs,
+    /// For a teacher that tells resets but not its number of clocks.
+    assumed_clocks: Option<usize>,
+}
+
+impl<'a, T> Adjusted<'a, T> {
+    fn new(teacher: T, args: &'a LearnArgs) -> Self {
+        Self {
+            teacher,
+            args,
+            assumed_clocks: None,
+        }
+    }
+}
+
+impl Stack<'_> {
+    /// Settles the number of clocks of a powerful teacher that states none. Unless the user knows
+    /// it, it is read off the resets of one long word, as a step with no edge resets every clock.
+    pub fn find_clocks(&mut self) -> Result<(), Failure> {
+        const STEPS: usize = 64;
+        const DELAYS: [u64; 5] = [0, 1 << 20, 1, 0, 5];
+        let clocks = match self.args.known.clocks {
+            Some(clocks) => clocks.into(),
+            None => {
+                let actions = self.actions();
+                let steps = actions.iter().cycle().zip(DELAYS.into_iter().cycle());
+                let word = steps.take(STEPS).map(|(a, delay)| Step::new(a, delay));
+                highest_clock(&self.teacher.resets(&word.collect())?)
+            }
+        };
+        self.assumed_clocks = Some(clocks);
+        Ok(())
+    }
+}
+
+fn highest_clock(resets: &[ClockSet]) -> usize {
+    let clocks = resets.iter().flat_map(ClockSet::iter);
+    clocks.map(|clock| clock.index() + 1).max().unwrap_or(0)
+}
+
+impl<T: Teacher<Error: Into<Failure>>> Teacher for Adjusted<'_, T> {
+    type Error = Failure;
+
+    fn actions(&self) -> Vec<Action> {
+        self.teacher.actions()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Failure> {
+        self.teacher.accepts(word).map_err(Into::into)
+    }
+
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Failure> {
+        self.teacher.accepts_all(words).map_err(Into::into)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
+        if self.args.testing.no_equivalence {
+            return Ok(Verdict::Unknown);
+        }
+        self.teacher.equivalence(hypothesis).map_err(Into::into)
+    }
+
+    fn hints(&self) -> Hints {
+        self.teacher.hints()
+    }
+}
+
+impl<T: ResetOracle<Error: Into<Failure>>> ResetOracle for Adjusted<'_, T> {
+    fn clocks(&self) -> usize {
+        self.assumed_clocks.unwrap_or_else(|| self.teacher.clocks())
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Failure> {
+        let resets = self.teacher.resets(word).map_err(Into::into)?;
+        let seen = highest_clock(&resets);
+        match self.assumed_clocks {
+            Some(assumed) if seen > assumed => Err(Failure::input(format_args!(
+                "the teacher has at least {seen} clocks, not {assumed}; give their number with \
+                 --clocks, or ask for no resets with --teacher normal"
+            ))),
+            _ => Ok(resets),
+        }
+    }
+}
+
+impl From<ProcessError> for Failure {
+    fn from(error: ProcessError) -> Self {
+        match error {
+            ProcessError::Stopped => Self::new(Status::Stopped, error),
+            ProcessError::Timeout { .. } => Self::teacher(error)
+                .hint("it must flush its output after each reply; --query-timeout sets the limit"),
+            _ => Self::teacher(error),
+        }
+    }
+}
+
+impl From<EquivalenceError> for Failure {
+    fn from(error: EquivalenceError) -> Self {
+        Self::teacher(error)
+    }
+}
+
+impl From<VoteError<Failure>> for Failure {
+    fn from(error: VoteError<Failure>) -> Self {
+        match error {
+            VoteError::Teacher(failure) => failure,
+            _ => Self::teacher(error),
+        }
+    }
+}
+
+impl From<JournaledError<VoteError<Failure>>> for Failure {
+    fn from(error: JournaledError<VoteError<Failure>>) -> Self {
+        match error {
+            JournaledError::Teacher(error) => error.into(),
+            _ => Self::input(error),
+        }
+    }
+}

@@ -1,1 +1,0 @@
-//! The program ta, which learns, compares, runs and converts timed automata.

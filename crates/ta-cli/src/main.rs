@@ -1,0 +1,82 @@
+//! The program `ta`: arguments and printing over the library `ta-learn`.
+
+mod console;
+mod files;
+mod inspect;
+mod learn;
+mod status;
+mod units;
+
+use std::{path::PathBuf, process::ExitCode};
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::{
+    files::{OutputArgs, ReadArgs},
+    status::{Failure, Status},
+};
+
+/// Learn, compare, run and convert deterministic timed automata.
+#[derive(Parser)]
+#[command(name = "ta", version, max_term_width = 100, after_help = EPILOGUE)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EPILOGUE: &str = "\
+Models are read as ta/1 JSON, interval JSON, UPPAAL XML or TChecker; `-` is standard input.
+
+Exit status:
+  0  learned, equivalent, accepted, converted
+  1  not equivalent, rejected
+  2  bad usage or bad input
+  3  stopped by a limit or an interrupt; the best hypothesis so far is still written
+  4  the teacher failed or contradicted itself";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Learn a model from another program, or from a model file as a black box
+    Learn(Box<learn::LearnArgs>),
+    /// Check exactly whether two models have the same language
+    Equiv(inspect::EquivArgs),
+    /// Tell whether a model accepts a timed word
+    Run(inspect::RunArgs),
+    /// Write a model in another format, or draw it
+    #[command(after_help = "Examples:\n  ta convert model.json -o model.svg\n  \
+                            ta convert system.xml --template Door --format text")]
+    Convert(ConvertArgs),
+    /// Print accepted, rejected or boundary words of a model, to test against
+    Sample(inspect::SampleArgs),
+}
+
+#[derive(Args)]
+struct ConvertArgs {
+    /// The model file
+    model: PathBuf,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+fn main() -> ExitCode {
+    let status = match Cli::parse().command {
+        Command::Learn(args) => learn::learn(&args),
+        Command::Equiv(args) => inspect::equiv(&args),
+        Command::Run(args) => inspect::run(&args),
+        Command::Convert(args) => convert(&args),
+        Command::Sample(args) => inspect::sample(&args),
+    };
+    let status = status.unwrap_or_else(|failure| {
+        console::note(format_args!("error: {failure}"));
+        failure.status
+    });
+    ExitCode::from(status as u8)
+}
+
+fn convert(args: &ConvertArgs) -> Result<Status, Failure> {
+    let output = args.output.check()?;
+    output.write(&args.read.model(&args.model)?)?;
+    Ok(Status::Yes)
+}

@@ -1,0 +1,48 @@
+//! Exit statuses, and the errors that lead to them.
+
+use std::{error::Error, fmt};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Yes = 0,
+    No = 1,
+    BadInput = 2,
+    Stopped = 3,
+    TeacherFailed = 4,
+}
+
+/// Why a command has no result.
+#[derive(Debug)]
+pub struct Failure {
+    pub status: Status,
+    message: String,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: impl fmt::Display) -> Self {
+        let message = message.to_string();
+        Self { status, message }
+    }
+
+    pub fn input(message: impl fmt::Display) -> Self {
+        Self::new(Status::BadInput, message)
+    }
+
+    pub fn teacher(message: impl fmt::Display) -> Self {
+        Self::new(Status::TeacherFailed, message)
+    }
+
+    /// Adds what the user can do about it. It stays on one line, for scripts that show the last.
+    #[must_use]
+    pub fn hint(self, hint: impl fmt::Display) -> Self {
+        Self::new(self.status, format_args!("{self} ({hint})"))
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl Error for Failure {}
