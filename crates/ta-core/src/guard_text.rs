@@ -47,14 +47,14 @@ impl Guard {
         let mut ranges = std::collections::BTreeMap::<_, [Option<Bound>; 2]>::new();
         for c in self.constraints() {
             let (key, upper) = match (c.left(), c.right()) {
-                (Some(x), Some(y)) => ((true, x.min(y), Some(x.max(y))), x <= y),
+                (Some(x), Some(y)) if x != y => ((true, x.min(y), Some(x.max(y))), x < y),
                 (Some(x), None) => ((false, x, None), true),
                 (None, Some(y)) => ((false, y, None), false),
                 // A model file has no word for false, unless there is no clock to say it with.
-                (None, None) if !chained && !clocks.is_empty() => {
+                _ if !chained && !clocks.is_empty() => {
                     return format!("{} < 0", name(Clock::new(0)));
                 }
-                (None, None) => return "false".to_owned(),
+                _ => return "false".to_owned(),
             };
             ranges.entry(key).or_default()[usize::from(upper)] = Some(c.bound());
         }

@@ -63,6 +63,14 @@ pub(super) fn remove(automaton: &Automaton) -> Result<Option<Automaton>, Error> 
         splitter.expand(Location::new(next))?;
         next += 1;
     }
+    // The others stay, without edges: `tck-reach` fails on a label that no location has.
+    let reached: HashSet<Location> = splitter.copies.iter().map(|copy| copy.0).collect();
+    let unreached = (0..automaton.locations().len())
+        .map(Location::new)
+        .filter(|l| !reached.contains(l));
+    splitter
+        .copies
+        .extend(unreached.map(|location| (location, Vec::new())));
     splitter.finish().map(Some)
 }
 

@@ -210,6 +210,24 @@ fn a_difference_that_is_dead_splits_nothing() {
 }
 
 #[test]
+fn an_unreachable_accepting_location_keeps_its_label() {
+    let builder = Automaton::builder()
+        .actions(["a"])
+        .clocks(["x", "y"])
+        .locations(["p", "q"]);
+    let automaton = builder
+        .accepting(["q"])
+        .edge("p", "a", "x - y > 0", &[], "q")
+        .build()
+        .unwrap();
+    let text = to_string(&automaton, Format::TChecker).unwrap();
+    assert!(
+        text.contains(":q{labels: accepting}") && !text.contains("edge:"),
+        "{text}"
+    );
+}
+
+#[test]
 fn an_exponential_split_is_refused() {
     let clocks: Vec<String> = (0..24).map(|n| format!("x{n}")).collect();
     let all: Vec<String> = clocks
