@@ -23,6 +23,7 @@
 //! ```
 
 mod driver;
+mod minimize;
 #[allow(dead_code)]
 mod oracle;
 mod table;
@@ -32,6 +33,7 @@ pub use driver::{
     Algorithm, LearnError, Learned, Learner, Outcome, Round, SettingsError, Statistics, StopReason,
     learn,
 };
+pub use minimize::{Minimizer, minimize};
 pub use ta_core::*;
 #[doc(inline)]
 pub use ta_formats as formats;

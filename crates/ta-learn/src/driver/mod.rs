@@ -22,6 +22,7 @@ use self::{
     session::{AskResets, Session},
 };
 use crate::{
+    minimize::shrink,
     oracle::{Halt, Oracle, Settings},
     table,
     tidy::tidy,
@@ -50,7 +51,7 @@ fn run<T: Teacher>(
         flag: options.stop_flag.clone(),
     };
     let algorithm = options.algorithm;
-    let _minimize = options.minimize && algorithm == Algorithm::Auto;
+    let minimize = options.minimize && algorithm == Algorithm::Auto;
     let gate = Gate::new(
         teacher,
         settings.hints.clone(),
@@ -72,9 +73,12 @@ fn run<T: Teacher>(
     let outcome = session.ending.take().unwrap_or_else(unchecked)?;
     // The verdict is about the hypothesis that the session saw, so that is the one to return.
     let hypothesis = session.best.take().map_or_else(|| empty(&settings), Ok);
-    let automaton = hypothesis
+    let mut automaton = hypothesis
         .and_then(|hypothesis| tidy(&hypothesis))
         .map_err(LearnError::Hypothesis)?;
+    if minimize && !matches!(outcome, Outcome::Stopped(_)) {
+        automaton = shrink(&automaton, &mut || alarm.rung().is_some());
+    }
     Ok(Learned {
         automaton,
         outcome,

@@ -5,6 +5,7 @@ pub(crate) struct Budget<'a> {
     left: u64,
     unpolled: u64,
     stop: Option<&'a dyn Fn() -> bool>,
+    stopped: bool,
 }
 
 const POLL_EVERY: u64 = 4096;
@@ -15,7 +16,17 @@ impl<'a> Budget<'a> {
             left: steps,
             unpolled: POLL_EVERY,
             stop: None,
+            stopped: false,
         }
+    }
+
+    /// Ends early once the hook returns `true`.
+    pub fn stop_when(self, stop: Option<&'a dyn Fn() -> bool>) -> Self {
+        Self { stop, ..self }
+    }
+
+    pub fn left(&self) -> u64 {
+        self.left
     }
 
     /// Takes some steps, and fails if they are not there.
@@ -23,10 +34,10 @@ impl<'a> Budget<'a> {
     pub fn spend(&mut self, steps: usize) -> Option<()> {
         self.left = self.left.saturating_sub(steps as u64);
         self.unpolled += steps as u64;
-        if self.unpolled >= POLL_EVERY {
+        if self.unpolled >= POLL_EVERY && !self.stopped {
             self.unpolled = 0;
             if self.stop.is_some_and(|stop| stop()) {
-                self.left = 0;
+                (self.left, self.stopped) = (0, true);
             }
         }
         (self.left > 0).then_some(())
@@ -37,7 +48,7 @@ impl<'a> Budget<'a> {
         let kept = self.left - self.left / parts;
         self.left -= kept;
         let result = job(self);
-        if !self.stop.is_some_and(|stop| stop()) {
+        if !self.stopped {
             self.left += kept;
         }
         result

@@ -9,7 +9,7 @@ mod draft;
 mod guards;
 mod reach;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod zones;
 
 use ta_core::{Automaton, BuildError};

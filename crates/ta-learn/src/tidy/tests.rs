@@ -135,3 +135,14 @@ fn random_words_cannot_tell_a_model_from_its_tidy_form() {
         }
     }
 }
+
+#[test]
+fn any_budget_keeps_the_language() {
+    for seed in 0..600 {
+        let model = random_model(seed);
+        let mut draft = Draft::from(&model);
+        simplify(&mut draft, &mut Budget::new(1 << (seed % 20)));
+        let difference = ta_teacher::find_difference(&model, &draft.build().unwrap());
+        assert_eq!(difference.unwrap(), None, "seed {seed}");
+    }
+}

@@ -1,0 +1,89 @@
+//! Decides whether a candidate has the model's language: by old witnesses first, then exactly.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use ta_core::Automaton;
+use ta_teacher::EquivalenceCheck;
+
+use super::witness::{Runner, Witness};
+use crate::tidy::{Budget, Draft};
+
+/// The most that one exact check may take, which is also how long a cancellation may wait.
+const CHECK_STEPS: u64 = 4_000_000;
+/// About the steps between two calls of the check's hook.
+const STEPS_PER_POLL: usize = 4096;
+/// The most witnesses that one ruling names.
+const MOST_MISTAKES: usize = 8;
+
+pub(super) struct Judge<'a> {
+    /// The given model, or a smaller one that was proved equivalent to it.
+    reference: Automaton,
+    pub witnesses: Vec<Witness>,
+    pub budget: Budget<'a>,
+}
+
+pub(super) enum Ruling {
+    Equivalent,
+    /// The positions of some witnesses that the candidate gets wrong.
+    Differs(Vec<usize>),
+    /// The candidate is not deterministic, or the check ran out of work.
+    Refused,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(reference: Automaton, budget: Budget<'a>) -> Self {
+        Self {
+            reference,
+            witnesses: Vec::new(),
+            budget,
+        }
+    }
+
+    pub fn accepts(&mut self, candidate: &Draft) -> bool {
+        matches!(self.rule(candidate, 1), Some(Ruling::Equivalent))
+    }
+
+    pub fn examine(&mut self, candidate: &Draft) -> Ruling {
+        self.rule(candidate, MOST_MISTAKES)
+            .unwrap_or(Ruling::Refused)
+    }
+
+    fn rule(&mut self, candidate: &Draft, most_mistakes: usize) -> Option<Ruling> {
+        self.budget.spend(8 * candidate.edges.len() + 1)?;
+        let mut runner = Runner::new(candidate);
+        let mut mistakes = Vec::new();
+        for (position, witness) in self.witnesses.iter().enumerate().rev() {
+            self.budget.spend(1 + witness.len())?;
+            mistakes.extend(runner.mistake(witness).map(|_| position));
+            if mistakes.len() == most_mistakes {
+                break;
+            }
+        }
+        if !mistakes.is_empty() {
+            return Some(Ruling::Differs(mistakes));
+        }
+
+        let automaton = candidate.build().ok()?;
+        let polls = AtomicUsize::new(0);
+        let count = || {
+            polls.fetch_add(1, Ordering::Relaxed);
+            false
+        };
+        let limit = CHECK_STEPS.min(self.budget.left());
+        let check = EquivalenceCheck::new()
+            .work_limit(limit)
+            .cancel_when(&count);
+        let difference = check.run(&self.reference, &automaton);
+        let steps = polls.into_inner() * STEPS_PER_POLL + 64 * candidate.edges.len();
+        self.budget.spend(steps)?;
+        let Some(word) = difference.ok()? else {
+            if candidate.edges.len() < self.reference.edges().len() {
+                self.reference = automaton;
+            }
+            return Some(Ruling::Equivalent);
+        };
+        self.witnesses
+            .push(Witness::new(&word, &self.reference).ok()?);
+        Some(Ruling::Differs(vec![self.witnesses.len() - 1]))
+    }
+}

@@ -1,0 +1,123 @@
+//! The shrinking stage: a smaller model of the same language, at no cost to any teacher.
+//!
+//! [`search`] decides what to try. [`rewrite`] makes small edits, and [`refit`] has a SAT solver
+//! choose all guards and resets anew. Nothing is kept unless the [`judge`] proves it equivalent.
+
+mod judge;
+mod likeness;
+mod refit;
+mod rewrite;
+mod sat;
+mod search;
+#[cfg(test)]
+mod tests;
+mod unknowns;
+mod witness;
+
+use std::{cell::RefCell, fmt};
+
+use ta_core::Automaton;
+
+use self::judge::Judge;
+use crate::tidy::{self, Budget, Draft};
+
+/// A model of the same language, with no more locations, clocks or edges, and often far fewer.
+///
+/// It merges locations, joins edges, widens guards and reassigns clocks, and keeps a change only
+/// once an exact equivalence check has confirmed it. The result is small, but need not be the
+/// smallest. The work is bounded, and the same model always gives the same result. The locations
+/// and clocks that remain keep their names. [`Minimizer`] sets the bound and can be cancelled.
+///
+/// ```
+/// use ta_learn::{Automaton, find_difference, minimize};
+///
+/// // Two copies of one location, which take turns with two clocks.
+/// let pulse = Automaton::builder()
+///     .actions(["tick"])
+///     .clocks(["x", "y"])
+///     .locations(["even", "odd"])
+///     .accepting(["even", "odd"])
+///     .edge("even", "tick", "1 < x <= 3", &["y"], "odd")
+///     .edge("odd", "tick", "1 < y <= 3", &["x"], "even")
+///     .build()?;
+/// let small = minimize(&pulse);
+/// assert_eq!((small.locations().len(), small.clocks().len()), (1, 1));
+/// assert_eq!(find_difference(&pulse, &small)?, None);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn minimize(automaton: &Automaton) -> Automaton {
+    Minimizer::new().run(automaton)
+}
+
+/// [`minimize`] with options.
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Minimizer<'a> {
+    work_limit: u64,
+    cancel: Option<&'a dyn Fn() -> bool>,
+}
+
+impl<'a> Minimizer<'a> {
+    /// What [`minimize`] runs.
+    pub fn new() -> Self {
+        Self {
+            work_limit: 1 << 28,
+            cancel: None,
+        }
+    }
+
+    /// Settles for the smallest model so far after this many steps. The default, 2^28, is in the
+    /// order of ten seconds; most models need a small part of it.
+    pub fn work_limit(mut self, steps: u64) -> Self {
+        self.work_limit = steps;
+        self
+    }
+
+    /// Settles for the smallest model so far once the hook, which is called often, returns `true`.
+    pub fn cancel_when(mut self, hook: &'a dyn Fn() -> bool) -> Self {
+        self.cancel = Some(hook);
+        self
+    }
+
+    /// A model of the same language that is no larger.
+    pub fn run(&self, automaton: &Automaton) -> Automaton {
+        self.draft(automaton)
+            .build()
+            .unwrap_or_else(|_| automaton.clone())
+    }
+
+    fn draft(&self, automaton: &Automaton) -> Draft {
+        let mut budget = Budget::new(self.work_limit).stop_when(self.cancel);
+        let mut draft = Draft::from(automaton);
+        budget.share(4, |budget| tidy::simplify(&mut draft, budget));
+        if let Ok(reference) = draft.build() {
+            draft = search::search(draft, &mut Judge::new(reference, budget));
+        }
+        automaton.name().clone_into(&mut draft.name);
+        draft
+    }
+}
+
+impl Default for Minimizer<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Minimizer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Minimizer")
+            .field("work_limit", &self.work_limit)
+            .finish_non_exhaustive()
+    }
+}
+
+/// For a learned model: shrinks it until `stop` says so, and names its parts as tidying does.
+pub(crate) fn shrink(automaton: &Automaton, stop: &mut dyn FnMut() -> bool) -> Automaton {
+    let stop = RefCell::new(stop);
+    let mut draft = Minimizer::new()
+        .cancel_when(&|| stop.borrow_mut()())
+        .draft(automaton);
+    draft.rename();
+    draft.build().unwrap_or_else(|_| automaton.clone())
+}

@@ -1,0 +1,120 @@
+//! Small edits, each kept only if the language stays the same.
+
+use std::cmp::Reverse;
+
+use ta_core::{Clock, Constraint, Edge, Location};
+
+use super::judge::Judge;
+use crate::tidy::{self, Draft};
+
+/// Tries one edit, and tells whether it was kept.
+fn attempt(model: &mut Draft, judge: &mut Judge<'_>, edit: impl FnOnce(&mut Draft)) -> bool {
+    if judge.budget.spend(8 * model.edges.len()).is_none() {
+        return false;
+    }
+    let mut candidate = model.clone();
+    edit(&mut candidate);
+    let kept = judge.accepts(&candidate);
+    if kept {
+        *model = candidate;
+    }
+    kept
+}
+
+/// Drops the constraints that the language does not need, though some runs may, and tidies.
+pub(super) fn widen_guards(model: &mut Draft, judge: &mut Judge<'_>) {
+    tidy::simplify(model, &mut judge.budget);
+    let mut changed = false;
+    for position in 0..model.edges.len() {
+        let mut order = model.edges[position].guard.constraints().to_vec();
+        order.sort_by_key(|c| Reverse((c.is_diagonal(), c.clocks().max())));
+        for dropped in order {
+            let guard = model.edges[position].guard.clone();
+            let rest = guard
+                .constraints()
+                .iter()
+                .copied()
+                .filter(|&c| c != dropped);
+            model.edges[position].guard = rest.collect();
+            if judge.accepts(model) {
+                changed = true;
+            } else {
+                model.edges[position].guard = guard;
+            }
+        }
+    }
+    if changed {
+        tidy::simplify(model, &mut judge.budget);
+    }
+}
+
+/// Lets one edge, under the bounds that it shares with a second, do the job of both.
+pub(super) fn join_edges(model: &mut Draft, judge: &mut Judge<'_>) {
+    let mut first = 0;
+    while first < model.edges.len() && judge.budget.left() > 0 {
+        let joined = siblings(model, first).into_iter().any(|second| {
+            attempt(model, judge, |draft| {
+                let other = draft.edges[second].guard.clone();
+                let looser = |c: &Constraint| {
+                    let mut others = other.constraints().iter();
+                    let twin = others.find(|d| (d.left(), d.right()) == (c.left(), c.right()))?;
+                    Some(*c.max(twin))
+                };
+                let edge = &mut draft.edges[first];
+                edge.guard = edge.guard.constraints().iter().filter_map(looser).collect();
+                draft.edges.remove(second);
+            })
+        });
+        first += usize::from(!joined);
+    }
+}
+
+/// The other edges with the source and action of this one. They stand next to it.
+pub(super) fn siblings(model: &Draft, position: usize) -> Vec<usize> {
+    let edge = &model.edges[position];
+    let alike = |&other: &usize| {
+        let other: &Edge = &model.edges[other];
+        other.source == edge.source && other.action == edge.action
+    };
+    let before = (0..position).rev().take_while(alike);
+    before
+        .chain((position + 1..model.edges.len()).take_while(alike))
+        .collect()
+}
+
+/// Leads the edges into one location to the other instead, whichever way round works.
+pub(super) fn redirect(model: &mut Draft, judge: &mut Judge<'_>, (p, q): (usize, usize)) -> bool {
+    [(q, p), (p, q)].into_iter().any(|(old, new)| {
+        attempt(model, judge, |draft| {
+            draft.edges.retain(|edge| edge.source.index() != old);
+            let targets = draft.edges.iter_mut().map(|edge| &mut edge.target);
+            for end in targets
+                .chain([&mut draft.initial])
+                .filter(|end| end.index() == old)
+            {
+                *end = Location::new(new);
+            }
+        })
+    })
+}
+
+/// Replaces one clock by another: one that always equals it, or is idle whenever it matters.
+pub(super) fn fuse_clocks(model: &mut Draft, judge: &mut Judge<'_>) {
+    for old in (1..model.clocks.len()).rev().map(Clock::new) {
+        for new in (0..old.index()).map(Clock::new) {
+            let fuse = |draft: &mut Draft, keep_resets: bool| {
+                let rename = |clock| if clock == old { new } else { clock };
+                for edge in &mut draft.edges {
+                    edge.guard = edge.guard.renamed(rename);
+                    if keep_resets {
+                        edge.reset = edge.reset.iter().map(rename).collect();
+                    }
+                }
+            };
+            let mut ways = [true, false].into_iter();
+            if judge.budget.left() == 0 || ways.any(|way| attempt(model, judge, |d| fuse(d, way))) {
+                break;
+            }
+        }
+    }
+}
