@@ -1,0 +1,153 @@
+//! Hands a suite's targets to worker processes, and judges what comes back.
+
+use std::{
+    io::{IsTerminal, Write},
+    num::NonZeroUsize,
+    process::{Command, Stdio},
+    sync::atomic::{AtomicUsize, Ordering},
+    thread,
+};
+
+use anyhow::{Context, Result, bail};
+use ta_learn::{Automaton, find_difference};
+
+use crate::{
+    arguments::Options,
+    report::{Report, Row, Size, Status},
+    save_model,
+    suite::{Suite, Target},
+    worker::{Cost, Ending, Job, Reply},
+};
+
+pub fn run(suite: &Suite, options: &Options) -> Result<Report> {
+    // Every target is read first, so that a bad file costs no finished run.
+    let mut work = Vec::new();
+    for (position, target) in suite.targets.iter().enumerate() {
+        if options.shard.holds(position) {
+            work.push((position, target, target.load(options.setup.scale)?));
+        }
+    }
+    let (started, finished) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let shows_progress = std::io::stderr().is_terminal();
+    let take_turns = || {
+        let mut rows = Vec::new();
+        while let Some((position, target, automaton)) =
+            work.get(started.fetch_add(1, Ordering::Relaxed))
+        {
+            rows.push(attempt(*position, target, automaton, options));
+            if shows_progress {
+                eprint!(
+                    "\r{} of {}",
+                    finished.fetch_add(1, Ordering::Relaxed) + 1,
+                    work.len()
+                );
+            }
+        }
+        rows
+    };
+    let jobs = options.jobs.or(thread::available_parallelism().ok());
+    let jobs = jobs.map_or(1, NonZeroUsize::get).min(work.len());
+    let mut rows: Vec<Row> = thread::scope(|scope| {
+        let threads: Vec<_> = (0..jobs).map(|_| scope.spawn(take_turns)).collect();
+        let joined = threads.into_iter().map(|thread| thread.join());
+        joined
+            .flat_map(|rows| rows.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    if shows_progress {
+        eprint!("\r\x1b[K");
+    }
+    rows.sort_by_key(|row| row.position);
+    Ok(Report::new(suite, options.setup.clone(), rows))
+}
+
+fn attempt(position: usize, target: &Target, automaton: &Automaton, options: &Options) -> Row {
+    let job = Job {
+        target: automaton.clone(),
+        setup: options.setup.clone(),
+    };
+    let reply = delegate(&job).unwrap_or_else(|error| Reply {
+        cost: Cost::default(),
+        ending: Ending::Failed(format!("{error:#}")),
+    });
+    let (mut status, mut detail, model) = match reply.ending {
+        Ending::Finished(model) => {
+            let (status, detail) = judge(automaton, &model);
+            (status, detail, Some(model))
+        }
+        Ending::OutOfTime => (Status::Timeout, String::new(), None),
+        Ending::OutOfMemory => (Status::Memory, String::new(), None),
+        Ending::Failed(why) => (Status::Failed, why, None),
+    };
+    if let Some(folder) = &options.models {
+        let path = |suffix| {
+            folder
+                .join(&target.group)
+                .join(format!("{}{suffix}", target.name))
+        };
+        let saved = save_model(path(".target.json"), automaton).and_then(|()| {
+            model
+                .iter()
+                .try_for_each(|model| save_model(path(".json"), model))
+        });
+        if let Err(error) = saved {
+            (status, detail) = (Status::Failed, format!("{error:#}"));
+        }
+    }
+    Row {
+        position,
+        group: target.group.clone(),
+        name: target.name.clone(),
+        status,
+        detail,
+        cost: reply.cost,
+        target: Size::of(automaton),
+        learned: model.as_deref().map(Size::of),
+    }
+}
+
+/// The learner's own verdict is not taken on trust.
+fn judge(target: &Automaton, model: &Automaton) -> (Status, String) {
+    match find_difference(target, model) {
+        Ok(None) => (Status::Learned, String::new()),
+        Ok(Some(word)) => (Status::Wrong, format!("differs on {word}")),
+        Err(error) => (Status::Failed, format!("cannot check the model: {error}")),
+    }
+}
+
+fn delegate(job: &Job) -> Result<Reply> {
+    let request = serde_json::to_vec(job)?;
+    let mut child = Command::new(std::env::current_exe()?)
+        .arg("worker")
+        .env("RUST_BACKTRACE", "0")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .context("cannot start a worker")?;
+    let sent = child
+        .stdin
+        .take()
+        .map(|mut input| input.write_all(&request));
+    let output = child.wait_with_output()?;
+    if !output.status.success() {
+        let said = String::from_utf8_lossy(&output.stderr);
+        bail!("the worker ended with {}: {}", output.status, said.trim());
+    }
+    sent.transpose()?;
+    serde_json::from_slice(&output.stdout).context("the worker's reply is unreadable")
+}
+
+#[cfg(test)]
+mod tests {
+    use ta_bench::Generator;
+
+    use super::*;
+
+    #[test]
+    fn a_model_of_another_language_is_wrong() {
+        let [a, b] = [1, 2].map(|seed| Generator::new().generate(seed).unwrap());
+        assert_eq!(judge(&a, &a).0, Status::Learned);
+        assert_eq!(judge(&a, &b).0, Status::Wrong);
+    }
+}

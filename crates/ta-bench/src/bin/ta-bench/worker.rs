@@ -1,0 +1,213 @@
+//! One run, in a process of its own, so that its limits and its costs are its alone.
+
+use std::{
+    io::Write,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
+
+use anyhow::Result;
+use cpu_time::ProcessTime;
+use serde::{Deserialize, Serialize};
+use ta_learn::{
+    Action, Automaton, ClockSet, EquivalenceCheck, EquivalenceError, Hints, Learner, ModelTeacher,
+    Outcome, ResetOracle, Teacher, TimedWord, Verdict,
+};
+
+use crate::arguments::{Algorithm, Setup, TeacherKind};
+
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    pub target: Automaton,
+    pub setup: Setup,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Reply {
+    pub cost: Cost,
+    pub ending: Ending,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Ending {
+    Finished(Box<Automaton>),
+    OutOfTime,
+    OutOfMemory,
+    Failed(String),
+}
+
+/// The queries are those that reached the teacher, as the teacher counted them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Cost {
+    pub membership: u64,
+    pub resets: u64,
+    pub equivalence: u64,
+    /// CPU time, the teacher's included.
+    pub seconds: f64,
+    /// The part of it that went on answering equivalence queries.
+    pub equivalence_seconds: f64,
+    pub peak_mib: f64,
+}
+
+/// How often the limits are checked.
+const WATCH_EVERY: Duration = Duration::from_millis(20);
+/// The CPU time that a run has to wind up in after it was told to stop.
+const GRACE: Duration = Duration::from_secs(2);
+
+pub fn serve() -> Result<()> {
+    let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
+    let stop = Arc::new(AtomicBool::new(false));
+    let start = ProcessTime::try_now()?;
+    let (setup, flag) = (job.setup.clone(), Arc::clone(&stop));
+    std::thread::spawn(move || watch(&setup, start, &flag));
+
+    let stopped = || stop.load(Ordering::Relaxed);
+    let mut model =
+        ModelTeacher::new(&job.target).check(EquivalenceCheck::new().cancel_when(&stopped));
+    if job.setup.hide_clocks {
+        model = model.hide_clocks();
+    }
+    if job.setup.scatter {
+        model = model.scatter(job.setup.seed);
+    }
+    let mut teacher = Metered {
+        model,
+        answers_equivalence: !job.setup.no_equivalence,
+        cost: Cost::default(),
+    };
+    let learner = learner(&job).stop_flag(Arc::clone(&stop));
+    let learned = match job.setup.teacher {
+        Some(TeacherKind::Powerful) => learner.learn_with_resets(&mut teacher),
+        _ => learner.learn(&mut teacher),
+    };
+    let ending = match learned {
+        Ok(learned) => match learned.outcome() {
+            Outcome::Stopped(reason) => Ending::Failed(format!("stopped: {reason}")),
+            _ => Ending::Finished(Box::new(learned.into_automaton())),
+        },
+        Err(error) => Ending::Failed(error.to_string()),
+    };
+    let ending = broken_limit(&job.setup, start).unwrap_or(ending);
+    reply(teacher.cost, start, ending)
+}
+
+fn learner(job: &Job) -> Learner<'_> {
+    let setup = &job.setup;
+    let mut learner = Learner::new()
+        .algorithm(match setup.algorithm {
+            Some(Algorithm::Table) => ta_learn::Algorithm::Table,
+            _ => ta_learn::Algorithm::Auto,
+        })
+        .seed(setup.seed)
+        .minimize(!setup.no_minimize)
+        .evidence_closed(setup.evidence_closed)
+        .memory_limit((setup.memory as usize).saturating_mul(1 << 20));
+    if setup.tell_ceiling {
+        learner = learner.ceiling(job.target.max_constant());
+    }
+    learner
+}
+
+fn broken_limit(setup: &Setup, start: ProcessTime) -> Option<Ending> {
+    if peak_mib() > f64::from(setup.memory) {
+        return Some(Ending::OutOfMemory);
+    }
+    (start.elapsed().as_secs() >= setup.timeout.into()).then_some(Ending::OutOfTime)
+}
+
+/// Asks the run to stop at a limit, so that its counts are kept, and ends it if it goes on.
+fn watch(setup: &Setup, start: ProcessTime, stop: &AtomicBool) -> Result<()> {
+    loop {
+        std::thread::sleep(WATCH_EVERY);
+        if let Some(ending) = broken_limit(setup, start) {
+            stop.store(true, Ordering::Relaxed);
+            let late = start.elapsed() > Duration::from_secs(setup.timeout.into()) + GRACE;
+            if late || peak_mib() > 1.1 * f64::from(setup.memory) {
+                return reply(Cost::default(), start, ending);
+            }
+        }
+    }
+}
+
+/// Writes the only reply, and ends the process.
+fn reply(mut cost: Cost, start: ProcessTime, ending: Ending) -> Result<()> {
+    cost.seconds = start.elapsed().as_secs_f64();
+    cost.peak_mib = peak_mib();
+    let mut out = std::io::stdout().lock();
+    let text = serde_json::to_vec(&Reply { cost, ending })?;
+    let written = out.write_all(&text).and_then(|()| out.flush());
+    std::process::exit(i32::from(written.is_err()))
+}
+
+/// The most resident memory so far.
+#[cfg(unix)]
+fn peak_mib() -> f64 {
+    use nix::sys::resource::{UsageWho, getrusage};
+
+    // On Linux, `getrusage` also counts what the parent held when it started this process.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let own = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    if let Some(Ok(kib)) = own.map(|text| text.trim_end_matches("kB").trim().parse::<f64>()) {
+        return kib / 1024.0;
+    }
+    let unit = if cfg!(target_vendor = "apple") {
+        1 << 20
+    } else {
+        1 << 10
+    };
+    getrusage(UsageWho::RUSAGE_SELF).map_or(0.0, |usage| usage.max_rss() as f64 / f64::from(unit))
+}
+
+/// Not measured here: only the learner's own memory limit applies.
+#[cfg(not(unix))]
+fn peak_mib() -> f64 {
+    0.0
+}
+
+struct Metered<'a> {
+    model: ModelTeacher<'a>,
+    answers_equivalence: bool,
+    cost: Cost,
+}
+
+impl Teacher for Metered<'_> {
+    type Error = EquivalenceError;
+
+    fn actions(&self) -> Vec<Action> {
+        self.model.actions()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
+        self.cost.membership += 1;
+        self.model.accepts(word)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        if !self.answers_equivalence {
+            return Ok(Verdict::Unknown);
+        }
+        self.cost.equivalence += 1;
+        let start = ProcessTime::now();
+        let verdict = self.model.equivalence(hypothesis);
+        self.cost.equivalence_seconds += start.elapsed().as_secs_f64();
+        verdict
+    }
+
+    fn hints(&self) -> Hints {
+        self.model.hints()
+    }
+}
+
+impl ResetOracle for Metered<'_> {
+    fn clocks(&self) -> usize {
+        self.model.clocks()
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error> {
+        self.cost.resets += 1;
+        self.model.resets(word)
+    }
+}
