@@ -92,7 +92,8 @@ fn dispatch(
     settings: &Settings,
 ) -> Result<Automaton, Halt> {
     match algorithm {
-        Algorithm::Auto | Algorithm::Table => table::learn(oracle, settings),
+        Algorithm::Auto => crate::auto::learn(oracle, settings),
+        Algorithm::Table => table::learn(oracle, settings),
     }
 }
 

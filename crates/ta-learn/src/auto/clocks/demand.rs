@@ -1,0 +1,151 @@
+//! What a guard needs of its clock: edges that must not reset it, and edges of which one must.
+
+use smallvec::SmallVec;
+
+use crate::auto::{
+    model::{EdgeId, Limit},
+    word::Word,
+};
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct EdgeSet(SmallVec<[u64; 2]>);
+
+impl EdgeSet {
+    pub fn insert(&mut self, edge: EdgeId) {
+        if self.0.len() <= edge / 64 {
+            self.0.resize(edge / 64 + 1, 0);
+        }
+        self.0[edge / 64] |= 1 << (edge % 64);
+    }
+
+    pub fn contains(&self, edge: EdgeId) -> bool {
+        self.block(edge / 64) >> (edge % 64) & 1 == 1
+    }
+
+    fn block(&self, index: usize) -> u64 {
+        self.0.get(index).copied().unwrap_or(0)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = EdgeId> {
+        self.0.iter().enumerate().flat_map(|(index, &block)| {
+            let rests =
+                std::iter::successors(Some(block), |rest| Some(rest & rest.wrapping_sub(1)));
+            let rests = rests.take_while(|&rest| rest != 0);
+            rests.map(move |rest| 64 * index + rest.trailing_zeros() as usize)
+        })
+    }
+
+    fn is_within(&self, a: &Self, b: &Self) -> bool {
+        let outside = |(index, block)| block & !(a.block(index) | b.block(index)) != 0;
+        !self.0.iter().enumerate().any(outside)
+    }
+
+    fn is_subset(&self, other: &Self) -> bool {
+        self.is_within(other, other)
+    }
+}
+
+impl FromIterator<EdgeId> for EdgeSet {
+    fn from_iter<I: IntoIterator<Item = EdgeId>>(edges: I) -> Self {
+        let mut set = Self::default();
+        edges.into_iter().for_each(|edge| set.insert(edge));
+        set
+    }
+}
+
+/// A demand can be met exactly if resetting on every edge outside `kept` meets it.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Demand {
+    pub kept: EdgeSet,
+    /// Each of these sets holds an edge that resets the clock. None is a subset of another.
+    pub resets: Vec<EdgeSet>,
+}
+
+impl Demand {
+    /// The clock is last reset at step `since` of the path, where step 0 is the start.
+    pub fn anchored(path: &[EdgeId], since: usize) -> Self {
+        let reset = since
+            .checked_sub(1)
+            .map(|index| EdgeSet::from_iter([path[index]]));
+        Self {
+            kept: path[since..].iter().copied().collect(),
+            resets: reset.into_iter().collect(),
+        }
+    }
+
+    /// Adds that the clock is within the limit when the word takes its next step after `path`.
+    pub fn bound(&mut self, word: &Word, path: &[EdgeId], limit: Limit) {
+        let step = path.len() + 1;
+        let admitted = |since| limit.admits(word.age(since, step));
+        let resets = (1..step).rev();
+        match limit {
+            Limit::AtMost(_) if admitted(0) => {}
+            Limit::AtMost(_) => {
+                let recent = resets.take_while(|&since| admitted(since));
+                self.reset_one_of(recent.map(|since| path[since - 1]).collect());
+            }
+            Limit::AtLeast(_) if admitted(0) => {
+                let recent = resets.take_while(|&since| !admitted(since));
+                recent.for_each(|since| self.kept.insert(path[since - 1]));
+            }
+            Limit::AtLeast(_) => self.reset_one_of(EdgeSet::default()),
+        }
+    }
+
+    fn reset_one_of(&mut self, edges: EdgeSet) {
+        if !self.resets.iter().any(|known| known.is_subset(&edges)) {
+            self.resets.retain(|known| !edges.is_subset(known));
+            self.resets.push(edges);
+        }
+    }
+
+    /// Adds another demand, with its edges renamed.
+    pub fn add(&mut self, other: &Self, rename: impl Fn(EdgeId) -> EdgeId) {
+        other
+            .kept
+            .iter()
+            .for_each(|edge| self.kept.insert(rename(edge)));
+        for edges in &other.resets {
+            self.reset_one_of(edges.iter().map(&rename).collect());
+        }
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        !self.resets.iter().any(|edges| edges.is_subset(&self.kept))
+    }
+
+    /// Whether one clock can meet both.
+    pub fn agrees(&self, other: &Self) -> bool {
+        let blocked = |edges: &EdgeSet| edges.is_within(&self.kept, &other.kept);
+        !other.resets.iter().chain(&self.resets).any(blocked)
+    }
+
+    /// Whether a clock that these edges reset meets it.
+    pub fn is_met(&self, resets: &EdgeSet) -> bool {
+        let meets = |edges: &EdgeSet| edges.0.iter().zip(&resets.0).any(|(a, b)| a & b != 0);
+        !meets(&self.kept) && self.resets.iter().all(meets)
+    }
+
+    /// The edges that reset a clock that meets it, changed from `resets` only where needed.
+    pub fn nearest(&self, resets: &EdgeSet) -> EdgeSet {
+        let mut result: EdgeSet = resets.iter().filter(|&e| !self.kept.contains(e)).collect();
+        let mut open: Vec<Vec<EdgeId>> = (self.resets.iter())
+            .map(|edges| {
+                edges
+                    .iter()
+                    .filter(|&edge| !self.kept.contains(edge))
+                    .collect()
+            })
+            .collect();
+        open.sort_by_key(Vec::len);
+        for edges in open {
+            if let Some(&newest) = edges
+                .last()
+                .filter(|_| !edges.iter().any(|&e| result.contains(e)))
+            {
+                result.insert(newest);
+            }
+        }
+        result
+    }
+}

@@ -1,0 +1,191 @@
+//! The tests that the edges need, whichever clocks they are put on.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+
+use super::demand::Demand;
+use crate::auto::{
+    folding::Folding,
+    model::{EdgeId, Limit, Test},
+    samples::{Cut, Span},
+    state::State,
+};
+
+/// One way to meet a need: some limits, all on one clock that meets the demand.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) struct Choice {
+    pub limits: SmallVec<[(EdgeId, Limit); 2]>,
+    pub demand: Demand,
+    /// The clock on which the present model does this, if it does.
+    pub clock: Option<usize>,
+}
+
+/// A cut to explain, or two edges to keep apart.
+#[derive(Debug, Clone)]
+pub(super) struct Need {
+    pub cut: Option<usize>,
+    pub choices: Vec<Choice>,
+}
+
+/// What the samples demand of the clocks, as long as the accepted words keep their routes.
+pub(in crate::auto) struct Needs {
+    /// With only the demands of their own anchors.
+    cuts: Vec<Need>,
+    /// For each edge, the cuts that can be nowhere else.
+    certain: Vec<Vec<usize>>,
+    bounds: FxHashMap<(EdgeId, Limit), Demand>,
+}
+
+impl Needs {
+    pub fn new(state: &State) -> Self {
+        let mut needs = Self {
+            cuts: Vec::new(),
+            certain: vec![Vec::new(); state.model.edges.len()],
+            bounds: FxHashMap::default(),
+        };
+        let mut seen = FxHashSet::default();
+        for (index, cut) in state.samples.cuts.iter().enumerate() {
+            if state.routes.end(cut.inside).is_none() {
+                continue;
+            }
+            let choices: Vec<_> = cut.spans.iter().map(|&s| anchored(state, cut, s)).collect();
+            if seen.insert(choices.clone()) {
+                if let [only] = choices.as_slice() {
+                    needs.certain[only.limits[0].0].push(needs.cuts.len());
+                }
+                needs.cuts.push(Need {
+                    cut: Some(index),
+                    choices,
+                });
+            }
+        }
+        needs
+    }
+
+    /// Adds that every accepted word on the folded edge obeys the limit.
+    fn bind(&mut self, state: &State, folding: &Folding, limit: (EdgeId, Limit), to: &mut Demand) {
+        for edge in folding.members(limit.0) {
+            let demand = self.bounds.entry((edge, limit.1)).or_insert_with(|| {
+                let mut demand = Demand::default();
+                for visit in &state.routes.traffic[edge].visits {
+                    let path = &state.routes.path(visit.word)[..visit.step - 1];
+                    demand.bound(state.samples.word(visit.word), path, limit.1);
+                }
+                demand
+            });
+            to.add(demand, |edge| folding.edge(edge));
+        }
+    }
+
+    /// The choice on the folded edges with all its demands, if one clock can meet them.
+    fn complete(&mut self, state: &State, folding: &Folding, choice: &Choice) -> Option<Choice> {
+        let mut demand = Demand::default();
+        demand.add(&choice.demand, |edge| folding.edge(edge));
+        for &limit in &choice.limits {
+            self.bind(state, folding, limit, &mut demand);
+            if !demand.is_feasible() {
+                return None;
+            }
+        }
+        Some(Choice {
+            limits: choice
+                .limits
+                .iter()
+                .map(|&(e, limit)| (folding.edge(e), limit))
+                .collect(),
+            demand,
+            clock: choice.clock,
+        })
+    }
+
+    /// Whether the accepted words on a folded edge can obey all of its certain cuts.
+    pub fn allow(&mut self, state: &State, folding: &Folding, edge: EdgeId) -> bool {
+        folding.members(edge).all(|member| {
+            (0..self.certain[member].len()).all(|index| {
+                let choice = self.cuts[self.certain[member][index]].choices[0].clone();
+                self.complete(state, folding, &choice).is_some()
+            })
+        })
+    }
+
+    /// Whether some clock can keep two folded edges apart.
+    pub fn separate(&mut self, state: &State, folding: &Folding, pair: [EdgeId; 2]) -> bool {
+        !self.separation(state, folding, pair).choices.is_empty()
+    }
+
+    fn separation(&mut self, state: &State, folding: &Folding, [f, g]: [EdgeId; 2]) -> Need {
+        let guard = |edge: EdgeId| &state.model.edges[edge].guard;
+        let mut limits: Vec<(Limit, Option<usize>)> = Vec::new();
+        for (own, other) in [(f, g), (g, f)] {
+            for &test in folding.members(own).flat_map(|edge| guard(edge).tests()) {
+                let apart = folding
+                    .members(other)
+                    .any(|edge| guard(edge).implies(test.negated()));
+                let limit = if own == f {
+                    test.limit
+                } else {
+                    test.limit.negated()
+                };
+                limits.push((limit, apart.then_some(test.clock)));
+            }
+        }
+        limits.sort_by_key(|&(limit, clock)| (limit, clock.is_none()));
+        limits.dedup_by_key(|entry| entry.0);
+        let choices = limits.into_iter().filter_map(|(limit, clock)| {
+            let limits = smallvec![(f, limit), (g, limit.negated())];
+            let demand = Demand::default();
+            self.complete(
+                state,
+                folding,
+                &Choice {
+                    limits,
+                    demand,
+                    clock,
+                },
+            )
+        });
+        Need {
+            cut: None,
+            choices: choices.collect(),
+        }
+    }
+
+    /// All needs of the folded model, or the first that nothing meets.
+    pub(super) fn list(&mut self, state: &State, folding: &Folding) -> Result<Vec<Need>, Need> {
+        let mut list = Vec::new();
+        let mut push = |need: Need| match need.choices.is_empty() {
+            true => Err(need),
+            false => {
+                list.push(need);
+                Ok(())
+            }
+        };
+        for index in 0..self.cuts.len() {
+            let Need { cut, choices } = self.cuts[index].clone();
+            let choices = choices
+                .iter()
+                .filter_map(|c| self.complete(state, folding, c));
+            push(Need {
+                cut,
+                choices: choices.collect(),
+            })?;
+        }
+        for pair in folding.siblings(&state.model) {
+            push(self.separation(state, folding, pair))?;
+        }
+        Ok(list)
+    }
+}
+
+fn anchored(state: &State, cut: &Cut, Span { since, step, limit }: Span) -> Choice {
+    let path = state.routes.path(cut.inside);
+    let (before, edge) = (&path[..step - 1], path[step - 1]);
+    let explains =
+        |test: &&Test| test.limit == limit && state.model.last_reset(before, test.clock) == since;
+    let test = state.model.edges[edge].guard.tests().iter().find(explains);
+    Choice {
+        limits: smallvec![(edge, limit)],
+        demand: Demand::anchored(before, since),
+        clock: test.map(|test| test.clock),
+    }
+}

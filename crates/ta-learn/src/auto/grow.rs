@@ -1,0 +1,51 @@
+//! Making the hypothesis accept a word on which it gets stuck.
+
+use super::{
+    model::{Clocks, Edge, Guard, Test},
+    samples::WordId,
+    state::State,
+};
+use crate::oracle::Halt;
+
+/// Adds a chain of new locations for the rest of the word, up to its first accepted prefix.
+pub(super) fn grow(state: &mut State, id: WordId) -> Result<(), Halt> {
+    let (word, path) = (
+        state.samples.word(id).clone(),
+        state.routes.path(id).to_vec(),
+    );
+    let mut length = path.len() + 1;
+    while !state.ask(word.prefix(length)?)? && length < word.len() {
+        length += 1;
+    }
+    let mut model = state.model.clone();
+    let mut source = path.last().map_or(0, |&edge| model.edges[edge].target);
+    // The first new edge takes what its siblings leave.
+    let mut guard = Guard::default();
+    let age = |clock| word.age(model.last_reset(&path, clock), path.len() + 1);
+    for sibling in model.edges_on(source, word.actions[path.len()]) {
+        let tests = model.edges[sibling].guard.tests().iter();
+        let failed = tests.filter(|test| !test.limit.admits(age(test.clock)));
+        if let Some(test) = failed
+            .copied()
+            .map(Test::negated)
+            .max_by_key(|&t| guard.implies(t))
+        {
+            guard.add(test);
+        }
+    }
+    for &action in &word.actions[path.len()..length] {
+        let target = model.add_location();
+        let guard = std::mem::take(&mut guard);
+        model.add_edge(Edge {
+            source,
+            action,
+            guard,
+            resets: Clocks::MAX,
+            target,
+            serial: 0,
+        });
+        source = target;
+    }
+    state.adopt(model);
+    Ok(())
+}

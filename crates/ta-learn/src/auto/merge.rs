@@ -1,0 +1,219 @@
+//! Merging locations and edges that look alike, with the clocks fitted anew.
+
+use super::{
+    clocks::{Fit, Needs},
+    folding::Folding,
+    model::{EdgeId, LocationId, Model},
+    state::State,
+};
+use crate::oracle::Halt;
+
+/// The pairs of edges that one merge may try to join.
+const MAX_JOINS: usize = 300;
+
+struct Folder<'a, 'b> {
+    state: &'a State<'b>,
+    needs: &'a mut Needs,
+    joins: usize,
+}
+
+impl Folder<'_, '_> {
+    /// Joins two locations, and each pair of their edges that can be one.
+    fn locations(&mut self, mut folding: Folding, a: LocationId, b: LocationId) -> Option<Folding> {
+        let model = &self.state.model;
+        if folding.location(a) == folding.location(b) {
+            return Some(folding);
+        }
+        if model.accepting[a] != model.accepting[b] {
+            return None;
+        }
+        let mut pairs = Vec::new();
+        for f in folding.leaving(model, a) {
+            let same = |&g: &EdgeId| model.edges[g].action == model.edges[f].action;
+            pairs.extend(
+                folding
+                    .leaving(model, b)
+                    .into_iter()
+                    .filter(same)
+                    .map(|g| [f, g]),
+            );
+        }
+        pairs.sort_by_key(|&[f, g]| std::cmp::Reverse(likeness(model, f, g)));
+        folding.join_locations(a, b);
+        for [f, g] in pairs {
+            if folding.edge(f) == folding.edge(g) {
+                continue;
+            }
+            match self.edges(folding.clone(), f, g) {
+                Some(joined) => folding = joined,
+                None if self.needs.separate(self.state, &folding, [f, g]) => {}
+                None => return None,
+            }
+        }
+        Some(folding)
+    }
+
+    fn edges(&mut self, mut folding: Folding, f: EdgeId, g: EdgeId) -> Option<Folding> {
+        self.joins += 1;
+        folding.join_edges(f, g);
+        if self.joins > MAX_JOINS || !self.needs.allow(self.state, &folding, f) {
+            return None;
+        }
+        let edges = &self.state.model.edges;
+        self.locations(folding, edges[f].target, edges[g].target)
+    }
+}
+
+/// The signs that two edges on one action are the same: their target, and their limits.
+fn likeness(model: &Model, f: EdgeId, g: EdgeId) -> usize {
+    let (f, g) = (&model.edges[f], &model.edges[g]);
+    let theirs = |limit| g.guard.tests().iter().any(|test| test.limit == limit);
+    let limits = f
+        .guard
+        .tests()
+        .iter()
+        .filter(|test| theirs(test.limit))
+        .count();
+    limits + usize::from(f.target == g.target)
+}
+
+/// What to merge.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Merge {
+    Edges([EdgeId; 2]),
+    Locations([LocationId; 2]),
+}
+
+/// The merges that are worth a try, best first, each with the strength of its signs.
+pub(super) fn location_merges(model: &Model) -> Vec<(usize, Merge)> {
+    let mut merges = Vec::new();
+    for b in 0..model.locations() {
+        for a in (0..b).filter(|&a| model.accepting[a] == model.accepting[b]) {
+            let best = |&f: &EdgeId| {
+                model
+                    .edges_on(a, model.edges[f].action)
+                    .map(|g| likeness(model, f, g))
+                    .max()
+            };
+            let signs: usize = model.leaving[b].iter().filter_map(best).sum();
+            if signs > 0 {
+                merges.push((signs, Merge::Locations([a, b])));
+            }
+        }
+    }
+    merges.sort_by_key(|&(signs, _)| std::cmp::Reverse(signs));
+    merges
+}
+
+pub(super) fn edge_merges(model: &Model) -> Vec<(usize, Merge)> {
+    let pairs = Folding::new(model).siblings(model).into_iter();
+    pairs
+        .map(|[f, g]| (likeness(model, f, g), Merge::Edges([f, g])))
+        .collect()
+}
+
+/// Carries out the merge if some timing agrees with all answers, and with some new ones.
+pub(super) fn merge(
+    state: &mut State,
+    needs: &mut Needs,
+    (signs, merge): (usize, Merge),
+) -> Result<bool, Halt> {
+    let mut folder = Folder {
+        state,
+        needs,
+        joins: 0,
+    };
+    let unfolded = Folding::new(&state.model);
+    let folding = match merge {
+        Merge::Edges([f, g]) => folder.edges(unfolded, f, g),
+        Merge::Locations([a, b]) => folder.locations(unfolded, a, b),
+    };
+    let Some(folding) = folding else {
+        return Ok(false);
+    };
+    // With a clock of its own almost any merge fits, so a new clock needs strong signs.
+    let clocks = state.model.clocks;
+    let spare = state
+        .samples
+        .settings
+        .hints
+        .clocks
+        .map_or(signs >= 2, |known| clocks < known);
+    let Ok(mut fit) = Fit::new(
+        state,
+        needs,
+        &folding,
+        clocks + usize::from(spare && signs > 0),
+    ) else {
+        return Ok(false);
+    };
+    if fit.reject_all(state, 0) > 0 {
+        return Ok(false);
+    }
+    if let Merge::Locations([a, b]) = merge
+        && !(continues_as(state, &fit.model, &folding, b, a)?
+            && continues_as(state, &fit.model, &folding, a, b)?)
+    {
+        return Ok(false);
+    }
+    state.adopt(fit.model);
+    Ok(true)
+}
+
+/// Whether a word that reaches `here` can go on by each edge that only `there` had.
+fn continues_as(
+    state: &mut State,
+    merged: &Model,
+    folding: &Folding,
+    here: LocationId,
+    there: LocationId,
+) -> Result<bool, Halt> {
+    let entering = (0..merged.edges.len()).filter(|&edge| state.model.edges[edge].target == here);
+    let entry = entering
+        .map(|edge| state.routes.entry(edge))
+        .min_by_key(|visit| visit.step);
+    let start = match entry {
+        Some(visit) if here != 0 => state.routes.path(visit.word)[..visit.step].to_vec(),
+        _ => Vec::new(),
+    };
+    for next in state.model.leaving[there].clone() {
+        let schedule = |suffix: &[EdgeId]| {
+            let path: Vec<_> = start
+                .iter()
+                .chain(suffix)
+                .map(|&edge| folding.edge(edge))
+                .collect();
+            state.schedule(merged, &path)
+        };
+        let shared = folding
+            .members(next)
+            .any(|edge| state.model.edges[edge].source == here);
+        let feasible = state
+            .routes
+            .suffixes(next)
+            .map(schedule)
+            .find(|s| s.is_feasible());
+        if let Some(schedule) = feasible.filter(|_| !shared)
+            && let Some(word) = schedule.middle()?
+            && !state.bears_out(merged, word)?
+        {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Does without a clock if the answers allow it.
+pub(super) fn drop_clock(state: &mut State, needs: &mut Needs) -> bool {
+    let Some(fewer) = state.model.clocks.checked_sub(1) else {
+        return false;
+    };
+    let Ok(mut fit) = Fit::new(state, needs, &Folding::new(&state.model), fewer) else {
+        return false;
+    };
+    let agrees = fit.reject_all(state, 0) == 0;
+    if agrees {
+        state.adopt(fit.model);
+    }
+    agrees
+}

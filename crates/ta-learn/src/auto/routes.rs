@@ -1,0 +1,134 @@
+//! Where each known word goes in the hypothesis.
+
+use super::{
+    model::{EdgeId, LocationId, Model},
+    samples::{Samples, WordId},
+};
+
+/// One step, counted from 1, of an accepted word that has a whole run.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Visit {
+    pub word: WordId,
+    pub step: usize,
+}
+
+/// The words that take one edge.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Traffic {
+    /// Accepted or not.
+    pub words: Vec<WordId>,
+    pub visits: Vec<Visit>,
+    /// For each edge that comes just before, or for the start, the earliest visit.
+    pub after: Vec<(Option<EdgeId>, Visit)>,
+    /// For each edge that comes just after, or for the end, the visit with the least left to do.
+    pub before: Vec<(Option<EdgeId>, Visit)>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Routes {
+    steps: Vec<EdgeId>,
+    /// For each word, where its path lies in `steps`, and its last location unless it is stuck.
+    runs: Vec<(std::ops::Range<usize>, Option<LocationId>)>,
+    pub traffic: Vec<Traffic>,
+}
+
+impl Routes {
+    /// Routes every word, and cuts the model down to what accepted words use.
+    pub fn new(model: &mut Model, samples: &Samples) -> Self {
+        let mut used = vec![false; model.edges.len()];
+        let mut path = Vec::new();
+        for (word, _) in samples.iter().filter(|sample| sample.1) {
+            path.clear();
+            if model.follow(word, |edge| path.push(edge)).is_some() {
+                path.iter().for_each(|&edge| used[edge] = true);
+            }
+        }
+        model.retain(&used);
+        model.accepting.fill(false);
+        let mut routes = Self {
+            traffic: vec![Traffic::default(); model.edges.len()],
+            ..Self::default()
+        };
+        routes.catch_up(model, samples);
+        routes
+    }
+
+    /// Routes the words that are new. A location accepts as soon as an accepted word ends there.
+    pub fn catch_up(&mut self, model: &mut Model, samples: &Samples) {
+        for id in self.runs.len()..samples.len() {
+            let start = self.steps.len();
+            let end = model.follow(samples.word(id), |edge| self.steps.push(edge));
+            self.runs.push((start..self.steps.len(), end));
+            for &edge in &self.steps[start..] {
+                let words = &mut self.traffic[edge].words;
+                if words.last() != Some(&id) {
+                    words.push(id);
+                }
+            }
+            if let Some(end) = end.filter(|_| samples.accepted(id)) {
+                model.accepting[end] = true;
+                self.note_visits(id);
+            }
+        }
+    }
+
+    fn note_visits(&mut self, word: WordId) {
+        let path = &self.steps[self.runs[word].0.clone()];
+        let length = |visit: Visit| self.runs[visit.word].0.len();
+        for (index, &edge) in path.iter().enumerate() {
+            let visit = Visit {
+                word,
+                step: index + 1,
+            };
+            let traffic = &mut self.traffic[edge];
+            traffic.visits.push(visit);
+            let previous = index.checked_sub(1).map(|index| path[index]);
+            keep_best(&mut traffic.after, previous, visit, |v| (v.step, length(v)));
+            let next = path.get(index + 1).copied();
+            keep_best(&mut traffic.before, next, visit, |v| {
+                (length(v) - v.step, v.step)
+            });
+        }
+    }
+
+    /// The edges that the word takes until it ends or gets stuck.
+    pub fn path(&self, word: WordId) -> &[EdgeId] {
+        &self.steps[self.runs[word].0.clone()]
+    }
+
+    pub fn end(&self, word: WordId) -> Option<LocationId> {
+        self.runs[word].1
+    }
+
+    /// The shortest known way to take the edge.
+    pub fn entry(&self, edge: EdgeId) -> Visit {
+        self.traffic[edge].after[0].1
+    }
+
+    /// Known paths that end with the edge, shortest first.
+    pub fn prefixes(&self, edge: EdgeId) -> impl Iterator<Item = &[EdgeId]> + Clone {
+        let visits = self.traffic[edge].after.iter();
+        visits.map(|(_, visit)| &self.path(visit.word)[..visit.step])
+    }
+
+    /// Known paths that start with the edge and end in acceptance, shortest first.
+    pub fn suffixes(&self, edge: EdgeId) -> impl Iterator<Item = &[EdgeId]> + Clone {
+        let visits = self.traffic[edge].before.iter();
+        visits.map(|(_, visit)| &self.path(visit.word)[visit.step - 1..])
+    }
+}
+
+/// Keeps the cheapest visit for each neighbour, and the list in order of cost.
+fn keep_best(
+    best: &mut Vec<(Option<EdgeId>, Visit)>,
+    neighbour: Option<EdgeId>,
+    visit: Visit,
+    cost: impl Fn(Visit) -> (usize, usize),
+) {
+    match best.iter_mut().find(|entry| entry.0 == neighbour) {
+        Some(entry) if cost(entry.1) <= cost(visit) => return,
+        Some(entry) => entry.1 = visit,
+        None => best.push((neighbour, visit)),
+    }
+    best.sort_by_key(|entry| cost(entry.1));
+}

@@ -1,0 +1,176 @@
+//! Everything that the teacher has said. It outlives every hypothesis.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use ta_core::{Action, MAX_CONSTANT};
+
+use super::{
+    model::{Limit, Model},
+    word::{Ticks, UNIT, Word},
+};
+use crate::oracle::{Halt, Oracle, Settings, View};
+
+pub(super) type WordId = usize;
+
+/// A limit on the time from step `since` to step `step`, where step 0 is the start.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Span {
+    pub since: usize,
+    pub step: usize,
+    pub limit: Limit,
+}
+
+/// An accepted and a rejected word in neighbouring regions. The target must test one of the
+/// spans in which they differ, so a cut shows a constant and a reset together.
+#[derive(Debug, Clone)]
+pub(super) struct Cut {
+    pub inside: WordId,
+    pub outside: WordId,
+    /// Likeliest first. There are several only where equalities tie steps together.
+    pub spans: Vec<Span>,
+}
+
+pub(super) struct Samples<'a> {
+    pub oracle: &'a mut dyn Oracle,
+    pub settings: &'a Settings,
+    answers: IndexMap<Word, bool, FxBuildHasher>,
+    pub cuts: Vec<Cut>,
+    /// The constants of the cuts.
+    pub constants: BTreeSet<i64>,
+    /// The steps of the system's clock in one unit, if it has steps.
+    steps_per_unit: Option<usize>,
+    /// The whole units in the longest delay of a counterexample.
+    longest_delay: i64,
+    bytes: usize,
+}
+
+impl<'a> Samples<'a> {
+    pub fn new(oracle: &'a mut dyn Oracle, settings: &'a Settings) -> Self {
+        let resolution = settings.hints.resolution;
+        Self {
+            oracle,
+            settings,
+            answers: IndexMap::default(),
+            cuts: Vec::new(),
+            constants: BTreeSet::new(),
+            steps_per_unit: resolution.and_then(|step| step.denominator().try_into().ok()),
+            longest_delay: 0,
+            bytes: 0,
+        }
+    }
+
+    pub fn alphabet(&self) -> &'a [Action] {
+        &self.settings.actions
+    }
+
+    pub fn len(&self) -> usize {
+        self.answers.len()
+    }
+
+    pub fn word(&self, id: WordId) -> &Word {
+        self.answers
+            .get_index(id)
+            .expect("ids come from this store")
+            .0
+    }
+
+    pub fn accepted(&self, id: WordId) -> bool {
+        self.answers[id]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&Word, bool)> {
+        self.answers
+            .iter()
+            .map(|(word, &accepted)| (word, accepted))
+    }
+
+    /// Asks about the word, or about the nearest one that the system's clock can represent.
+    pub fn ask(&mut self, word: Word) -> Result<WordId, Halt> {
+        let word = match self.steps_per_unit {
+            Some(steps) => word.coarsened(steps)?,
+            None => word,
+        };
+        if let Some(id) = self.answers.get_index_of(&word) {
+            return Ok(id);
+        }
+        let accepted = self.oracle.accepts(&word.to_timed(self.alphabet()))?;
+        self.record(word, accepted)
+    }
+
+    fn record(&mut self, word: Word, accepted: bool) -> Result<WordId, Halt> {
+        // The word itself, and its route in the hypothesis.
+        self.bytes += 160 + 56 * word.len();
+        if self
+            .settings
+            .memory_limit
+            .is_some_and(|limit| self.bytes > limit)
+        {
+            return Err(self.oracle.out_of_memory());
+        }
+        Ok(self.answers.insert_full(word, accepted).0)
+    }
+
+    /// Asks whether the model is right, and records the counterexample if it is not.
+    pub fn confirms(&mut self, model: &Model) -> Result<Option<ta_core::Automaton>, Halt> {
+        let hypothesis = model.to_automaton(self.alphabet())?;
+        let view = View {
+            hypothesis: &hypothesis,
+            table: None,
+            dfa: None,
+        };
+        let Some(word) = self.oracle.counterexample(view)? else {
+            return Ok(Some(hypothesis));
+        };
+        let unknown = || Halt::Unsupported(format!("the word {word} has an unknown action"));
+        let stamped = Word::from_timed(&word, self.alphabet())?.ok_or_else(unknown)?;
+        let delays = stamped
+            .times
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]) / UNIT);
+        self.longest_delay = delays.fold(self.longest_delay, i64::max);
+        let accepted = !model.accepts(&stamped);
+        self.record(stamped, accepted)?;
+        Ok(None)
+    }
+
+    /// Records two words as a cut.
+    pub fn add_cut(&mut self, inside: WordId, outside: WordId) -> Result<(), Halt> {
+        let (a, b) = (self.word(inside), self.word(outside));
+        let pairs = (1..=a.len()).flat_map(|width| (width..=a.len()).map(move |j| (j - width, j)));
+        let span = |(since, step)| {
+            let limit = Limit::around(a.age(since, step), b.age(since, step));
+            (!limit.admits(b.age(since, step))).then_some(Span { since, step, limit })
+        };
+        let mut spans: Vec<Span> = pairs.filter_map(span).collect();
+        spans.retain(|span| span.limit.constant() <= MAX_CONSTANT);
+        let Some(first) = spans.first() else {
+            let cause = format!("the target has a constant past the limit of {MAX_CONSTANT}");
+            return Err(Halt::Unsupported(cause));
+        };
+        self.constants.insert(first.limit.constant());
+        self.cuts.push(Cut {
+            inside,
+            outside,
+            spans,
+        });
+        Ok(())
+    }
+
+    /// A delay that is probably above every constant of the target.
+    pub fn horizon(&self) -> Ticks {
+        let largest = self.constants.last().copied().unwrap_or(0);
+        let stated = self
+            .settings
+            .hints
+            .ceiling
+            .and_then(|c| i64::try_from(c).ok());
+        let guess = match stated {
+            Some(ceiling) if ceiling >= largest => ceiling,
+            _ if largest == 0 => 2 * self.longest_delay + 30,
+            _ => (2 * largest).max(30),
+        };
+        (guess.min(MAX_CONSTANT) + 1) * UNIT
+    }
+}

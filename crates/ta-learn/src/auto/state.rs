@@ -1,0 +1,75 @@
+//! The hypothesis together with its evidence: what every stage works on.
+
+use super::{
+    model::{EdgeId, Model},
+    routes::Routes,
+    samples::{Samples, WordId},
+    schedule::Schedule,
+    word::Word,
+};
+use crate::oracle::Halt;
+
+pub(super) struct State<'a> {
+    pub samples: Samples<'a>,
+    pub model: Model,
+    pub routes: Routes,
+}
+
+impl<'a> State<'a> {
+    pub fn new(samples: Samples<'a>) -> Self {
+        let mut model = Model::new();
+        let routes = Routes::new(&mut model, &samples);
+        Self {
+            samples,
+            model,
+            routes,
+        }
+    }
+
+    /// Makes this the hypothesis, less the parts that no accepted word uses.
+    pub fn adopt(&mut self, mut model: Model) {
+        self.routes = Routes::new(&mut model, &self.samples);
+        self.model = model;
+    }
+
+    /// Routes the words that were asked since the last time.
+    pub fn catch_up(&mut self) {
+        self.routes.catch_up(&mut self.model, &self.samples);
+    }
+
+    /// Asks, and tells whether the word is accepted.
+    pub fn ask(&mut self, word: Word) -> Result<bool, Halt> {
+        let id = self.samples.ask(word)?;
+        self.catch_up();
+        Ok(self.samples.accepted(id))
+    }
+
+    /// Asks, and tells whether the model is right about the word.
+    pub fn bears_out(&mut self, model: &Model, word: Word) -> Result<bool, Halt> {
+        let id = self.samples.ask(word)?;
+        self.catch_up();
+        Ok(self.samples.accepted(id) == model.accepts(self.samples.word(id)))
+    }
+
+    pub fn schedule(&self, model: &Model, path: &[EdgeId]) -> Schedule {
+        Schedule::new(model, path, self.samples.horizon())
+    }
+
+    pub fn model_accepts(&self, word: WordId) -> bool {
+        self.routes
+            .end(word)
+            .is_some_and(|end| self.model.accepting[end])
+    }
+
+    /// The words with this answer that the hypothesis gets wrong.
+    pub fn mistakes(&self, accepted: bool) -> impl Iterator<Item = WordId> {
+        (0..self.samples.len()).filter(move |&id| {
+            self.samples.accepted(id) == accepted && self.model_accepts(id) != accepted
+        })
+    }
+
+    pub fn shortest_mistake(&self, accepted: bool) -> Option<WordId> {
+        self.mistakes(accepted)
+            .min_by_key(|&id| self.routes.path(id).len().max(self.samples.word(id).len()))
+    }
+}

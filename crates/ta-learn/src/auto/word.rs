@@ -1,0 +1,124 @@
+//! Timed words as integer timestamps, with one representative for each region.
+
+use ta_core::{Action, Overflow, Step, Time, TimedWord};
+
+/// Time in fixed point.
+pub(super) type Ticks = i64;
+
+/// The ticks in one unit of time.
+pub(super) const UNIT: Ticks = 1 << 18;
+
+/// Products of two timestamps must fit in 128 bits.
+const LATEST: Ticks = 1 << 61;
+
+/// A word, standing for all whose timestamps have the same integer parts and the same order of
+/// fractional parts. No timed automaton tells those apart.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(super) struct Word {
+    pub actions: Vec<usize>,
+    /// The start, which is zero, and then the time of each step.
+    pub times: Vec<Ticks>,
+}
+
+impl Word {
+    /// From timestamps in ticks, of which the first is the start.
+    pub fn new(actions: &[usize], times: &[Ticks]) -> Result<Self, Overflow> {
+        let split = |&time: &Ticks| {
+            (
+                i128::from((time - times[0]) / UNIT),
+                (time - times[0]) % UNIT,
+            )
+        };
+        Self::from_parts(actions, times.iter().map(split).collect())
+    }
+
+    /// From the integer part of each timestamp, and anything that orders the fractional parts.
+    pub fn from_parts<F: Ord + Copy>(
+        actions: &[usize],
+        parts: Vec<(i128, F)>,
+    ) -> Result<Self, Overflow> {
+        let mut fractions: Vec<F> = parts.iter().map(|part| part.1).collect();
+        fractions.sort_unstable();
+        fractions.dedup();
+        let spacing = UNIT / fractions.len().next_power_of_two() as Ticks;
+        let stamp = |(whole, fraction): (i128, F)| {
+            let rank = fractions.partition_point(|&other| other < fraction) as Ticks;
+            let fits = whole < i128::from(LATEST / UNIT) && spacing > 1;
+            fits.then(|| whole as Ticks * UNIT + rank * spacing)
+                .ok_or_else(Overflow::default)
+        };
+        Ok(Self {
+            actions: actions.to_vec(),
+            times: parts.into_iter().map(stamp).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// `None` if the word has an action that is not in the alphabet.
+    pub fn from_timed(word: &TimedWord, alphabet: &[Action]) -> Result<Option<Self>, Overflow> {
+        let mut now = Time::ZERO;
+        let mut parts = vec![(0, now)];
+        let mut actions = Vec::new();
+        for step in word {
+            now = now.checked_add(step.delay)?;
+            parts.push((now.floor(), now.fraction()));
+            actions.extend(alphabet.iter().position(|action| *action == step.action));
+        }
+        (actions.len() == word.len())
+            .then(|| Self::from_parts(&actions, parts))
+            .transpose()
+    }
+
+    pub fn to_timed(&self, alphabet: &[Action]) -> TimedWord {
+        let step = |(&action, pair): (&usize, &[Ticks])| {
+            let delay = Time::ratio((pair[1] - pair[0]).into(), UNIT.into());
+            Step::new(&alphabet[action], delay.unwrap_or_default())
+        };
+        self.actions
+            .iter()
+            .zip(self.times.windows(2))
+            .map(step)
+            .collect()
+    }
+
+    pub fn len(&self) -> usize {
+        self.actions.len()
+    }
+
+    pub fn prefix(&self, length: usize) -> Result<Self, Overflow> {
+        Self::new(&self.actions[..length], &self.times[..=length])
+    }
+
+    /// The time from step `since` to step `step`, where step 0 is the start.
+    pub fn age(&self, since: usize, step: usize) -> Ticks {
+        self.times[step] - self.times[since]
+    }
+
+    /// The steps grouped by their fractional part, in ascending order of it.
+    pub fn ties(&self) -> Vec<Vec<usize>> {
+        let fraction = |step: usize| self.times[step] % UNIT;
+        let mut steps: Vec<usize> = (0..self.times.len()).collect();
+        steps.sort_by_key(|&step| fraction(step));
+        let groups = steps.chunk_by(|&a, &b| fraction(a) == fraction(b));
+        groups.map(<[usize]>::to_vec).collect()
+    }
+
+    /// A shift this small takes no timestamp past another's fractional part.
+    pub fn slack(&self) -> Ticks {
+        UNIT / self.ties().len().next_power_of_two() as Ticks / 2
+    }
+
+    /// The nearest word that a clock with so many steps to the unit can represent.
+    pub fn coarsened(self, steps: usize) -> Result<Self, Overflow> {
+        let ties = self.ties();
+        if ties.len() <= steps {
+            return Ok(self);
+        }
+        let mut parts = vec![(0, 0); self.times.len()];
+        for (rank, group) in ties.iter().enumerate() {
+            for &step in group {
+                parts[step] = ((self.times[step] / UNIT).into(), rank * steps / ties.len());
+            }
+        }
+        Self::from_parts(&self.actions, parts)
+    }
+}
