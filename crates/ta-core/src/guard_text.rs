@@ -1,5 +1,7 @@
 //! Guards as text.
 
+use std::borrow::Cow;
+
 use crate::{Bound, Clock, Constraint, Guard, MAX_CONSTANT};
 
 /// A text that spells no [`Guard`].
@@ -19,7 +21,7 @@ impl Guard {
         if text.trim().is_empty() {
             return Ok(Self::TRUE);
         }
-        for part in text.split("&&").map(str::trim) {
+        for part in plain_signs(text).split("&&").map(str::trim) {
             parse_chain(part, clocks, &mut constraints).map_err(|cause| ParseGuardError {
                 part: part.chars().take(80).collect(),
                 cause,
@@ -81,6 +83,26 @@ impl Guard {
         }
         parts.join(" && ")
     }
+}
+
+/// Papers and word processors have their own signs.
+fn plain_signs(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let signs = [
+        ("≤", "<="),
+        ("≥", ">="),
+        ("∧", "&&"),
+        ("−", "-"),
+        ("–", "-"),
+    ];
+    signs
+        .iter()
+        .fold(text.to_owned(), |text, (sign, plain)| {
+            text.replace(sign, plain)
+        })
+        .into()
 }
 
 enum Term {
@@ -184,6 +206,12 @@ mod tests {
         let plain = guard.to_plain_text(&clocks);
         assert_eq!(plain, "x > 1 && x <= 3 && y == 2 && x - y > 1");
         assert_eq!(Guard::parse(&plain, &clocks), Ok(guard));
+    }
+
+    #[test]
+    fn typographic_signs_are_read() {
+        let parse = |text| Guard::parse(text, &["x", "y"]).unwrap();
+        assert_eq!(parse("x ≤ 3 ∧ x – y ≥ −1"), parse("x <= 3 && x - y >= -1"));
     }
 
     #[test]

@@ -43,7 +43,9 @@ pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
         .iter()
         .map(|name| name.as_str().into())
         .collect();
-    let rows = root.required("tran")?.object()?.members;
+    let mut rows = root.required("tran")?.object()?.members;
+    // The keys are numbers, and the order of a JSON object means nothing.
+    rows.sort_by(|a, b| (a.key.len(), &a.key).cmp(&(b.key.len(), &b.key)));
 
     let (mut edges, mut width) = (Vec::with_capacity(rows.len()), None);
     for row in &rows {

@@ -11,7 +11,7 @@ pub(crate) fn dot(automaton: &Automaton) -> String {
         automaton.name()
     };
     let mut out = format!("digraph \"{}\" {{\n", escape(&visible(name)));
-    out += "  rankdir=LR;\n";
+    out += "  rankdir=LR;\n  nodesep=0.5;\n";
     out += "  node [fontname=\"Helvetica\", fontsize=12, width=0.5];\n";
     out += "  edge [fontname=\"Helvetica\", fontsize=11];\n";
     out += "  start [shape=none, label=\"\", width=0, height=0];\n";

@@ -228,6 +228,16 @@ fn the_three_shapes_of_interval_json() {
 }
 
 #[test]
+fn the_order_of_keys_does_not_matter() {
+    let (a, b) = (
+        r#""9": ["1", "a", "[2,4)", "1"]"#,
+        r#""10": ["1", "a", "[4,5)", "2"]"#,
+    );
+    let [one, other] = [[a, b], [b, a]].map(|rows| from_str(&intervals(&rows.join(","))).unwrap());
+    assert_eq!(one, other);
+}
+
+#[test]
 fn each_fault_of_interval_json_has_its_place_and_cause() {
     for (rows, kind, cause) in [
         (
@@ -267,9 +277,9 @@ fn each_fault_of_interval_json_has_its_place_and_cause() {
             "number of clocks",
         ),
         (
-            r#""7": ["1", "a", "[2,4]", "2"], ‸"3": ["1", "a", "[4,5]", "2"]"#,
+            r#""7": ["1", "a", "[2,4]", "2"], ‸"10": ["1", "a", "[4,5]", "2"]"#,
             Invalid,
-            r#"transitions "7" and "3" both leave "1" on "a" when c1 = 4"#,
+            r#"transitions "7" and "10" both leave "1" on "a" when c1 = 4"#,
         ),
     ] {
         assert_refused(&intervals(rows), kind, cause);
