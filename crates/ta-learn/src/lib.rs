@@ -21,6 +21,15 @@
 //! println!("{}", learned.automaton());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | learn your own system | [`System`] and [`SystemTeacher`], [`FnTeacher`], or your own [`Teacher`] |
+//! | choose the algorithm, set limits, watch the rounds | [`Learner`] |
+//! | say how to test when no exact check exists | [`Testing`] |
+//! | save, load or draw a model | [`formats`] |
+//! | compare two models | [`find_difference`] |
+//! | test code against a model | the module `property`, with the feature `proptest` |
 
 mod auto;
 mod driver;

@@ -1,7 +1,41 @@
 //! Teachers that answer queries about a timed language.
+//!
+//! A learner reaches its target through [`Teacher`] and [`ResetOracle`] alone. To learn a model,
+//! depend on `ta-learn`, which re-exports this crate.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | teach a known automaton, or compare two | [`ModelTeacher`], [`find_difference`] |
+//! | teach a live system, a closure or another program | [`SystemTeacher`], [`FnTeacher`], [`ProcessTeacher`] |
+//! | wrap any teacher | [`Cache`], [`Counted`], [`Journal`], [`Vote`], [`Parallel`], [`WithEquivalence`] |
+//! | do without equivalence queries | [`Testing`] |
+//! | draw a model's words | [`Sampler`], and the module `property` with the feature `proptest` |
+//!
+//! ```
+//! use ta_core::Automaton;
+//! use ta_teacher::{ModelTeacher, Teacher, Verdict};
+//!
+//! let timer = |guard| {
+//!     Automaton::builder()
+//!         .actions(["ring"])
+//!         .clocks(["x"])
+//!         .locations(["set", "rung"])
+//!         .accepting(["rung"])
+//!         .edge("set", "ring", guard, &[], "rung")
+//!         .build()
+//! };
+//! let target = timer("x >= 60")?;
+//! let mut teacher = ModelTeacher::new(&target);
+//! assert!(teacher.accepts(&"ring@60.5".parse()?)?);
+//! let verdict = teacher.equivalence(&timer("x > 60")?)?;
+//! assert_eq!(verdict, Verdict::Counterexample("ring@60".parse()?));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #[doc(hidden)]
 pub mod fuzzing;
+#[cfg(feature = "proptest")]
+pub mod property;
 
 mod cache;
 mod combine;
@@ -14,6 +48,7 @@ mod model;
 mod parallel;
 mod process;
 mod schedule;
+mod system;
 mod teacher;
 mod testing;
 mod timestamps;
@@ -29,6 +64,7 @@ pub use journal::{Journal, JournalError, Journaled, JournaledError};
 pub use model::ModelTeacher;
 pub use parallel::{CopiesError, Parallel};
 pub use process::{ProcessBuilder, ProcessError, ProcessTeacher};
+pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
 pub use teacher::{Hints, ResetOracle, Teacher, Verdict};
 pub use testing::{Sampler, TestReport, TestResult, Testing, TestingError, WordClass};
 pub use timestamps::{TooFine, fit_to_clock};

@@ -160,3 +160,61 @@ fn join(old: &Zone, new: &Zone, thresholds: Option<&[Bound]>) -> Zone {
     }
     joined
 }
+
+#[cfg(all(test, feature = "proptest"))]
+mod tests {
+    use proptest::{
+        strategy::{Strategy, ValueTree},
+        test_runner::TestRunner,
+    };
+    use ta_core::Automaton;
+
+    use super::*;
+    use crate::{
+        EquivalenceCheck,
+        equivalence::search::{Progress, Search},
+        graph,
+        property::automata,
+    };
+
+    fn without_edge(automaton: &Automaton, position: usize) -> Automaton {
+        let mut edges = automaton.edges().to_vec();
+        edges.remove(position);
+        let accepting = graph::locations(automaton).filter(|&at| automaton.is_accepting(at));
+        Automaton::builder()
+            .actions(automaton.actions())
+            .clocks(automaton.clocks())
+            .locations(automaton.locations())
+            .accepting(accepting.map(|at| &automaton.locations()[at.index()]))
+            .edges(edges)
+            .build()
+            .unwrap()
+    }
+
+    /// Small automata are settled before the first attempt, so this calls it directly.
+    #[test]
+    fn a_proof_never_contradicts_the_exact_search() {
+        let mut runner = TestRunner::deterministic();
+        let shape = automata().clocks(3).ceiling(12).differences(true);
+        let mut work = Work::new(EquivalenceCheck::new());
+        let (mut proved, mut refuted) = (0, 0);
+        for _ in 0..100 {
+            let a = shape.new_tree(&mut runner).unwrap().current();
+            for b in (0..a.edges().len()).map(|position| without_edge(&a, position)) {
+                let product = Product::new(&a, &b);
+                let exact = Search::new(&product, None)
+                    .advance(&mut work, u64::MAX)
+                    .unwrap();
+                let differ = matches!(exact, Progress::Differ(_));
+                let proof = matches!(
+                    attempt(&product, 1, &mut work, u64::MAX),
+                    Ok(Attempt::Proved)
+                );
+                assert!(!(differ && proof), "{a}\n{b}");
+                proved += usize::from(proof);
+                refuted += usize::from(differ);
+            }
+        }
+        assert!(proved > 100 && refuted > 100, "{proved} and {refuted}");
+    }
+}

@@ -69,10 +69,11 @@ impl Delays {
 
     /// A delay that knows nothing of the model.
     pub fn blind(&self, rng: &mut ChaCha8Rng) -> i128 {
-        match rng.random_range(0..10) {
-            0 => 0,
+        match rng.random_range(0..40) {
+            0 => self.horizon,
+            1..5 => 0,
             // People choose round timeouts, and an equality is only found by hitting it.
-            1 => {
+            5..9 => {
                 let digits = [1, 1, 2, 3, 4, 5, 6, 8, 15, 25].choose(rng).unwrap_or(&1);
                 let unit = [1, 1, 1, 10, 10, 60, 100, 1000, 3600, 60_000]
                     .choose(rng)

@@ -13,6 +13,8 @@ use std::{fmt, sync::Arc};
 
 use ta_core::{Action, TimedWord};
 
+#[cfg(feature = "proptest")]
+pub(crate) use self::{run::shrink, shrink::Shrinker};
 pub use self::{
     run::{TestReport, TestResult},
     sampler::{Sampler, WordClass},
@@ -57,7 +59,7 @@ pub struct Testing {
 /// What is wrong with a [`Testing`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct TestingError(String);
+pub struct TestingError(pub(crate) String);
 
 impl Testing {
     /// The amounts of the default chain, for the options of the program `ta`.

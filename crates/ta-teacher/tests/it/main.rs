@@ -1,7 +1,14 @@
 //! Tests of the public interface.
 
+mod cache;
+mod equivalence;
 mod journal;
+mod models;
 mod parallel;
 mod probe;
 mod process;
+mod property;
+mod regions;
+mod system;
+mod testing;
 mod vote;

@@ -1,0 +1,76 @@
+//! Checking an implementation against a model.
+
+use ta_core::{Automaton, TimedWord};
+
+use crate::{Teacher, TestReport, TestResult, Testing, TestingError, testing::shrink};
+
+/// The words tried while shrinking a mismatch.
+const SHRINK_TRIES: usize = 10_000;
+
+/// Why an implementation did not pass.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CheckError<E> {
+    /// The implementation and the model differ.
+    #[error("the model {} {word}, and the implementation does not", if *expected { "accepts" } else { "rejects" })]
+    #[non_exhaustive]
+    Mismatch {
+        /// A word that they differ on. Leaving out a step, or making one delay smaller or rounder,
+        /// gave none.
+        word: TimedWord,
+        /// Whether the model accepts it.
+        expected: bool,
+    },
+    /// The implementation failed, with this error.
+    #[error(transparent)]
+    Teacher(E),
+    /// The check cannot be made as asked.
+    #[error(transparent)]
+    Testing(#[from] TestingError),
+}
+
+/// Tests an implementation against a model with [`Testing::default`], and shrinks what it finds.
+///
+/// Bounds are tried exactly, and one step of the implementation's clock to each side.
+pub fn check<T: Teacher + ?Sized>(
+    model: &Automaton,
+    implementation: &mut T,
+) -> Result<TestReport, CheckError<T::Error>> {
+    check_with(model, implementation, &Testing::default(), 0)
+}
+
+/// [`check`] with other tests, or another seed.
+pub fn check_with<T: Teacher + ?Sized>(
+    model: &Automaton,
+    mut implementation: &mut T,
+    testing: &Testing,
+    seed: u64,
+) -> Result<TestReport, CheckError<T::Error>> {
+    let actions = implementation.actions();
+    if let Some(action) = model
+        .actions()
+        .iter()
+        .find(|action| !actions.contains(action))
+    {
+        return Err(TestingError(format!(
+            "the implementation lacks the model's action {action:?}"
+        ))
+        .into());
+    }
+    testing.check(&actions)?;
+    // No cache: it would take for granted that the implementation's timeouts are whole units.
+    match testing
+        .search(&mut implementation, model, seed, 0)
+        .map_err(CheckError::Teacher)?
+    {
+        TestResult::Passed(report) => Ok(report),
+        TestResult::Failed(word) => {
+            let word = shrink(&mut implementation, model, word, SHRINK_TRIES)
+                .map_err(CheckError::Teacher)?;
+            Err(CheckError::Mismatch {
+                expected: model.accepts(&word) == Ok(true),
+                word,
+            })
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Strategies for the words of a model.
+
+use std::sync::Arc;
+
+use proptest::{
+    arbitrary::any,
+    strategy::{NewTree, Strategy, ValueTree},
+    test_runner::TestRunner,
+};
+use ta_core::{Automaton, TimedWord};
+
+use crate::{Sampler, WordClass, testing::Shrinker};
+
+/// Words that the model accepts. They shrink to words that it accepts.
+pub fn accepted_words(model: &Automaton) -> Words {
+    Words::new(model, WordClass::Accepted)
+}
+
+/// Words that the model rejects. They shrink to words that it rejects.
+pub fn rejected_words(model: &Automaton) -> Words {
+    Words::new(model, WordClass::Rejected)
+}
+
+/// Words of [`WordClass::Boundary`], on either side of a bound. They shrink within that class.
+pub fn boundary_words(model: &Automaton) -> Words {
+    Words::new(model, WordClass::Boundary)
+}
+
+/// A strategy for the words of one class. If the class is empty, the test aborts and says so.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Words {
+    model: Arc<Automaton>,
+    class: WordClass,
+    max_length: usize,
+}
+
+impl Words {
+    fn new(model: &Automaton, class: WordClass) -> Self {
+        Self {
+            model: Arc::new(model.clone()),
+            class,
+            max_length: usize::MAX,
+        }
+    }
+
+    /// Makes no word with more steps than this.
+    pub fn max_length(mut self, steps: usize) -> Self {
+        self.max_length = steps;
+        self
+    }
+}
+
+impl Strategy for Words {
+    type Tree = Box<dyn ValueTree<Value = TimedWord>>;
+    type Value = TimedWord;
+
+    fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
+        let seed = any::<u64>().new_tree(runner)?.current();
+        let word = Sampler::new(&self.model, seed)
+            .max_length(self.max_length)
+            .sample(self.class);
+        let word = word
+            .ok_or_else(|| format!("found no word of the class {:?} in the model", self.class))?;
+        Ok(Box::new(WordTree {
+            words: self.clone(),
+            shrinker: Shrinker::new(word),
+            trying: None,
+        }))
+    }
+}
+
+struct WordTree {
+    words: Words,
+    shrinker: Shrinker,
+    /// The shrinker's proposal, while it is on trial.
+    trying: Option<TimedWord>,
+}
+
+impl WordTree {
+    fn try_next(&mut self) {
+        self.trying = None;
+        while let Some(word) = self.shrinker.propose() {
+            if self.words.class.holds(&self.words.model, word) {
+                self.trying = Some(word.clone());
+                return;
+            }
+        }
+    }
+}
+
+impl ValueTree for WordTree {
+    type Value = TimedWord;
+
+    fn current(&self) -> TimedWord {
+        self.trying.as_ref().unwrap_or(self.shrinker.best()).clone()
+    }
+
+    fn simplify(&mut self) -> bool {
+        self.shrinker.keep();
+        self.try_next();
+        self.trying.is_some()
+    }
+
+    fn complicate(&mut self) -> bool {
+        let on_trial = self.trying.is_some();
+        if on_trial {
+            self.try_next();
+        }
+        on_trial
+    }
+}

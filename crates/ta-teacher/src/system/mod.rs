@@ -1,0 +1,117 @@
+//! Live systems as teachers.
+
+mod function;
+mod timescale;
+
+use std::{
+    error::Error,
+    panic::{self, AssertUnwindSafe},
+    time::Duration,
+};
+
+use ta_core::{Action, TimedWord};
+
+pub use self::{
+    function::FnTeacher,
+    timescale::{Timescale, TimescaleError},
+};
+use crate::{Hints, Teacher};
+
+/// A system that is driven one step at a time. [`SystemTeacher`] makes a teacher of it.
+///
+/// Its language is the words whose every step is possible. An input is an action that is always
+/// possible. To observe an output, make one action for each: `allow` and `deny` both send a
+/// request, and each is possible if the system gives that reply.
+pub trait System {
+    /// How driving the system can fail. A step that is not possible is no failure.
+    type Error: Error + 'static;
+
+    /// The actions to try.
+    fn actions(&self) -> Vec<Action>;
+
+    /// Starts afresh, at time zero.
+    fn start(&mut self) -> Result<(), Self::Error>;
+
+    /// Lets time pass, best on a simulated clock. It is called before each action, with zero too.
+    fn wait(&mut self, time: Duration) -> Result<(), Self::Error>;
+
+    /// Tries an action, and tells whether it was possible. After a `false` the run is over.
+    fn attempt(&mut self, action: &Action) -> Result<bool, Self::Error>;
+
+    /// Ends a run. It follows every call of [`start`](Self::start), even one that fails, and even
+    /// if the run fails or panics.
+    fn tear_down(&mut self) -> Result<(), Self::Error> {
+        Ok(())
+    }
+}
+
+/// Why a live system gave no answer.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SystemError<E> {
+    /// The system failed, with this error.
+    #[error(transparent)]
+    System(E),
+    /// Its clock cannot play the word.
+    #[error(transparent)]
+    Time(#[from] TimescaleError),
+}
+
+/// Answers membership queries by running a [`System`].
+///
+/// Its [`Hints`] give the clock's step, and say that a rejected word stays rejected.
+#[derive(Debug, Clone)]
+pub struct SystemTeacher<S> {
+    system: S,
+    scale: Timescale,
+}
+
+impl<S: System> SystemTeacher<S> {
+    /// Runs the system with this meaning of time.
+    pub fn new(system: S, scale: Timescale) -> Self {
+        Self { system, scale }
+    }
+
+    /// The system.
+    pub fn into_inner(self) -> S {
+        self.system
+    }
+
+    fn play(&mut self, steps: &[(Action, Duration)]) -> Result<bool, S::Error> {
+        self.system.start()?;
+        for (action, delay) in steps {
+            self.system.wait(*delay)?;
+            if !self.system.attempt(action)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl<S: System> Teacher for SystemTeacher<S> {
+    type Error = SystemError<S::Error>;
+
+    fn actions(&self) -> Vec<Action> {
+        self.system.actions()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
+        let steps = self.scale.steps(word)?;
+        // A panic goes on after the teardown, so nobody else sees the state that it left.
+        let played = panic::catch_unwind(AssertUnwindSafe(|| self.play(&steps)));
+        let torn_down = self.system.tear_down();
+        let answer = played.unwrap_or_else(|payload| panic::resume_unwind(payload));
+        answer
+            .and_then(|accepted| torn_down.map(|()| accepted))
+            .map_err(SystemError::System)
+    }
+
+    fn hints(&self) -> Hints {
+        Hints {
+            resolution: Some(self.scale.resolution()),
+            prefix_closed: true,
+            ..Hints::default()
+        }
+    }
+}
