@@ -11,11 +11,11 @@ enum Edit {
     Prefix {
         length: usize,
     },
-    /// Leaves out steps, the longest runs first, and hands their time to the next step or not.
+    /// Leaves out steps, the longest runs first, and hands their time to a later step or to none.
     Skip {
         length: std::cmp::Reverse<usize>,
         start: usize,
-        keep_time: bool,
+        heir: Option<usize>,
     },
     Delay {
         step: usize,
@@ -30,6 +30,8 @@ pub(crate) struct Shrinker {
     /// The edits left in this pass, last first.
     edits: Vec<Edit>,
     proposed: Option<(Edit, TimedWord)>,
+    /// The last edit of this pass that the caller did not keep.
+    refused: Option<Edit>,
     /// Whether this pass has improved the word, so that another is worth making.
     improved: bool,
 }
@@ -40,6 +42,7 @@ impl Shrinker {
             best: word,
             edits: Vec::new(),
             proposed: None,
+            refused: None,
             improved: true,
         }
     }
@@ -51,10 +54,13 @@ impl Shrinker {
 
     /// The next word to try, or `None` once no edit is left.
     pub fn propose(&mut self) -> Option<&TimedWord> {
-        self.proposed = None;
+        if let Some((edit, _)) = self.proposed.take() {
+            self.refused = Some(edit);
+        }
         while self.proposed.is_none() {
             if self.edits.is_empty() && std::mem::take(&mut self.improved) {
                 self.edits = edits(&self.best);
+                self.refused = None;
             }
             let edit = self.edits.pop()?;
             self.proposed = apply(edit, &self.best).map(|word| (edit, word));
@@ -64,21 +70,12 @@ impl Shrinker {
 
     /// Keeps the word that was proposed last, if there is one.
     pub fn keep(&mut self) {
-        let Some((edit, word)) = self.proposed.take() else {
+        let Some((_, word)) = self.proposed.take() else {
             return;
         };
-        let resume = match edit {
-            Edit::Prefix { .. } => Edit::Prefix {
-                length: word.len() / 2,
-            },
-            Edit::Delay { step, .. } => Edit::Delay {
-                step,
-                delay: Time::ZERO,
-            },
-            skip @ Edit::Skip { .. } => skip,
-        };
+        // Going on after the last edit that was refused bisects a length or a delay.
         self.edits = edits(&word);
-        self.edits.retain(|&edit| edit >= resume);
+        self.edits.retain(|&edit| Some(edit) > self.refused);
         self.best = word;
         self.improved = true;
     }
@@ -105,13 +102,15 @@ fn edits(word: &[Step]) -> Vec<Edit> {
         let starts =
             (0..word.len().saturating_sub(length)).step_by(if length > 4 { length } else { 1 });
         let length = std::cmp::Reverse(length);
-        edits.extend(starts.flat_map(|start| {
-            [false, true].map(|keep_time| Edit::Skip {
+        let last = word.len().saturating_sub(length.0 + 1);
+        let skips = |start| {
+            [None, Some(start), Some(last)].map(|heir| Edit::Skip {
                 length,
                 start,
-                keep_time,
+                heir,
             })
-        }));
+        };
+        edits.extend(starts.flat_map(skips));
     }
     for (step, old) in word.iter().map(|step| step.delay).enumerate() {
         let whole = u64::try_from(old.floor()).unwrap_or(u64::MAX);
@@ -140,14 +139,14 @@ fn apply(edit: Edit, word: &TimedWord) -> Option<TimedWord> {
         Edit::Skip {
             length,
             start,
-            keep_time,
+            heir,
         } => {
             let skipped = steps
                 .drain(start..start + length.0)
                 .try_fold(Time::ZERO, |sum, step| sum.checked_add(step.delay))
                 .ok()?;
-            if keep_time {
-                steps[start].delay = steps[start]
+            if let Some(heir) = heir {
+                steps[heir].delay = steps[heir]
                     .delay
                     .checked_add(skipped)
                     .ok()

@@ -1,0 +1,5 @@
+//! Tests of the public interface.
+
+mod driver;
+mod neighbours;
+mod rig;
