@@ -78,7 +78,13 @@ fn learn_model(
 }
 
 fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Learned, Failure> {
-    let copies = teachers::spawn(args, monitor)?;
+    let copies = teachers::spawn(args, monitor).map_err(|failure| match monitor.reason() {
+        Some(reason) => Failure::new(
+            Status::Stopped,
+            format_args!("stopped by {reason} before the teacher named its actions"),
+        ),
+        None => failure,
+    })?;
     let offered = copies[0].offers_resets();
     let powerful = match args.method.teacher {
         Some(TeacherKind::Powerful) if !offered => {
@@ -161,6 +167,9 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
     }
     if let Some(step) = args.known.resolution {
         learner = learner.resolution(step);
+    }
+    if let Some(timeout) = args.limits.timeout {
+        learner = learner.timeout(timeout.saturating_sub(monitor.start.elapsed()));
     }
     if let Some(rounds) = args.limits.max_rounds {
         learner = learner.max_rounds(rounds);

@@ -51,7 +51,7 @@ fn each_limit_writes_a_model_and_a_report() {
     for (options, reason) in [
         ("session.json --max-queries 7", "the limit on queries"),
         ("session.json --max-rounds 1", "the limit on rounds"),
-        ("--max-memory 1k -- python3 door.py", "the memory limit"),
+        ("session.json --max-memory 1k", "the memory limit"),
         (
             "--timeout 3 -- python3 door.py --fault hang",
             "the time limit",
