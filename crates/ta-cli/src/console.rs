@@ -1,10 +1,12 @@
-//! Printing that survives a closed pipe, where `println!` would panic.
+//! The terminal: Ctrl-C, and printing that survives a closed pipe, where `println!` would panic.
 
 use std::{
     fmt::Display,
     io::{self, Write},
+    sync::{Arc, atomic::AtomicBool},
 };
 
+use signal_hook::consts::{SIGINT, SIGTERM};
 use ta_learn::Automaton;
 
 use crate::status::Failure;
@@ -23,6 +25,15 @@ pub fn print(line: impl Display) -> Result<bool, Failure> {
 /// Writes a line to standard error, in one piece, since teachers write there too.
 pub fn note(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// From now on, Ctrl-C and SIGTERM only set this flag.
+pub fn catch_interrupts() -> Result<Arc<AtomicBool>, Failure> {
+    let flag = Arc::<AtomicBool>::default();
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, flag.clone()).map_err(Failure::input)?;
+    }
+    Ok(flag)
 }
 
 pub fn size(model: &Automaton) -> String {

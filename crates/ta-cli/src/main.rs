@@ -4,17 +4,13 @@ mod console;
 mod files;
 mod inspect;
 mod learn;
+mod rewrite;
 mod status;
 mod units;
 
-use std::{path::PathBuf, process::ExitCode};
+use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
-
-use crate::{
-    files::{OutputArgs, ReadArgs},
-    status::{Failure, Status},
-};
+use clap::{Parser, Subcommand};
 
 /// Learn, compare, run and convert deterministic timed automata.
 #[derive(Parser)]
@@ -43,21 +39,11 @@ enum Command {
     /// Tell whether a model accepts a timed word
     Run(inspect::RunArgs),
     /// Write a model in another format, or draw it
-    #[command(after_help = "Examples:\n  ta convert model.json -o model.svg\n  \
-                            ta convert system.xml --template Door --format text")]
-    Convert(ConvertArgs),
+    Convert(rewrite::ConvertArgs),
+    /// Shrink a model and keep its language
+    Minimize(rewrite::MinimizeArgs),
     /// Print accepted, rejected or boundary words of a model, to test against
     Sample(inspect::SampleArgs),
-}
-
-#[derive(Args)]
-struct ConvertArgs {
-    /// The model file
-    model: PathBuf,
-    #[command(flatten)]
-    output: OutputArgs,
-    #[command(flatten)]
-    read: ReadArgs,
 }
 
 fn main() -> ExitCode {
@@ -65,7 +51,8 @@ fn main() -> ExitCode {
         Command::Learn(args) => learn::learn(&args),
         Command::Equiv(args) => inspect::equiv(&args),
         Command::Run(args) => inspect::run(&args),
-        Command::Convert(args) => convert(&args),
+        Command::Convert(args) => rewrite::convert(&args),
+        Command::Minimize(args) => rewrite::minimize(&args),
         Command::Sample(args) => inspect::sample(&args),
     };
     let status = status.unwrap_or_else(|failure| {
@@ -73,10 +60,4 @@ fn main() -> ExitCode {
         failure.status
     });
     ExitCode::from(status as u8)
-}
-
-fn convert(args: &ConvertArgs) -> Result<Status, Failure> {
-    let output = args.output.check()?;
-    output.write(&args.read.model(&args.model)?)?;
-    Ok(Status::Yes)
 }

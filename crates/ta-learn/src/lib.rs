@@ -48,3 +48,7 @@ pub use ta_core::*;
 #[doc(inline)]
 pub use ta_formats as formats;
 pub use ta_teacher::*;
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;

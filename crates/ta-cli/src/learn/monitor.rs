@@ -13,7 +13,6 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::LimitArgs;
 use crate::{
@@ -63,10 +62,6 @@ pub struct Monitor<'a> {
 
 impl<'a> Monitor<'a> {
     pub fn new(limits: &'a LimitArgs, quiet: bool) -> Result<Self, Failure> {
-        let signalled = Arc::<AtomicBool>::default();
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, signalled.clone()).map_err(Failure::input)?;
-        }
         // A bar draws only on a terminal.
         let progress = match quiet {
             true => ProgressBar::hidden(),
@@ -81,7 +76,7 @@ impl<'a> Monitor<'a> {
             stop: Arc::default(),
             abandon: Arc::default(),
             reason: OnceLock::new(),
-            signalled,
+            signalled: console::catch_interrupts()?,
             progress: progress.with_style(style.expect("the template is valid")),
             round: Mutex::default(),
         })

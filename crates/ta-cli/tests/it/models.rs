@@ -110,6 +110,8 @@ fn minimize_joins_locations_that_do_the_same() {
     here.ta("minimize twice.json -o small.json", 0)
         .says("to 2 locations, 1 clock, 2 edges");
     here.ta("equiv small.json door.json", 0);
+    here.ta("minimize twice.json -o early.json --timeout 0", 3);
+    here.ta("equiv early.json door.json", 0);
 }
 
 #[test]

@@ -1,0 +1,70 @@
+//! The commands that write a model anew: `convert` and `minimize`.
+
+use std::{
+    cell::Cell,
+    path::PathBuf,
+    sync::atomic::Ordering::Relaxed,
+    time::{Duration, Instant},
+};
+
+use clap::Args;
+use ta_learn::Minimizer;
+
+use crate::{
+    console,
+    files::{OutputArgs, ReadArgs},
+    status::{Failure, Status},
+    units,
+};
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  ta convert model.json -o model.svg
+  ta convert system.xml --template Door --format text")]
+pub struct ConvertArgs {
+    /// The model file
+    model: PathBuf,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn convert(args: &ConvertArgs) -> Result<Status, Failure> {
+    let output = args.output.check()?;
+    output.write(&args.read.model(&args.model)?)?;
+    Ok(Status::Yes)
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "The result is no larger than the model, but need not be the smallest there is."
+)]
+pub struct MinimizeArgs {
+    /// After this long, as after Ctrl-C, write the smallest model so far and exit with 3
+    #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    files: ConvertArgs,
+}
+
+pub fn minimize(MinimizeArgs { timeout, files }: &MinimizeArgs) -> Result<Status, Failure> {
+    let output = files.output.check()?;
+    let model = files.read.model(&files.model)?;
+    let (start, interrupted) = (Instant::now(), console::catch_interrupts()?);
+    let stopped = Cell::new(false);
+    let cancel = || {
+        let late = timeout.is_some_and(|limit| start.elapsed() >= limit);
+        stopped.set(late || interrupted.load(Relaxed));
+        stopped.get()
+    };
+    let small = Minimizer::new().cancel_when(&cancel).run(&model);
+    output.write(&small)?;
+    let (status, lead) = match stopped.get() {
+        true => (Status::Stopped, "stopped early: "),
+        false => (Status::Yes, ""),
+    };
+    let (before, after) = (console::size(&model), console::size(&small));
+    console::note(format_args!("{lead}from {before} to {after}"));
+    Ok(status)
+}
