@@ -4,10 +4,11 @@ use ta_core::{BuildError, Overflow};
 
 use super::{
     counterexample::Counterexamples,
+    guesses::Question,
     observation::ObservationTable,
     precision::{Precision, ladder},
     resets::{MAX_CLOCKS, ResetSource, Resets},
-    store::{Prefix, StepId, Store, TraceId},
+    store::{Prefix, StepId, Store},
 };
 use crate::oracle::{Halt, Oracle, Settings};
 
@@ -22,9 +23,9 @@ pub(super) enum Interrupt {
     Conflict,
     /// These two words conflict, however fine the regions.
     Unexplained([StepId; 2]),
-    /// The resets of this trace's last step must be guessed.
-    Guess(TraceId),
-    /// Resets that the table relies on have changed.
+    /// The resets of a step must be chosen.
+    Guess(Question),
+    /// The resets or the ceiling that the table relies on have proved wrong.
     Revised,
 }
 
@@ -53,6 +54,7 @@ pub(super) struct Shared<'a> {
     oracle: &'a mut dyn Oracle,
     counterexamples: Counterexamples,
     ladder: Vec<Precision>,
+    least_ceiling: u64,
 }
 
 impl<'a> Shared<'a> {
@@ -63,6 +65,7 @@ impl<'a> Shared<'a> {
             oracle,
             counterexamples: Counterexamples::default(),
             ladder: ladder(settings.hints.ceiling),
+            least_ceiling: 0,
         }
     }
 
@@ -87,6 +90,7 @@ impl<'a> Shared<'a> {
             oracle: self.oracle,
             counterexamples: &mut self.counterexamples,
             ladder: &self.ladder,
+            least_ceiling: &mut self.least_ceiling,
             source,
             other_bytes,
         }
@@ -119,6 +123,8 @@ pub(super) struct Context<'a> {
     pub oracle: &'a mut dyn Oracle,
     pub counterexamples: &'a mut Counterexamples,
     pub ladder: &'a [Precision],
+    /// Answers have shown that no lower ceiling will do, whatever the resets.
+    pub least_ceiling: &'a mut u64,
     pub source: &'a mut dyn ResetSource,
     /// The memory of the tables that wait for their turn.
     other_bytes: usize,

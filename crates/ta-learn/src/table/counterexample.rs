@@ -1,10 +1,11 @@
 //! Counterexamples: how one enters a table, and how all are kept for later hypotheses.
 
-use ta_core::{Overflow, Time, TimedWord};
+use ta_core::Overflow;
 
 use super::{
     hypothesis::Hypothesis,
     observation::{ObservationTable, Wanted},
+    sharpen::rank,
     store::Store,
     words::WordId,
 };
@@ -16,8 +17,8 @@ pub(super) fn process(table: &mut ObservationTable, word: WordId) {
 }
 
 struct Known {
-    /// The length and the duration.
-    size: (usize, Time),
+    /// The length, and the ranks of the delays from the last to the first.
+    size: (usize, Vec<i128>),
     word: WordId,
     prefixes: Vec<WordId>,
     accepted: bool,
@@ -33,20 +34,32 @@ impl Counterexamples {
         &mut self,
         store: &mut Store,
         oracle: &mut dyn Oracle,
-        timed: &TimedWord,
-    ) -> Result<WordId, Halt> {
-        let word = store.words.insert(timed)?;
-        let mut delays = timed.iter().map(|step| step.delay);
-        let size = (timed.len(), delays.try_fold(Time::ZERO, Time::checked_add)?);
-        let known = Known {
-            size,
-            word,
-            prefixes: store.words.prefixes(word),
-            accepted: store.words.ask(oracle, word)?,
-        };
+        word: WordId,
+    ) -> Result<(), Halt> {
+        let prefixes = store.words.prefixes(word);
+        let ranks = prefixes
+            .iter()
+            .rev()
+            .map(|&p| rank(store.words.last(p).delay));
+        let size = (prefixes.len(), ranks.collect());
         let place = self.0.partition_point(|other| other.size <= size);
-        self.0.insert(place, known);
-        Ok(word)
+        let mut alike = self.0[..place]
+            .iter()
+            .rev()
+            .take_while(|other| other.size == size);
+        if !alike.any(|other| other.word == word) {
+            let accepted = store.words.ask(oracle, word)?;
+            self.0.insert(
+                place,
+                Known {
+                    size,
+                    word,
+                    prefixes,
+                    accepted,
+                },
+            );
+        }
+        Ok(())
     }
 
     /// The first that the hypothesis gets wrong.

@@ -19,6 +19,7 @@ mod print;
 mod resets;
 mod rounds;
 mod search;
+mod sharpen;
 mod store;
 mod successor;
 #[cfg(test)]

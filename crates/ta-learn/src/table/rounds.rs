@@ -4,7 +4,7 @@ use ta_core::Automaton;
 
 use super::{
     Context, Interrupt, closed, conflict, consistent, counterexample, dfa::Dfa, evidence,
-    hypothesis::Hypothesis, observation::ObservationTable, print::Printed,
+    hypothesis::Hypothesis, observation::ObservationTable, print::Printed, sharpen::sharpen,
 };
 use crate::oracle::View;
 
@@ -19,6 +19,9 @@ pub(super) fn run(
             Err(Interrupt::Revised) => table.precision,
             other => return other,
         };
+        let mut onward = context.ladder.iter().skip_while(|&&p| p != precision);
+        let enough = onward.find(|p| p.ceiling >= *context.least_ceiling);
+        let precision = enough.copied().unwrap_or(precision);
         // The cache and the kept counterexamples bring a new table back to where this one was.
         *table = ObservationTable::new(table.root(), context.actions(), precision);
     }
@@ -51,9 +54,14 @@ fn run_at_one_precision(
                 else {
                     return Ok(automaton);
                 };
-                (context.counterexamples).insert(context.store, context.oracle, &word)?
+                context.store.words.insert(&word)?
             }
         };
+        let word = sharpen(word, &hypothesis, context)?;
+        (context.counterexamples).insert(context.store, context.oracle, word)?;
+        if *context.least_ceiling > table.precision.ceiling {
+            return Err(Interrupt::Revised);
+        }
         counterexample::process(table, word);
     }
 }

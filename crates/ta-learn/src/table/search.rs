@@ -5,17 +5,39 @@ use std::collections::{BTreeMap, VecDeque};
 use ta_core::Automaton;
 
 use super::{
-    Interrupt, Shared, guesses::GuessedResets, observation::ObservationTable, resets::MAX_CLOCKS,
-    rounds, store::TraceId,
+    Interrupt, Shared,
+    guesses::{GuessedResets, Question},
+    observation::ObservationTable,
+    resets::MAX_CLOCKS,
+    rounds,
 };
 use crate::oracle::Halt;
 
-/// Instances that have not been made yet.
+/// An instance with wrong guesses may copy them for ever. So that it cannot keep the others waiting,
+/// this many copies count as a guess, and so does each doubling of them.
+const FREE_COPIES: usize = 32;
+
+#[derive(Clone)]
+struct Instance {
+    clocks: usize,
+    table: ObservationTable,
+    resets: GuessedResets,
+}
+
+impl Instance {
+    /// Its place in the queue after some more guesses. Each guesses one reset for every clock.
+    fn guessed(&self, more: usize) -> usize {
+        let doublings = (2 * (self.resets.copies() / FREE_COPIES) + 1).ilog2() as usize;
+        (self.resets.weight() + more + doublings) * self.clocks
+    }
+}
+
 enum Pending {
-    /// The first table with this many clocks.
+    /// The first instances with this many clocks.
     Start(usize),
-    /// One for each way to guess the resets that this table waits for.
-    Fork(ObservationTable, GuessedResets, TraceId),
+    Paused(Instance),
+    /// One instance for each guess at this question. They are made when their turn comes.
+    Fork(Instance, Question),
 }
 
 impl Pending {
@@ -23,7 +45,9 @@ impl Pending {
     fn bytes(&self) -> usize {
         match self {
             Self::Start(_) => 0,
-            Self::Fork(table, resets, _) => 3 * size_of::<Self>() + table.bytes() + resets.bytes(),
+            Self::Paused(instance) | Self::Fork(instance, _) => {
+                3 * size_of::<Self>() + instance.table.bytes() + instance.resets.bytes()
+            }
         }
     }
 }
@@ -58,25 +82,28 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Runs an instance until it succeeds, dies or needs a guess.
-    fn explore(
-        &mut self,
-        mut table: ObservationTable,
-        mut resets: GuessedResets,
-    ) -> Result<Option<Automaton>, Halt> {
-        match rounds::run(
-            &mut table,
-            &mut self.shared.context(&mut resets, self.queue.bytes),
-        ) {
-            Ok(automaton) => return Ok(Some(automaton)),
-            Err(Interrupt::Guess(trace)) => {
-                let guessed = (resets.count() + 1) * self.shared.store.clocks(table.root().step);
-                self.queue
-                    .push(guessed, Pending::Fork(table, resets, trace));
+    /// Runs an instance until it succeeds, dies or has to wait.
+    fn explore(&mut self, mut instance: Instance) -> Result<Option<Automaton>, Halt> {
+        let place = instance.guessed(0);
+        while instance.guessed(0) == place {
+            let mut context = self.shared.context(&mut instance.resets, self.queue.bytes);
+            let question = match rounds::run(&mut instance.table, &mut context) {
+                Ok(automaton) => return Ok(Some(automaton)),
+                Err(Interrupt::Guess(question)) => question,
+                Err(Interrupt::Unexplained(_)) => return Ok(None),
+                Err(other) => return Err(self.shared.explain(other)),
+            };
+            self.queue.push(
+                instance.guessed(question.weight()),
+                Pending::Fork(instance.clone(), question),
+            );
+            match question.likely {
+                Some(resets) => instance.resets.choose(question, resets),
+                None => return Ok(None),
             }
-            Err(Interrupt::Unexplained(_)) => {}
-            Err(other) => return Err(self.shared.explain(other)),
         }
+        self.queue
+            .push(instance.guessed(0), Pending::Paused(instance));
         Ok(None)
     }
 
@@ -89,13 +116,27 @@ impl Search<'_> {
                         .push(clocks * (clocks + 1), Pending::Start(clocks + 1));
                 }
                 let table = self.shared.first_table(clocks)?;
-                self.explore(table, GuessedResets::default())
+                // Assuming the sink saves guesses on some targets, and costs counterexamples on others.
+                for assume_sink in [false, true] {
+                    let (table, resets) = (table.clone(), GuessedResets::new(assume_sink));
+                    self.queue.push(
+                        0,
+                        Pending::Paused(Instance {
+                            clocks,
+                            table,
+                            resets,
+                        }),
+                    );
+                }
+                Ok(None)
             }
-            Pending::Fork(table, resets, trace) => {
-                for choice in resets.choices(self.shared.store.clocks(table.root().step)) {
-                    let found = self.explore(table.clone(), resets.with_guess(trace, choice))?;
-                    if found.is_some() {
-                        return Ok(found);
+            Pending::Paused(instance) => self.explore(instance),
+            Pending::Fork(parent, question) => {
+                for choice in parent.resets.choices(question, parent.clocks) {
+                    let mut child = parent.clone();
+                    child.resets.choose(question, choice);
+                    if let Some(automaton) = self.explore(child)? {
+                        return Ok(Some(automaton));
                     }
                 }
                 Ok(None)
@@ -106,10 +147,8 @@ impl Search<'_> {
 
 pub(super) fn learn(shared: Shared<'_>) -> Result<Automaton, Halt> {
     let clocks = shared.settings.hints.clocks.unwrap_or(1);
-    let mut search = Search {
-        shared,
-        queue: Queue::default(),
-    };
+    let queue = Queue::default();
+    let mut search = Search { shared, queue };
     search.queue.push(0, Pending::Start(clocks));
     while let Some(pending) = search.queue.pop() {
         if let Some(automaton) = search.expand(pending)? {

@@ -1,7 +1,9 @@
 //! The illustrative case of the paper's appendix, table by table.
 
-use ta_core::{Automaton, AutomatonBuilder, ClockSet, TimedWord};
+use ta_core::{Automaton, ClockSet, TimedWord};
+use ta_teacher::find_difference;
 
+use super::{figure1, two_locations};
 use crate::{
     oracle::{Halt, Oracle, Settings, View},
     table::{self, Shared, counterexample, powerful::AskedResets, print::Printed, rounds},
@@ -81,22 +83,6 @@ fn published(number: usize) -> String {
     plain(&lines.join("\n"))
 }
 
-fn two_locations() -> AutomatonBuilder {
-    let builder = Automaton::builder()
-        .actions(["a", "b"])
-        .clocks(["c1", "c2"]);
-    builder.locations(["l0", "l1"]).accepting(["l1"])
-}
-
-fn figure1() -> Automaton {
-    two_locations()
-        .edge("l0", "a", "c1 > 1 && c2 > 1", &["c2"], "l1")
-        .edge("l1", "a", "c1 < 3 && c2 > 1", &["c1", "c2"], "l0")
-        .edge("l1", "b", "c2 < 1", &["c2"], "l1")
-        .build()
-        .unwrap()
-}
-
 /// Answers for Figure 1, and gives the paper's counterexamples.
 #[derive(Default)]
 struct Script {
@@ -170,6 +156,7 @@ fn the_repairs_give_tables_one_to_ten() {
 fn the_rounds_show_the_prepared_tables_and_end_with_the_target() {
     let mut script = Script::default();
     let learned = table::learn(&mut script, &settings()).unwrap();
+    assert_eq!(find_difference(&learned, &figure1()).unwrap(), None);
     let tables: Vec<_> = script.rounds.iter().map(|round| round.0.clone()).collect();
     assert_eq!(tables, [1, 3, 4, 5, 8, 9, 10].map(published));
 

@@ -1,0 +1,230 @@
+//! Whole runs, judged by the exact equivalence check.
+
+use std::ops::ControlFlow;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_teacher::{ModelTeacher, ResetOracle, Teacher, Verdict, find_difference};
+
+use super::figure1;
+use crate::{Algorithm, LearnError, Learned, Learner, Outcome, StopReason};
+
+fn table<'a>() -> Learner<'a> {
+    Learner::new().algorithm(Algorithm::Table)
+}
+
+#[track_caller]
+fn assert_learned(learned: &Learned, target: &Automaton) {
+    assert_eq!(learned.outcome(), &Outcome::Equivalent, "{target}");
+    let difference = find_difference(learned.automaton(), target).unwrap();
+    assert_eq!(difference, None, "{target}");
+}
+
+/// Each location splits each action by two constraints, and leaves some of the parts out.
+fn random_target(seed: u64, locations: usize, clocks: usize, differences: bool) -> Automaton {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let names = &["x", "y", "z"][..clocks];
+    let location = |index| format!("l{index}");
+    let accepting = (0..locations).filter(|&index| index == 1 || rng.random_bool(0.4));
+    let mut builder = Automaton::builder()
+        .actions(["a", "b"])
+        .clocks(names.iter().copied())
+        .locations((0..locations).map(location))
+        .accepting(accepting.map(location));
+    for (source, action) in (0..locations).flat_map(|l| [(l, "a"), (l, "b")]) {
+        let [first, second] = [differences, false].map(|difference| {
+            let clock = rng.random_range(0..clocks);
+            let term = match difference && rng.random_bool(0.5) {
+                true => format!("{} - {}", names[clock], names[(clock + 1) % clocks]),
+                false => names[clock].to_owned(),
+            };
+            let constant = rng.random_range(0..=2);
+            let sides = [["<", ">="], ["<=", ">"]][rng.random_range(0..2)];
+            sides.map(|side| format!("{term} {side} {constant}"))
+        });
+        for guard in [format!("{} && {}", first[0], second[1]), first[1].clone()] {
+            let mut reset = names.to_vec();
+            reset.retain(|_| rng.random_bool(0.6));
+            let target = location(rng.random_range(0..locations));
+            if rng.random_bool(0.7) {
+                builder = builder.edge(&location(source), action, &guard, &reset, &target);
+            }
+        }
+    }
+    builder.build().unwrap()
+}
+
+/// The targets of Table 2 with three locations.
+fn three_steps(unit: u64) -> Automaton {
+    let late = format!("x < {} && y > {unit}", 3 * unit);
+    Automaton::builder()
+        .actions(["a"])
+        .clocks(["x", "y"])
+        .locations(["p", "q", "r"])
+        .accepting(["q"])
+        .edge("p", "a", &format!("x > {unit}"), &["y"], "q")
+        .edge("q", "a", &format!("y < {unit}"), &["y"], "r")
+        .edge("r", "a", &late, &["x", "y"], "p")
+        .build()
+        .unwrap()
+}
+
+#[test]
+fn random_targets_are_learned_with_resets() {
+    for seed in 0..120 {
+        let clocks = 1 + seed as usize % 3;
+        let target = random_target(seed, 5 - clocks, clocks, false);
+        let mut teacher = ModelTeacher::new(&target);
+        if seed % 2 == 0 {
+            teacher = teacher.scatter(seed);
+        }
+        let mut learner = table().evidence_closed(seed % 5 == 0);
+        if seed % 7 == 0 {
+            learner = learner.ceiling(2);
+        }
+        assert_learned(&learner.learn_with_resets(&mut teacher).unwrap(), &target);
+    }
+}
+
+#[test]
+fn random_targets_with_clock_differences_are_learned_with_resets() {
+    for seed in 0..40 {
+        let target = random_target(seed, 2, 2, true);
+        let learned = table().learn_with_resets(&mut ModelTeacher::new(&target));
+        assert_learned(&learned.unwrap(), &target);
+    }
+}
+
+#[test]
+fn a_difference_of_unbounded_clocks_is_learned() {
+    let target = Automaton::builder()
+        .actions(["a"])
+        .clocks(["x", "y"])
+        .locations(["p", "q", "r"])
+        .accepting(["r"])
+        .edge("p", "a", "", &["y"], "q")
+        .edge("q", "a", "x - y < 2", &[], "r")
+        .build()
+        .unwrap();
+    for learner in [table(), table().ceiling(2)] {
+        let learned = learner.learn_with_resets(&mut ModelTeacher::new(&target));
+        assert_learned(&learned.unwrap(), &target);
+    }
+}
+
+#[test]
+fn the_ceiling_is_found_at_a_cost_that_ignores_its_size() {
+    for learner in [table(), table().ceiling(0), table().ceiling(5)] {
+        let target = three_steps(100_000_000);
+        let learned = learner.learn_with_resets(&mut ModelTeacher::new(&target));
+        let learned = learned.unwrap();
+        assert_learned(&learned, &target);
+        assert!(learned.statistics().equivalence_queries < 100);
+    }
+}
+
+#[test]
+fn evidence_closedness_adds_the_words_behind_cells() {
+    let target = three_steps(1);
+    let rows = |evidence_closed| {
+        let mut rows = 0;
+        let learner = table().evidence_closed(evidence_closed).watch(|round| {
+            rows = round.table().unwrap().to_string().lines().count();
+            ControlFlow::Continue(())
+        });
+        let learned = learner.learn_with_resets(&mut ModelTeacher::new(&target));
+        assert_learned(&learned.unwrap(), &target);
+        rows
+    };
+    assert!(rows(true) > rows(false));
+}
+
+#[test]
+fn a_watcher_stops_the_run_and_keeps_the_hypothesis() {
+    let (target, mut last) = (figure1(), None);
+    let learner = table().watch(|round| {
+        last = Some(round.hypothesis().clone());
+        match round.number() {
+            3 => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        }
+    });
+    let learned = learner.learn_with_resets(&mut ModelTeacher::new(&target));
+    let learned = learned.unwrap();
+    assert_eq!(learned.outcome(), &Outcome::Stopped(StopReason::Watcher));
+    assert_eq!(
+        find_difference(learned.automaton(), &last.unwrap()).unwrap(),
+        None
+    );
+}
+
+#[test]
+fn resets_are_guessed_for_a_normal_teacher() {
+    for target in [figure1(), three_steps(1), three_steps(10)] {
+        let learned = table().learn(&mut ModelTeacher::new(&target));
+        assert_learned(&learned.unwrap(), &target);
+    }
+}
+
+#[test]
+fn the_number_of_clocks_is_guessed_too() {
+    let target = figure1();
+    let learned = table().learn(&mut ModelTeacher::new(&target).hide_clocks());
+    assert_learned(&learned.unwrap(), &target);
+}
+
+#[test]
+fn too_few_clocks_are_an_error() {
+    let target = figure1();
+    let error = table().clocks(0).learn(&mut ModelTeacher::new(&target));
+    assert!(error.unwrap_err().to_string().contains("allow more clocks"));
+}
+
+#[test]
+fn the_memory_limit_stops_the_search() {
+    let target = random_target(1, 6, 3, false);
+    let learned = table()
+        .memory_limit(1 << 20)
+        .learn(&mut ModelTeacher::new(&target));
+    assert_eq!(
+        learned.unwrap().outcome(),
+        &Outcome::Stopped(StopReason::Memory)
+    );
+}
+
+/// Answers for a model, but says that every step resets every clock.
+struct WrongResets(Automaton);
+
+impl Teacher for WrongResets {
+    type Error = ta_core::Overflow;
+
+    fn actions(&self) -> Vec<Action> {
+        self.0.actions().to_vec()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
+        self.0.accepts(word)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        Ok(ModelTeacher::new(&self.0).equivalence(hypothesis).unwrap())
+    }
+}
+
+impl ResetOracle for WrongResets {
+    fn clocks(&self) -> usize {
+        2
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error> {
+        Ok(vec![ClockSet::all(2); word.len()])
+    }
+}
+
+#[test]
+fn resets_that_explain_nothing_are_an_error() {
+    let error = table().learn_with_resets(&mut WrongResets(figure1()));
+    let error: LearnError<_> = error.unwrap_err();
+    assert!(error.to_string().contains("no guard"), "{error}");
+}
