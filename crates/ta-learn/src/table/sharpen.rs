@@ -9,7 +9,8 @@ use ta_core::{MAX_CONSTANT, Overflow, Time};
 use super::{Context, hypothesis::Hypothesis, resets::Resets, words::WordId};
 use crate::oracle::Halt;
 
-/// The delay tried for "just after an integer" is this part of a unit after it.
+/// "Just after an integer" is one of this many parts of a unit later, or one step of the system's
+/// clock if that is known.
 const PARTS: i128 = 16;
 
 /// `2n` for a delay of `n`, and `2n + 1` for those between `n` and `n + 1`.
@@ -17,9 +18,10 @@ pub(super) fn rank(delay: Time) -> i128 {
     delay.floor().saturating_mul(2) + i128::from(!delay.is_integer())
 }
 
-fn delay_of(rank: i128) -> Result<Time, Overflow> {
-    let whole = (rank / 2).checked_mul(PARTS).ok_or(Overflow::default())?;
-    Time::ratio(whole + rank % 2, PARTS).ok_or(Overflow::default())
+fn delay_of(rank: i128, resolution: Option<Time>) -> Result<Time, Overflow> {
+    let parts = resolution.map_or(PARTS, |step| step.denominator().max(2));
+    let whole = (rank / 2).checked_mul(parts).ok_or(Overflow::default())?;
+    Time::ratio(whole + rank % 2, parts).ok_or(Overflow::default())
 }
 
 /// Shorten the delay of one step, and perhaps give the time saved to an earlier one.
@@ -112,7 +114,7 @@ impl Sharpener<'_, '_> {
 
     fn moved(&mut self, how: Move, rank: i128) -> Result<Vec<WordId>, Overflow> {
         let words = &mut self.context.store.words;
-        let shorter = delay_of(rank)?;
+        let shorter = delay_of(rank, self.context.settings.hints.resolution)?;
         let saved = words.last(self.word[how.step]).delay.checked_sub(shorter)?;
         let mut moved = self.word[..how.receiver.unwrap_or(how.step)].to_vec();
         for (index, &prefix) in self.word.iter().enumerate().skip(moved.len()) {

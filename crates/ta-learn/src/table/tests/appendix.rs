@@ -6,7 +6,9 @@ use ta_teacher::find_difference;
 use super::{figure1, two_locations};
 use crate::{
     oracle::{Halt, Oracle, Settings, View},
-    table::{self, Shared, counterexample, powerful::AskedResets, print::Printed, rounds},
+    table::{
+        self, Shared, counterexample, evidence, powerful::AskedResets, print::Printed, rounds,
+    },
 };
 
 const COUNTEREXAMPLES: [&str; 6] = [
@@ -184,4 +186,26 @@ fn the_rounds_show_the_prepared_tables_and_end_with_the_target() {
         .edge("l1", "b", "1 < c1 <= 2", &["c2"], "l1")
         .edge("l1", "b", "c1 > 2 && c2 < 1", &["c2"], "l1");
     assert_eq!(learned, h10.build().unwrap());
+}
+
+#[test]
+fn evidence_closedness_makes_rows_of_the_cells_of_s() {
+    let (mut script, settings, mut source) = (Script::default(), settings(), AskedResets::new(2));
+    let mut shared = Shared::new(&mut script, &settings);
+    let mut table = shared.first_table(2).unwrap();
+    let mut context = shared.context(&mut source, 0);
+    table.fill(&mut context).unwrap();
+    let [a, b] = [1, 2].map(|row| table.rows[row].origin.unwrap().1);
+    table.add_column([a, b, a].into());
+    for needed in [true, false] {
+        table.fill(&mut context).unwrap();
+        assert_eq!(evidence::repair(&mut table, &mut context).unwrap(), needed);
+    }
+    let printed = plain(&Printed(&table, context.store).to_string());
+    let prefixes: Vec<_> = printed
+        .lines()
+        .filter_map(|line| line.split('|').next())
+        .collect();
+    let [a, b] = [1, 2].map(|row| ROWS[row].0);
+    assert_eq!(prefixes[4..], [format!("R{a}{b}"), format!("R{a}{b}{a}")]);
 }

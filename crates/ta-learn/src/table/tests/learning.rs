@@ -72,6 +72,7 @@ fn three_steps(unit: u64) -> Automaton {
 
 #[test]
 fn random_targets_are_learned_with_resets() {
+    let mut substantial = 0;
     for seed in 0..120 {
         let clocks = 1 + seed as usize % 3;
         let target = random_target(seed, 5 - clocks, clocks, false);
@@ -83,8 +84,11 @@ fn random_targets_are_learned_with_resets() {
         if seed % 7 == 0 {
             learner = learner.ceiling(2);
         }
-        assert_learned(&learner.learn_with_resets(&mut teacher).unwrap(), &target);
+        let learned = learner.learn_with_resets(&mut teacher).unwrap();
+        assert_learned(&learned, &target);
+        substantial += usize::from(learned.automaton().edges().len() >= 4);
     }
+    assert!(substantial >= 60, "{substantial}");
 }
 
 #[test]
@@ -125,22 +129,6 @@ fn the_ceiling_is_found_at_a_cost_that_ignores_its_size() {
 }
 
 #[test]
-fn evidence_closedness_adds_the_words_behind_cells() {
-    let target = three_steps(1);
-    let rows = |evidence_closed| {
-        let mut rows = 0;
-        let learner = table().evidence_closed(evidence_closed).watch(|round| {
-            rows = round.table().unwrap().to_string().lines().count();
-            ControlFlow::Continue(())
-        });
-        let learned = learner.learn_with_resets(&mut ModelTeacher::new(&target));
-        assert_learned(&learned.unwrap(), &target);
-        rows
-    };
-    assert!(rows(true) > rows(false));
-}
-
-#[test]
 fn a_watcher_stops_the_run_and_keeps_the_hypothesis() {
     let (target, mut last) = (figure1(), None);
     let learner = table().watch(|round| {
@@ -168,6 +156,26 @@ fn resets_are_guessed_for_a_normal_teacher() {
 }
 
 #[test]
+fn small_random_targets_are_learned_without_resets() {
+    for seed in 0..8 {
+        let target = random_target(seed, 2, 1, false);
+        let learned = table().learn(&mut ModelTeacher::new(&target));
+        assert_learned(&learned.unwrap(), &target);
+    }
+}
+
+#[test]
+fn counterexamples_far_from_a_corner_cost_few_rounds() {
+    let target = three_steps(1000);
+    for seed in 0..5 {
+        let learned = table().learn_with_resets(&mut ModelTeacher::new(&target).scatter(seed));
+        let learned = learned.unwrap();
+        assert_learned(&learned, &target);
+        assert!(learned.statistics().equivalence_queries < 40);
+    }
+}
+
+#[test]
 fn the_number_of_clocks_is_guessed_too() {
     let target = figure1();
     let learned = table().learn(&mut ModelTeacher::new(&target).hide_clocks());
@@ -183,9 +191,9 @@ fn too_few_clocks_are_an_error() {
 
 #[test]
 fn the_memory_limit_stops_the_search() {
-    let target = random_target(1, 6, 3, false);
+    let target = three_steps(10);
     let learned = table()
-        .memory_limit(1 << 20)
+        .memory_limit(100_000)
         .learn(&mut ModelTeacher::new(&target));
     assert_eq!(
         learned.unwrap().outcome(),
