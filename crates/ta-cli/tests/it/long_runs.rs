@@ -134,6 +134,27 @@ fn no_descendant_outlives_the_program() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_descendant_in_another_group_is_ended_too() {
+    if !std::path::Path::new("/proc/thread-self/children").exists() {
+        return;
+    }
+    for (fault, status) in [("die", 4), ("hang", 4), ("flaky", 0)] {
+        let here = Sandbox::new();
+        here.write(
+            "loose.sh",
+            format!("setsid sleep 600 & exec python3 door.py --fault {fault}"),
+        );
+        let start = Instant::now();
+        here.ta(
+            "learn --coverage 100 --walks 0 --query-timeout 5 -- sh loose.sh",
+            status,
+        );
+        assert!(start.elapsed() < Duration::from_secs(500), "{fault}");
+    }
+}
+
+#[test]
 fn a_rerun_after_a_kill_asks_nothing_twice() {
     for (options, offer) in [("", ""), ("--algorithm table", "--resets")] {
         let here = Sandbox::new();

@@ -29,6 +29,7 @@ pub(super) struct Connection {
     /// `None` once requests and replies may be out of step.
     requests: Option<SyncSender<Vec<u8>>>,
     replies: Receiver<Vec<u8>>,
+    answered: u64,
     family: Family,
     settings: ProcessBuilder,
 }
@@ -51,6 +52,7 @@ impl Connection {
         Ok(Self {
             requests: Some(requests),
             replies,
+            answered: 0,
             family,
             settings,
         })
@@ -78,6 +80,11 @@ impl Connection {
         let _ = requests.try_send(line);
 
         let line = self.wait(request)?;
+        // A teacher tends to start its system first, and may die before the census at the end.
+        self.answered += 1;
+        if self.answered.is_power_of_two() {
+            self.family.take_census();
+        }
         let bad = |cause| bad_reply(request, &line, cause);
         let reply = Object::parse(&line).map_err(bad)?;
         let answer = match reply.raw("error") {
@@ -138,6 +145,7 @@ impl Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
+        self.family.take_census();
         let in_step = self.requests.take().is_some();
         self.family
             .wait(if in_step { GRACE } else { GRACE_AFTER_FAILURE });

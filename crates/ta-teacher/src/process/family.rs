@@ -13,6 +13,8 @@ pub(super) struct Family {
     leader: Child,
     #[cfg(unix)]
     watchdog: Option<Child>,
+    #[cfg(unix)]
+    descendants: super::descendants::Descendants,
 }
 
 impl Family {
@@ -68,24 +70,41 @@ mod unix {
                 .stderr(Stdio::null())
                 .spawn()
                 .ok();
-            Ok(Self { leader, watchdog })
+            Ok(Self {
+                leader,
+                watchdog,
+                descendants: Default::default(),
+            })
+        }
+
+        /// Notes who belongs to it now, while their parents still lead to them.
+        pub fn take_census(&mut self) {
+            let running = self.wait(Duration::ZERO).is_none();
+            self.descendants
+                .note(running.then(|| Pid::from_child(&self.leader)));
         }
     }
 
     impl Drop for Family {
         fn drop(&mut self) {
             let group = Pid::from_child(&self.leader);
+            self.take_census();
             // TERM comes first, so that ssh or a launcher can pass it on.
             let _ = kill_process_group(group, Signal::TERM);
+            self.descendants.signal_outside(group, Signal::TERM);
             if let Some(watchdog) = &mut self.watchdog {
                 kill(watchdog);
             }
             let gone = poll(Duration::from_secs(1), || {
                 let _ = self.leader.try_wait();
-                test_kill_process_group(group).err()
+                let stray = self.descendants.running().next();
+                test_kill_process_group(group)
+                    .err()
+                    .filter(|_| stray.is_none())
             });
             if gone.is_none() {
                 let _ = kill_process_group(group, Signal::KILL);
+                self.descendants.signal_outside(group, Signal::KILL);
             }
             kill(&mut self.leader);
         }
@@ -97,6 +116,8 @@ impl Family {
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         command.spawn().map(|leader| Self { leader })
     }
+
+    pub fn take_census(&mut self) {}
 }
 
 #[cfg(not(unix))]

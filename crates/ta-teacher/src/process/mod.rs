@@ -1,6 +1,8 @@
 //! A teacher in another process, which speaks one JSON object a line.
 
 mod connection;
+#[cfg(unix)]
+mod descendants;
 mod description;
 mod error;
 mod family;
