@@ -147,9 +147,9 @@ impl Context<'_> {
     }
 
     /// Fails once time or memory has run out.
-    pub fn checkpoint(&mut self, table: &ObservationTable) -> Result<(), Halt> {
+    pub fn checkpoint(&mut self, own_bytes: usize) -> Result<(), Halt> {
         let limit = self.settings.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT);
-        if self.store.bytes() + table.bytes() + self.other_bytes > limit {
+        if self.store.bytes() + own_bytes + self.other_bytes > limit {
             return Err(self.oracle.out_of_memory());
         }
         self.oracle.checkpoint()

@@ -84,10 +84,12 @@ fn below(apex: &[i64], corner: &[i64]) -> bool {
 /// Cuts along the first clock, divides each slab by the other clocks, and lets a box run on through
 /// the slabs in which it recurs. Later cones win. The sides come out last clock first.
 fn boxes<L: Copy + PartialEq>(cones: &[(&[i64], L)]) -> Vec<(Sides, L)> {
-    match cones.last() {
-        None => return Vec::new(),
-        Some(&([], label)) => return vec![(Sides::new(), label)],
-        Some(_) => {}
+    let Some(&(apex, label)) = cones.last() else {
+        return Vec::new();
+    };
+    // The cones cover everything, so one label takes all.
+    if apex.is_empty() || cones.iter().all(|&(_, other)| other == label) {
+        return vec![(vec![(0, None); apex.len()], label)];
     }
     let mut cuts: Vec<i64> = cones.iter().map(|(apex, _)| apex[0]).collect();
     cuts.sort_unstable();

@@ -32,7 +32,7 @@ fn run_at_one_precision(
     context: &mut Context<'_>,
 ) -> Result<Automaton, Interrupt> {
     loop {
-        context.checkpoint(table)?;
+        context.checkpoint(table.bytes())?;
         table.fill(context)?;
         if repair(table, context)? {
             continue;

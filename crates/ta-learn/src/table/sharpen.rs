@@ -13,6 +13,9 @@ use crate::oracle::Halt;
 /// clock if that is known.
 const PARTS: i128 = 16;
 
+/// How many steps back time may be moved, so that a long word costs few queries for each step.
+const REACH: usize = 8;
+
 /// `2n` for a delay of `n`, and `2n + 1` for those between `n` and `n + 1`.
 pub(super) fn rank(delay: Time) -> i128 {
     delay.floor().saturating_mul(2) + i128::from(!delay.is_integer())
@@ -52,7 +55,7 @@ pub(super) fn sharpen(
         context,
     };
     for step in (0..sharpener.word.len()).rev() {
-        sharpener.context.oracle.checkpoint()?;
+        sharpener.context.checkpoint(0)?;
         let run = hypothesis.run(sharpener.context.store, &sharpener.word[..=step])?;
         if hypothesis.has_met(&run[step]) {
             continue;
@@ -63,7 +66,7 @@ pub(super) fn sharpen(
         })?;
         // Time given to an earlier step keeps the clocks that have run since, and lowers the others.
         let mut running = Resets::all(hypothesis.clocks()).0;
-        for earlier in (0..step).rev() {
+        for earlier in (0..step).rev().take(REACH) {
             running &= !run[earlier].prefix.resets.0;
             if running == 0 {
                 break;
