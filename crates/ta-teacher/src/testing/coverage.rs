@@ -8,7 +8,7 @@ use rand::{
     seq::{IndexedRandom, SliceRandom},
 };
 use rand_chacha::ChaCha8Rng;
-use ta_core::{Action, Bound, Clock, Constraint, Edge, Location};
+use ta_core::{Action, Clock, Constraint, Edge, Location};
 
 use super::{terrain::Terrain, walk::Walk};
 use crate::graph;
@@ -17,6 +17,8 @@ use crate::graph;
 const PASSES: usize = 24;
 /// The other locations that an edge's target is told apart from, in one pass.
 const RIVALS: usize = 8;
+/// The other actions that are tried at a bound of an edge, in one pass.
+const SHARERS: usize = 16;
 /// How often a cycle is repeated.
 const LAPS: [usize; 5] = [2, 5, 16, 64, 256];
 /// The most steps that are spent on repeating a cycle.
@@ -60,6 +62,8 @@ enum Aim<'a> {
     Edge(&'a Edge, Doubt),
     /// An action may do something else at some moment.
     Probe(Location, &'a Action, Moment),
+    /// An action may heed this bound of an edge too, on its inside or else on its outside.
+    Share(&'a Edge, Constraint, bool, &'a Action),
     /// A cycle through this edge may not go on for this many laps.
     Cycle(&'a Edge, usize),
 }
@@ -94,6 +98,9 @@ impl<'a> Coverage<'a> {
                 Aim::Probe(location, action, moment) => {
                     (0..TRIES).find_map(|_| self.probe(location, action, moment, rng))
                 }
+                Aim::Share(edge, bound, inside, action) => {
+                    self.share(edge, bound, inside, action, rng)
+                }
                 Aim::Cycle(edge, laps) => self.cycle(edge, laps, rng),
             };
             if walk.is_some() {
@@ -111,7 +118,7 @@ impl<'a> Coverage<'a> {
             delays,
             ..
         } = self.terrain;
-        let (mut edges, mut cycles) = (Vec::new(), Vec::new());
+        let (mut edges, mut shared, mut cycles) = (Vec::new(), Vec::new(), Vec::new());
         for edge in reachable.iter().flat_map(|&at| model.edges_from(at)) {
             let bounds = edge
                 .guard
@@ -130,6 +137,16 @@ impl<'a> Coverage<'a> {
                     .chain([Doubt::Missing])
                     .map(|doubt| Aim::Edge(edge, doubt)),
             );
+            for &bound in edge.guard.constraints() {
+                for action in actions
+                    .choose_multiple(rng, SHARERS)
+                    .filter(|&action| *action != edge.action)
+                {
+                    shared.extend(
+                        [true, false].map(|inside| Aim::Share(edge, bound, inside, action)),
+                    );
+                }
+            }
             cycles.extend(
                 LAPS.choose_multiple(rng, 2)
                     .map(|&laps| Aim::Cycle(edge, laps)),
@@ -162,7 +179,7 @@ impl<'a> Coverage<'a> {
                 .map(probe)
                 .collect()
         };
-        let mut kinds = [edges, probes(&plain), probes(&aimed), cycles];
+        let mut kinds = [edges, shared, probes(&plain), probes(&aimed), cycles];
         kinds.iter_mut().for_each(|aims| aims.shuffle(rng));
         while kinds.iter().any(|aims| !aims.is_empty()) {
             self.aims.extend(kinds.iter_mut().filter_map(Vec::pop));
@@ -256,6 +273,20 @@ impl<'a> Coverage<'a> {
         Some(walk)
     }
 
+    fn share(
+        &self,
+        edge: &'a Edge,
+        bound: Constraint,
+        inside: bool,
+        action: &'a Action,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<Walk<'a>> {
+        let (mut walk, delay) = self.terrain.graze(edge, bound, inside, rng)?;
+        walk.step(action, delay);
+        self.terrain.conclude(&mut walk, rng);
+        Some(walk)
+    }
+
     /// Repeats a cycle, mostly as slowly as it allows, which runs up the clocks that it keeps.
     fn cycle(&self, first: &'a Edge, laps: usize, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
         let Terrain {
@@ -291,39 +322,5 @@ impl<'a> Coverage<'a> {
         }
         self.terrain.conclude(&mut walk, rng);
         Some(walk)
-    }
-}
-
-impl<'a> Terrain<'a> {
-    /// A walk to an edge's source, and a delay that meets the rest of its guard and ends as near
-    /// to one bound as can be, on its inside or its outside.
-    pub fn graze(
-        &self,
-        edge: &'a Edge,
-        bound: Constraint,
-        inside: bool,
-        rng: &mut ChaCha8Rng,
-    ) -> Option<(Walk<'a>, i128)> {
-        let side = if inside { bound } else { bound.negated() };
-        let others = edge
-            .guard
-            .constraints()
-            .iter()
-            .copied()
-            .filter(|&c| c != bound);
-        let near = Bound::new(
-            i64::from(side.bound().is_strict()) - side.bound().constant(),
-            side.bound().is_strict(),
-        );
-        let guard = others
-            .chain([side, Constraint::new(side.right(), side.left(), near)])
-            .collect();
-        let (walk, delay) = self.approach(edge.source, &guard, rng)?;
-        let window = walk.window(&guard)?;
-        Some(match (side.left(), side.right()) {
-            (Some(_), None) => (walk, window.high),
-            (None, Some(_)) => (walk, window.low),
-            _ => (walk, delay),
-        })
     }
 }

@@ -49,6 +49,11 @@ impl Delays {
         }
     }
 
+    /// Brings the horizon down to this many time units, but not below one.
+    pub fn limit(&mut self, units: u64) {
+        self.horizon = self.horizon.min(i128::from(units.max(1)) * self.grid);
+    }
+
     /// A length of time of any order of magnitude, the small ones more often.
     pub fn scale(&self, rng: &mut ChaCha8Rng) -> i128 {
         let most = (self.horizon / self.grid).ilog2();
@@ -81,6 +86,15 @@ impl Delays {
                 self.horizon.min(digits * unit * self.grid)
             }
             _ => self.up_to(self.scale(rng), rng),
+        }
+    }
+
+    /// A delay for many steps in a row: often one that meets every upper bound, or every lower one.
+    pub fn steady(&self, rng: &mut ChaCha8Rng) -> i128 {
+        match rng.random_range(0..4) {
+            0 => 0,
+            1 => self.blind(rng),
+            _ => self.horizon,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod delays;
+mod onward;
 mod random;
 mod run;
 mod sampler;
@@ -54,6 +55,7 @@ enum Stage {
 #[must_use]
 pub struct Testing {
     stages: Vec<Stage>,
+    max_delay: Option<u64>,
 }
 
 /// What is wrong with a [`Testing`].
@@ -70,7 +72,7 @@ impl Testing {
 
     /// A chain with no stage yet.
     pub fn new() -> Self {
-        Self { stages: Vec::new() }
+        Self { stages: Vec::new(), max_delay: None }
     }
 
     fn then(mut self, stage: Stage) -> Self {
@@ -119,6 +121,13 @@ impl Testing {
             confidence,
             distribution: Some(Arc::new(distribution)),
         })
+    }
+
+    /// Waits about this many time units at most, unless a bound of the model calls for more. It is
+    /// for a system that runs on a real clock, or whose timers have a limit.
+    pub fn max_delay(mut self, units: u64) -> Self {
+        self.max_delay = Some(units);
+        self
     }
 
     /// Checks that the chain has a stage, that its numbers are in range, and that its words have
@@ -181,6 +190,9 @@ impl Default for Testing {
 impl fmt::Debug for Testing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Testing::new()")?;
+        if let Some(units) = self.max_delay {
+            write!(f, ".max_delay({units})")?;
+        }
         self.stages.iter().try_for_each(|stage| match stage {
             Stage::Words(words) => write!(f, ".words({words:?})"),
             Stage::Coverage(tests) => write!(f, ".coverage({tests})"),

@@ -17,12 +17,22 @@ pub(super) fn walk<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Walk<'a> 
         .unwrap_or_else(|| terrain.start());
     let most = 1 << rng.random_range(0..=5);
     terrain.wander(&mut walk, rng.random_range(0..=most), rng);
-    if let Some(action) = terrain
-        .actions
-        .choose(rng)
-        .filter(|_| rng.random_ratio(2, 3))
-    {
-        walk.step(action, terrain.delays.any(&walk, rng));
+    let action = match rng.random_range(0..4) {
+        0 => None,
+        // An action that the model knows here, but at any time.
+        1 => walk
+            .at
+            .and_then(|at| terrain.model.edges_from(at).choose(rng))
+            .map(|edge| &edge.action),
+        _ => terrain.actions.choose(rng),
+    };
+    if let Some(action) = action {
+        let delay = if rng.random_ratio(1, 3) {
+            terrain.delays.steady(rng)
+        } else {
+            terrain.delays.any(&walk, rng)
+        };
+        walk.step(action, delay);
     }
     terrain.conclude(&mut walk, rng);
     walk

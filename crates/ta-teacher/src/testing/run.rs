@@ -15,6 +15,8 @@ use crate::{Cache, CacheError, Contradiction, Teacher, fit_to_clock, timestamps:
 
 /// The tests sent at once. It does not depend on the teacher, so that neither do the results.
 const BATCH: usize = 32;
+/// The random walks drawn for each that is asked for, since some repeat.
+const DRAWS_PER_WALK: u64 = 4;
 /// The words tried while shrinking a counterexample for a learner.
 const SHRINK_TRIES: usize = 200;
 /// The ticks in a time unit when a counterexample is repeated, unless the system's clock has fewer.
@@ -102,8 +104,12 @@ impl Testing {
         round: u64,
     ) -> Result<TestResult, T::Error> {
         let (actions, hints) = (teacher.actions(), teacher.hints());
-        let terrain = Terrain::new(hypothesis, &actions, &hints);
-        let blind = Delays::new(&hints, iter::empty());
+        let mut terrain = Terrain::new(hypothesis, &actions, &hints);
+        let mut blind = Delays::new(&hints, iter::empty());
+        if let Some(units) = self.max_delay {
+            terrain.delays.limit(units);
+            blind.limit(units);
+        }
         let mut seeds = ChaCha8Rng::seed_from_u64(seed);
         seeds.set_stream(round);
         let tests = |stage| {
@@ -160,7 +166,8 @@ fn words<'a>(
         }
         Stage::RandomWalks(walks) => {
             let words = iter::repeat_with(move || random::walk(terrain, &mut rng).word());
-            Box::new(words.take(at_most(*walks)).filter(is_new))
+            let drawn = words.take(at_most(walks.saturating_mul(DRAWS_PER_WALK)));
+            Box::new(drawn.filter(is_new).take(at_most(*walks)))
         }
         Stage::Pac {
             error,

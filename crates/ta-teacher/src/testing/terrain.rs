@@ -1,11 +1,8 @@
-//! A model, surveyed for walking: how to get to each of its parts, and on from there.
+//! A model, surveyed for walking: how to get to each of its parts.
 
-use rand::{
-    Rng,
-    seq::{IndexedRandom, IteratorRandom},
-};
+use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
-use ta_core::{Action, Automaton, Edge, Guard, Location, Zone};
+use ta_core::{Action, Automaton, Bound, Constraint, Edge, Guard, Location, Zone};
 
 use super::{
     delays::Delays,
@@ -15,8 +12,16 @@ use crate::{Hints, equivalence::explore, graph, schedule::Path};
 
 /// The steps spent on finding routes, and as many again for each edge.
 const SURVEY_STEPS: (u64, u64) = (100_000, 20);
-/// The random walks spent on one aim, such as acceptance.
-const TRIES: usize = 8;
+/// The most edges before a location that a test chooses at random.
+const LEAD_IN: usize = 3;
+
+/// Takes the edge and waits, and tells whether the edge can be taken.
+fn pass(zone: &mut Zone, edge: &Edge) -> bool {
+    let enabled = zone.restrict(&edge.guard);
+    zone.reset(&edge.reset);
+    zone.elapse();
+    enabled
+}
 
 /// A path from the start, and the clock values that it can end in after a wait.
 #[derive(Debug)]
@@ -31,8 +36,8 @@ pub(super) struct Terrain<'a> {
     pub actions: &'a [Action],
     pub delays: Delays,
     /// In how many of four cases a word goes on after the model has got stuck.
-    stray_odds: u32,
-    to_accept: Vec<Option<usize>>,
+    pub stray_odds: u32,
+    pub to_accept: Vec<Option<usize>>,
     routes: Vec<Route<'a>>,
     /// For each location, the routes that end there, shortest first.
     routes_to: Vec<Vec<usize>>,
@@ -58,9 +63,7 @@ impl<'a> Terrain<'a> {
                 .map_or(model.initial(), |(_, edge)| edge.target);
             let edge = &model.edges_from(source)[position];
             let mut zone = routes[parent].zone.clone();
-            zone.restrict(&edge.guard);
-            zone.reset(&edge.reset);
-            zone.elapse();
+            pass(&mut zone, edge);
             routes_to[edge.target.index()].push(routes.len());
             routes.push(Route {
                 from: Some((parent, edge)),
@@ -110,20 +113,17 @@ impl<'a> Terrain<'a> {
         guard: &Guard,
         rng: &mut ChaCha8Rng,
     ) -> Option<(Walk<'a>, i128)> {
-        let meets = |&&route: &&usize| self.routes[route].zone.clone().restrict(guard);
-        let all = &self.routes_to[location.index()];
-        let skipped = if rng.random() {
-            0
-        } else {
-            rng.random_range(0..all.len().max(1))
-        };
-        let mut route = *all[skipped..].iter().chain(&all[..skipped]).find(meets)?;
-        let mut edges = Vec::new();
-        while let Some((parent, edge)) = self.routes[route].from {
-            edges.push(edge);
-            route = parent;
+        // What a system does can depend on the last few steps, where the model does not.
+        let mut lead_in = Vec::new();
+        let mut first = location;
+        for _ in 0..rng.random_range(0..=LEAD_IN) {
+            if let Some(&edge) = self.entries[first.index()].choose(rng) {
+                lead_in.insert(0, edge);
+                first = edge.source;
+            }
         }
-        edges.reverse();
+        let mut shorter = (0..=lead_in.len()).map(|skipped| &lead_in[skipped..]);
+        let edges = shorter.find_map(|lead_in| self.route(lead_in, location, guard, rng))?;
         let (mut path, resets) = Path::along(edges.iter().copied(), self.model.clocks().len());
         path.push(self.actions.first()?.clone());
         path.require(guard.constraints().iter().copied(), &resets);
@@ -144,6 +144,38 @@ impl<'a> Terrain<'a> {
         Some((walk, delays.next()?))
     }
 
+    /// A walk to an edge's source, and a delay that meets the rest of its guard and ends as near
+    /// to one bound as can be, on its inside or its outside.
+    pub fn graze(
+        &self,
+        edge: &'a Edge,
+        bound: Constraint,
+        inside: bool,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<(Walk<'a>, i128)> {
+        let side = if inside { bound } else { bound.negated() };
+        let others = edge
+            .guard
+            .constraints()
+            .iter()
+            .copied()
+            .filter(|&c| c != bound);
+        let near = Bound::new(
+            i64::from(side.bound().is_strict()) - side.bound().constant(),
+            side.bound().is_strict(),
+        );
+        let guard = others
+            .chain([side, Constraint::new(side.right(), side.left(), near)])
+            .collect();
+        let (walk, delay) = self.approach(edge.source, &guard, rng)?;
+        let window = walk.window(&guard)?;
+        Some(match (side.left(), side.right()) {
+            (Some(_), None) => (walk, window.high),
+            (None, Some(_)) => (walk, window.low),
+            _ => (walk, delay),
+        })
+    }
+
     /// A walk that ends with this edge.
     pub fn cross(&self, edge: &'a Edge, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
         let (mut walk, delay) = self.approach(edge.source, &edge.guard, rng)?;
@@ -151,131 +183,37 @@ impl<'a> Terrain<'a> {
         Some(walk)
     }
 
-    /// A walk that ends at the location, by any of its entries.
+    /// A walk that ends at the location.
     pub fn arrive(&self, location: Location, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
-        let entries = &self.entries[location.index()];
-        let ways = entries.len() + usize::from(location == self.model.initial());
-        let entry = entries.get(rng.random_range(0..ways.max(1)));
-        let entered = entry.and_then(|edge| self.cross(edge, rng));
-        entered.or_else(|| Some(self.approach(location, &Guard::TRUE, rng)?.0))
+        Some(self.approach(location, &Guard::TRUE, rng)?.0)
     }
 
-    /// An edge that the walk can take next and still accept later.
-    pub fn any_edge(&self, walk: &Walk<'a>, rng: &mut ChaCha8Rng) -> Option<(&'a Edge, Window)> {
-        walk.options()
-            .filter(|(edge, _)| self.to_accept[edge.target.index()].is_some())
-            .choose(rng)
-    }
-
-    /// An edge that the walk can take next, among those that end nearest to a goal.
-    pub fn edge_toward(
+    /// Edges from the start that end with `lead_in`, at a location where the guard can then hold.
+    fn route(
         &self,
-        walk: &Walk<'a>,
-        distances: &[Option<usize>],
+        lead_in: &[&'a Edge],
+        location: Location,
+        guard: &Guard,
         rng: &mut ChaCha8Rng,
-    ) -> Option<(&'a Edge, Window)> {
-        let ranked = walk.options().filter_map(|option| {
-            Some((
-                distances[option.0.target.index()]?,
-                rng.random::<u8>(),
-                option,
-            ))
-        });
-        Some(
-            ranked
-                .min_by_key(|&(distance, luck, _)| (distance, luck))?
-                .2,
-        )
-    }
-
-    /// Takes up to this many edges at random.
-    pub fn wander(&self, walk: &mut Walk<'a>, steps: usize, rng: &mut ChaCha8Rng) {
-        for _ in 0..steps {
-            let Some((edge, window)) = self.any_edge(walk, rng) else {
-                return;
-            };
-            walk.take(edge, self.delays.next(walk, window, rng));
+    ) -> Option<Vec<&'a Edge>> {
+        let serves = |&&route: &&usize| {
+            let mut zone = self.routes[route].zone.clone();
+            lead_in.iter().all(|edge| pass(&mut zone, edge)) && zone.restrict(guard)
+        };
+        let all = &self.routes_to[lead_in.first().map_or(location, |edge| edge.source).index()];
+        let skipped = if rng.random() {
+            0
+        } else {
+            rng.random_range(0..all.len().max(1))
+        };
+        let mut route = *all[skipped..].iter().chain(&all[..skipped]).find(serves)?;
+        let mut edges = Vec::new();
+        while let Some((parent, edge)) = self.routes[route].from {
+            edges.push(edge);
+            route = parent;
         }
-    }
-
-    /// Goes on until the model accepts, if a way is found, and tells whether it does.
-    pub fn finish(&self, walk: &mut Walk<'a>, rng: &mut ChaCha8Rng) -> bool {
-        let mut stuck = walk.fork();
-        stuck.at = None;
-        self.separate(walk, &stuck, rng)
-    }
-
-    /// Goes on until the model's answer differs from its answer in the `rival` state, if a way is
-    /// found, and tells whether it does.
-    pub fn separate(&self, walk: &mut Walk<'a>, rival: &Walk<'a>, rng: &mut ChaCha8Rng) -> bool {
-        let longest = 4 + self.reachable.len();
-        for attempt in 0..TRIES {
-            let mut pair = [walk.fork(), rival.fork()];
-            for _ in 0..=longest {
-                if pair[0].accepts() != pair[1].accepts() {
-                    walk.follow(&pair[0]);
-                    return true;
-                }
-                if (pair[0].at, &pair[0].clocks) == (pair[1].at, &pair[1].clocks) {
-                    break;
-                }
-                let leaders = [attempt % 2, 1 - attempt % 2].map(|side| &pair[side]);
-                let both_run = pair.iter().all(|side| side.at.is_some());
-                let roam = rng.random_ratio(if both_run { 4 } else { 1 }, 8);
-                let next = leaders.into_iter().find_map(|leader| match roam {
-                    true => self.any_edge(leader, rng),
-                    false => self.edge_toward(leader, &self.to_accept, rng),
-                });
-                let Some((edge, window)) = next else {
-                    break;
-                };
-                // Waiting can only close doors further on, so the last tries do not.
-                let delay = if attempt + 2 < TRIES {
-                    self.delays.within(window, rng)
-                } else {
-                    window.low
-                };
-                pair.iter_mut()
-                    .for_each(|side| side.step(&edge.action, delay));
-            }
-        }
-        false
-    }
-
-    /// Ends a test. Where the model still runs, the word goes on to acceptance. Where it does not,
-    /// the word guesses at a way on that the system may have.
-    pub fn conclude(&self, walk: &mut Walk<'a>, rng: &mut ChaCha8Rng) {
-        let mut onward = walk.fork();
-        self.wander(&mut onward, rng.random_range(0..3), rng);
-        if self.finish(&mut onward, rng) {
-            return walk.follow(&onward);
-        }
-        if self.finish(walk, rng) || !rng.random_ratio(self.stray_odds, 4) {
-            return;
-        }
-        let scale = rng.random_ratio(1, 2).then(|| self.delays.scale(rng));
-        let most = *[0, 1, 2, 4, 10].choose(rng).unwrap_or(&0);
-        for _ in 0..rng.random_range(most / 2..=most) {
-            let Some(action) = self.actions.choose(rng) else {
-                return;
-            };
-            let delay = match scale {
-                Some(scale) => self.delays.up_to(scale, rng),
-                None => self.delays.any(walk, rng),
-            };
-            walk.step(action, delay);
-        }
-        // A missing edge may well lead back to a known location.
-        if rng.random() {
-            let mut guess = walk.fork();
-            guess.at = self.reachable.choose(rng).copied();
-            guess
-                .clocks
-                .iter_mut()
-                .filter(|_| rng.random())
-                .for_each(|value| *value = 0);
-            self.finish(&mut guess, rng);
-            walk.follow(&guess);
-        }
+        edges.reverse();
+        edges.extend(lead_in);
+        Some(edges)
     }
 }

@@ -1,0 +1,12 @@
+//! This crate holds the examples, and compiles and runs the code in the manual. It is apart from
+//! `ta-learn` so that the code which the examples learn is no dependency of that.
+//!
+//! Run one with `cargo run --example rate_limiter`.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/guide.md")]
+struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/testing.md")]
+struct Testing;
