@@ -120,7 +120,9 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     // A `DelayQueue` panics after about two idle years, so no test waits for more than a day.
     let testing = Testing::default().max_delay(24 * 3600);
-    let learned = Learner::new().testing(testing.clone()).learn(&mut cache(45_000))?;
+    let learned = Learner::new()
+        .testing(testing.clone())
+        .learn(&mut cache(45_000))?;
     let model = learned.automaton();
     println!("{model}\n\n{}; {}", learned.outcome(), learned.statistics());
     assert_eq!((model.clocks().len(), model.max_constant()), (2, 45));

@@ -72,7 +72,10 @@ impl Testing {
 
     /// A chain with no stage yet.
     pub fn new() -> Self {
-        Self { stages: Vec::new(), max_delay: None }
+        Self {
+            stages: Vec::new(),
+            max_delay: None,
+        }
     }
 
     fn then(mut self, stage: Stage) -> Self {

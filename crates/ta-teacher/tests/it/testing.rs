@@ -217,16 +217,29 @@ proptest! {
 #[test]
 fn coverage_tries_other_actions_at_a_bound_that_takes_many_laps_to_reach() {
     let model = |logout| {
-        let inside = two_locations().accepting(["p"]).edge("p", "a", "x < 900 && y < 28800", &["x"], "p");
+        let inside =
+            two_locations()
+                .accepting(["p"])
+                .edge("p", "a", "x < 900 && y < 28800", &["x"], "p");
         inside.edge("p", "b", logout, &[], "q").build().unwrap()
     };
-    let found = test(&Testing::new().coverage(200), &model("x < 900 && y <= 28800"), &model("x < 900 && y < 28800"));
+    let found = test(
+        &Testing::new().coverage(200),
+        &model("x < 900 && y <= 28800"),
+        &model("x < 900 && y < 28800"),
+    );
     assert!(matches!(found, TestResult::Failed(word) if word.len() > 32));
 }
 
 #[test]
 fn no_test_waits_longer_than_it_may() {
     let testing = coverage().random_walks(500).pac(0.01, 0.9).max_delay(100);
-    assert!(matches!(test(&testing, &once("x <= 100"), &once("true")), TestResult::Passed(_)));
-    assert_eq!(test(&testing, &once("x < 100"), &once("true")), failed("a@100"));
+    assert!(matches!(
+        test(&testing, &once("x <= 100"), &once("true")),
+        TestResult::Passed(_)
+    ));
+    assert_eq!(
+        test(&testing, &once("x < 100"), &once("true")),
+        failed("a@100")
+    );
 }
