@@ -8,6 +8,8 @@ use ta_core::{Action, Bound, Clock, Constraint, Edge, Step, Time, TimedWord};
 
 /// The sweeps spent on a grid that may be too coarse to have a solution.
 const TRIAL_SWEEPS: usize = 32;
+/// The steps at each end of a path whose times are chosen. Each takes a pass over the whole path.
+const FREE_STEPS: usize = 12;
 /// How far past its earliest time a scattered step may lie, in time units.
 const SCATTER: i128 = 5;
 
@@ -115,7 +117,7 @@ impl Path {
     }
 
     /// Timestamps that `pick` fixes one by one, each between the earliest and the latest that the
-    /// earlier ones and the rest of the path allow.
+    /// earlier ones and the rest of the path allow. Those in the middle of a long path are early.
     pub fn choose(
         &self,
         grid: i128,
@@ -124,7 +126,8 @@ impl Path {
         let mut earliest = vec![0; self.len() + 1];
         let mut latest = vec![UNBOUNDED; self.len() + 1];
         latest[0] = 0;
-        for step in 1..=self.len() {
+        let is_free = |&step: &usize| step <= FREE_STEPS || self.len() - step < FREE_STEPS;
+        for step in (1..=self.len()).filter(is_free) {
             if !self.raise(&mut earliest, grid, usize::MAX) {
                 return None;
             }

@@ -11,6 +11,14 @@ use super::{
 };
 use crate::oracle::{Halt, Oracle, View};
 
+/// The answers that one audit checks.
+const AUDIT_SIZE: usize = 8;
+/// The queries between two audits of a teacher that has no exact check.
+const AUDIT_TESTED: u64 = 128;
+/// The queries of one round before the first audit of any other teacher. An exact check exposes a
+/// wrong answer anyway, so this is only for rounds that never get that far.
+const AUDIT_EXACT: u64 = 1024;
+
 type Answer<A, T> = Result<A, CacheError<End<<T as Teacher>::Error>>>;
 
 /// A reset query, for a teacher that answers them.
@@ -22,6 +30,9 @@ pub(super) struct Session<'a, T: Teacher> {
     ask_resets: Option<AskResets<T>>,
     started: Instant,
     rounds: u64,
+    /// The membership queries at the start of this round, and at the last audit or that start.
+    round_start: u64,
+    audited: u64,
     /// The last hypothesis.
     pub best: Option<Automaton>,
     /// How the run has ended, once it has.
@@ -41,6 +52,8 @@ impl<'a, T: Teacher> Session<'a, T> {
             ask_resets,
             started,
             rounds: 0,
+            round_start: 0,
+            audited: 0,
             best: None,
             ending: None,
         }
@@ -74,6 +87,21 @@ impl<'a, T: Teacher> Session<'a, T> {
             CacheError::Contradiction(error) => self.fail(LearnError::Contradiction(error)),
             other => Halt::Unsupported(other.to_string()),
         })
+    }
+
+    fn audit_if_due(&mut self) -> Result<(), Halt> {
+        let counts = self.teacher.inner().counts();
+        let interval = if counts.equivalence < self.rounds {
+            AUDIT_TESTED
+        } else {
+            AUDIT_EXACT.max(self.audited - self.round_start)
+        };
+        if counts.membership - self.audited < interval {
+            return Ok(());
+        }
+        let audit = self.teacher.audit(AUDIT_SIZE);
+        self.audited = self.teacher.inner().counts().membership;
+        self.settle(audit)
     }
 
     /// A word that the hypothesis is wrong about, or else the outcome that it has earned.
@@ -115,6 +143,7 @@ impl<'a, T: Teacher> Session<'a, T> {
 impl<T: Teacher> Oracle for Session<'_, T> {
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Halt> {
         self.checkpoint()?;
+        self.audit_if_due()?;
         let answers = self.teacher.accepts_all(words);
         self.settle(answers)
     }
@@ -139,6 +168,8 @@ impl<T: Teacher> Oracle for Session<'_, T> {
         self.checkpoint()?;
         let judgement = self.judge(view.hypothesis)?;
         self.rounds += 1;
+        self.round_start = self.teacher.inner().counts().membership;
+        self.audited = self.round_start;
         let round = Round {
             view,
             counterexample: judgement.as_ref().err(),

@@ -3,8 +3,8 @@
 use std::{ops::ControlFlow, time::Duration};
 
 use ta_learn::{
-    Action, Automaton, Journal, LearnError, Learner, Outcome, StopReason, System, SystemTeacher,
-    Testing, Timescale, Verdict, find_difference,
+    Action, Automaton, FnTeacher, Journal, LearnError, Learner, Outcome, Step, StopReason, System,
+    SystemTeacher, Testing, Time, Timescale, Verdict, find_difference,
     formats::{self, Format},
 };
 
@@ -50,16 +50,36 @@ fn a_false_or_repeated_counterexample_is_an_error() {
 #[test]
 fn an_unreliable_system_ends_the_run() {
     for algorithm in ALGORITHMS {
-        for period in [7, 50, 301] {
+        for period in [3, 7, 20, 50, 301] {
             let mut teacher = Rig::saying(Verdict::Unknown)
                 .distorted(move |n, answer| Ok(answer != (n % period == 0)));
-            let error = Learner::new()
+            let error = bounded()
                 .algorithm(algorithm)
                 .learn(&mut teacher)
                 .unwrap_err();
             assert!(matches!(error, LearnError::Contradiction(_)), "{error}");
         }
     }
+}
+
+#[test]
+fn a_timeout_between_whole_units_ends_the_run() {
+    for limit in ["2.5", "7.25", "30.9"].map(|text| text.parse::<Time>().unwrap()) {
+        let mut teacher = FnTeacher::new(["open", "close"], |word| {
+            let fits = |(n, step): (usize, &Step)| match n % 2 {
+                0 => step.action == "open",
+                _ => step.action == "close" && step.delay <= limit,
+            };
+            Ok::<_, Unplugged>(word.iter().enumerate().all(fits))
+        });
+        let error = bounded().learn(&mut teacher).unwrap_err();
+        assert!(error.to_string().contains("whole number"), "{error}");
+    }
+}
+
+/// A learner that fails its test, and does not hang it.
+fn bounded() -> Learner<'static> {
+    Learner::new().timeout(Duration::from_secs(60))
 }
 
 #[derive(Default)]

@@ -1,5 +1,6 @@
 //! Asking nothing twice.
 
+mod audit;
 mod tree;
 
 use rustc_hash::FxHashMap;
@@ -78,25 +79,9 @@ impl<T: Teacher> Cache<T> {
         &self.inner
     }
 
-    /// The teacher, to ask it past the cache.
-    pub(crate) fn inner_mut(&mut self) -> &mut T {
-        &mut self.inner
-    }
-
     /// The teacher.
     pub fn into_inner(self) -> T {
         self.inner
-    }
-
-    /// The query that answers for the word, cut to its length, and the answer.
-    pub(crate) fn source(&self, word: &TimedWord) -> Option<(TimedWord, bool)> {
-        let path = self.tree.find(word);
-        let rejected = self.rejected_on(&path).filter(|_| self.prefix_closed);
-        if let Some(prefix) = rejected {
-            return Some((prefix.clone(), false));
-        }
-        let (asked, accepted) = self.at(*path.get(word.len())?)?;
-        Some((asked.prefix(word.len()), *accepted))
     }
 
     fn at(&self, node: usize) -> Option<&(TimedWord, bool)> {

@@ -41,15 +41,15 @@ pub fn find_difference(
 }
 
 /// Paths to all that an automaton can do on its way to accepting, or to as much of it as this many
-/// steps find. Node 0 is the start, and entry `n` makes node `n + 1`: the node before it, and the
-/// position of its edge among those that leave there.
-pub(crate) fn explore(automaton: &Automaton, steps: u64) -> Vec<(usize, usize)> {
+/// steps find within this depth. Node 0 is the start, and entry `n` makes node `n + 1`: the node
+/// before it, and the position of its edge among those that leave there.
+pub(crate) fn explore(automaton: &Automaton, steps: u64, depth: usize) -> Vec<(usize, usize)> {
     // Against itself an automaton shows no difference, and both sides of each guard count.
     let product = Product::new(automaton, automaton);
     let mut search = Search::new(&product, None);
     // Whatever ends the search, the paths that it has found are real.
     let _ = search.advance(&mut Work::new(EquivalenceCheck::new()), steps);
-    search.tree()
+    search.tree(depth)
 }
 
 /// Why an equivalence check gave no verdict.

@@ -94,9 +94,11 @@ impl<'p> Search<'p> {
         Ok(Progress::Equivalent)
     }
 
-    /// For each node but the first, the node before it and the left side's edge from there.
-    pub fn tree(&self) -> Vec<(usize, usize)> {
-        let steps = self.nodes.iter().filter_map(|node| node.from.as_ref());
+    /// For each node but the first, the node before it and the left side's edge from there, down
+    /// to this depth.
+    pub fn tree(&self, depth: usize) -> Vec<(usize, usize)> {
+        let shallow = self.nodes.iter().take_while(|node| node.depth <= depth);
+        let steps = shallow.filter_map(|node| node.from.as_ref());
         steps
             .map_while(|(parent, label)| Some((*parent, label.left_edge()?)))
             .collect()

@@ -11,7 +11,7 @@ use super::{
     Stage, Testing, coverage::Coverage, delays::Delays, pac_samples, random, shrink::Shrinker,
     terrain::Terrain,
 };
-use crate::{Cache, CacheError, Contradiction, Teacher, fit_to_clock, timestamps::Timestamps};
+use crate::{Cache, CacheError, Teacher, fit_to_clock};
 
 /// The tests sent at once. It does not depend on the teacher, so that neither do the results.
 const BATCH: usize = 32;
@@ -19,8 +19,8 @@ const BATCH: usize = 32;
 const DRAWS_PER_WALK: u64 = 4;
 /// The words tried while shrinking a counterexample for a learner.
 const SHRINK_TRIES: usize = 200;
-/// The ticks in a time unit when a counterexample is repeated, unless the system's clock has fewer.
-const REPEAT_GRID: i128 = 1 << 10;
+/// The words that shrinking looks at for each that it may try, since the model rules many out.
+const LOOKS_PER_TRY: usize = 16;
 
 /// What testing found.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -75,7 +75,7 @@ impl Testing {
     /// numbers its hypotheses from 0 as `round`, and each round draws new tests from the seed.
     ///
     /// A word that fails is put to the teacher again, with its fractions of a time unit moved, so
-    /// that an unreliable system gives a [`Contradiction`] and not one counterexample after another.
+    /// that an unreliable system gives a [`CacheError::Contradiction`] and not one counterexample after another.
     pub fn run<T: Teacher>(
         &self,
         teacher: &mut Cache<T>,
@@ -91,7 +91,7 @@ impl Testing {
             },
         };
         let word = shrink(teacher, hypothesis, word, SHRINK_TRIES)?;
-        repeat(teacher, &word)?;
+        teacher.confirm(&word)?;
         Ok(TestResult::Failed(word))
     }
 
@@ -183,10 +183,6 @@ fn words<'a>(
     }
 }
 
-fn clock_steps(teacher: &impl Teacher) -> Option<u64> {
-    u64::try_from(teacher.hints().resolution?.denominator()).ok()
-}
-
 /// A simpler word that the hypothesis is wrong about in the same way.
 pub(crate) fn shrink<T: Teacher>(
     teacher: &mut T,
@@ -195,11 +191,13 @@ pub(crate) fn shrink<T: Teacher>(
     mut tries: usize,
 ) -> Result<TimedWord, T::Error> {
     let predicted = hypothesis.accepts(&word);
-    let steps = clock_steps(teacher);
+    let resolution = teacher.hints().resolution;
+    let steps = resolution.and_then(|step| u64::try_from(step.denominator()).ok());
     let mut shrinker = Shrinker::new(word);
-    while tries > 0
-        && let Some(simpler) = shrinker.propose()
-    {
+    for _ in 0..LOOKS_PER_TRY * tries {
+        let Some(simpler) = shrinker.propose().filter(|_| tries > 0) else {
+            break;
+        };
         let playable = steps
             .is_none_or(|steps| fit_to_clock(simpler, steps).is_ok_and(|word| word == *simpler));
         if playable && hypothesis.accepts(simpler) == predicted {
@@ -210,35 +208,4 @@ pub(crate) fn shrink<T: Teacher>(
         }
     }
     Ok(shrinker.best().clone())
-}
-
-/// Asks past the cache for alike words, with their fractional parts as low and as high as they go.
-fn repeat<T: Teacher>(cache: &mut Cache<T>, word: &TimedWord) -> Result<(), CacheError<T::Error>> {
-    let Some((word, accepted)) = cache.source(word) else {
-        return Ok(());
-    };
-    let Some(timestamps) = Timestamps::of(&word) else {
-        return Ok(());
-    };
-    let count = timestamps.fractions().len() as i128;
-    let grid = clock_steps(cache)
-        .map_or(REPEAT_GRID, i128::from)
-        .max(count + 1);
-    let respaced =
-        [1, grid - count].map(|first| timestamps.respaced(&word, grid, |rank| first + rank));
-    let mut alike: Vec<_> = respaced.into_iter().flatten().collect();
-    alike.dedup();
-    let answers = cache
-        .inner_mut()
-        .accepts_all(&alike)
-        .map_err(CacheError::Teacher)?;
-    match alike
-        .iter()
-        .zip(answers)
-        .find(|&(_, answer)| answer != accepted)
-    {
-        Some((other, true)) => Err(Contradiction::alike(other, &word).into()),
-        Some((other, false)) => Err(Contradiction::alike(&word, other).into()),
-        None => Ok(()),
-    }
 }

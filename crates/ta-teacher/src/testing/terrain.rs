@@ -12,6 +12,8 @@ use crate::{Hints, equivalence::explore, graph, schedule::Path};
 
 /// The steps spent on finding routes, and as many again for each edge.
 const SURVEY_STEPS: (u64, u64) = (100_000, 20);
+/// The most steps that a route may spend on going round loops.
+const LOOP_STEPS: usize = 1024;
 /// The most edges before a location that a test chooses at random.
 const LEAD_IN: usize = 3;
 
@@ -54,10 +56,8 @@ impl<'a> Terrain<'a> {
         let mut routes = vec![Route { from: None, zone }];
         let mut routes_to = vec![Vec::new(); model.locations().len()];
         routes_to[model.initial().index()].push(0);
-        for (parent, position) in explore(
-            model,
-            SURVEY_STEPS.0 + SURVEY_STEPS.1 * model.edges().len() as u64,
-        ) {
+        let steps = SURVEY_STEPS.0 + SURVEY_STEPS.1 * model.edges().len() as u64;
+        for (parent, position) in explore(model, steps, LOOP_STEPS + model.locations().len()) {
             let source = routes[parent]
                 .from
                 .map_or(model.initial(), |(_, edge)| edge.target);

@@ -1,0 +1,80 @@
+//! Asking again, past the cache.
+//!
+//! A cache hides an unreliable system, and one whose timeouts are not whole time units. A learner
+//! would go on fitting their answers for ever.
+
+use ta_core::TimedWord;
+
+use super::{Cache, CacheError};
+use crate::{Contradiction, Teacher, timestamps::Timestamps};
+
+/// The ticks in a time unit of the words asked here, unless the system's clock sets them.
+const GRID: i128 = 1 << 10;
+
+impl<T: Teacher> Cache<T> {
+    /// Checks this many of the latest answers, by asking for other words that no timed automaton
+    /// tells from theirs. It takes up to two queries for each.
+    pub fn audit(&mut self, answers: usize) -> Result<(), CacheError<T::Error>> {
+        let movable = |word: &TimedWord| word.iter().any(|step| !step.delay.is_integer());
+        let latest = self.asked.iter().rev().filter(|(word, _)| movable(word));
+        for (word, accepted) in latest.take(answers).cloned().collect::<Vec<_>>() {
+            let mut alike = self.extremes(&word);
+            alike.retain(|other| *other != word);
+            self.compare(&word, accepted, &alike)?;
+        }
+        Ok(())
+    }
+
+    /// Checks the answer for one word in the same way, or by asking the very word again if it has
+    /// no other like it.
+    pub(crate) fn confirm(&mut self, word: &TimedWord) -> Result<(), CacheError<T::Error>> {
+        match self.source(word) {
+            Some((word, accepted)) => self.compare(&word, accepted, &self.extremes(&word)),
+            None => Ok(()),
+        }
+    }
+
+    /// The query that answers for the word, cut to its length, and the answer.
+    fn source(&self, word: &TimedWord) -> Option<(TimedWord, bool)> {
+        let path = self.tree.find(word);
+        if let Some(prefix) = self.rejected_on(&path).filter(|_| self.prefix_closed) {
+            return Some((prefix.clone(), false));
+        }
+        let (asked, accepted) = self.at(*path.get(word.len())?)?;
+        Some((asked.prefix(word.len()), *accepted))
+    }
+
+    /// The alike words whose fractional parts are as low and as high as they go.
+    fn extremes(&self, word: &TimedWord) -> Vec<TimedWord> {
+        let Some(timestamps) = Timestamps::of(word) else {
+            return Vec::new();
+        };
+        let count = timestamps.fractions().len() as i128;
+        let resolution = self.inner.hints().resolution;
+        let grid = resolution
+            .map_or(GRID, |step| step.denominator())
+            .max(count + 1);
+        let packed = |first| timestamps.respaced(word, grid, |rank| first + rank);
+        let mut alike: Vec<_> = [1, grid - count].into_iter().filter_map(packed).collect();
+        alike.dedup();
+        alike
+    }
+
+    fn compare(
+        &mut self,
+        word: &TimedWord,
+        accepted: bool,
+        alike: &[TimedWord],
+    ) -> Result<(), CacheError<T::Error>> {
+        let answers = self.inner.accepts_all(alike).map_err(CacheError::Teacher)?;
+        match alike
+            .iter()
+            .zip(answers)
+            .find(|&(_, answer)| answer != accepted)
+        {
+            Some((other, true)) => Err(Contradiction::alike(other, word).into()),
+            Some((other, false)) => Err(Contradiction::alike(word, other).into()),
+            None => Ok(()),
+        }
+    }
+}
