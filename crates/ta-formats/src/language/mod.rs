@@ -6,6 +6,7 @@ mod marks;
 mod process;
 mod scope;
 mod tokens;
+mod value;
 
 pub(crate) use expression::Parser;
 pub(crate) use identifiers::Identifiers;
