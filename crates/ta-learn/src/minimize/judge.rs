@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ta_core::Automaton;
-use ta_teacher::EquivalenceCheck;
+use ta_teacher::{EquivalenceCheck, Sampler, WordClass};
 
 use super::witness::{Runner, Witness};
 use crate::tidy::{Budget, Draft};
@@ -13,7 +13,12 @@ const CHECK_STEPS: u64 = 4_000_000;
 /// About the steps between two calls of the check's hook.
 const STEPS_PER_POLL: usize = 4096;
 /// The most witnesses that one ruling names.
-const MOST_MISTAKES: usize = 8;
+const MOST_MISTAKES: usize = 32;
+/// The samples for each edge, about what one costs, and the limits on a word and on a model.
+const SAMPLES_EACH: usize = 4;
+const SAMPLE_STEPS: usize = 500;
+const MOST_SAMPLED_STEPS: usize = 30;
+const MOST_SAMPLED_EDGES: usize = 1000;
 
 pub(super) struct Judge<'a> {
     /// The given model, or a smaller one that was proved equivalent to it.
@@ -36,6 +41,25 @@ impl<'a> Judge<'a> {
             reference,
             witnesses: Vec::new(),
             budget,
+        }
+    }
+
+    /// Adds words that graze the bounds of the guards. Each spares a round of the solver.
+    pub fn add_samples(&mut self) {
+        let edges = self.reference.edges().len();
+        if edges > MOST_SAMPLED_EDGES || self.budget.spend(SAMPLE_STEPS * edges).is_none() {
+            return;
+        }
+        let mut sampler = Sampler::new(&self.reference, 0).max_length(MOST_SAMPLED_STEPS);
+        for _ in 0..SAMPLES_EACH * edges {
+            let word = self
+                .budget
+                .spend(SAMPLE_STEPS)
+                .and_then(|()| sampler.sample(WordClass::Boundary));
+            let Some(word) = word else {
+                return;
+            };
+            self.witnesses.extend(Witness::new(&word, &self.reference));
         }
     }
 

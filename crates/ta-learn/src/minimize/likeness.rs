@@ -6,13 +6,15 @@ use crate::tidy::{Budget, Draft};
 
 /// The scores take memory for each two locations.
 const MOST_LOCATIONS: usize = 1000;
+/// How many pairs are worth trying, for each location.
+const PAIRS_EACH: usize = 5;
 /// How many steps ahead locations are compared.
 const DEPTH: usize = 3;
 /// The score of two edges with one action, and of each bound that they share.
 const ACTION: i64 = 16;
 const BOUND: i64 = 32;
 
-/// The pairs that agree on acceptance, the most alike first.
+/// The pairs that agree on acceptance and are most alike, the best first.
 pub(super) fn ranked_pairs(model: &Draft, budget: &mut Budget<'_>) -> Option<Vec<(usize, usize)>> {
     let count = model.locations.len();
     if count > MOST_LOCATIONS {
@@ -54,6 +56,7 @@ pub(super) fn ranked_pairs(model: &Draft, budget: &mut Budget<'_>) -> Option<Vec
         scores = next;
     }
     pairs.sort_by_key(|&(p, q)| std::cmp::Reverse(scores[p * count + q]));
+    pairs.truncate(PAIRS_EACH * count);
     Some(pairs)
 }
 

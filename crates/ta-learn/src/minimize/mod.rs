@@ -1,10 +1,12 @@
 //! The shrinking stage: a smaller model of the same language, at no cost to any teacher.
 //!
-//! [`search`] decides what to try. [`rewrite`] makes small edits, and [`refit`] has a SAT solver
-//! choose all guards and resets anew. Nothing is kept unless the [`judge`] proves it equivalent.
+//! [`search`] decides what to try. [`rewrite`] makes small edits, and [`merger`] has a SAT
+//! solver choose all guards and resets anew, by [`refit`]. Nothing is kept unless the [`judge`]
+//! proves it equivalent.
 
 mod judge;
 mod likeness;
+mod merger;
 mod refit;
 mod rewrite;
 mod sat;
@@ -61,12 +63,12 @@ impl<'a> Minimizer<'a> {
     /// What [`minimize`] runs.
     pub fn new() -> Self {
         Self {
-            work_limit: 1 << 28,
+            work_limit: 1 << 27,
             cancel: None,
         }
     }
 
-    /// Settles for the smallest model so far after this many steps. The default, 2^28, is in the
+    /// Settles for the smallest model so far after this many steps. The default, 2^27, is in the
     /// order of ten seconds; most models need a small part of it.
     pub fn work_limit(mut self, steps: u64) -> Self {
         self.work_limit = steps;
@@ -81,17 +83,17 @@ impl<'a> Minimizer<'a> {
 
     /// A model of the same language that is no larger.
     pub fn run(&self, automaton: &Automaton) -> Automaton {
-        self.draft(automaton)
+        self.draft(automaton, false)
             .build()
             .unwrap_or_else(|_| automaton.clone())
     }
 
-    fn draft(&self, automaton: &Automaton) -> Draft {
+    fn draft(&self, automaton: &Automaton, may_grow: bool) -> Draft {
         let mut budget = Budget::new(self.work_limit).stop_when(self.cancel);
         let mut draft = Draft::from(automaton);
         budget.share(4, |budget| tidy::simplify(&mut draft, budget));
         if let Ok(reference) = draft.build() {
-            draft = search::search(draft, &mut Judge::new(reference, budget));
+            draft = search::search(draft, may_grow, &mut Judge::new(reference, budget));
         }
         automaton.name().clone_into(&mut draft.name);
         draft
@@ -113,11 +115,12 @@ impl fmt::Debug for Minimizer<'_> {
 }
 
 /// For a learned model: shrinks it until `stop` says so, and names its parts as tidying does.
+/// Its shape is the learner's and not a person's, so a few locations may replace a clock.
 pub(crate) fn shrink(automaton: &Automaton, stop: &mut dyn FnMut() -> bool) -> Automaton {
     let stop = RefCell::new(stop);
     let mut draft = Minimizer::new()
         .cancel_when(&|| stop.borrow_mut()())
-        .draft(automaton);
+        .draft(automaton, true);
     draft.rename();
     draft.build().unwrap_or_else(|_| automaton.clone())
 }

@@ -7,7 +7,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use ta_core::{Edge, Location};
+use ta_core::{Clock, Edge, Location};
 
 use super::{
     judge::{Judge, Ruling},
@@ -19,6 +19,9 @@ use crate::tidy::Draft;
 
 /// Past this many variables for the guards, the solver is not tried.
 const MOST_VARIABLES: usize = 400_000;
+/// The steps, for each edge, that a fit may take, and that any other goal may.
+const FIT_STEPS: u64 = 400_000;
+const GOAL_STEPS: u64 = 40_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
@@ -30,6 +33,8 @@ pub(super) enum Goal {
     Fold(usize, usize),
     /// These edges, which have one source and action, become one.
     Join(usize, usize),
+    /// This edge does not reset this clock.
+    Keep(usize, Clock),
 }
 
 /// Two locations that may merge.
@@ -95,10 +100,30 @@ impl<'a> Refit<'a> {
         Some(refit)
     }
 
+    /// From now on, no solution resets a clock where the model does not.
+    pub fn add_no_resets(&mut self) {
+        for (position, edge) in self.model.edges.iter().enumerate() {
+            for clock in (0..self.clocks)
+                .map(Clock::new)
+                .filter(|&c| !edge.reset.contains(c))
+            {
+                self.sat.add([!self.unknowns.reset(position, clock)]);
+            }
+        }
+    }
+
     /// An equivalent model that meets the goal, if one is found.
     pub fn solve(&mut self, goal: Goal, judge: &mut Judge<'_>) -> Option<Draft> {
         let wanted = self.literal(goal)?;
-        let found = self.search(wanted, judge);
+        // A goal that is hard to settle must leave work for the others.
+        let per_edge = if matches!(goal, Goal::Fit) {
+            FIT_STEPS
+        } else {
+            GOAL_STEPS
+        };
+        let steps = per_edge * (self.model.edges.len() as u64 + 10);
+        let reserve = judge.budget.left() - steps.min(judge.budget.left() / 2);
+        let found = self.search(wanted, reserve, judge);
         if found.is_none() {
             self.sat.add([!wanted]);
         }
@@ -108,13 +133,14 @@ impl<'a> Refit<'a> {
     fn literal(&mut self, goal: Goal) -> Option<Lit> {
         Some(match goal {
             Goal::Fit => self.truth,
+            Goal::Keep(edge, clock) => !self.unknowns.reset(edge, clock),
             Goal::Join(e, f) => *self.sibling_joins.get(&(e, f))?,
             Goal::Merge(p, q) => {
                 self.expand(p, q);
                 self.merged(p, q)
             }
             Goal::Fold(p, q) => {
-                let folded = self.sat.variable(false);
+                let folded = self.sat.way();
                 let joins = self.expand(p, q);
                 self.sat.add(joins.into_iter().chain([!folded]));
                 folded
@@ -122,9 +148,7 @@ impl<'a> Refit<'a> {
         })
     }
 
-    fn search(&mut self, wanted: Lit, judge: &mut Judge<'_>) -> Option<Draft> {
-        // A goal that is hard to settle must leave work for the others.
-        let reserve = judge.budget.left() / 4 * 3;
+    fn search(&mut self, wanted: Lit, reserve: u64, judge: &mut Judge<'_>) -> Option<Draft> {
         while judge.budget.left() > reserve {
             let mut runner = Runner::new(self.model);
             for witness in &judge.witnesses[self.allowed..] {
@@ -133,9 +157,7 @@ impl<'a> Refit<'a> {
                 self.sat.pay(&mut judge.budget)?;
             }
             self.allowed = judge.witnesses.len();
-            if !self.sat.solve(&[wanted], &mut judge.budget) {
-                return None;
-            }
+            self.sat.solve(wanted, &mut judge.budget)?;
             let Some(classes) = self.classes() else {
                 continue;
             };

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use ta_core::{Clock, Constraint, Edge, Location};
 
-use super::judge::Judge;
+use super::{judge::Judge, likeness::ranked_pairs, merger::weight};
 use crate::tidy::{self, Draft};
 
 /// Tries one edit, and tells whether it was kept.
@@ -48,8 +48,25 @@ pub(super) fn widen_guards(model: &mut Draft, judge: &mut Judge<'_>) {
     }
 }
 
+/// Merges locations and edges that need no change of clocks, which needs no solver either.
+pub(super) fn merge_copies(model: &mut Draft, judge: &mut Judge<'_>) {
+    let before = weight(model);
+    let mut gone = vec![false; model.locations.len()];
+    for (p, q) in ranked_pairs(model, &mut judge.budget).unwrap_or_default() {
+        if !gone[p] && !gone[q] {
+            gone[q] = redirect(model, judge, q, p);
+            gone[p] = !gone[q] && redirect(model, judge, p, q);
+        }
+    }
+    tidy::simplify(model, &mut judge.budget);
+    join_edges(model, judge);
+    if weight(model) < before {
+        widen_guards(model, judge);
+    }
+}
+
 /// Lets one edge, under the bounds that it shares with a second, do the job of both.
-pub(super) fn join_edges(model: &mut Draft, judge: &mut Judge<'_>) {
+fn join_edges(model: &mut Draft, judge: &mut Judge<'_>) {
     let mut first = 0;
     while first < model.edges.len() && judge.budget.left() > 0 {
         let joined = siblings(model, first).into_iter().any(|second| {
@@ -82,19 +99,17 @@ pub(super) fn siblings(model: &Draft, position: usize) -> Vec<usize> {
         .collect()
 }
 
-/// Leads the edges into one location to the other instead, whichever way round works.
-pub(super) fn redirect(model: &mut Draft, judge: &mut Judge<'_>, (p, q): (usize, usize)) -> bool {
-    [(q, p), (p, q)].into_iter().any(|(old, new)| {
-        attempt(model, judge, |draft| {
-            draft.edges.retain(|edge| edge.source.index() != old);
-            let targets = draft.edges.iter_mut().map(|edge| &mut edge.target);
-            for end in targets
-                .chain([&mut draft.initial])
-                .filter(|end| end.index() == old)
-            {
-                *end = Location::new(new);
-            }
-        })
+/// Leads the edges into one location to the other instead.
+fn redirect(model: &mut Draft, judge: &mut Judge<'_>, old: usize, new: usize) -> bool {
+    attempt(model, judge, |draft| {
+        draft.edges.retain(|edge| edge.source.index() != old);
+        let targets = draft.edges.iter_mut().map(|edge| &mut edge.target);
+        for end in targets
+            .chain([&mut draft.initial])
+            .filter(|end| end.index() == old)
+        {
+            *end = Location::new(new);
+        }
     })
 }
 

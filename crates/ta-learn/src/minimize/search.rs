@@ -1,172 +1,132 @@
 //! The order in which smaller models are sought, and which one is kept.
 
 use rustc_hash::FxHashSet;
+use ta_core::Location;
 
 use super::{
     judge::Judge,
-    likeness::ranked_pairs,
-    refit::{Goal, Refit},
+    merger::{Merger, weight},
     rewrite,
     unknowns::Vocabulary,
 };
 use crate::tidy::{self, Draft};
 
-/// How many pairs in a row may fail to merge, for each location, before the rest are passed over.
-const PATIENCE: usize = 8;
+/// With more edges than this, the edits that need no solver come first of all.
+const MANY_EDGES: usize = 80;
+/// How many steps of the past an unfolded location may remember, and the most edges that result.
+const UNFOLDINGS: usize = 3;
+const MOST_UNFOLDED_EDGES: usize = 60;
 
-/// What a reader has to take in.
-fn weight(model: &Draft) -> usize {
-    let constraints = model.edges.iter().flat_map(|edge| edge.guard.constraints());
-    let guards: usize = constraints
-        .map(|c| if c.is_diagonal() { 3 } else { 1 })
-        .sum();
-    3 * model.clocks.len() + 2 * model.locations.len() + 2 * model.edges.len() + guards
-}
-
-/// Shrinks a tidy model.
-pub(super) fn search(mut model: Draft, judge: &mut Judge<'_>) -> Draft {
+/// Shrinks a tidy model. The result has no more clocks, and no more locations and edges unless
+/// `may_grow` allows those as the price of a clock.
+pub(super) fn search(mut model: Draft, may_grow: bool, judge: &mut Judge<'_>) -> Draft {
+    let given = model.clone();
     let full = Vocabulary::of(&model);
     let plain = full.without_differences();
     rewrite::fuse_clocks(&mut model, judge);
+    if model.edges.len() > MANY_EDGES {
+        rewrite::merge_copies(&mut model, judge);
+    }
     rewrite::widen_guards(&mut model, judge);
-    let mut vocabulary = &plain;
-    if has_differences(&model) {
-        match fit(&model, model.clocks.len(), &plain, judge) {
+    judge.add_samples();
+    let mut merger = Merger::new(&plain, judge);
+    let mut constraints = model.edges.iter().flat_map(|edge| edge.guard.constraints());
+    if constraints.any(|constraint| constraint.is_diagonal()) {
+        match merger.fit(&model, model.clocks.len()) {
             Some(fitted) => model = fitted,
-            None => vocabulary = &full,
+            None => merger.vocabulary = &full,
         }
     }
 
     // Clocks go first, or a spare one would be spent on telling unrelated locations apart.
     let mut roomier = None;
-    while let Some(fewer) = model.clocks.len().checked_sub(1) {
-        let Some(fitted) = fit(&model, fewer, vocabulary, judge) else {
-            break;
-        };
+    while let Some(fitted) = merger.drop_clock(&model) {
         roomier = Some(std::mem::replace(&mut model, fitted));
     }
-    let mut best = merge(model, vocabulary, judge);
+    let mut best = merger.merge(model.clone());
     // But the last clock to go may have been worth several locations.
-    if let Some(roomier) = roomier {
-        let other = merge(roomier, vocabulary, judge);
-        if weight(&other) < weight(&best) {
+    let mut others = Vec::from_iter(roomier.map(|roomier| merger.merge(roomier)));
+    // And the next may be worth less than the locations that would do its job.
+    while let Some(fitted) = drop_clock_by_unfolding(&model, &mut merger) {
+        model = merger.merge(fitted);
+        others.push(model.clone());
+    }
+    for other in others {
+        let fits = other.locations.len() <= given.locations.len()
+            && other.edges.len() <= given.edges.len();
+        if weight(&other) < weight(&best) && (fits || may_grow) {
             best = other;
         }
     }
-    edit(&mut best, judge);
+    best = merger.drop_resets(best);
+    rewrite::merge_copies(&mut best, judge);
+    drop_primes(&mut best.locations, &given.locations);
     best
 }
 
-fn has_differences(model: &Draft) -> bool {
-    let mut constraints = model.edges.iter().flat_map(|edge| edge.guard.constraints());
-    constraints.any(|constraint| constraint.is_diagonal())
+/// Lets a copy that outlived its original take the name.
+fn drop_primes(names: &mut [String], given: &[String]) {
+    let given: FxHashSet<_> = given.iter().collect();
+    for position in 0..names.len() {
+        let name = &names[position];
+        if !given.contains(name) {
+            let plain = name.trim_end_matches('\'').len();
+            let mut shorter = (plain..name.len()).map(|length| name[..length].to_owned());
+            if let Some(free) = shorter.find(|short| !names.contains(short)) {
+                names[position] = free;
+            }
+        }
+    }
 }
 
-fn fit(
-    model: &Draft,
-    clocks: usize,
-    vocabulary: &Vocabulary,
-    judge: &mut Judge<'_>,
-) -> Option<Draft> {
-    let mut fitted = Refit::new(model, clocks, vocabulary, judge)?.solve(Goal::Fit, judge)?;
-    rewrite::widen_guards(&mut fitted, judge);
-    Some(fitted)
+fn drop_clock_by_unfolding(model: &Draft, merger: &mut Merger<'_, '_>) -> Option<Draft> {
+    let mut unfolded = model.clone();
+    for _ in 0..UNFOLDINGS {
+        unfolded = unfold(&unfolded)?;
+        tidy::simplify(&mut unfolded, &mut merger.judge.budget);
+        if unfolded.edges.len() > MOST_UNFOLDED_EDGES {
+            return None;
+        }
+        if unfolded.clocks.len() < model.clocks.len() {
+            return Some(unfolded);
+        }
+        if let Some(fitted) = merger.drop_clock(&unfolded) {
+            return Some(fitted);
+        }
+    }
+    None
 }
 
-/// Merges locations and then joins edges, with the clocks that the model has.
-fn merge(mut model: Draft, vocabulary: &Vocabulary, judge: &mut Judge<'_>) -> Draft {
-    let mut merger = Merger {
-        clocks: model.clocks.len(),
-        vocabulary,
-        hopeless: FxHashSet::default(),
+/// Gives each edge its own copy of its target, unless that makes far too many edges.
+fn unfold(model: &Draft) -> Option<Draft> {
+    let outgoing = model.edges_by(|edge| edge.source);
+    let targets = model.edges.iter().map(|edge| edge.target);
+    let originals: Vec<_> = targets
+        .chain([model.initial])
+        .map(Location::index)
+        .collect();
+    let edges: usize = originals.iter().map(|&l| outgoing[l].len()).sum();
+    if edges > 2 * MOST_UNFOLDED_EDGES {
+        return None;
+    }
+    let mut unfolded = Draft {
+        locations: Vec::new(),
+        accepting: originals.iter().map(|&l| model.accepting[l]).collect(),
+        initial: Location::new(model.edges.len()),
+        edges: Vec::new(),
+        ..model.clone()
     };
-    while let Some(smaller) = merger.merge_one(&model, judge) {
-        model = smaller;
-    }
-    while let Some(smaller) = merger.join_one(&model, judge) {
-        model = smaller;
-    }
-    model
-}
-
-struct Merger<'a> {
-    clocks: usize,
-    vocabulary: &'a Vocabulary,
-    /// By name, since positions change. Further merges make no merge easier.
-    hopeless: FxHashSet<[String; 2]>,
-}
-
-impl Merger<'_> {
-    fn merge_one(&mut self, model: &Draft, judge: &mut Judge<'_>) -> Option<Draft> {
-        let mut refit = Refit::new(model, self.clocks, self.vocabulary, judge)?;
-        let mut by_time_alone = Vec::new();
-        let pairs = ranked_pairs(model, &mut judge.budget)?;
-        for (p, q) in pairs.into_iter().take(PATIENCE * model.locations.len()) {
-            let mut names = [p, q].map(|location| model.locations[location].clone());
-            names.sort_unstable();
-            if self.hopeless.contains(&names) {
-                continue;
-            }
-            let Some(merged) = refit.solve(Goal::Merge(p, q), judge) else {
-                self.hopeless.insert(names);
-                continue;
-            };
-            // Shared edges are evidence of a copy. A merge without any may be an accident that
-            // stands in the way of better ones, so it waits.
-            let folded = if merged.edges.len() < model.edges.len() {
-                Some(merged)
-            } else {
-                by_time_alone.push(merged);
-                refit.solve(Goal::Fold(p, q), judge)
-            };
-            if let Some(lighter) = folded.and_then(|folded| if_lighter(folded, model, judge)) {
-                return Some(lighter);
-            }
+    for (copy, &original) in originals.iter().enumerate() {
+        let mut name = model.locations[original].clone();
+        while unfolded.locations.contains(&name) {
+            name.push('\'');
         }
-        by_time_alone
-            .into_iter()
-            .find_map(|merged| if_lighter(merged, model, judge))
-    }
-
-    fn join_one(&self, model: &Draft, judge: &mut Judge<'_>) -> Option<Draft> {
-        let mut pairs = Vec::new();
-        for (e, edge) in model.edges.iter().enumerate() {
-            let later = rewrite::siblings(model, e).into_iter().filter(|&f| e < f);
-            pairs.extend(
-                later
-                    .filter(|&f| model.edges[f].target == edge.target)
-                    .map(|f| (e, f)),
-            );
-            judge.budget.spend(pairs.len() / 16)?;
-        }
-        pairs.first()?;
-        let mut refit = Refit::new(model, self.clocks, self.vocabulary, judge)?;
-        pairs
-            .into_iter()
-            .find_map(|(e, f)| if_lighter(refit.solve(Goal::Join(e, f), judge)?, model, judge))
-    }
-}
-
-fn if_lighter(mut candidate: Draft, model: &Draft, judge: &mut Judge<'_>) -> Option<Draft> {
-    rewrite::widen_guards(&mut candidate, judge);
-    (weight(&candidate) <= weight(model)).then_some(candidate)
-}
-
-/// The edits that need no solver, for what it could not take on.
-fn edit(model: &mut Draft, judge: &mut Judge<'_>) {
-    let before = weight(model);
-    let mut gone = vec![false; model.locations.len()];
-    let pairs = ranked_pairs(model, &mut judge.budget).unwrap_or_default();
-    for (p, q) in pairs.into_iter().take(PATIENCE * gone.len()) {
-        if !gone[p] && !gone[q] && rewrite::redirect(model, judge, (p, q)) {
-            let is_entered =
-                model.initial.index() == p || model.edges.iter().any(|e| e.target.index() == p);
-            gone[if is_entered { q } else { p }] = true;
+        unfolded.locations.push(name);
+        for &position in &outgoing[original] {
+            let mut edge = model.edges[position].clone();
+            (edge.source, edge.target) = (Location::new(copy), Location::new(position));
+            unfolded.edges.push(edge);
         }
     }
-    tidy::simplify(model, &mut judge.budget);
-    rewrite::join_edges(model, judge);
-    if weight(model) < before {
-        rewrite::widen_guards(model, judge);
-    }
+    Some(unfolded)
 }

@@ -73,6 +73,32 @@ fn a_difference_gives_way_to_the_bound_that_it_stands_for() {
 }
 
 #[test]
+fn a_clock_that_only_remembers_the_location_gives_way_to_one() {
+    let edges = [
+        ("p", "a", "x < 7", "x", "q"),
+        ("p", "a", "x >= 7 && y < 2", "x", "q"),
+        ("q", "a", "x >= 20", "y", "p"),
+    ];
+    let model = model("p q", "p q", &edges);
+    assert_eq!(size(&shrink(&model, &mut || false)), [3, 1, 3]);
+    // A caller's own model never gains a location.
+    assert_eq!(minimized_size(&model)[0], 2);
+}
+
+#[test]
+fn each_clock_is_reset_by_as_few_edges_as_will_do() {
+    let edges = [
+        ("p", "a", "x < 8", "x", "q"),
+        ("q", "b", "x < 1 && y > 4", "x y", "p"),
+    ];
+    let small = minimize(&model("p q", "p", &edges));
+    assert!(
+        small.edges().iter().all(|edge| edge.reset.len() == 1),
+        "{small}"
+    );
+}
+
+#[test]
 fn random_models_keep_their_language_and_never_grow() {
     for seed in 0..150 {
         let model = random_model(seed);

@@ -168,9 +168,13 @@ impl<'a> Unknowns<'a> {
         Self { resets, sides }
     }
 
+    pub fn reset(&self, edge: usize, clock: Clock) -> Lit {
+        self.resets[edge][clock.index()]
+    }
+
     /// A literal that makes two edges of one action have the same guard and resets.
     pub fn equal(&self, e: usize, f: usize, sat: &mut Sat) -> Lit {
-        let equal = sat.variable(false);
+        let equal = sat.way();
         let all = |edge: usize| {
             let demands = self.sides[edge].iter().flat_map(|side| &side.demands);
             demands.chain(&self.resets[edge])
@@ -186,7 +190,7 @@ impl<'a> Unknowns<'a> {
     pub fn apart(&self, e: usize, f: usize, sat: &mut Sat) -> Vec<Lit> {
         let mut ways = Vec::new();
         for (position, side) in self.sides[e].iter().enumerate() {
-            let way = sat.variable(false);
+            let way = sat.way();
             // At every gap between bounds, one edge ends before it or the other starts after it.
             let ends = [None].into_iter().chain(side.demands.iter().map(Some));
             let starts = self.sides[f][position ^ 1].demands.iter().rev().map(Some);
@@ -250,7 +254,9 @@ impl<'a> Unknowns<'a> {
                     for (left, premises) in &lefts {
                         let excludes = side.excludes(witness.gap(right, *left));
                         if let Some(excludes) = excludes.filter(|_| excludes != last) {
-                            sat.add(premises.iter().copied().chain(premise).chain([!excludes]));
+                            sat.add_once(
+                                premises.iter().copied().chain(premise).chain([!excludes]),
+                            );
                         }
                         last = excludes;
                     }
@@ -263,7 +269,7 @@ impl<'a> Unknowns<'a> {
     pub fn failures(&self, witness: &Witness, path: &[usize], sat: &mut Sat) -> Vec<Lit> {
         let mut ways = Vec::new();
         for side in &self.sides[path[path.len() - 1]] {
-            let way = sat.variable(false);
+            let way = sat.way();
             let rights = self.no_later(path, side.axis.1);
             for (left, premise) in self.no_earlier(path, side.axis.0) {
                 // The value is at most this gap.
