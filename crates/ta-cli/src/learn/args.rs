@@ -164,6 +164,9 @@ pub struct TestingArgs {
     /// The random walks for each hypothesis
     #[arg(long, value_name = "N", default_value_t = Testing::DEFAULT_WALKS)]
     pub walks: u64,
+    /// The longest wait in a test, in time units, unless a bound of the model calls for more
+    #[arg(long, value_name = "N")]
+    pub max_delay: Option<u64>,
     /// Also sample until the model's error is this small with this confidence, such as 0.01,0.99
     #[arg(long, value_name = "ERROR,CONFIDENCE", value_parser = units::pac)]
     pub pac: Option<(f64, f64)>,

@@ -186,6 +186,9 @@ fn testing(args: &TestingArgs, actions: &[Action]) -> Result<Testing, Failure> {
         testing = testing.words(files::read_words(path, actions)?);
     }
     testing = testing.coverage(args.coverage).random_walks(args.walks);
+    if let Some(units) = args.max_delay {
+        testing = testing.max_delay(units);
+    }
     if let Some((error, confidence)) = args.pac {
         testing = testing.pac(error, confidence);
     }

@@ -1,6 +1,16 @@
 //! `ta learn` when all goes well, or is refused at once.
 
+use ta_learn::{Time, TimedWord};
+
 use crate::harness::Sandbox;
+
+fn asked_words(here: &Sandbox) -> Vec<TimedWord> {
+    let word = |(_, request): (String, String)| {
+        let request: serde_json::Value = serde_json::from_str(&request).unwrap();
+        serde_json::from_value(request["word"].clone()).unwrap()
+    };
+    here.take_queries().into_iter().map(word).collect()
+}
 
 #[test]
 fn every_learner_learns_a_model_file() {
@@ -86,9 +96,7 @@ fn what_is_known_shapes_the_queries() {
         "learn -o out.json --resolution 1/100 --walks 50 -- python3 door.py",
         0,
     );
-    for (_, request) in here.take_queries() {
-        let request: serde_json::Value = serde_json::from_str(&request).unwrap();
-        let word: ta_learn::TimedWord = serde_json::from_value(request["word"].clone()).unwrap();
+    for word in asked_words(&here) {
         assert!(word.iter().all(|step| 100 % step.delay.denominator() == 0));
     }
 
@@ -100,6 +108,24 @@ fn what_is_known_shapes_the_queries() {
         here.json("r.json")["membership_queries"].as_u64()
     };
     assert!(queries("--prefix-closed") < queries(""));
+}
+
+#[test]
+fn the_waits_of_tests_can_be_limited() {
+    let here = Sandbox::new();
+    let waits_long = |options| {
+        here.ta(
+            &format!("learn --coverage 500 --walks 500 {options} -- python3 door.py"),
+            0,
+        );
+        let words = asked_words(&here);
+        words
+            .iter()
+            .flatten()
+            .any(|step| step.delay > Time::from(100))
+    };
+    assert!(waits_long(""));
+    assert!(!waits_long("--max-delay 10"));
 }
 
 #[test]
