@@ -139,11 +139,11 @@ fn a_descendant_in_another_group_is_ended_too() {
     if !std::path::Path::new("/proc/thread-self/children").exists() {
         return;
     }
-    for (fault, status) in [("die", 4), ("hang", 4), ("flaky", 0)] {
+    for (fault, status) in [("--fault die", 4), ("--fault hang", 4), ("", 0)] {
         let here = Sandbox::new();
         here.write(
             "loose.sh",
-            format!("setsid sleep 600 & exec python3 door.py --fault {fault}"),
+            format!("setsid sleep 600 & exec python3 door.py {fault}"),
         );
         let start = Instant::now();
         here.ta(
