@@ -4,6 +4,7 @@ use ta_core::Overflow;
 
 use super::{
     bisect::bisect,
+    blame::blame,
     samples::{Samples, Span, WordId},
     schedule::Schedule,
     word::{Ticks, UNIT, Word},
@@ -19,8 +20,11 @@ pub(super) fn find_cut(
 ) -> Result<(), Halt> {
     let inside = untie(samples, schedule, inside)?;
     let [inside, outside] = bisect(samples, [inside, outside], suspects)?;
-    let outside = sharpen(samples, inside, outside)?;
-    samples.add_cut(inside, outside)
+    let mut nearby = Vec::new();
+    let outside = sharpen(samples, inside, outside, &mut nearby)?;
+    let cut = blame(samples, [inside, outside], &nearby)?;
+    samples.add_cut(cut);
+    Ok(())
 }
 
 /// Moves timestamps with equal fractional parts apart while the word stays accepted, so that two
@@ -103,7 +107,13 @@ impl Gaps {
 }
 
 /// Moves the rejected word towards the accepted one, gap by gap, while it stays rejected.
-fn sharpen(samples: &mut Samples, inside: WordId, mut outside: WordId) -> Result<WordId, Halt> {
+/// The accepted words that it meets go into `nearby`.
+fn sharpen(
+    samples: &mut Samples,
+    inside: WordId,
+    mut outside: WordId,
+    nearby: &mut Vec<WordId>,
+) -> Result<WordId, Halt> {
     let (a, b) = (samples.word(inside), samples.word(outside));
     let open = if a.ties().len() > b.ties().len() {
         a
@@ -129,7 +139,10 @@ fn sharpen(samples: &mut Samples, inside: WordId, mut outside: WordId) -> Result
         let asked = samples.ask(gaps.word(&nearer)?)?;
         if !samples.accepted(asked) {
             (outside, closed) = (asked, nearer);
-        } else if batch.len() > 1 {
+            continue;
+        }
+        nearby.push(asked);
+        if batch.len() > 1 {
             let (first, second) = batch.split_at(batch.len() / 2);
             batches.extend([first, second]);
         }

@@ -1,7 +1,7 @@
 //! Merging locations and edges that look alike, with the clocks fitted anew.
 
 use super::{
-    clocks::{Fit, Needs},
+    clocks::{Needs, Terms, fit},
     folding::Folding,
     model::{EdgeId, LocationId, Model},
     state::State,
@@ -133,21 +133,22 @@ pub(super) fn merge(
     };
     // With a clock of its own almost any merge fits, so a new clock needs strong signs.
     let clocks = state.model.clocks;
-    let spare = state
-        .samples
-        .settings
-        .hints
-        .clocks
-        .map_or(signs >= 2, |known| clocks < known);
-    let Ok(mut fit) = Fit::new(
-        state,
-        needs,
-        &folding,
-        clocks + usize::from(spare && signs > 0),
-    ) else {
+    let spare = signs >= 2
+        && state
+            .samples
+            .settings
+            .hints
+            .clocks
+            .is_none_or(|known| clocks < known);
+    let terms = Terms {
+        clocks: clocks + usize::from(spare),
+        mistakes: 0,
+        invent: signs >= 2,
+    };
+    let Ok(fit) = fit(state, needs, &folding, terms) else {
         return Ok(false);
     };
-    if fit.reject_all(state, 0) > 0 {
+    if fit.model.size() >= state.model.size() {
         return Ok(false);
     }
     if let Merge::Locations([a, b]) = merge
@@ -156,7 +157,7 @@ pub(super) fn merge(
     {
         return Ok(false);
     }
-    state.adopt(fit.model);
+    state.adopt_timed(fit);
     Ok(true)
 }
 
@@ -208,12 +209,11 @@ pub(super) fn drop_clock(state: &mut State, needs: &mut Needs) -> bool {
     let Some(fewer) = state.model.clocks.checked_sub(1) else {
         return false;
     };
-    let Ok(mut fit) = Fit::new(state, needs, &Folding::new(&state.model), fewer) else {
-        return false;
+    let terms = Terms {
+        clocks: fewer,
+        mistakes: 0,
+        invent: false,
     };
-    let agrees = fit.reject_all(state, 0) == 0;
-    if agrees {
-        state.adopt(fit.model);
-    }
-    agrees
+    let timed = fit(state, needs, &Folding::new(&state.model), terms);
+    timed.map(|timed| state.adopt_timed(timed)).is_ok()
 }

@@ -155,6 +155,19 @@ impl Model {
         self.accepting.len()
     }
 
+    /// How much there is to say about the model: what merging must lessen.
+    pub fn size(&self) -> usize {
+        let edges = || self.leaving.iter().flatten().map(|&edge| &self.edges[edge]);
+        let locations = self
+            .entering()
+            .iter()
+            .skip(1)
+            .filter(|edges| !edges.is_empty())
+            .count();
+        let parts: usize = edges().map(|edge| 1 + edge.guard.0.len()).sum();
+        parts + locations + 4 * self.clocks
+    }
+
     pub fn add_location(&mut self) -> LocationId {
         self.accepting.push(false);
         self.leaving.push(Vec::new());

@@ -1,23 +1,22 @@
 //! Making the hypothesis reject a word that it wrongly accepts.
 
+use std::cmp::Reverse;
+
 use super::{
-    clocks::{Fit, Misfit, Needs},
+    clocks::{Misfit, Needs, Terms, fit},
     cut::find_cut,
     folding::Folding,
     model::{EdgeId, MAX_CLOCKS, Model, Test},
     samples::{Span, WordId},
-    schedule::EXTREMES,
+    schedule::{EXTREMES, Schedule},
     state::State,
 };
 use crate::oracle::Halt;
 
 /// Takes one step towards rejecting the word: a new test if an accepted word takes the same path,
 /// and a new location otherwise.
-pub(super) fn refine(state: &mut State, id: WordId) -> Result<(), Halt> {
+pub(super) fn refine(state: &mut State, id: WordId, inside: WordId) -> Result<(), Halt> {
     let path = state.routes.path(id).to_vec();
-    let Some(inside) = nearest_accepted(state, id) else {
-        return separate(state, &path);
-    };
     let unexplained = state.samples.cuts.iter().position(|cut| {
         state.routes.path(cut.inside) == path
             && state.routes.path(cut.outside) == path
@@ -31,23 +30,31 @@ pub(super) fn refine(state: &mut State, id: WordId) -> Result<(), Halt> {
         state.catch_up();
     }
     let newest = unexplained.unwrap_or(state.samples.cuts.len() - 1);
-    if let Err(Misfit { cut }) = retime(state) {
+    if let Err(Misfit { cut }) = retime(state, MAX_CLOCKS, usize::MAX) {
         split(state, cut.unwrap_or(newest));
     }
     Ok(())
 }
 
 /// Fits the clocks anew to the present routes.
-fn retime(state: &mut State) -> Result<(), Misfit> {
-    let folding = Folding::new(&state.model);
-    let mut fit = Fit::new(state, &mut Needs::new(state), &folding, MAX_CLOCKS)?;
-    fit.reject_all(state, usize::MAX);
-    state.adopt(fit.model);
+fn retime(state: &mut State, clocks: usize, mistakes: usize) -> Result<(), Misfit> {
+    let terms = Terms {
+        clocks,
+        mistakes,
+        invent: false,
+    };
+    let timed = fit(
+        state,
+        &mut Needs::new(state),
+        &Folding::new(&state.model),
+        terms,
+    )?;
+    state.adopt_timed(timed);
     Ok(())
 }
 
 /// The accepted word on the same path that differs least.
-fn nearest_accepted(state: &State, id: WordId) -> Option<WordId> {
+pub(super) fn nearest_accepted(state: &State, id: WordId) -> Option<WordId> {
     let (word, path) = (state.samples.word(id), state.routes.path(id));
     let visits = state.routes.traffic[*path.last()?].visits.iter();
     let same = visits.filter(|v| v.step == path.len() && state.routes.path(v.word) == path);
@@ -71,6 +78,18 @@ fn suspects(model: &Model, path: &[EdgeId]) -> Vec<Span> {
         }
     }
     spans
+}
+
+/// Asks about a few words of the schedule, and tells whether one is newly known to be accepted.
+fn any_accepted(state: &mut State, schedule: &Schedule, step: usize) -> Result<bool, Halt> {
+    let [late, early] = EXTREMES.map(|extreme| schedule.extreme(step, extreme));
+    for word in [schedule.middle()?, early?, late?].into_iter().flatten() {
+        let known = state.samples.len();
+        if state.ask(word)? && state.samples.len() > known {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Divides the edge of a cut that some of its accepted words do not obey.
@@ -109,7 +128,8 @@ fn split(state: &mut State, cut: usize) {
 
 /// No accepted word takes this path. Finds the longest end of it that one does take, and asks
 /// about a step more. If that is rejected too, a location stands for two.
-fn separate(state: &mut State, path: &[EdgeId]) -> Result<(), Halt> {
+pub(super) fn separate(state: &mut State, id: WordId) -> Result<(), Halt> {
+    let path = &state.routes.path(id).to_vec();
     let end = path
         .last()
         .map_or(0, |&edge| state.model.edges[edge].target);
@@ -117,7 +137,7 @@ fn separate(state: &mut State, path: &[EdgeId]) -> Result<(), Halt> {
         .filter(|&id| state.samples.accepted(id) && state.routes.end(id) == Some(end));
     let witness = accepted
         .map(|id| state.routes.path(id))
-        .max_by_key(|other| (shared_end(path, other), std::cmp::Reverse(other.len())));
+        .max_by_key(|other| (shared_end(path, other), Reverse(other.len())));
     let witness = witness.unwrap_or_default().to_vec();
     let shared = shared_end(path, &witness);
     let (start, rest) = path.split_at(path.len() - shared);
@@ -132,23 +152,14 @@ fn separate(state: &mut State, path: &[EdgeId]) -> Result<(), Halt> {
         .find(|(schedule, _)| schedule.is_feasible());
     if let Some((schedule, tried)) = feasible {
         let step = (tried.len() - shared + 1).min(tried.len());
-        let [late, early] = EXTREMES.map(|extreme| schedule.extreme(step, extreme));
-        for word in [schedule.middle()?, early?, late?].into_iter().flatten() {
-            let known = state.samples.len();
-            if state.ask(word)? && state.samples.len() > known {
-                return Ok(());
-            }
+        if any_accepted(state, &schedule, step)? {
+            return Ok(());
         }
     }
     let wrong = state.mistakes(false).count();
-    let folding = Folding::new(&state.model);
-    if let Ok(mut fit) = Fit::new(state, &mut Needs::new(state), &folding, state.model.clocks)
-        && fit.reject_all(state, wrong - 1) < wrong
-    {
-        state.adopt(fit.model);
-        return Ok(());
+    if retime(state, state.model.clocks, wrong - 1).is_err() {
+        part_ways(state, path, &witness);
     }
-    part_ways(state, path, &witness);
     Ok(())
 }
 
@@ -179,5 +190,5 @@ fn part_ways(state: &mut State, a: &[EdgeId], b: &[EdgeId]) {
     model.renew(moved);
     state.adopt(model);
     // This drops the tests that the copy has no cuts for. A misfit shows again as a mistake.
-    let _ = retime(state);
+    let _ = retime(state, MAX_CLOCKS, usize::MAX);
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use ta_core::{Action, MAX_CONSTANT};
+use ta_core::{Action, Automaton, MAX_CONSTANT, Overflow};
 
 use super::{
     model::{Limit, Model},
@@ -86,17 +86,40 @@ impl<'a> Samples<'a> {
             .map(|(word, &accepted)| (word, accepted))
     }
 
-    /// Asks about the word, or about the nearest one that the system's clock can represent.
+    pub fn knows(&self, word: &Word) -> bool {
+        self.answers.contains_key(word)
+    }
+
+    /// The word itself, or the nearest one that the system's clock can represent.
+    fn askable(&self, word: Word) -> Result<Word, Overflow> {
+        match self.steps_per_unit {
+            Some(steps) => word.coarsened(steps),
+            None => Ok(word),
+        }
+    }
+
+    /// Asks about the word, as far as it is askable, unless the answer is known.
     pub fn ask(&mut self, word: Word) -> Result<WordId, Halt> {
-        let word = match self.steps_per_unit {
-            Some(steps) => word.coarsened(steps)?,
-            None => word,
-        };
+        let word = self.askable(word)?;
         if let Some(id) = self.answers.get_index_of(&word) {
             return Ok(id);
         }
         let accepted = self.oracle.accepts(&word.to_timed(self.alphabet()))?;
         self.record(word, accepted)
+    }
+
+    /// Asks about the words in one batch.
+    pub fn ask_all(&mut self, words: Vec<Word>) -> Result<(), Halt> {
+        let words = words.into_iter().map(|word| self.askable(word));
+        let words = words.collect::<Result<Vec<_>, _>>()?;
+        let timed: Vec<_> = words
+            .iter()
+            .map(|word| word.to_timed(self.alphabet()))
+            .collect();
+        for (word, accepted) in words.into_iter().zip(self.oracle.accepts_all(&timed)?) {
+            self.record(word, accepted)?;
+        }
+        Ok(())
     }
 
     fn record(&mut self, word: Word, accepted: bool) -> Result<WordId, Halt> {
@@ -113,7 +136,7 @@ impl<'a> Samples<'a> {
     }
 
     /// Asks whether the model is right, and records the counterexample if it is not.
-    pub fn confirms(&mut self, model: &Model) -> Result<Option<ta_core::Automaton>, Halt> {
+    pub fn confirms(&mut self, model: &Model) -> Result<Option<Automaton>, Halt> {
         let hypothesis = model.to_automaton(self.alphabet())?;
         let view = View {
             hypothesis: &hypothesis,
@@ -135,27 +158,10 @@ impl<'a> Samples<'a> {
         Ok(None)
     }
 
-    /// Records two words as a cut.
-    pub fn add_cut(&mut self, inside: WordId, outside: WordId) -> Result<(), Halt> {
-        let (a, b) = (self.word(inside), self.word(outside));
-        let pairs = (1..=a.len()).flat_map(|width| (width..=a.len()).map(move |j| (j - width, j)));
-        let span = |(since, step)| {
-            let limit = Limit::around(a.age(since, step), b.age(since, step));
-            (!limit.admits(b.age(since, step))).then_some(Span { since, step, limit })
-        };
-        let mut spans: Vec<Span> = pairs.filter_map(span).collect();
-        spans.retain(|span| span.limit.constant() <= MAX_CONSTANT);
-        let Some(first) = spans.first() else {
-            let cause = format!("the target has a constant past the limit of {MAX_CONSTANT}");
-            return Err(Halt::Unsupported(cause));
-        };
-        self.constants.insert(first.limit.constant());
-        self.cuts.push(Cut {
-            inside,
-            outside,
-            spans,
-        });
-        Ok(())
+    pub fn add_cut(&mut self, cut: Cut) {
+        self.constants
+            .extend(cut.spans.first().map(|span| span.limit.constant()));
+        self.cuts.push(cut);
     }
 
     /// A delay that is probably above every constant of the target.

@@ -1,6 +1,7 @@
 //! The hypothesis together with its evidence: what every stage works on.
 
 use super::{
+    clocks::Timed,
     model::{EdgeId, Model},
     routes::Routes,
     samples::{Samples, WordId},
@@ -13,6 +14,8 @@ pub(super) struct State<'a> {
     pub samples: Samples<'a>,
     pub model: Model,
     pub routes: Routes,
+    /// Rejected words that keep a test although no cut has shown it.
+    pub excused: Vec<WordId>,
 }
 
 impl<'a> State<'a> {
@@ -23,6 +26,7 @@ impl<'a> State<'a> {
             samples,
             model,
             routes,
+            excused: Vec::new(),
         }
     }
 
@@ -30,6 +34,11 @@ impl<'a> State<'a> {
     pub fn adopt(&mut self, mut model: Model) {
         self.routes = Routes::new(&mut model, &self.samples);
         self.model = model;
+    }
+
+    pub fn adopt_timed(&mut self, timed: Timed) {
+        self.excused = timed.excused;
+        self.adopt(timed.model);
     }
 
     /// Routes the words that were asked since the last time.

@@ -16,6 +16,7 @@ pub(super) use needs::Needs;
 use super::{
     folding::Folding,
     model::{Guard, MAX_CLOCKS, Model, Test},
+    samples::WordId,
     state::State,
     word::Word,
 };
@@ -27,30 +28,84 @@ pub(super) struct Misfit {
     pub cut: Option<usize>,
 }
 
-/// A model whose guards and resets meet all needs, and what each of its clocks has promised.
-pub(super) struct Fit {
+/// The rejected words that one fit may add a need for.
+const MAX_REJECTIONS: usize = 6;
+
+/// What a fit may use, and what it must reach.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Terms {
+    pub clocks: usize,
+    /// How many rejected words the model may still accept.
+    pub mistakes: usize,
+    /// Whether a rejected word may get a test that no cut has shown.
+    pub invent: bool,
+}
+
+/// The folded model with guards and resets that meet all needs. It stays close to the present
+/// timing, and takes more clocks than now only if it must.
+pub(super) fn fit(
+    state: &State,
+    needs: &mut Needs,
+    folding: &Folding,
+    terms: Terms,
+) -> Result<Timed, Misfit> {
+    let mut list = needs
+        .list(state, folding)
+        .map_err(|need| Misfit { cut: need.cut })?;
+    list.sort_by_key(|need| {
+        let is_new = need.choices.iter().all(|choice| choice.clock.is_none());
+        (need.cut.is_none(), need.choices.len() > 1, is_new)
+    });
+    let misfit = || Misfit { cut: None };
+    let mut fit = Fit::new(&folding.apply(&state.model), &list, terms.clocks).ok_or_else(misfit)?;
+    let (mut hopeless, mut excused, mut tries) = (Vec::new(), Vec::new(), 0);
+    while let Some(id) = fit.reject_all(state, &hopeless) {
+        let known = state.excused.contains(&id);
+        let mut better = None;
+        if known || tries < MAX_REJECTIONS && (terms.mistakes < usize::MAX) {
+            tries += usize::from(!known);
+            let word = (&fit.model, state.samples.word(id));
+            let need = needs.rejection(state, folding, word, terms.invent || known);
+            if !need.choices.is_empty() && !excused.contains(&id) {
+                list.push(need);
+                better = Fit::new(&fit.model, &list, fit.model.clocks);
+                list.truncate(list.len() - usize::from(better.is_none()));
+            }
+        }
+        match better {
+            Some(better) => {
+                fit = better;
+                excused.push(id);
+            }
+            None if hopeless.len() < terms.mistakes => hopeless.push(id),
+            None => return Err(misfit()),
+        }
+    }
+    excused.retain(|id| terms.invent || state.excused.contains(id));
+    Ok(Timed {
+        model: fit.model,
+        excused,
+    })
+}
+
+/// The result of a fit.
+pub(super) struct Timed {
     pub model: Model,
+    /// The rejected words for which it may have invented a test.
+    pub excused: Vec<WordId>,
+}
+
+/// A model whose guards and resets meet all needs, and what each of its clocks has promised.
+struct Fit {
+    model: Model,
     demands: Vec<Demand>,
     resets: Vec<EdgeSet>,
+    /// How often it may still change resets for a rejected word.
+    patience: usize,
 }
 
 impl Fit {
-    /// Times the folded model with at most `most` clocks. It stays close to the present timing,
-    /// and takes more clocks than now only if it must.
-    pub fn new(
-        state: &State,
-        needs: &mut Needs,
-        folding: &Folding,
-        most: usize,
-    ) -> Result<Self, Misfit> {
-        let mut needs = needs
-            .list(state, folding)
-            .map_err(|need| Misfit { cut: need.cut })?;
-        needs.sort_by_key(|need| {
-            let is_new = need.choices.iter().all(|choice| choice.clock.is_none());
-            (need.cut.is_none(), need.choices.len() > 1, is_new)
-        });
-        let folded = folding.apply(&state.model);
+    fn new(folded: &Model, needs: &[Need], most: usize) -> Option<Self> {
         let edges = folded.edges.len();
         let present = |clocks: usize| -> Vec<EdgeSet> {
             let resets =
@@ -59,16 +114,12 @@ impl Fit {
                 .map(|clock| (0..edges).filter(|&e| resets(clock, e)).collect())
                 .collect()
         };
-        for clocks in folded.clocks.min(most)..=most.min(MAX_CLOCKS) {
-            let fit = Self::assign(&folded, &needs, present(clocks), false).or_else(|| {
-                let resets = solve::solve(&needs, edges, &present(clocks))?;
-                Self::assign(&folded, &needs, resets, true)
-            });
-            if let Some(fit) = fit {
-                return Ok(fit);
-            }
-        }
-        Err(Misfit { cut: None })
+        (folded.clocks.min(most)..=most.min(MAX_CLOCKS)).find_map(|clocks| {
+            Self::assign(folded, needs, present(clocks), false).or_else(|| {
+                let resets = solve::solve(needs, edges, &present(clocks))?;
+                Self::assign(folded, needs, resets, true)
+            })
+        })
     }
 
     /// Gives each need in turn the clock that suits it best. Unless they are `settled`, the
@@ -111,6 +162,7 @@ impl Fit {
             edge.guard = guard;
         }
         let mut fit = Self {
+            patience: 4 * model.edges.len(),
             model,
             demands,
             resets,
@@ -143,33 +195,22 @@ impl Fit {
         false
     }
 
-    /// Makes the model reject the rejected words where resets allow it, and returns those that
-    /// it still accepts. It gives up once it has more than `tolerated` of them.
-    pub fn reject_all(&mut self, state: &State, tolerated: usize) -> usize {
-        let rejected = || {
-            state
-                .samples
-                .iter()
-                .filter(|sample| !sample.1)
-                .map(|sample| sample.0)
-        };
-        for _ in 0..4 {
-            let (mut changed, mut left) = (false, 0);
-            for word in rejected() {
-                if !self.model.accepts(word) {
+    /// Makes the model reject the rejected words, and returns the first for which resets are not
+    /// enough.
+    fn reject_all(&mut self, state: &State, hopeless: &[WordId]) -> Option<WordId> {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (id, (word, accepted)) in state.samples.iter().enumerate() {
+                if accepted || !self.model.accepts(word) || hopeless.contains(&id) {
                     continue;
                 }
-                let helped = self.reject(word);
-                changed |= helped;
-                left += usize::from(!helped);
-                if left > tolerated {
-                    return left;
+                if self.patience == 0 || !self.reject(word) {
+                    return Some(id);
                 }
-            }
-            if !changed {
-                return left;
+                self.patience -= 1;
+                changed = true;
             }
         }
-        rejected().filter(|word| self.model.accepts(word)).count()
+        None
     }
 }

@@ -6,9 +6,10 @@ use smallvec::{SmallVec, smallvec};
 use super::demand::Demand;
 use crate::auto::{
     folding::Folding,
-    model::{EdgeId, Limit, Test},
+    model::{EdgeId, Limit, Model, Test},
     samples::{Cut, Span},
     state::State,
+    word::Word,
 };
 
 /// One way to meet a need: some limits, all on one clock that meets the demand.
@@ -48,7 +49,11 @@ impl Needs {
             if state.routes.end(cut.inside).is_none() {
                 continue;
             }
-            let choices: Vec<_> = cut.spans.iter().map(|&s| anchored(state, cut, s)).collect();
+            let choices: Vec<_> = cut
+                .spans
+                .iter()
+                .map(|&span| anchored(state, cut, span))
+                .collect();
             if seen.insert(choices.clone()) {
                 if let [only] = choices.as_slice() {
                     needs.certain[only.limits[0].0].push(needs.cuts.len());
@@ -141,6 +146,52 @@ impl Needs {
                     limits,
                     demand,
                     clock,
+                },
+            )
+        });
+        Need {
+            cut: None,
+            choices: choices.collect(),
+        }
+    }
+
+    /// The need to reject a word that the folded model accepts: by a limit that its path has
+    /// already or, if `invent` allows it, by the weakest new one.
+    pub(super) fn rejection(
+        &mut self,
+        state: &State,
+        folding: &Folding,
+        (model, word): (&Model, &Word),
+        invent: bool,
+    ) -> Need {
+        let path = model.path(word);
+        let mut limits = Vec::new();
+        for (index, &edge) in path.iter().enumerate() {
+            limits.extend(
+                model.edges[edge]
+                    .guard
+                    .tests()
+                    .iter()
+                    .map(|test| (index, test.limit)),
+            );
+        }
+        for step in (1..=path.len()).filter(|_| invent) {
+            for age in (0..step).rev().map(|since| word.age(since, step)) {
+                let excluding = [age - 1, age + 1].map(|side| Limit::around(age, side).negated());
+                limits.extend(excluding.map(|limit| (step - 1, limit)));
+            }
+        }
+        let choices = limits.into_iter().filter_map(|(index, limit)| {
+            let mut demand = Demand::default();
+            demand.bound(word, &path[..index], limit.negated());
+            let limits = smallvec![(path[index], limit)];
+            self.complete(
+                state,
+                folding,
+                &Choice {
+                    limits,
+                    demand,
+                    clock: None,
                 },
             )
         });
