@@ -14,6 +14,8 @@ pub(crate) enum Halt {
     Overflow,
     /// The algorithm cannot go on with this teacher or these settings, for this reason.
     Unsupported(String),
+    /// The teacher's resets do not explain its other answers, as this says.
+    WrongResets(String),
     /// The algorithm made an ill-formed hypothesis, which is a bug.
     Build(BuildError),
 }

@@ -75,6 +75,27 @@ impl Timestamps {
     }
 }
 
+/// What alike words have in common. For each step: the whole part of its timestamp, and `2n` if its
+/// fractional part is the `n`th of the earlier ones, or `2n + 1` if it lies just above that.
+pub(crate) fn timing(word: &[Step]) -> Option<Vec<(u64, usize)>> {
+    let mut earlier = vec![0];
+    let place = |(whole, part): (i128, i128)| {
+        let rank = match earlier.binary_search(&part) {
+            Ok(same) => 2 * same,
+            Err(above) => {
+                earlier.insert(above, part);
+                2 * above - 1
+            }
+        };
+        Some((u64::try_from(whole).ok()?, rank))
+    };
+    Timestamps::of(word)?
+        .stamps
+        .into_iter()
+        .map(place)
+        .collect()
+}
+
 /// A word that a system's clock cannot play.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(

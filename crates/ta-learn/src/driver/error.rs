@@ -48,6 +48,13 @@ pub enum LearnError<E> {
         /// The position of the action, from 0.
         step: usize,
     },
+    /// The resets that the teacher reports do not explain its other answers.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    WrongResets {
+        /// The words that show it.
+        cause: String,
+    },
     /// The system's clock is too coarse for a word that the learner needs.
     #[error(transparent)]
     TooFine(TooFine),

@@ -63,6 +63,7 @@ fn run<T: Teacher>(
         Ok(_) | Err(Halt::Ended) => {}
         Err(Halt::Overflow) => return Err(LearnError::Overflow(Default::default())),
         Err(Halt::Unsupported(reason)) => return Err(LearnError::settings(reason)),
+        Err(Halt::WrongResets(cause)) => return Err(LearnError::WrongResets { cause }),
         Err(Halt::Build(error)) => return Err(LearnError::Hypothesis(error)),
     }
     let unchecked = || {

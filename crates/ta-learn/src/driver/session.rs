@@ -134,6 +134,9 @@ impl<'a, T: Teacher> Session<'a, T> {
         }
         let accepted = self.accepts(&word)?;
         if hypothesis.accepts(&word)? == accepted {
+            // The cache may have inferred that answer, from a hint or from another word.
+            let checked = self.teacher.verify(&word);
+            self.settle(checked)?;
             return Err(self.fail(LearnError::FalseCounterexample { word, accepted }));
         }
         Ok(word)

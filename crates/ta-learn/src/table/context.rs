@@ -105,7 +105,7 @@ impl<'a> Shared<'a> {
                 let words: Vec<_> = words
                     .map(|w| self.store.words.timed(w).to_string())
                     .collect();
-                Halt::Unsupported(format!(
+                Halt::WrongResets(format!(
                     "the teacher treats `{}` differently, but under the resets that it reports no \
                      guard with integer constants tells them apart",
                     words.join("` and `")

@@ -230,3 +230,22 @@ fn bad_settings_are_refused_before_any_query() {
         .learn_with_resets(&mut ModelTeacher::new(&door()));
     assert!(matches!(mismatch, Err(LearnError::Settings(_))));
 }
+
+#[test]
+fn a_false_claim_that_rejected_words_stay_rejected_is_named() {
+    let target = Automaton::builder()
+        .actions(["a"])
+        .locations(["p", "q"])
+        .accepting(["q"])
+        .edge("p", "a", "true", &[], "q")
+        .build()
+        .unwrap();
+    let error = Learner::new()
+        .prefix_closed(true)
+        .learn(&mut ModelTeacher::new(&target))
+        .unwrap_err();
+    assert!(
+        error.to_string().ends_with("rejected ε and accepted a@0"),
+        "{error}"
+    );
+}

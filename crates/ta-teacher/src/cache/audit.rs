@@ -25,8 +25,22 @@ impl<T: Teacher> Cache<T> {
         Ok(())
     }
 
-    /// Checks the answer for one word in the same way, or by asking the very word again if it has
-    /// no other like it.
+    /// Asks for this very word, and checks that the answer is the one that the cache gives.
+    pub fn verify(&mut self, word: &TimedWord) -> Result<(), CacheError<T::Error>> {
+        let Some((source, accepted)) = self.source(word) else {
+            return Ok(());
+        };
+        if source.len() == word.len() {
+            return self.compare(&source, accepted, std::slice::from_ref(word));
+        }
+        match self.inner.accepts(word).map_err(CacheError::Teacher)? {
+            true => Err(Contradiction::revived(&source, word).into()),
+            false => Ok(()),
+        }
+    }
+
+    /// Checks the answer for one word as [`audit`](Self::audit) does, or by asking the very word
+    /// again if it has no other like it.
     pub(crate) fn confirm(&mut self, word: &TimedWord) -> Result<(), CacheError<T::Error>> {
         match self.source(word) {
             Some((word, accepted)) => self.compare(&word, accepted, &self.extremes(&word)),

@@ -3,16 +3,15 @@
 use rustc_hash::FxHashMap;
 use ta_core::{Action, Step};
 
-use crate::timestamps::Timestamps;
+use crate::timestamps::timing;
 
 /// What a step adds to the timing of the steps before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 struct Branch {
     parent: usize,
     action: usize,
-    /// The whole part of its timestamp.
+    /// This and the rank are its [`timing`].
     whole: u64,
-    /// `2n` if its fractional part is the `n`th of the earlier ones, and `2n + 1` if just above.
     rank: usize,
 }
 
@@ -72,23 +71,4 @@ impl Tree {
         }
         Some(path)
     }
-}
-
-fn timing(word: &[Step]) -> Option<Vec<(u64, usize)>> {
-    let mut earlier = vec![0];
-    let place = |(whole, part): (i128, i128)| {
-        let rank = match earlier.binary_search(&part) {
-            Ok(same) => 2 * same,
-            Err(above) => {
-                earlier.insert(above, part);
-                2 * above - 1
-            }
-        };
-        Some((u64::try_from(whole).ok()?, rank))
-    };
-    Timestamps::of(word)?
-        .stamps
-        .into_iter()
-        .map(place)
-        .collect()
 }

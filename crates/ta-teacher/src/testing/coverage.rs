@@ -15,6 +15,9 @@ use crate::graph;
 
 /// The passes after which no more tests are made.
 const PASSES: usize = 24;
+/// The same for a model in which a rejected word can go on to be accepted. There a missing edge
+/// shows only if the rest of the word is guessed too.
+const GUESSING_PASSES: usize = 256;
 /// The other locations that an edge's target is told apart from, in one pass.
 const RIVALS: usize = 8;
 /// The other actions that are tried at a bound of an edge, in one pass.
@@ -47,6 +50,7 @@ enum Doubt {
 #[derive(Debug, Clone, Copy)]
 enum Moment {
     AtOnce,
+    Usual,
     Blind,
     Late,
     /// When this many ticks have passed since the last step, or else since a clock's reset or
@@ -87,7 +91,13 @@ impl<'a> Coverage<'a> {
         loop {
             let Some(aim) = self.aims.pop() else {
                 self.passes += 1;
-                if self.passes > PASSES {
+                if self.passes
+                    > if self.terrain.stray_odds < 4 {
+                        PASSES
+                    } else {
+                        GUESSING_PASSES
+                    }
+                {
                     return None;
                 }
                 self.plan(rng);
@@ -153,7 +163,13 @@ impl<'a> Coverage<'a> {
             );
         }
 
-        let plain = [Moment::AtOnce, Moment::Blind, Moment::Late];
+        let plain = [
+            Moment::AtOnce,
+            Moment::Usual,
+            Moment::Usual,
+            Moment::Blind,
+            Moment::Late,
+        ];
         let beside = delays
             .constants
             .iter()
@@ -251,6 +267,7 @@ impl<'a> Coverage<'a> {
         let mut walk = self.terrain.arrive(location, rng)?;
         let delay = match moment {
             Moment::AtOnce => 0,
+            Moment::Usual => delays.up_to(delays.usual(rng), rng),
             Moment::Blind => delays.blind(rng),
             Moment::Late => delays.horizon,
             Moment::At {

@@ -56,18 +56,33 @@ impl Delays {
 
     /// A length of time of any order of magnitude, the small ones more often.
     pub fn scale(&self, rng: &mut ChaCha8Rng) -> i128 {
+        // Unknown constants tend to be of the size of the known ones.
+        if rng.random() {
+            return self.usual(rng);
+        }
         let most = (self.horizon / self.grid).ilog2();
         let bits = most.min(*[3, 6, 12, 64].choose(rng).unwrap_or(&0));
         self.grid << rng.random_range(0..=bits)
     }
 
-    /// A delay up to `most`, whole or half as often as not.
+    /// A little more than some known constant, or a few units.
+    pub fn usual(&self, rng: &mut ChaCha8Rng) -> i128 {
+        let known = self
+            .constants
+            .choose(rng)
+            .filter(|_| rng.random_ratio(2, 3));
+        let few = self.grid << rng.random_range(2..=4);
+        self.horizon
+            .min(known.map_or(few, |constant| constant + constant / 2 + self.grid))
+    }
+
+    /// A delay up to `most`, most often whole or half.
     pub fn up_to(&self, most: i128, rng: &mut ChaCha8Rng) -> i128 {
         let delay = rng.random_range(0..=most);
         let whole = delay - delay % self.grid;
         match rng.random_range(0..4) {
-            0 => whole,
-            1 => most.min(whole + self.grid / 2),
+            0 | 1 => whole,
+            2 => most.min(whole + self.grid / 2),
             _ => delay,
         }
     }

@@ -111,18 +111,18 @@ impl<'a> Terrain<'a> {
         }
         // Guards tend to be alike, so the delays of one word often are too.
         let (style, scale, steady) = (
-            rng.random_range(0..4),
+            rng.random_range(0..5),
             self.delays.scale(rng),
             self.delays.steady(rng),
         );
-        let most = *[0, 2, 4, 6, 10].choose(rng).unwrap_or(&0);
+        let most = *[0, 1, 2, 3, 4, 6, 10].choose(rng).unwrap_or(&0);
         for _ in 0..rng.random_range(most / 2..=most) {
             let Some(action) = self.actions.choose(rng) else {
                 return;
             };
             let delay = match style {
-                0 => self.delays.up_to(scale, rng),
-                1 => self.delays.any(walk, rng),
+                0 | 1 => self.delays.up_to(scale, rng),
+                2 => self.delays.any(walk, rng),
                 _ => steady,
             };
             walk.step(action, delay);

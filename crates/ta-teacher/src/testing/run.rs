@@ -11,7 +11,7 @@ use super::{
     Stage, Testing, coverage::Coverage, delays::Delays, pac_samples, random, shrink::Shrinker,
     terrain::Terrain,
 };
-use crate::{Cache, CacheError, Teacher, fit_to_clock};
+use crate::{Cache, CacheError, Teacher, fit_to_clock, timestamps::timing};
 
 /// The tests sent at once. It does not depend on the teacher, so that neither do the results.
 const BATCH: usize = 32;
@@ -66,7 +66,14 @@ impl TestReport {
 
 impl fmt::Display for TestReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} words of {} steps in all", self.tests(), self.steps)
+        let plural = |count| if count == 1 { "" } else { "s" };
+        let (tests, steps) = (self.tests(), self.steps);
+        write!(
+            f,
+            "{tests} word{} of {steps} step{} in all",
+            plural(tests),
+            plural(steps)
+        )
     }
 }
 
@@ -131,7 +138,11 @@ impl Testing {
             if batch.is_empty() {
                 continue;
             }
-            let answers = teacher.accepts_all(&batch)?;
+            let mut answers = teacher.accepts_all(&batch)?;
+            // A word with no answer has not passed.
+            for word in batch.iter().skip(answers.len()) {
+                answers.push(teacher.accepts(word)?);
+            }
             let failed = batch
                 .iter()
                 .zip(answers)
@@ -156,18 +167,26 @@ fn words<'a>(
 ) -> Box<dyn Iterator<Item = TimedWord> + 'a> {
     let at_most = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
     let mut seen = FxHashSet::default();
-    let is_new = move |word: &TimedWord| seen.insert(FxBuildHasher.hash_one(word));
+    let mut is_new = move |key: u64| seen.insert(key);
     match stage {
         Stage::Words(words) => Box::new(words.iter().cloned()),
         Stage::Coverage(tests) => {
             let mut coverage = Coverage::new(terrain);
             let words = iter::from_fn(move || Some(coverage.next(&mut rng)?.word()));
-            Box::new(words.filter(is_new).take(at_most(*tests)))
+            Box::new(
+                words
+                    .filter(move |word| is_new(FxBuildHasher.hash_one(word)))
+                    .take(at_most(*tests)),
+            )
         }
         Stage::RandomWalks(walks) => {
             let words = iter::repeat_with(move || random::walk(terrain, &mut rng).word());
             let drawn = words.take(at_most(walks.saturating_mul(DRAWS_PER_WALK)));
-            Box::new(drawn.filter(is_new).take(at_most(*walks)))
+            Box::new(
+                drawn
+                    .filter(move |word| is_new(likeness(word)))
+                    .take(at_most(*walks)),
+            )
         }
         Stage::Pac {
             error,
@@ -181,6 +200,12 @@ fn words<'a>(
             Box::new(words.take(pac_samples(*error, *confidence, round) as usize))
         }
     }
+}
+
+/// A number that alike words share.
+fn likeness(word: &TimedWord) -> u64 {
+    let actions: Vec<_> = word.iter().map(|step| &step.action).collect();
+    FxBuildHasher.hash_one((actions, timing(word)))
 }
 
 /// A simpler word that the hypothesis is wrong about in the same way.

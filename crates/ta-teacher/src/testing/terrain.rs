@@ -81,7 +81,9 @@ impl<'a> Terrain<'a> {
             .edges()
             .iter()
             .flat_map(|edge| edge.guard.constraints());
-        let looks_prefix_closed = reachable.iter().all(|&at| model.is_accepting(at));
+        // A model with hardly any edges is no evidence either way.
+        let looks_prefix_closed = model.edges().len() > reachable.len()
+            && reachable.iter().all(|&at| model.is_accepting(at));
         Self {
             model,
             actions,

@@ -235,4 +235,5 @@ fn resets_that_explain_nothing_are_an_error() {
     let error = table().learn_with_resets(&mut WrongResets(figure1()));
     let error: LearnError<_> = error.unwrap_err();
     assert!(error.to_string().contains("no guard"), "{error}");
+    assert!(error.blames_teacher());
 }
