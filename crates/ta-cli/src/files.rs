@@ -49,7 +49,7 @@ impl ReadArgs {
 
 /// The words of a file, one a line. Blank lines and lines that start with `# ` are skipped.
 pub fn read_words(path: &Path, actions: &[ta_learn::Action]) -> Result<Vec<TimedWord>, Failure> {
-    let text = formats::read_text(path).map_err(Failure::input)?;
+    let text = ta_formats::internal::read_text(path).map_err(Failure::input)?;
     let lines = text.lines().map(str::trim).zip(1..);
     lines
         .filter(|(line, _)| !matches!(line.split_whitespace().next(), None | Some("#")))
@@ -146,7 +146,7 @@ impl Output<'_> {
 
 /// Replaces the file in one step.
 pub fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
-    formats::write_text(path, text).map_err(Failure::input)
+    ta_formats::internal::write_text(path, text).map_err(Failure::input)
 }
 
 /// Finds out now, and leaves no trace, what a write after hours of work would run into.

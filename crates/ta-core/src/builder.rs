@@ -37,7 +37,6 @@ enum Draft {
 /// from 1 in messages.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "the messages explain the fields")]
 pub enum BuildError {
     /// There is nowhere to start.
     #[error("an automaton needs at least one location")]
@@ -45,27 +44,46 @@ pub enum BuildError {
     /// A name is declared twice.
     #[error("the {kind} {name:?} is declared twice")]
     #[non_exhaustive]
-    Duplicate { kind: &'static str, name: String },
+    Duplicate {
+        /// `"action"`, `"clock"` or `"location"`.
+        kind: &'static str,
+        /// The name.
+        name: String,
+    },
     /// A clock's name could not be read back from a guard.
     #[error("the clock name {name:?} is not an identifier")]
     #[non_exhaustive]
-    ClockName { name: String },
+    ClockName {
+        /// The name.
+        name: String,
+    },
     /// A name is used, by an edge or otherwise, and never declared.
     #[error("{}the {kind} {name:?} is not declared", edge.map_or(String::new(), |e| format!("edge {}: ", e + 1)))]
     #[non_exhaustive]
     Undeclared {
+        /// The number of the edge that uses it, if an edge does.
         edge: Option<usize>,
+        /// `"action"`, `"clock"` or `"location"`.
         kind: &'static str,
+        /// The name.
         name: String,
     },
     /// A guard's text cannot be read.
     #[error("edge {}: {cause}", edge + 1)]
     #[non_exhaustive]
-    Guard { edge: usize, cause: ParseGuardError },
+    Guard {
+        /// The number of the edge.
+        edge: usize,
+        /// What is wrong with the text.
+        cause: ParseGuardError,
+    },
     /// A constant is past [`MAX_CONSTANT`].
     #[error("edge {}: a constant is past the limit of {MAX_CONSTANT}", edge + 1)]
     #[non_exhaustive]
-    Constant { edge: usize },
+    Constant {
+        /// The number of the edge.
+        edge: usize,
+    },
     /// Two edges are enabled together.
     #[error(
         "not deterministic: edges {} and {} both leave {location:?} on {action:?} {}",
@@ -73,9 +91,13 @@ pub enum BuildError {
     )]
     #[non_exhaustive]
     Overlap {
+        /// The number of the earlier edge.
         first: usize,
+        /// The number of the later edge.
         second: usize,
+        /// The location that both leave.
         location: String,
+        /// The action that both read.
         action: Action,
         /// Values of the clocks that the two guards mention.
         valuation: Vec<(String, Time)>,

@@ -95,6 +95,11 @@ impl ResetClockedWord {
         Ok(ClockedWord(steps).with_resets(resets))
     }
 
+    /// The clock values and resets along an automaton's run on a word.
+    pub fn from_run(automaton: &Automaton, word: &TimedWord) -> Result<Self, Overflow> {
+        Self::from_timed(word, &automaton.resets(word)?, automaton.clocks().len())
+    }
+
     /// The word without its resets.
     pub fn clocked(&self) -> &ClockedWord {
         &self.word
@@ -138,13 +143,6 @@ impl RegionWord {
 impl FromIterator<(Action, Region)> for RegionWord {
     fn from_iter<I: IntoIterator<Item = (Action, Region)>>(steps: I) -> Self {
         Self(steps.into_iter().collect())
-    }
-}
-
-impl Automaton {
-    /// The clock values and resets along its run on a word.
-    pub fn reset_clocked(&self, word: &TimedWord) -> Result<ResetClockedWord, Overflow> {
-        ResetClockedWord::from_timed(word, &self.resets(word)?, self.clocks.len())
     }
 }
 
@@ -195,7 +193,7 @@ mod tests {
     #[test]
     fn a_run_converts_both_ways() {
         let word = "a@1.05 b@1 a@2".parse().unwrap();
-        let seen = figure1().reset_clocked(&word).unwrap();
+        let seen = ResetClockedWord::from_run(&figure1(), &word).unwrap();
         assert_eq!(
             seen.to_string(),
             "(a, {21/20, 21/20}, {⊥, ⊤})(b, {41/20, 1}, {⊤, ⊤})(a, {2, 2}, {⊤, ⊤})"
@@ -207,7 +205,7 @@ mod tests {
     #[test]
     fn words_of_one_region_word_agree() {
         let regions = |text: &str| {
-            let seen = figure1().reset_clocked(&text.parse().unwrap()).unwrap();
+            let seen = ResetClockedWord::from_run(&figure1(), &text.parse().unwrap()).unwrap();
             seen.clocked().regions(&[3, 3])
         };
         assert_eq!(regions("a@1.1 b@0.2"), regions("a@1.5 b@0.4"));

@@ -1,7 +1,7 @@
 //! Exact time, timed words, deterministic timed automata, regions and zones.
 //!
 //! This crate is the semantics, with no I/O and no learning. To learn a model, depend on
-//! `ta-learn`, which re-exports these types.
+//! `ta-learn`, which re-exports all but the zones, the regions and the clocked words.
 //!
 //! ```
 //! use ta_core::Automaton;
@@ -45,8 +45,12 @@ pub use guard::{Constraint, Guard};
 pub use guard_text::ParseGuardError;
 pub use region::Region;
 pub use run::Run;
-#[doc(hidden)]
-pub use serial::ModelFile;
 pub use time::{Overflow, ParseTimeError, Time};
 pub use word::{Action, ParseWordError, Step, TimedWord};
 pub use zone::Zone;
+
+/// For the other crates of this workspace. Not part of the public interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::serial::ModelFile;
+}

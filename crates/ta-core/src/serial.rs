@@ -101,8 +101,7 @@ impl<'de> Deserialize<'de> for Automaton {
     }
 }
 
-/// An unchecked `ta/1` object. Not public API: it lets `ta-formats` place a [`BuildError`].
-#[doc(hidden)]
+/// An unchecked `ta/1` object, which lets `ta-formats` place a [`BuildError`].
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a ta/1 model")]
 pub struct ModelFile {

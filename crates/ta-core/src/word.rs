@@ -127,6 +127,15 @@ impl Extend<Step> for TimedWord {
     }
 }
 
+impl IntoIterator for TimedWord {
+    type Item = Step;
+    type IntoIter = std::vec::IntoIter<Step>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
 impl<'a> IntoIterator for &'a TimedWord {
     type Item = &'a Step;
     type IntoIter = std::slice::Iter<'a, Step>;

@@ -50,5 +50,11 @@ mod write;
 
 pub use error::{Error, ErrorKind};
 pub use format::Format;
-pub use read::{Loaded, Reader, from_slice, from_str, read_file, read_text};
-pub use write::{to_string, write_file, write_file_as, write_text};
+pub use read::{Loaded, Reader, from_slice, from_str, read_file};
+pub use write::{to_string, write_file, write_file_as};
+
+/// For the program `ta`. Not part of the public interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::{read::read_text, write::write_text};
+}

@@ -28,8 +28,7 @@ pub fn from_str(text: &str) -> Result<Automaton, Error> {
     Reader::new().read_str(text).map(Loaded::into_automaton)
 }
 
-/// Reads any text file as people save it. For the program `ta`; not part of the public interface.
-#[doc(hidden)]
+/// Reads any text file as people save it.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     contents(path)
         .and_then(|bytes| Ok(normalize(&decode(&bytes)?).into_owned()))

@@ -39,8 +39,7 @@ pub fn write_file_as(
     write_text(path, &text)
 }
 
-/// Replaces any text file atomically. For the program `ta`; not part of the public interface.
-#[doc(hidden)]
+/// Replaces any text file atomically.
 pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
     replace(path, text).map_err(|error| Error::io("write", &error).in_file(path))
 }

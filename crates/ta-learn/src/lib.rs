@@ -44,10 +44,57 @@ pub use driver::{
     learn,
 };
 pub use minimize::{Minimizer, minimize};
-pub use ta_core::*;
-#[doc(inline)]
-pub use ta_formats as formats;
-pub use ta_teacher::*;
+// By name, so that nothing joins the public interface by accident.
+pub use ta_core::{
+    Action, Automaton, AutomatonBuilder, Bound, BuildError, Clock, ClockSet, Constraint, Edge,
+    Guard, Location, MAX_CONSTANT, Overflow, ParseGuardError, ParseTimeError, ParseWordError, Run,
+    Step, Time, TimedWord,
+};
+#[cfg(feature = "proptest")]
+pub use ta_teacher::property;
+pub use ta_teacher::{
+    Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
+    EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,
+    JournaledError, ModelTeacher, Parallel, ProcessBuilder, ProcessError, ProcessTeacher,
+    ResetOracle, Sampler, System, SystemError, SystemTeacher, Teacher, TestReport, Testing,
+    TestingError, Timescale, TimescaleError, TooFine, Verdict, Vote, VoteError, WithEquivalence,
+    WordClass, find_difference,
+};
+
+/// Model files and pictures: `ta/1`, interval JSON, UPPAAL, TChecker, DOT and SVG.
+///
+/// [`read_file`](formats::read_file) tells the format from the content, and
+/// [`write_file`](formats::write_file) from the extension. A [`Reader`](formats::Reader) takes the
+/// options that UPPAAL and TChecker files may need.
+///
+/// ```
+/// use ta_learn::{Automaton, formats::{self, Format}};
+///
+/// let idle = Automaton::builder().name("idle").locations(["only"]).build()?;
+/// let text = formats::to_string(&idle, Format::Uppaal)?;
+/// assert_eq!(formats::from_str(&text)?, idle);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub mod formats {
+    pub use ta_formats::{
+        Error, ErrorKind, Format, Loaded, Reader, from_slice, from_str, read_file, to_string,
+        write_file, write_file_as,
+    };
+}
+
+/// What the crates share among themselves is out of a user's reach.
+///
+/// ```compile_fail,E0432
+/// use ta_learn::internal;
+/// ```
+/// ```compile_fail,E0432
+/// use ta_learn::formats::internal;
+/// ```
+/// ```compile_fail,E0432
+/// use ta_learn::fuzzing;
+/// ```
+#[cfg(doctest)]
+struct Hidden;
 
 #[cfg(doctest)]
 #[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use ta_core::{Action, Automaton, Clock, ClockSet, Step, Time, TimedWord};
 
-pub(crate) const MAX_CLOCKS: usize = ta_core::ModelFile::MAX_CLOCKS;
+pub(crate) const MAX_CLOCKS: usize = ta_core::internal::ModelFile::MAX_CLOCKS;
 
 /// A question to a teacher.
 #[derive(Clone, Copy, Serialize)]

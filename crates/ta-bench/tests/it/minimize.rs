@@ -4,7 +4,8 @@ use indexmap::IndexSet;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use ta_bench::Generator;
-use ta_learn::{Automaton, Clock, Constraint, Edge, Location, Zone, find_difference, minimize};
+use ta_core::Zone;
+use ta_learn::{Automaton, Clock, Constraint, Edge, Location, find_difference, minimize};
 
 /// The same language, with guards cut in two, each location in several copies, and one spare
 /// clock. Each reset takes any free clock, so the copies disagree on which clock does which job.

@@ -4,7 +4,7 @@ use std::io;
 
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
-use ta_core::{Automaton, BuildError, ModelFile};
+use ta_core::{Automaton, BuildError, internal::ModelFile};
 
 use super::node::{Node, Object};
 use crate::error::Fault;

@@ -3,3 +3,4 @@
 mod driver;
 mod neighbours;
 mod rig;
+mod surface;
