@@ -16,9 +16,11 @@ const PARTS: i128 = 16;
 /// How many steps back time may be moved, so that a long word costs few queries for each step.
 const REACH: usize = 8;
 
-/// `2n` for a delay of `n`, and `2n + 1` for those between `n` and `n + 1`.
+/// `2n` for a delay of `n`, and `2n + 1` for those between `n` and `n + 1`. Delays past every
+/// constant share one rank.
 pub(super) fn rank(delay: Time) -> i128 {
-    delay.floor().saturating_mul(2) + i128::from(!delay.is_integer())
+    let last = 2 * (i128::from(MAX_CONSTANT) + 1);
+    (delay.floor().min(last) * 2 + i128::from(!delay.is_integer())).min(last)
 }
 
 fn delay_of(rank: i128, resolution: Option<Time>) -> Result<Time, Overflow> {

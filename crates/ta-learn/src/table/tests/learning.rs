@@ -201,6 +201,33 @@ fn the_memory_limit_stops_the_search() {
     );
 }
 
+#[test]
+fn a_huge_delay_is_learned_from_or_is_an_overflow() {
+    let target = Automaton::builder()
+        .actions(["a"])
+        .clocks(["x"])
+        .locations(["p"])
+        .accepting(["p"])
+        .edge("p", "a", "x <= 3", &["x"], "p")
+        .build()
+        .unwrap();
+    for delay in [1 << 100, 1 << 126, i128::MAX] {
+        let late: TimedWord = format!("a@{delay}").parse().unwrap();
+        let mut teacher =
+            crate::WithEquivalence::new(ModelTeacher::new(&target), |hypothesis| match hypothesis
+                .accepts(&late)
+            {
+                Ok(true) => Ok(Verdict::Counterexample(late.clone())),
+                _ => ModelTeacher::new(&target).equivalence(hypothesis),
+            });
+        match table().learn(&mut teacher) {
+            // Half a unit more is past the range of exact arithmetic.
+            Err(LearnError::Overflow(_)) => assert!(delay >= 1 << 126),
+            result => assert_learned(&result.unwrap(), &target),
+        }
+    }
+}
+
 /// Answers for a model, but says that every step resets every clock.
 struct WrongResets(Automaton);
 
