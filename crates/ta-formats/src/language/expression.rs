@@ -70,13 +70,24 @@ impl<'a, 's> Parser<'a, 's> {
     }
 
     fn end(&self) -> Result<(), Fault> {
+        self.no_other_operator()?;
+        self.tokens.expect_end()
+    }
+
+    fn close(&mut self, bracket: &str) -> Result<(), Fault> {
+        self.no_other_operator()?;
+        self.tokens.expect(bracket)
+    }
+
+    /// Names an operator that the language has and this parser does not.
+    fn no_other_operator(&self) -> Result<(), Fault> {
         let construct = match self.tokens.peek() {
             "'" => "a clock rate (a stopwatch)".to_owned(),
             "?" => "a conditional expression".to_owned(),
             token @ ("<<" | ">>" | "<?" | ">?" | "&" | "|" | "^" | "xor") => {
                 format!("the operator `{token}`")
             }
-            _ => return self.tokens.expect_end(),
+            _ => return Ok(()),
         };
         Err(Fault::unsupported(
             self.tokens.at(),
@@ -236,7 +247,7 @@ impl<'a, 's> Parser<'a, 's> {
         {
             Some("(") => {
                 let value = self.nested(Self::disjunction)?;
-                self.tokens.expect(")")?;
+                self.close(")")?;
                 Ok(value)
             }
             Some("-") => Ok(Value::Term(self.nested(Self::operand)?.term(at)?.negated())),
@@ -299,7 +310,7 @@ impl<'a, 's> Parser<'a, 's> {
         self.tokens.expect("[")?;
         let at = self.tokens.at();
         let index = self.nested(Self::constant)?;
-        self.tokens.expect("]")?;
+        self.close("]")?;
         usize::try_from(index)
             .ok()
             .filter(|&index| index < length)

@@ -227,6 +227,8 @@ fn what_an_automaton_cannot_express_is_named_and_placed() {
         ("/*GUARD*/", "‸!(x == 1)", "disjunction"),
         ("/*GUARD*/", "x ‸+ y > 1", "sum of clocks"),
         ("/*GUARD*/", "2 ‸* x > 1", "a constant is needed"),
+        ("/*GUARD*/", "x > (true ‸? 1 : 5)", "conditional expression"),
+        ("/*GUARD*/", "x > (8 ‸>> 1)", "the operator `>>`"),
         ("/*GUARD*/", "x > ‸1.5", "not an integer"),
         ("/*GUARD*/", "‸forall (i : int[0,1]) x > i", "quantifier"),
         ("/*UPDATE*/", "y = 0, ‸x = 2", "setting a clock to 0"),
