@@ -66,6 +66,10 @@ pub use parallel::{CopiesError, Parallel};
 pub use process::{ProcessBuilder, ProcessError, ProcessTeacher};
 pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
 pub use teacher::{Hints, ResetOracle, Teacher, Verdict};
-pub use testing::{Sampler, TestReport, TestResult, Testing, TestingError, WordClass};
-pub use timestamps::{TooFine, fit_to_clock};
+pub use testing::{Sampler, TestReport, Testing, TestingError, WordClass};
+pub use timestamps::TooFine;
 pub use vote::{Vote, VoteError};
+
+// For the learner's driver.
+#[doc(hidden)]
+pub use {testing::TestResult, timestamps::fit_to_clock};

@@ -14,6 +14,7 @@ const GRID: i128 = 1 << 10;
 impl<T: Teacher> Cache<T> {
     /// Checks this many of the latest answers, by asking for other words that no timed automaton
     /// tells from theirs. It takes up to two queries for each.
+    #[doc(hidden)]
     pub fn audit(&mut self, answers: usize) -> Result<(), CacheError<T::Error>> {
         let movable = |word: &TimedWord| word.iter().any(|step| !step.delay.is_integer());
         let latest = self.asked.iter().rev().filter(|(word, _)| movable(word));
@@ -26,6 +27,7 @@ impl<T: Teacher> Cache<T> {
     }
 
     /// Asks for this very word, and checks that the answer is the one that the cache gives.
+    #[doc(hidden)]
     pub fn verify(&mut self, word: &TimedWord) -> Result<(), CacheError<T::Error>> {
         let Some((source, accepted)) = self.source(word) else {
             return Ok(());

@@ -59,6 +59,7 @@ impl<T: Teacher> Cache<T> {
     }
 
     /// A shortest word among those asked that the hypothesis is wrong about, and its answer.
+    #[doc(hidden)]
     pub fn refutation(&self, hypothesis: &Automaton) -> Option<(&TimedWord, bool)> {
         let answers = self.asked.iter().map(|(word, accepted)| (word, *accepted));
         let wrong = answers.filter(|&(word, accepted)| hypothesis.accepts(word) == Ok(!accepted));
@@ -66,6 +67,7 @@ impl<T: Teacher> Cache<T> {
     }
 
     /// About how much memory the answers take.
+    #[doc(hidden)]
     pub fn bytes(&self) -> usize {
         self.tree.bytes()
             + size_of_val(&self.answers[..])

@@ -42,8 +42,12 @@ pub enum TimescaleError {
     #[error(transparent)]
     TooFine(#[from] TooFine),
     /// A delay is longer than a `Duration` can be.
-    #[error("a delay of {0} time units is too long for a Duration")]
-    TooLong(Time),
+    #[error("a delay of {delay} time units is too long for a Duration")]
+    #[non_exhaustive]
+    TooLong {
+        /// The delay, in time units.
+        delay: Time,
+    },
 }
 
 impl Timescale {
@@ -73,7 +77,7 @@ impl Timescale {
         let timed = |step: &Step| {
             let delay = self
                 .duration(step.delay)
-                .ok_or(TimescaleError::TooLong(step.delay))?;
+                .ok_or(TimescaleError::TooLong { delay: step.delay })?;
             Ok((step.action.clone(), delay))
         };
         fit_to_clock(word, self.steps_per_unit)?

@@ -135,6 +135,7 @@ impl Testing {
 
     /// Checks that the chain has a stage, that its numbers are in range, and that its words have
     /// only these actions.
+    #[doc(hidden)]
     pub fn check(&self, actions: &[Action]) -> Result<(), TestingError> {
         let empty = self
             .stages

@@ -83,6 +83,7 @@ impl Testing {
     ///
     /// A word that fails is put to the teacher again, with its fractions of a time unit moved, so
     /// that an unreliable system gives a [`CacheError::Contradiction`] and not one counterexample after another.
+    #[doc(hidden)]
     pub fn run<T: Teacher>(
         &self,
         teacher: &mut Cache<T>,

@@ -108,7 +108,7 @@ fn a_clock_that_cannot_play_a_word_says_why() {
     let endless = teacher.accepts(&word("a@1e30"));
     assert!(matches!(
         endless,
-        Err(SystemError::Time(TimescaleError::TooLong(_)))
+        Err(SystemError::Time(TimescaleError::TooLong { .. }))
     ));
 }
 
