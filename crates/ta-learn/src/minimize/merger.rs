@@ -13,6 +13,8 @@ use crate::tidy::Draft;
 
 /// Up to this many edges, the best merge is taken and not the first. Accidents are common there.
 const FEW_EDGES: usize = 20;
+/// After this many pairs in a row fail to merge, the less alike are passed over.
+const PATIENCE: usize = 80;
 
 /// What a reader has to take in. A clock weighs more than a location, and less than a location
 /// with an edge.
@@ -77,7 +79,7 @@ impl<'a, 'j> Merger<'a, 'j> {
             .filter(|pairs| !pairs.is_empty())?;
         let mut refit = Refit::new(model, clocks, self.vocabulary, self.judge)?;
         let (mut folds, mut by_time_alone) = (Vec::new(), Vec::new());
-        for (p, q) in pairs {
+        for (p, q) in pairs.into_iter().take(PATIENCE) {
             let Some(merged) = refit.solve(Goal::Merge(p, q), self.judge) else {
                 self.hopeless.insert(names(model, (p, q)));
                 continue;

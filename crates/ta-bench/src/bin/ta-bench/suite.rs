@@ -54,10 +54,14 @@ pub fn plan(experiment: Experiment) -> Result<(Suite, Options)> {
         Experiment::Table1 { folder, options } => {
             let groups = published::TABLE_1.map(|row| folder.join(row.name));
             // The published folders also hold spare files and old versions.
-let mut targets = files(&groups)?;
-targets.retain(|target| target.name.starts_with(&format!("{}-", target.group)));
-ensure!(!targets.is_empty(), "{} holds no file named like 4_4_4/4_4_4-1.json", folder.display());
-(Name::Table1, targets, options)
+            let mut targets = files(&groups)?;
+            targets.retain(|target| target.name.starts_with(&format!("{}-", target.group)));
+            ensure!(
+                !targets.is_empty(),
+                "{} holds no file named like 4_4_4/4_4_4-1.json",
+                folder.display()
+            );
+            (Name::Table1, targets, options)
         }
         Experiment::Table2 { options } => {
             let targets = from_paper!("2_1_2_3", "2_1_2_30", "3_1_2_3", "3_1_2_30", "4_1_2_50");
