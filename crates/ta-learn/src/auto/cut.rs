@@ -19,7 +19,7 @@ pub(super) fn find_cut(
     suspects: &[Span],
 ) -> Result<(), Halt> {
     let inside = untie(samples, schedule, inside)?;
-    let [inside, outside] = bisect(samples, [inside, outside], suspects)?;
+    let [inside, outside] = bisect(samples, schedule, [inside, outside], suspects)?;
     let mut nearby = Vec::new();
     let outside = sharpen(samples, inside, outside, &mut nearby)?;
     let cut = blame(samples, [inside, outside], &nearby)?;
@@ -39,7 +39,9 @@ fn untie(samples: &mut Samples, schedule: &Schedule, mut id: WordId) -> Result<W
                 continue;
             }
             let asked = samples.ask(nudged)?;
-            if samples.accepted(asked) && samples.word(asked).ties().len() > ties {
+            let moved = samples.word(asked);
+            if samples.accepted(asked) && moved.ties().len() > ties && schedule.admits(&moved.times)
+            {
                 id = asked;
                 continue 'moved;
             }

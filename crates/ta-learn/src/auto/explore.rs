@@ -13,6 +13,10 @@ use crate::oracle::Halt;
 /// The words asked together, for teachers that can try them side by side.
 const BATCH: usize = 8;
 
+/// A larger hypothesis gets more batches, up to a point.
+const EDGES_A_BATCH: usize = 4;
+const MAX_BATCHES: usize = 5;
+
 /// Small next to a unit, and large next to a tick.
 const GRAIN: Ticks = UNIT / 64;
 
@@ -81,6 +85,14 @@ impl Walk<'_> {
             .edges_on(self.location, action)
             .map(|edge| &self.model.edges[edge]);
         let windows: Vec<_> = edges.filter_map(|edge| self.window(edge)).collect();
+        // One guess is that it does what another edge on this action does.
+        let alike: Vec<_> = self
+            .model
+            .edges
+            .iter()
+            .filter(|edge| edge.action == action)
+            .collect();
+        let like = alike.choose(rng).copied();
         let mut delays = vec![0, self.horizon];
         delays.extend(
             [2, 2, 4].map(|part| rng.random_range(0..=self.horizon / part) / GRAIN * GRAIN),
@@ -90,16 +102,13 @@ impl Walk<'_> {
                 .iter()
                 .flat_map(|&(least, most)| [least - 1, most + 1]),
         );
+        for test in like.iter().flat_map(|edge| edge.guard.tests()) {
+            let (Limit::AtLeast(age) | Limit::AtMost(age)) = test.limit;
+            delays.extend([age, age - self.ages[test.clock]]);
+        }
         delays.retain(|&delay| delay >= 0 && !windows.iter().any(|w| (w.0..=w.1).contains(&delay)));
         let delay = *delays.choose(rng)?;
-        // The guess is that it does what another edge on this action does.
-        let alike: Vec<_> = self
-            .model
-            .edges
-            .iter()
-            .filter(|edge| edge.action == action)
-            .collect();
-        match alike.choose(rng) {
+        match like {
             Some(edge) if rng.random() => self.take(edge, action, delay),
             _ => {
                 self.wait(action, delay);
@@ -128,7 +137,7 @@ impl Explorer {
 
     /// Asks about walks through the hypothesis and steps beside it, until it makes a mistake.
     pub fn explore(&mut self, state: &mut State) -> Result<bool, Halt> {
-        for _ in 0..(state.model.edges.len() / 4).min(4) {
+        for _ in 0..(state.model.edges.len() / EDGES_A_BATCH).min(MAX_BATCHES) {
             let mut words = Vec::new();
             for _ in 0..8 * BATCH {
                 if words.len() < BATCH {
@@ -164,7 +173,7 @@ impl Explorer {
         };
         // Of two edges the less travelled, since the doubt lies there.
         let picks = [(); 2].map(|()| &state.routes.traffic[rng.random_range(0..model.edges.len())]);
-        let traffic = picks.into_iter().min_by_key(|traffic| traffic.words.len());
+        let traffic = picks.into_iter().min_by_key(|traffic| traffic.visits.len());
         let Some(visit) = traffic.and_then(|traffic| traffic.visits.choose(rng)) else {
             return Ok(None);
         };
@@ -179,10 +188,10 @@ impl Explorer {
                 word.age(index, index + 1),
             );
         }
-        let done = if rng.random_range(0..100) < 60 {
+        let done = if rng.random_range(0..5) < 3 {
             walk.stray(state.samples.alphabet().len(), rng)
         } else {
-            let steps = rng.random_range(2..=4);
+            let steps = rng.random_range(2..=6);
             let _ = (0..steps).try_for_each(|_| walk.step(rng));
             walk.finish(rng)
         };

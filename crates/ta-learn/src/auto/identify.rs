@@ -88,7 +88,8 @@ pub(super) fn identify(state: &mut State, edge: EdgeId) -> Result<bool, Halt> {
 /// The candidates that no known answer refutes, likeliest first.
 fn candidates(state: &State, trial: &mut Trial) -> Vec<Candidate> {
     let (model, edge) = (&state.model, &state.model.edges[trial.edge]);
-    let mut words = state.routes.traffic[trial.edge].words.clone();
+    let mut words: Vec<_> = state.routes.traffic[trial.edge].words().collect();
+    words.dedup();
     let live = model.live_clocks();
     let mut ranked = Vec::new();
     for (target, live) in live.into_iter().enumerate() {

@@ -11,9 +11,15 @@ use crate::oracle::Halt;
 /// The pairs of edges that one merge may try to join.
 const MAX_JOINS: usize = 300;
 
+/// With so many signs, a merge may take a new clock, or tests that no cut has shown.
+const STRONG_SIGNS: usize = 2;
+
+/// The rejected words for which one merge may rearrange the clocks.
+const MAX_REJECTIONS: usize = 6;
+
 struct Folder<'a, 'b> {
     state: &'a State<'b>,
-    needs: &'a mut Needs,
+    needs: &'a Needs,
     joins: usize,
 }
 
@@ -115,7 +121,7 @@ pub(super) fn edge_merges(model: &Model) -> Vec<(usize, Merge)> {
 /// Carries out the merge if some timing agrees with all answers, and with some new ones.
 pub(super) fn merge(
     state: &mut State,
-    needs: &mut Needs,
+    needs: &Needs,
     (signs, merge): (usize, Merge),
 ) -> Result<bool, Halt> {
     let mut folder = Folder {
@@ -133,7 +139,7 @@ pub(super) fn merge(
     };
     // With a clock of its own almost any merge fits, so a new clock needs strong signs.
     let clocks = state.model.clocks;
-    let spare = signs >= 2
+    let spare = signs >= STRONG_SIGNS
         && state
             .samples
             .settings
@@ -143,7 +149,12 @@ pub(super) fn merge(
     let terms = Terms {
         clocks: clocks + usize::from(spare),
         mistakes: 0,
-        invent: signs >= 2,
+        rejections: if signs >= STRONG_SIGNS {
+            MAX_REJECTIONS
+        } else {
+            1
+        },
+        invent: signs >= STRONG_SIGNS,
     };
     let Ok(fit) = fit(state, needs, &folding, terms) else {
         return Ok(false);
@@ -196,7 +207,7 @@ fn continues_as(
             .find(|s| s.is_feasible());
         if let Some(schedule) = feasible.filter(|_| !shared)
             && let Some(word) = schedule.middle()?
-            && !state.bears_out(merged, word)?
+            && state.is_surprised(merged, word)?
         {
             return Ok(false);
         }
@@ -205,13 +216,14 @@ fn continues_as(
 }
 
 /// Does without a clock if the answers allow it.
-pub(super) fn drop_clock(state: &mut State, needs: &mut Needs) -> bool {
+pub(super) fn drop_clock(state: &mut State, needs: &Needs) -> bool {
     let Some(fewer) = state.model.clocks.checked_sub(1) else {
         return false;
     };
     let terms = Terms {
         clocks: fewer,
         mistakes: 0,
+        rejections: MAX_REJECTIONS,
         invent: false,
     };
     let timed = fit(state, needs, &Folding::new(&state.model), terms);

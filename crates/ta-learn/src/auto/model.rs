@@ -12,6 +12,9 @@ pub(super) type LocationId = usize;
 pub(super) type Clocks = u32;
 pub(super) const MAX_CLOCKS: usize = Clocks::BITS as usize;
 
+/// A clock counts as so many locations, edges or tests.
+const CLOCK_SIZE: usize = 4;
+
 /// An inclusive bound on an age. A strict bound is one tick inside its constant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Limit {
@@ -165,7 +168,7 @@ impl Model {
             .filter(|edges| !edges.is_empty())
             .count();
         let parts: usize = edges().map(|edge| 1 + edge.guard.0.len()).sum();
-        parts + locations + 4 * self.clocks
+        parts + locations + CLOCK_SIZE * self.clocks
     }
 
     pub fn add_location(&mut self) -> LocationId {

@@ -21,9 +21,15 @@ pub(super) struct Prober {
     /// With the horizon at the time, since a larger constant makes a probe worth repeating.
     pairs: FxHashMap<(Option<usize>, usize), Ticks>,
     ends: FxHashSet<usize>,
+    resets: FxHashSet<(usize, usize)>,
 }
 
 impl Prober {
+    /// New edges and new answers can bring a reset into doubt again.
+    pub fn doubt_resets(&mut self) {
+        self.resets.clear();
+    }
+
     /// Tries each edge at both ends of its guard, after each edge that can come before it: only
     /// those that accepted words have taken together, or else the others. Tells whether the
     /// hypothesis has made a mistake.
@@ -39,7 +45,7 @@ impl Prober {
             if self.ends.insert(edge.serial) {
                 let entry = state.routes.entry(id);
                 let word = state.samples.word(entry.word).prefix(entry.step)?;
-                if !state.bears_out(&model, word)? {
+                if state.is_surprised(&model, word)? {
                     return Ok(true);
                 }
             }
@@ -67,7 +73,7 @@ impl Prober {
                 if let Some((schedule, step)) = through(state, previous, id) {
                     for extreme in EXTREMES {
                         if let Some(word) = schedule.extreme(step, extreme)?
-                            && !state.bears_out(&model, word)?
+                            && state.is_surprised(&model, word)?
                         {
                             return Ok(true);
                         }
@@ -86,16 +92,19 @@ impl Prober {
         let (mut rival, live) = (model.clone(), model.live_clocks());
         for (id, edge) in model.edges.iter().enumerate() {
             for clock in (0..model.clocks).filter(|clock| live[edge.target] >> clock & 1 == 1) {
+                if !self.resets.insert((edge.serial, clock)) {
+                    continue;
+                }
                 rival.edges[id].resets = edge.resets ^ 1 << clock;
-                let refutes = |&word: &usize| {
+                let refutes = |word| {
                     state.model_accepts(word) == state.samples.accepted(word)
                         && rival.accepts(state.samples.word(word)) != state.samples.accepted(word)
                 };
-                if state.routes.traffic[id].words.iter().any(refutes) {
+                if state.routes.traffic[id].words().any(refutes) {
                     continue;
                 }
                 if let Some(word) = difference(state, &rival, id, clock)?
-                    && !state.bears_out(&model, word)?
+                    && state.is_surprised(&model, word)?
                 {
                     state.adopt(rival);
                     return Ok(true);

@@ -13,8 +13,15 @@ use super::{
 };
 use crate::oracle::Halt;
 
-/// Takes one step towards rejecting the word: a new test if an accepted word takes the same path,
-/// and a new location otherwise.
+/// Mistakes that remain get their own turn.
+const ANY_FIT: Terms = Terms {
+    clocks: MAX_CLOCKS,
+    mistakes: usize::MAX,
+    rejections: 0,
+    invent: false,
+};
+
+/// The accepted word `inside` takes the same path, so a test is missing. Finds it and adds it.
 pub(super) fn refine(state: &mut State, id: WordId, inside: WordId) -> Result<(), Halt> {
     let path = state.routes.path(id).to_vec();
     let unexplained = state.samples.cuts.iter().position(|cut| {
@@ -30,22 +37,17 @@ pub(super) fn refine(state: &mut State, id: WordId, inside: WordId) -> Result<()
         state.catch_up();
     }
     let newest = unexplained.unwrap_or(state.samples.cuts.len() - 1);
-    if let Err(Misfit { cut }) = retime(state, MAX_CLOCKS, usize::MAX) {
+    if let Err(Misfit { cut }) = retime(state, ANY_FIT) {
         split(state, cut.unwrap_or(newest));
     }
     Ok(())
 }
 
 /// Fits the clocks anew to the present routes.
-fn retime(state: &mut State, clocks: usize, mistakes: usize) -> Result<(), Misfit> {
-    let terms = Terms {
-        clocks,
-        mistakes,
-        invent: false,
-    };
+fn retime(state: &mut State, terms: Terms) -> Result<(), Misfit> {
     let timed = fit(
         state,
-        &mut Needs::new(state),
+        &Needs::new(state),
         &Folding::new(&state.model),
         terms,
     )?;
@@ -156,8 +158,15 @@ pub(super) fn separate(state: &mut State, id: WordId) -> Result<(), Halt> {
             return Ok(());
         }
     }
-    let wrong = state.mistakes(false).count();
-    if retime(state, state.model.clocks, wrong - 1).is_err() {
+    // The cause may be a reset that no cut has settled.
+    let terms = Terms {
+        clocks: state.model.clocks,
+        mistakes: state.mistakes(false).count().saturating_sub(1),
+        rejections: 1,
+        invent: false,
+    };
+    state.note_obstacle(id);
+    if retime(state, terms).is_err() {
         part_ways(state, path, &witness);
     }
     Ok(())
@@ -190,5 +199,5 @@ fn part_ways(state: &mut State, a: &[EdgeId], b: &[EdgeId]) {
     model.renew(moved);
     state.adopt(model);
     // This drops the tests that the copy has no cuts for. A misfit shows again as a mistake.
-    let _ = retime(state, MAX_CLOCKS, usize::MAX);
+    let _ = retime(state, ANY_FIT);
 }

@@ -15,13 +15,23 @@ pub(super) struct Visit {
 /// The words that take one edge.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Traffic {
-    /// Accepted or not.
-    pub words: Vec<WordId>,
     pub visits: Vec<Visit>,
+    /// The words that are rejected, or get stuck later.
+    others: Vec<WordId>,
     /// For each edge that comes just before, or for the start, the earliest visit.
     pub after: Vec<(Option<EdgeId>, Visit)>,
     /// For each edge that comes just after, or for the end, the visit with the least left to do.
     pub before: Vec<(Option<EdgeId>, Visit)>,
+}
+
+impl Traffic {
+    /// All words, once for each time that they take the edge.
+    pub fn words(&self) -> impl Iterator<Item = WordId> {
+        self.visits
+            .iter()
+            .map(|visit| visit.word)
+            .chain(self.others.iter().copied())
+    }
 }
 
 #[derive(Debug, Default)]
@@ -35,40 +45,67 @@ pub(super) struct Routes {
 impl Routes {
     /// Routes every word, and cuts the model down to what accepted words use.
     pub fn new(model: &mut Model, samples: &Samples) -> Self {
-        let mut used = vec![false; model.edges.len()];
-        let mut path = Vec::new();
-        for (word, _) in samples.iter().filter(|sample| sample.1) {
-            path.clear();
-            if model.follow(word, |edge| path.push(edge)).is_some() {
-                path.iter().for_each(|&edge| used[edge] = true);
+        loop {
+            model.accepting.fill(false);
+            let mut routes = Self {
+                traffic: vec![Traffic::default(); model.edges.len()],
+                ..Self::default()
+            };
+            routes.catch_up(model, samples);
+            let used: Vec<_> = routes
+                .traffic
+                .iter()
+                .map(|t| !t.visits.is_empty())
+                .collect();
+            let locations = model.locations();
+            model.retain(&used);
+            if (model.edges.len(), model.locations()) == (used.len(), locations) {
+                return routes;
             }
         }
-        model.retain(&used);
-        model.accepting.fill(false);
-        let mut routes = Self {
-            traffic: vec![Traffic::default(); model.edges.len()],
-            ..Self::default()
-        };
-        routes.catch_up(model, samples);
-        routes
     }
 
-    /// Routes the words that are new. A location accepts as soon as an accepted word ends there.
+    /// Routes the words that are new.
     pub fn catch_up(&mut self, model: &mut Model, samples: &Samples) {
         for id in self.runs.len()..samples.len() {
-            let start = self.steps.len();
-            let end = model.follow(samples.word(id), |edge| self.steps.push(edge));
-            self.runs.push((start..self.steps.len(), end));
-            for &edge in &self.steps[start..] {
-                let words = &mut self.traffic[edge].words;
-                if words.last() != Some(&id) {
-                    words.push(id);
-                }
+            self.runs.push((0..0, None));
+            self.route(id, model, samples);
+        }
+    }
+
+    /// Follows a change of guards and resets that keeps the runs of the accepted words.
+    pub fn retime(&mut self, model: &mut Model, samples: &Samples) {
+        let steps = std::mem::take(&mut self.steps);
+        self.traffic
+            .iter_mut()
+            .for_each(|traffic| traffic.others.clear());
+        let mut unsettled = Vec::new();
+        for (id, (path, end)) in self.runs.iter_mut().enumerate() {
+            if end.is_some() && samples.accepted(id) {
+                let start = self.steps.len();
+                self.steps.extend_from_slice(&steps[path.clone()]);
+                *path = start..self.steps.len();
+            } else {
+                unsettled.push(id);
             }
-            if let Some(end) = end.filter(|_| samples.accepted(id)) {
-                model.accepting[end] = true;
-                self.note_visits(id);
-            }
+        }
+        unsettled
+            .into_iter()
+            .for_each(|id| self.route(id, model, samples));
+    }
+
+    /// A location accepts as soon as an accepted word ends there.
+    fn route(&mut self, id: WordId, model: &mut Model, samples: &Samples) {
+        let start = self.steps.len();
+        let end = model.follow(samples.word(id), |edge| self.steps.push(edge));
+        self.runs[id] = (start..self.steps.len(), end);
+        if let Some(end) = end.filter(|_| samples.accepted(id)) {
+            model.accepting[end] = true;
+            self.note_visits(id);
+        } else {
+            self.steps[start..]
+                .iter()
+                .for_each(|&edge| self.traffic[edge].others.push(id));
         }
     }
 

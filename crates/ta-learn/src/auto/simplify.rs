@@ -19,6 +19,15 @@ pub(super) struct Simplifier {
     tried: FxHashSet<u64>,
 }
 
+#[derive(Hash)]
+enum Kind {
+    Identify,
+    Edges,
+    Locations,
+    DropClock,
+}
+
+/// A fingerprint that changes when the edge does.
 fn edge_print(model: &Model, edge: EdgeId) -> u64 {
     let edge = &model.edges[edge];
     FxBuildHasher.hash_one((edge.serial, &edge.guard))
@@ -37,7 +46,7 @@ impl Simplifier {
         self.tried.clear();
     }
 
-    fn is_new(&mut self, kind: u8, a: u64, b: u64) -> bool {
+    fn is_new(&mut self, kind: Kind, a: u64, b: u64) -> bool {
         self.tried.insert(FxBuildHasher.hash_one((kind, a, b)))
     }
 
@@ -49,7 +58,11 @@ impl Simplifier {
         let prints = location_prints(&state.model);
         for (location, entering) in state.model.entering().into_iter().enumerate().skip(1) {
             if let [edge] = entering[..]
-                && self.is_new(0, edge_print(&state.model, edge), prints[location])
+                && self.is_new(
+                    Kind::Identify,
+                    edge_print(&state.model, edge),
+                    prints[location],
+                )
                 && identify(state, edge)?
             {
                 return Ok(true);
@@ -64,8 +77,11 @@ impl Simplifier {
     /// Tries the slow ways.
     pub fn thorough(&mut self, state: &mut State) -> Result<bool, Halt> {
         Ok(self.merge_any(state, location_merges(&state.model))?
-            || self.is_new(3, state.model.clocks as u64, state.model.edges.len() as u64)
-                && drop_clock(state, &mut Needs::new(state)))
+            || self.is_new(
+                Kind::DropClock,
+                state.model.clocks as u64,
+                state.model.edges.len() as u64,
+            ) && drop_clock(state, &Needs::new(state)))
     }
 
     fn merge_any(&mut self, state: &mut State, merges: Vec<(usize, Merge)>) -> Result<bool, Halt> {
@@ -77,9 +93,9 @@ impl Simplifier {
                     let [f, g] = pair.map(|edge| {
                         edge_print(&state.model, edge) ^ prints[state.model.edges[edge].target]
                     });
-                    self.is_new(1, f, g)
+                    self.is_new(Kind::Edges, f, g)
                 }
-                Merge::Locations([a, b]) => self.is_new(2, prints[a], prints[b]),
+                Merge::Locations([a, b]) => self.is_new(Kind::Locations, prints[a], prints[b]),
             };
             if is_new {
                 state.samples.oracle.checkpoint()?;

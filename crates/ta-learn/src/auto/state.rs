@@ -1,7 +1,9 @@
 //! The hypothesis together with its evidence: what every stage works on.
 
+use std::cell::RefCell;
+
 use super::{
-    clocks::Timed,
+    clocks::{Bounds, Timed},
     model::{EdgeId, Model},
     routes::Routes,
     samples::{Samples, WordId},
@@ -10,10 +12,15 @@ use super::{
 };
 use crate::oracle::Halt;
 
+const MAX_OBSTACLES: usize = 256;
+
 pub(super) struct State<'a> {
     pub samples: Samples<'a>,
     pub model: Model,
     pub routes: Routes,
+    pub bounds: Bounds,
+    /// Rejected words that have lately stopped a fit, and are likely to stop the next.
+    pub obstacles: RefCell<Vec<WordId>>,
     /// Rejected words that keep a test although no cut has shown it.
     pub excused: Vec<WordId>,
 }
@@ -26,6 +33,8 @@ impl<'a> State<'a> {
             samples,
             model,
             routes,
+            bounds: Bounds::default(),
+            obstacles: RefCell::default(),
             excused: Vec::new(),
         }
     }
@@ -34,11 +43,24 @@ impl<'a> State<'a> {
     pub fn adopt(&mut self, mut model: Model) {
         self.routes = Routes::new(&mut model, &self.samples);
         self.model = model;
+        self.bounds = Bounds::default();
     }
 
     pub fn adopt_timed(&mut self, timed: Timed) {
         self.excused = timed.excused;
-        self.adopt(timed.model);
+        if timed.model.leaving == self.model.leaving {
+            self.model = timed.model;
+            self.routes.retime(&mut self.model, &self.samples);
+        } else {
+            self.adopt(timed.model);
+        }
+    }
+
+    pub fn note_obstacle(&self, word: WordId) {
+        let mut obstacles = self.obstacles.borrow_mut();
+        obstacles.retain(|&other| other != word);
+        obstacles.insert(0, word);
+        obstacles.truncate(MAX_OBSTACLES);
     }
 
     /// Routes the words that were asked since the last time.
@@ -53,11 +75,12 @@ impl<'a> State<'a> {
         Ok(self.samples.accepted(id))
     }
 
-    /// Asks, and tells whether the model is right about the word.
-    pub fn bears_out(&mut self, model: &Model, word: Word) -> Result<bool, Halt> {
+    /// Asks, and tells whether the answer is new and the model is wrong about it.
+    pub fn is_surprised(&mut self, model: &Model, word: Word) -> Result<bool, Halt> {
+        let known = self.samples.len();
         let id = self.samples.ask(word)?;
         self.catch_up();
-        Ok(self.samples.accepted(id) == model.accepts(self.samples.word(id)))
+        Ok(id >= known && self.samples.accepted(id) != model.accepts(self.samples.word(id)))
     }
 
     pub fn schedule(&self, model: &Model, path: &[EdgeId]) -> Schedule {
@@ -77,8 +100,9 @@ impl<'a> State<'a> {
         })
     }
 
-    pub fn shortest_mistake(&self, accepted: bool) -> Option<WordId> {
-        self.mistakes(accepted)
-            .min_by_key(|&id| self.routes.path(id).len().max(self.samples.word(id).len()))
+    /// The shortest accepted word that has no run.
+    pub fn shortest_stuck(&self) -> Option<WordId> {
+        self.mistakes(true)
+            .min_by_key(|&id| self.samples.word(id).len())
     }
 }

@@ -110,6 +110,11 @@ impl Demand {
         }
     }
 
+    /// A quick sign that it is not feasible.
+    pub fn is_hopeless(&self) -> bool {
+        matches!(&self.resets[..], [only] if only.is_subset(&self.kept))
+    }
+
     pub fn is_feasible(&self) -> bool {
         !self.resets.iter().any(|edges| edges.is_subset(&self.kept))
     }

@@ -11,7 +11,7 @@ mod solve;
 
 use demand::{Demand, EdgeSet};
 use needs::Need;
-pub(super) use needs::Needs;
+pub(super) use needs::{Bounds, Needs};
 
 use super::{
     folding::Folding,
@@ -28,15 +28,14 @@ pub(super) struct Misfit {
     pub cut: Option<usize>,
 }
 
-/// The rejected words that one fit may add a need for.
-const MAX_REJECTIONS: usize = 6;
-
 /// What a fit may use, and what it must reach.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Terms {
     pub clocks: usize,
     /// How many rejected words the model may still accept.
     pub mistakes: usize,
+    /// For how many rejected words it may add a need, where changing resets is not enough.
+    pub rejections: usize,
     /// Whether a rejected word may get a test that no cut has shown.
     pub invent: bool,
 }
@@ -45,7 +44,7 @@ pub(super) struct Terms {
 /// timing, and takes more clocks than now only if it must.
 pub(super) fn fit(
     state: &State,
-    needs: &mut Needs,
+    needs: &Needs,
     folding: &Folding,
     terms: Terms,
 ) -> Result<Timed, Misfit> {
@@ -59,10 +58,17 @@ pub(super) fn fit(
     let misfit = || Misfit { cut: None };
     let mut fit = Fit::new(&folding.apply(&state.model), &list, terms.clocks).ok_or_else(misfit)?;
     let (mut hopeless, mut excused, mut tries) = (Vec::new(), Vec::new(), 0);
-    while let Some(id) = fit.reject_all(state, &hopeless) {
+    let mut words = state.obstacles.borrow().clone();
+    words.extend(
+        (0..state.samples.len())
+            .rev()
+            .filter(|&id| !state.samples.accepted(id)),
+    );
+    while let Some(id) = fit.reject_all(state, &words, &hopeless) {
+        state.note_obstacle(id);
         let known = state.excused.contains(&id);
         let mut better = None;
-        if known || tries < MAX_REJECTIONS && (terms.mistakes < usize::MAX) {
+        if known || tries < terms.rejections {
             tries += usize::from(!known);
             let word = (&fit.model, state.samples.word(id));
             let need = needs.rejection(state, folding, word, terms.invent || known);
@@ -76,6 +82,7 @@ pub(super) fn fit(
             Some(better) => {
                 fit = better;
                 excused.push(id);
+                words.insert(0, id);
             }
             None if hopeless.len() < terms.mistakes => hopeless.push(id),
             None => return Err(misfit()),
@@ -102,6 +109,9 @@ struct Fit {
     resets: Vec<EdgeSet>,
     /// How often it may still change resets for a rejected word.
     patience: usize,
+    /// It goes round the rejected words until so many in a row have needed no change.
+    settled: usize,
+    next: usize,
 }
 
 impl Fit {
@@ -163,6 +173,8 @@ impl Fit {
         }
         let mut fit = Self {
             patience: 4 * model.edges.len(),
+            settled: 0,
+            next: 0,
             model,
             demands,
             resets,
@@ -197,18 +209,21 @@ impl Fit {
 
     /// Makes the model reject the rejected words, and returns the first for which resets are not
     /// enough.
-    fn reject_all(&mut self, state: &State, hopeless: &[WordId]) -> Option<WordId> {
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (id, (word, accepted)) in state.samples.iter().enumerate() {
-                if accepted || !self.model.accepts(word) || hopeless.contains(&id) {
-                    continue;
-                }
+    fn reject_all(
+        &mut self,
+        state: &State,
+        words: &[WordId],
+        hopeless: &[WordId],
+    ) -> Option<WordId> {
+        while self.settled < words.len() {
+            let id = words[self.next % words.len()];
+            let word = state.samples.word(id);
+            (self.next, self.settled) = (self.next + 1, self.settled + 1);
+            if self.model.accepts(word) && !hopeless.contains(&id) {
                 if self.patience == 0 || !self.reject(word) {
                     return Some(id);
                 }
-                self.patience -= 1;
-                changed = true;
+                (self.patience, self.settled) = (self.patience - 1, 0);
             }
         }
         None

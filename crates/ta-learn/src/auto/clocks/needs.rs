@@ -1,5 +1,7 @@
 //! The tests that the edges need, whichever clocks they are put on.
 
+use std::cell::RefCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -34,15 +36,17 @@ pub(in crate::auto) struct Needs {
     cuts: Vec<Need>,
     /// For each edge, the cuts that can be nowhere else.
     certain: Vec<Vec<usize>>,
-    bounds: FxHashMap<(EdgeId, Limit), Demand>,
 }
+
+/// What the accepted words on an edge demand of a limit, and how many of them that covers so far.
+#[derive(Default)]
+pub(in crate::auto) struct Bounds(RefCell<FxHashMap<(EdgeId, Limit), (Demand, usize)>>);
 
 impl Needs {
     pub fn new(state: &State) -> Self {
         let mut needs = Self {
             cuts: Vec::new(),
             certain: vec![Vec::new(); state.model.edges.len()],
-            bounds: FxHashMap::default(),
         };
         let mut seen = FxHashSet::default();
         for (index, cut) in state.samples.cuts.iter().enumerate() {
@@ -68,22 +72,24 @@ impl Needs {
     }
 
     /// Adds that every accepted word on the folded edge obeys the limit.
-    fn bind(&mut self, state: &State, folding: &Folding, limit: (EdgeId, Limit), to: &mut Demand) {
+    fn bind(&self, state: &State, folding: &Folding, limit: (EdgeId, Limit), to: &mut Demand) {
+        let mut bounds = state.bounds.0.borrow_mut();
         for edge in folding.members(limit.0) {
-            let demand = self.bounds.entry((edge, limit.1)).or_insert_with(|| {
-                let mut demand = Demand::default();
-                for visit in &state.routes.traffic[edge].visits {
-                    let path = &state.routes.path(visit.word)[..visit.step - 1];
-                    demand.bound(state.samples.word(visit.word), path, limit.1);
+            let (demand, covered) = bounds.entry((edge, limit.1)).or_default();
+            for visit in &state.routes.traffic[edge].visits[*covered..] {
+                if demand.is_hopeless() {
+                    break;
                 }
-                demand
-            });
+                let path = &state.routes.path(visit.word)[..visit.step - 1];
+                demand.bound(state.samples.word(visit.word), path, limit.1);
+                *covered += 1;
+            }
             to.add(demand, |edge| folding.edge(edge));
         }
     }
 
     /// The choice on the folded edges with all its demands, if one clock can meet them.
-    fn complete(&mut self, state: &State, folding: &Folding, choice: &Choice) -> Option<Choice> {
+    fn complete(&self, state: &State, folding: &Folding, choice: &Choice) -> Option<Choice> {
         let mut demand = Demand::default();
         demand.add(&choice.demand, |edge| folding.edge(edge));
         for &limit in &choice.limits {
@@ -104,21 +110,22 @@ impl Needs {
     }
 
     /// Whether the accepted words on a folded edge can obey all of its certain cuts.
-    pub fn allow(&mut self, state: &State, folding: &Folding, edge: EdgeId) -> bool {
-        folding.members(edge).all(|member| {
-            (0..self.certain[member].len()).all(|index| {
-                let choice = self.cuts[self.certain[member][index]].choices[0].clone();
-                self.complete(state, folding, &choice).is_some()
-            })
+    pub fn allow(&self, state: &State, folding: &Folding, edge: EdgeId) -> bool {
+        let mut cuts = folding
+            .members(edge)
+            .flat_map(|member| &self.certain[member]);
+        cuts.all(|&cut| {
+            self.complete(state, folding, &self.cuts[cut].choices[0])
+                .is_some()
         })
     }
 
     /// Whether some clock can keep two folded edges apart.
-    pub fn separate(&mut self, state: &State, folding: &Folding, pair: [EdgeId; 2]) -> bool {
+    pub fn separate(&self, state: &State, folding: &Folding, pair: [EdgeId; 2]) -> bool {
         !self.separation(state, folding, pair).choices.is_empty()
     }
 
-    fn separation(&mut self, state: &State, folding: &Folding, [f, g]: [EdgeId; 2]) -> Need {
+    fn separation(&self, state: &State, folding: &Folding, [f, g]: [EdgeId; 2]) -> Need {
         let guard = |edge: EdgeId| &state.model.edges[edge].guard;
         let mut limits: Vec<(Limit, Option<usize>)> = Vec::new();
         for (own, other) in [(f, g), (g, f)] {
@@ -158,7 +165,7 @@ impl Needs {
     /// The need to reject a word that the folded model accepts: by a limit that its path has
     /// already or, if `invent` allows it, by the weakest new one.
     pub(super) fn rejection(
-        &mut self,
+        &self,
         state: &State,
         folding: &Folding,
         (model, word): (&Model, &Word),
@@ -202,17 +209,16 @@ impl Needs {
     }
 
     /// All needs of the folded model, or the first that nothing meets.
-    pub(super) fn list(&mut self, state: &State, folding: &Folding) -> Result<Vec<Need>, Need> {
+    pub(super) fn list(&self, state: &State, folding: &Folding) -> Result<Vec<Need>, Need> {
         let mut list = Vec::new();
-        let mut push = |need: Need| match need.choices.is_empty() {
-            true => Err(need),
-            false => {
-                list.push(need);
-                Ok(())
+        let mut push = |need: Need| {
+            if need.choices.is_empty() {
+                return Err(need);
             }
+            list.push(need);
+            Ok(())
         };
-        for index in 0..self.cuts.len() {
-            let Need { cut, choices } = self.cuts[index].clone();
+        for &Need { cut, ref choices } in &self.cuts {
             let choices = choices
                 .iter()
                 .filter_map(|c| self.complete(state, folding, c));

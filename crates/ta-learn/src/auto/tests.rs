@@ -1,0 +1,218 @@
+use ta_core::{Automaton, ClockSet, TimedWord};
+use ta_teacher::find_difference;
+
+use super::{
+    cut::find_cut,
+    exhaustive::Exhaustive,
+    model::{Limit, Model},
+    samples::Samples,
+    stages::Stages,
+    state::State,
+    word::{UNIT, Word},
+};
+use crate::oracle::{Halt, Oracle, Settings, View};
+
+/// Answers from a known target, and checks each hypothesis against the earlier answers.
+struct Known {
+    target: Automaton,
+    asked: Vec<TimedWord>,
+    reset_queries: usize,
+}
+
+impl Known {
+    fn new(target: &Automaton) -> (Self, Settings) {
+        let settings = Settings {
+            actions: target.actions().to_vec(),
+            ..Settings::default()
+        };
+        (
+            Self {
+                target: target.clone(),
+                asked: Vec::new(),
+                reset_queries: 0,
+            },
+            settings,
+        )
+    }
+}
+
+impl Oracle for Known {
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Halt> {
+        self.asked.extend_from_slice(words);
+        words
+            .iter()
+            .map(|word| Ok(self.target.accepts(word)?))
+            .collect()
+    }
+
+    fn known(&self, _: &TimedWord) -> Option<bool> {
+        None
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt> {
+        self.reset_queries += 1;
+        Ok(self.target.resets(word)?)
+    }
+
+    fn counterexample(&mut self, view: View<'_>) -> Result<Option<TimedWord>, Halt> {
+        for word in &self.asked {
+            assert_eq!(
+                view.hypothesis.accepts(word),
+                self.target.accepts(word),
+                "{word}"
+            );
+        }
+        let found = find_difference(view.hypothesis, &self.target).unwrap();
+        self.asked.extend(found.clone());
+        Ok(found)
+    }
+
+    fn checkpoint(&mut self) -> Result<(), Halt> {
+        assert!(self.asked.len() < 20_000, "the learner is lost");
+        Ok(())
+    }
+
+    fn out_of_memory(&mut self) -> Halt {
+        Halt::Ended
+    }
+}
+
+/// A path of `a` edges that ends in acceptance. Each edge has a guard and its resets.
+fn chain(edges: &[(&str, &[&str])]) -> Automaton {
+    let names: Vec<_> = (0..=edges.len()).map(|index| format!("l{index}")).collect();
+    let mut builder = Automaton::builder().actions(["a"]).clocks(["x", "y"]);
+    for (ends, (guard, resets)) in names.windows(2).zip(edges) {
+        builder = builder.edge(&ends[0], "a", guard, resets, &ends[1]);
+    }
+    builder
+        .locations(&names)
+        .accepting(names.last())
+        .build()
+        .unwrap()
+}
+
+fn word(samples: &Samples, text: &str) -> Word {
+    Word::from_timed(&text.parse().unwrap(), samples.alphabet())
+        .unwrap()
+        .unwrap()
+}
+
+/// The spans of the cut between two words, found with no knowledge of any guard.
+fn cut(oracle: &mut Known, settings: &Settings, words: [&str; 2]) -> Vec<(usize, usize, Limit)> {
+    let mut state = State::new(Samples::new(oracle, settings));
+    let ids = words.map(|text| state.samples.ask(word(&state.samples, text)).unwrap());
+    state.catch_up();
+    super::grow::grow(&mut state, ids[0]).unwrap();
+    let schedule = state.schedule(&state.model, state.routes.path(ids[0]));
+    find_cut(&mut state.samples, &schedule, ids, &[]).unwrap();
+    state.samples.cuts[0]
+        .spans
+        .iter()
+        .map(|span| (span.since, span.step, span.limit))
+        .collect()
+}
+
+#[test]
+fn words_of_one_region_are_one_word() {
+    let (mut oracle, settings) = Known::new(&chain(&[]));
+    let samples = Samples::new(&mut oracle, &settings);
+    assert_eq!(word(&samples, "a@1.1 a@0.7"), word(&samples, "a@4/3 a@1/7"));
+    assert_ne!(word(&samples, "a@1.1 a@0.7"), word(&samples, "a@1.1 a@0.9"));
+}
+
+#[test]
+fn a_cut_shows_the_constant_and_the_reset_in_logarithmic_time() {
+    let target = chain(&[("", &["x"]), ("", &["y"]), ("x < 700000", &[])]);
+    let (mut oracle, settings) = Known::new(&target);
+    let spans = cut(
+        &mut oracle,
+        &settings,
+        ["a@0 a@0 a@0", "a@9 a@500000 a@500000"],
+    );
+    assert_eq!(spans, [(1, 3, Limit::AtMost(700_000 * UNIT - 1))]);
+    assert!(oracle.asked.len() < 35, "{} queries", oracle.asked.len());
+}
+
+#[test]
+fn a_cut_keeps_what_an_equality_leaves_open_unless_resets_are_told() {
+    let target = chain(&[("x == 2", &["y"]), ("x <= 7", &[])]);
+    let words = ["a@2 a@1", "a@2 a@9"];
+    let (after_reset, after_start) = (
+        (1, 2, Limit::AtMost(5 * UNIT)),
+        (0, 2, Limit::AtMost(7 * UNIT)),
+    );
+    let (mut oracle, settings) = Known::new(&target);
+    assert_eq!(
+        cut(&mut oracle, &settings, words),
+        [after_reset, after_start]
+    );
+
+    let (mut oracle, mut settings) = Known::new(&chain(&[("x == 2", &[]), ("x <= 7", &[])]));
+    (settings.resets, settings.hints.clocks) = (true, Some(2));
+    assert_eq!(cut(&mut oracle, &settings, words), [after_start]);
+    assert_eq!(oracle.reset_queries, 1);
+}
+
+#[test]
+fn every_hypothesis_agrees_with_every_earlier_answer() {
+    let targets = [
+        chain(&[
+            ("x > 1", &["y"]),
+            ("y < 4", &["y"]),
+            ("x < 9 && y >= 2", &[]),
+        ]),
+        chain(&[("", &["y"]), ("", &[]), ("3 < x - y <= 8", &[])]),
+        chain(&[("x == 3", &["y"]), ("y == 0", &["x"]), ("x == 2", &[])]),
+    ];
+    for target in targets {
+        let (mut oracle, settings) = Known::new(&target);
+        let learned = super::learn(&mut oracle, &settings).unwrap();
+        assert_eq!(find_difference(&learned, &target).unwrap(), None);
+    }
+}
+
+#[test]
+fn a_restart_rebuilds_the_model_from_the_answers() {
+    let target = chain(&[("x > 1", &["y"]), ("y < 4", &[]), ("x < 9", &[])]);
+    let (mut oracle, settings) = Known::new(&target);
+    let mut state = State::new(Samples::new(&mut oracle, &settings));
+    let rounds = |state: &mut State| {
+        let (mut stages, mut rounds) = (Stages::new(0), 0);
+        loop {
+            if let Some(model) = stages.step(state).unwrap() {
+                rounds += 1;
+                if state.samples.confirms(&model).unwrap().is_some() {
+                    return rounds;
+                }
+                state.catch_up();
+            }
+        }
+    };
+    assert!(rounds(&mut state) > 1);
+    state.adopt(Model::new());
+    assert_eq!(rounds(&mut state), 1);
+}
+
+#[test]
+fn the_fallback_learns_by_itself() {
+    let pulse = Automaton::builder()
+        .actions(["a"])
+        .clocks(["x"])
+        .locations(["on"])
+        .accepting(["on"]);
+    for (guard, resets) in [("true", &[][..]), ("x < 1", &[]), ("x >= 1", &["x"])] {
+        let target = pulse
+            .clone()
+            .edge("on", "a", guard, resets, "on")
+            .build()
+            .unwrap();
+        let (mut oracle, settings) = Known::new(&target);
+        let mut samples = Samples::new(&mut oracle, &settings);
+        let mut fallback = Exhaustive::new();
+        let learned = (0..200).find_map(|_| {
+            let model = fallback.search(&mut samples, 1_000).unwrap()?;
+            samples.confirms(&model).unwrap()
+        });
+        assert_eq!(find_difference(&learned.unwrap(), &target).unwrap(), None);
+    }
+}
