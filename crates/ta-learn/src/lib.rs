@@ -34,7 +34,6 @@
 mod auto;
 mod driver;
 mod minimize;
-#[allow(dead_code)]
 mod oracle;
 mod table;
 mod tidy;

@@ -65,9 +65,6 @@ pub(crate) trait Oracle {
         Ok(self.accepts_all(std::slice::from_ref(word))?[0])
     }
 
-    /// The answer if it is known already, at no cost to the teacher.
-    fn known(&self, word: &TimedWord) -> Option<bool>;
-
     /// One set for each step.
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt>;
 

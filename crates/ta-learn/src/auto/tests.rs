@@ -45,10 +45,6 @@ impl Oracle for Known {
             .collect()
     }
 
-    fn known(&self, _: &TimedWord) -> Option<bool> {
-        None
-    }
-
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt> {
         self.reset_queries += 1;
         Ok(self.target.resets(word)?)

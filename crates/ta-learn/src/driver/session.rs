@@ -151,10 +151,6 @@ impl<T: Teacher> Oracle for Session<'_, T> {
         self.settle(answers)
     }
 
-    fn known(&self, word: &TimedWord) -> Option<bool> {
-        self.teacher.known(word)
-    }
-
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt> {
         let unoffered = || Halt::Unsupported("this teacher answers no reset queries".to_owned());
         let ask = self.ask_resets.ok_or_else(unoffered)?;

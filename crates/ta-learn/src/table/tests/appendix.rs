@@ -97,10 +97,6 @@ impl Oracle for Script {
         words.iter().map(|w| Ok(figure1().accepts(w)?)).collect()
     }
 
-    fn known(&self, _: &TimedWord) -> Option<bool> {
-        None
-    }
-
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt> {
         Ok(figure1().resets(word)?)
     }
