@@ -17,6 +17,12 @@ const STRONG_SIGNS: usize = 2;
 /// The rejected words for which one merge may rearrange the clocks.
 const MAX_REJECTIONS: usize = 6;
 
+/// From so many clocks on, only a cut can add one: spare clocks let wrong merges fit.
+const FEW_CLOCKS: usize = 2;
+
+/// A needless clock is worse than so many mistakes, which cuts will mend.
+const MISTAKES_FOR_A_CLOCK: usize = 20;
+
 struct Folder<'a, 'b> {
     state: &'a State<'b>,
     needs: &'a Needs,
@@ -139,7 +145,7 @@ pub(super) fn merge(
     };
     // With a clock of its own almost any merge fits, so a new clock needs strong signs.
     let clocks = state.model.clocks;
-    let spare = signs >= STRONG_SIGNS
+    let spare = signs >= STRONG_SIGNS && clocks < FEW_CLOCKS
         && state
             .samples
             .settings
@@ -215,16 +221,16 @@ fn continues_as(
     Ok(true)
 }
 
-/// Does without a clock if the answers allow it.
+/// Does without a clock if the cuts allow it.
 pub(super) fn drop_clock(state: &mut State, needs: &Needs) -> bool {
     let Some(fewer) = state.model.clocks.checked_sub(1) else {
         return false;
     };
     let terms = Terms {
         clocks: fewer,
-        mistakes: 0,
+        mistakes: MISTAKES_FOR_A_CLOCK,
         rejections: MAX_REJECTIONS,
-        invent: false,
+        invent: true,
     };
     let timed = fit(state, needs, &Folding::new(&state.model), terms);
     timed.map(|timed| state.adopt_timed(timed)).is_ok()

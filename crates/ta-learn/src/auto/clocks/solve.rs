@@ -7,7 +7,7 @@ use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lb
 use super::{demand::EdgeSet, needs::Need};
 
 /// Giving up only costs a clock, so the search is short.
-const MAX_CONFLICTS: usize = 300;
+const MAX_CONFLICTS: usize = 100;
 
 #[derive(Default)]
 struct Conflicts(Cell<usize>);
