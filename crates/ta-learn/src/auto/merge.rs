@@ -108,7 +108,9 @@ pub(super) fn location_merges(model: &Model) -> Vec<(usize, Merge)> {
                     .max()
             };
             let signs: usize = model.leaving[b].iter().filter_map(best).sum();
-            if signs > 0 {
+            // One sign is chance, unless there is but one edge to give any.
+            let edges = model.leaving[a].len().min(model.leaving[b].len());
+            if signs >= edges.clamp(1, STRONG_SIGNS) {
                 merges.push((signs, Merge::Locations([a, b])));
             }
         }
@@ -145,7 +147,8 @@ pub(super) fn merge(
     };
     // With a clock of its own almost any merge fits, so a new clock needs strong signs.
     let clocks = state.model.clocks;
-    let spare = signs >= STRONG_SIGNS && clocks < FEW_CLOCKS
+    let spare = signs >= STRONG_SIGNS
+        && clocks < FEW_CLOCKS
         && state
             .samples
             .settings

@@ -45,24 +45,45 @@ pub(super) struct Routes {
 impl Routes {
     /// Routes every word, and cuts the model down to what accepted words use.
     pub fn new(model: &mut Model, samples: &Samples) -> Self {
-        loop {
-            model.accepting.fill(false);
-            let mut routes = Self {
-                traffic: vec![Traffic::default(); model.edges.len()],
-                ..Self::default()
-            };
-            routes.catch_up(model, samples);
-            let used: Vec<_> = routes
-                .traffic
-                .iter()
-                .map(|t| !t.visits.is_empty())
-                .collect();
-            let locations = model.locations();
-            model.retain(&used);
-            if (model.edges.len(), model.locations()) == (used.len(), locations) {
-                return routes;
-            }
+        let mut routes = Self::default();
+        for (word, accepted) in samples.iter() {
+            let start = routes.steps.len();
+            let end = accepted
+                .then(|| model.follow(word, |edge| routes.steps.push(edge)))
+                .flatten();
+            routes
+                .steps
+                .truncate(end.map_or(start, |_| routes.steps.len()));
+            routes.runs.push((start..routes.steps.len(), end));
         }
+        let mut used = vec![false; model.edges.len()];
+        routes.steps.iter().for_each(|&edge| used[edge] = true);
+        model.retain(&used);
+        model.accepting.fill(false);
+        let kept: Vec<_> = (0..used.len()).filter(|&edge| used[edge]).collect();
+        let mut renumbered = vec![0; used.len()];
+        kept.iter()
+            .enumerate()
+            .for_each(|(new, &old)| renumbered[old] = new);
+        routes
+            .steps
+            .iter_mut()
+            .for_each(|edge| *edge = renumbered[*edge]);
+        routes.traffic = vec![Traffic::default(); kept.len()];
+        for id in 0..samples.len() {
+            if routes.end(id).is_none() {
+                routes.route(id, model, samples);
+                continue;
+            }
+            let end = routes
+                .path(id)
+                .last()
+                .map_or(0, |&edge| model.edges[edge].target);
+            routes.runs[id].1 = Some(end);
+            model.accepting[end] = true;
+            routes.note_visits(id);
+        }
+        routes
     }
 
     /// Routes the words that are new.

@@ -40,6 +40,10 @@ impl EdgeSet {
         !self.0.iter().enumerate().any(outside)
     }
 
+    fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
+    }
+
     fn is_subset(&self, other: &Self) -> bool {
         self.is_within(other, other)
     }
@@ -57,6 +61,8 @@ impl FromIterator<EdgeId> for EdgeSet {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Demand {
     pub kept: EdgeSet,
+    /// The edges that must reset the clock.
+    pub forced: EdgeSet,
     /// Each of these sets holds an edge that resets the clock. None is a subset of another.
     pub resets: Vec<EdgeSet>,
 }
@@ -64,12 +70,10 @@ pub(super) struct Demand {
 impl Demand {
     /// The clock is last reset at step `since` of the path, where step 0 is the start.
     pub fn anchored(path: &[EdgeId], since: usize) -> Self {
-        let reset = since
-            .checked_sub(1)
-            .map(|index| EdgeSet::from_iter([path[index]]));
         Self {
             kept: path[since..].iter().copied().collect(),
-            resets: reset.into_iter().collect(),
+            forced: path[..since].last().copied().into_iter().collect(),
+            resets: Vec::new(),
         }
     }
 
@@ -93,8 +97,13 @@ impl Demand {
     }
 
     fn reset_one_of(&mut self, edges: EdgeSet) {
-        if !self.resets.iter().any(|known| known.is_subset(&edges)) {
-            self.resets.retain(|known| !edges.is_subset(known));
+        if edges.meets(&self.forced) || self.resets.iter().any(|known| known.is_subset(&edges)) {
+            return;
+        }
+        self.resets.retain(|known| !edges.is_subset(known));
+        if edges.iter().take(2).count() == 1 {
+            edges.iter().for_each(|edge| self.forced.insert(edge));
+        } else {
             self.resets.push(edges);
         }
     }
@@ -105,6 +114,10 @@ impl Demand {
             .kept
             .iter()
             .for_each(|edge| self.kept.insert(rename(edge)));
+        other
+            .forced
+            .iter()
+            .for_each(|edge| self.forced.insert(rename(edge)));
         for edges in &other.resets {
             self.reset_one_of(edges.iter().map(&rename).collect());
         }
@@ -112,28 +125,35 @@ impl Demand {
 
     /// A quick sign that it is not feasible.
     pub fn is_hopeless(&self) -> bool {
-        matches!(&self.resets[..], [only] if only.is_subset(&self.kept))
+        self.forced.meets(&self.kept)
+            || matches!(&self.resets[..], [only] if only.is_subset(&self.kept))
     }
 
     pub fn is_feasible(&self) -> bool {
-        !self.resets.iter().any(|edges| edges.is_subset(&self.kept))
+        !self.forced.meets(&self.kept)
+            && !self.resets.iter().any(|edges| edges.is_subset(&self.kept))
     }
 
     /// Whether one clock can meet both.
     pub fn agrees(&self, other: &Self) -> bool {
         let blocked = |edges: &EdgeSet| edges.is_within(&self.kept, &other.kept);
-        !other.resets.iter().chain(&self.resets).any(blocked)
+        let clash = |forced: &EdgeSet| forced.meets(&self.kept) || forced.meets(&other.kept);
+        !clash(&self.forced)
+            && !clash(&other.forced)
+            && !other.resets.iter().chain(&self.resets).any(blocked)
     }
 
     /// Whether a clock that these edges reset meets it.
     pub fn is_met(&self, resets: &EdgeSet) -> bool {
-        let meets = |edges: &EdgeSet| edges.0.iter().zip(&resets.0).any(|(a, b)| a & b != 0);
-        !meets(&self.kept) && self.resets.iter().all(meets)
+        !resets.meets(&self.kept)
+            && self.forced.is_subset(resets)
+            && self.resets.iter().all(|edges| edges.meets(resets))
     }
 
     /// The edges that reset a clock that meets it, changed from `resets` only where needed.
     pub fn nearest(&self, resets: &EdgeSet) -> EdgeSet {
         let mut result: EdgeSet = resets.iter().filter(|&e| !self.kept.contains(e)).collect();
+        self.forced.iter().for_each(|edge| result.insert(edge));
         let mut open: Vec<Vec<EdgeId>> = (self.resets.iter())
             .map(|edges| {
                 edges

@@ -43,9 +43,10 @@ pub(super) fn solve(needs: &[Need], edges: usize, preferred: &[EdgeSet]) -> Opti
             for (clock, reset) in resets.iter().enumerate() {
                 let way = variable(&mut solver, choice.clock == Some(clock));
                 ways.push(way);
-                for edge in choice.demand.kept.iter() {
+                let kept = choice.demand.kept.iter().map(|edge| !reset[edge]);
+                for literal in kept.chain(choice.demand.forced.iter().map(|edge| reset[edge])) {
                     clause.clear();
-                    clause.extend([!way, !reset[edge]]);
+                    clause.extend([!way, literal]);
                     solver.add_clause_reuse(&mut clause);
                 }
                 for edges in &choice.demand.resets {
