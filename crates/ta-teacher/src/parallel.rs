@@ -27,9 +27,13 @@ pub enum CopiesError {
     /// There are none.
     #[error("there must be at least one copy of the teacher")]
     Empty,
-    /// The copy at this position, from 0, has other actions or hints than the first.
-    #[error("copy {} of the teacher describes itself differently from the first", .0 + 1)]
-    Different(usize),
+    /// A copy has other actions or hints than the first.
+    #[error("copy {} of the teacher describes itself differently from the first", position + 1)]
+    #[non_exhaustive]
+    Different {
+        /// The position of that copy, from 0.
+        position: usize,
+    },
 }
 
 impl<T: Teacher + Send> Parallel<T> {
@@ -39,7 +43,7 @@ impl<T: Teacher + Send> Parallel<T> {
         let description = |copy: &T| (copy.actions(), copy.hints());
         let first = description(copies.first().ok_or(CopiesError::Empty)?);
         match copies.iter().position(|copy| description(copy) != first) {
-            Some(position) => Err(CopiesError::Different(position)),
+            Some(position) => Err(CopiesError::Different { position }),
             None => Ok(Self { copies }),
         }
     }
@@ -83,12 +87,12 @@ impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
         };
         let mut answers = thread::scope(|scope| {
             // A thread that the system refuses only leaves more words for the others.
-            let helpers: Vec<_> = (others.iter_mut().take(words.len() - 1))
+            let workers: Vec<_> = (others.iter_mut().take(words.len() - 1))
                 .flat_map(|copy| thread::Builder::new().spawn_scoped(scope, || work(copy)))
                 .collect();
             let mut answers = work(&mut first[0]);
-            for helper in helpers {
-                answers.extend(helper.join().unwrap_or_else(|p| panic::resume_unwind(p)));
+            for worker in workers {
+                answers.extend(worker.join().unwrap_or_else(|p| panic::resume_unwind(p)));
             }
             answers
         });

@@ -4,7 +4,7 @@ use std::{
 };
 
 use ta_core::{Step, TimedWord};
-use ta_teacher::{CopiesError, Parallel, Teacher};
+use ta_teacher::{CopiesError, FnTeacher, Parallel, Teacher};
 
 use crate::probe::{Failed, Probe};
 
@@ -50,4 +50,12 @@ fn the_first_failure_in_the_batch_comes_back_intact() {
 #[test]
 fn there_must_be_a_copy() {
     assert_eq!(Parallel::<Probe>::new([]).err(), Some(CopiesError::Empty));
+}
+
+#[test]
+fn a_copy_with_other_actions_is_named() {
+    let copy = |action| FnTeacher::new([action], |_| Ok::<_, Failed>(true));
+    let error = Parallel::new(["a", "a", "b"].map(copy)).unwrap_err();
+    assert!(matches!(error, CopiesError::Different { position: 2, .. }));
+    assert!(error.to_string().starts_with("copy 3 "), "{error}");
 }
