@@ -8,9 +8,12 @@ mod rewrite;
 mod status;
 mod units;
 
-use std::process::ExitCode;
+use std::{env, process::ExitCode};
 
-use clap::{Parser, Subcommand};
+use clap::{
+    Parser, Subcommand,
+    error::{ContextKind, ContextValue, ErrorKind},
+};
 
 /// Learn, compare, run and convert deterministic timed automata.
 #[derive(Parser)]
@@ -46,8 +49,25 @@ enum Command {
     Sample(inspect::SampleArgs),
 }
 
+/// Says what is missing from `ta learn python3 teacher.py`.
+fn with_tip(mut error: clap::Error) -> clap::Error {
+    if error.kind() == ErrorKind::UnknownArgument
+        && env::args_os().nth(1).is_some_and(|name| name == "learn")
+        && let Some(ContextValue::String(extra)) = error.get(ContextKind::InvalidArg)
+        && !extra.starts_with('-')
+    {
+        let tip = "to learn from a program, put '--' before its command";
+        error.insert(
+            ContextKind::Suggested,
+            ContextValue::StyledStrs(vec![tip.into()]),
+        );
+    }
+    error
+}
+
 fn main() -> ExitCode {
-    let status = match Cli::parse().command {
+    let cli = Cli::try_parse().unwrap_or_else(|error| with_tip(error).exit());
+    let status = match cli.command {
         Command::Learn(args) => learn::learn(&args),
         Command::Equiv(args) => inspect::equiv(&args),
         Command::Run(args) => inspect::run(&args),

@@ -166,6 +166,28 @@ fn a_run_that_cannot_end_well_asks_nothing() {
         assert_eq!(here.take_queries(), []);
     }
     here.ta("learn", 2).says("Usage");
+    here.ta("learn python3 door.py", 2).says("put '--' before");
     here.ta("learn door.json -o door.json", 2)
         .says("the same file");
+}
+
+#[test]
+fn resets_that_fit_no_automaton_are_the_teachers_fault() {
+    let here = Sandbox::new();
+    // Each delay is bounded, so the one clock must be reset, yet the teacher says it never is.
+    let teacher = r#"
+import json, sys
+from fractions import Fraction
+for line in sys.stdin:
+    word = json.loads(line).get("word", [])
+    accepted = all(Fraction(delay) <= 3 for _, delay in word)
+    reply = {"accepted": accepted, "resets": [[] for _ in word]}
+    if "describe" in line:
+        reply = {"actions": ["a"], "clocks": 1, "resets": True}
+    print(json.dumps(reply), flush=True)
+"#;
+    here.write("wrong.py", teacher);
+    here.ta("learn --algorithm table -o out.json -- python3 wrong.py", 4)
+        .says("under the resets that it reports");
+    assert!(!here.path("out.json").exists());
 }
