@@ -10,3 +10,11 @@ struct Guide;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/testing.md")]
 struct Testing;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/formats.md")]
+struct Formats;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/model-checkers.md")]
+struct ModelCheckers;
