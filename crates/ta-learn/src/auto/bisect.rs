@@ -6,7 +6,6 @@ use ta_core::Overflow;
 
 use super::{
     samples::{Samples, Span, WordId},
-    schedule::Schedule,
     word::{Ticks, UNIT, Word},
 };
 use crate::oracle::Halt;
@@ -133,7 +132,6 @@ impl Line {
 
 struct Search<'a, 'b> {
     samples: &'a mut Samples<'b>,
-    schedule: &'a Schedule,
     line: Line,
     words: [WordId; 2],
 }
@@ -143,10 +141,7 @@ impl Search<'_, '_> {
     fn ask(&mut self, place: Place) -> Result<usize, Halt> {
         let id = self.samples.ask(self.line.word(place)?)?;
         let end = usize::from(!self.samples.accepted(id));
-        // A coarse clock can move a word off the path.
-        if self.schedule.admits(&self.samples.word(id).times) {
-            self.words[end] = id;
-        }
+        self.words[end] = id;
         Ok(end)
     }
 
@@ -177,7 +172,6 @@ impl Search<'_, '_> {
 /// The `suspects` are tried first, and then the multiples of all known constants' common divisor.
 pub(super) fn bisect(
     samples: &mut Samples,
-    schedule: &Schedule,
     words: [WordId; 2],
     suspects: &[Span],
 ) -> Result<[WordId; 2], Halt> {
@@ -188,7 +182,6 @@ pub(super) fn bisect(
         .fold(0, |a, &b| num_integer::gcd(a, b));
     let mut search = Search {
         samples,
-        schedule,
         line,
         words,
     };

@@ -18,13 +18,54 @@ pub(super) fn find_cut(
     [inside, outside]: [WordId; 2],
     suspects: &[Span],
 ) -> Result<(), Halt> {
-    let inside = untie(samples, schedule, inside)?;
-    let [inside, outside] = bisect(samples, schedule, [inside, outside], suspects)?;
+    // A clock with few steps to the unit has no room for distinct fractional parts.
+    let length = samples.word(inside).len();
+    let [inside, outside] = match samples.steps_per_unit.filter(|&steps| steps <= length) {
+        Some(steps) => bisect_on_grid(samples, [inside, outside], steps as i128)?,
+        None => {
+            let inside = untie(samples, schedule, inside)?;
+            bisect(samples, [inside, outside], suspects)?
+        }
+    };
     let mut nearby = Vec::new();
     let outside = sharpen(samples, inside, outside, &mut nearby)?;
     let cut = blame(samples, [inside, outside], &nearby)?;
     samples.add_cut(cut);
     Ok(())
+}
+
+/// Halves the way between the words until they are one step of the clock apart. Rounded midpoints
+/// obey every difference constraint that both ends do.
+fn bisect_on_grid(
+    samples: &mut Samples,
+    mut words: [WordId; 2],
+    steps: i128,
+) -> Result<[WordId; 2], Halt> {
+    let actions = samples.word(words[0]).actions.clone();
+    let mut ends = words.map(|id| {
+        let word = samples.word(id);
+        let mut stamps = vec![0; word.times.len()];
+        for (rank, group) in (0..).zip(word.ties()) {
+            for step in group {
+                stamps[step] = i128::from(word.times[step] / UNIT) * steps + rank;
+            }
+        }
+        stamps
+    });
+    loop {
+        let middle: Vec<_> = ends[0]
+            .iter()
+            .zip(&ends[1])
+            .map(|(a, b)| (a + b) / 2)
+            .collect();
+        if ends.contains(&middle) {
+            return Ok(words);
+        }
+        let parts = middle.iter().map(|stamp| (stamp / steps, stamp % steps));
+        let id = samples.ask(Word::from_parts(&actions, parts.collect())?)?;
+        let end = usize::from(!samples.accepted(id));
+        (words[end], ends[end]) = (id, middle);
+    }
 }
 
 /// Moves timestamps with equal fractional parts apart while the word stays accepted, so that two
@@ -39,9 +80,7 @@ fn untie(samples: &mut Samples, schedule: &Schedule, mut id: WordId) -> Result<W
                 continue;
             }
             let asked = samples.ask(nudged)?;
-            let moved = samples.word(asked);
-            if samples.accepted(asked) && moved.ties().len() > ties && schedule.admits(&moved.times)
-            {
+            if samples.accepted(asked) {
                 id = asked;
                 continue 'moved;
             }

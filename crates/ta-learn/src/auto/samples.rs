@@ -40,7 +40,7 @@ pub(super) struct Samples<'a> {
     /// The constants of the cuts.
     pub constants: BTreeSet<i64>,
     /// The steps of the system's clock in one unit, if it has steps.
-    steps_per_unit: Option<usize>,
+    pub steps_per_unit: Option<usize>,
     /// The whole units in the longest delay of a counterexample.
     longest_delay: i64,
     bytes: usize,

@@ -212,3 +212,27 @@ fn the_fallback_learns_by_itself() {
         assert_eq!(find_difference(&learned.unwrap(), &target).unwrap(), None);
     }
 }
+
+#[test]
+fn a_coarse_clock_still_finds_the_constant() {
+    let (mut oracle, mut settings) =
+        Known::new(&chain(&[("", &["x"]), ("", &[]), ("x <= 900", &[])]));
+    settings.hints.resolution = ta_core::Time::ratio(1, 2);
+    let spans = cut(
+        &mut oracle,
+        &settings,
+        ["a@0 a@0 a@0", "a@7 a@3001/2 a@1000"],
+    );
+    assert!(
+        spans.contains(&(1, 3, Limit::AtMost(900 * UNIT))),
+        "{spans:?}"
+    );
+    assert!(oracle.asked.len() < 25, "{} queries", oracle.asked.len());
+    assert!(
+        oracle
+            .asked
+            .iter()
+            .flatten()
+            .all(|step| step.delay.denominator() <= 2)
+    );
+}
