@@ -47,7 +47,11 @@ impl Walk<'_> {
 
     fn take(&mut self, edge: &Edge, action: usize, delay: Ticks) {
         for (clock, age) in self.ages.iter_mut().enumerate() {
-            *age = if edge.resets(clock) { 0 } else { *age + delay };
+            *age = if edge.resets(clock) {
+                0
+            } else {
+                age.saturating_add(delay)
+            };
         }
         self.location = edge.target;
         self.wait(action, delay);
@@ -141,7 +145,7 @@ impl Explorer {
             let mut words = Vec::new();
             for _ in 0..8 * BATCH {
                 if words.len() < BATCH {
-                    words.extend(self.word(state)?.filter(|word| !state.samples.knows(word)));
+                    words.extend(self.word(state).filter(|word| !state.samples.knows(word)));
                 }
             }
             let known = state.samples.len();
@@ -161,7 +165,7 @@ impl Explorer {
     }
 
     /// A word that starts with a known way to some edge.
-    fn word(&mut self, state: &State) -> Result<Option<Word>, Halt> {
+    fn word(&mut self, state: &State) -> Option<Word> {
         let (model, rng) = (&state.model, &mut self.0);
         let mut walk = Walk {
             model,
@@ -174,9 +178,7 @@ impl Explorer {
         // Of two edges the less travelled, since the doubt lies there.
         let picks = [(); 2].map(|()| &state.routes.traffic[rng.random_range(0..model.edges.len())]);
         let traffic = picks.into_iter().min_by_key(|traffic| traffic.visits.len());
-        let Some(visit) = traffic.and_then(|traffic| traffic.visits.choose(rng)) else {
-            return Ok(None);
-        };
+        let visit = traffic.and_then(|traffic| traffic.visits.choose(rng))?;
         let word = state.samples.word(visit.word);
         for (index, &edge) in state.routes.path(visit.word)[..visit.step]
             .iter()
@@ -195,8 +197,7 @@ impl Explorer {
             let _ = (0..steps).try_for_each(|_| walk.step(rng));
             walk.finish(rng)
         };
-        Ok(done
-            .map(|()| Word::new(&walk.actions, &walk.times))
-            .transpose()?)
+        // A walk too long for exact arithmetic is simply not asked.
+        done.and_then(|()| Word::new(&walk.actions, &walk.times).ok())
     }
 }

@@ -17,6 +17,8 @@ struct Known {
     target: Automaton,
     asked: Vec<TimedWord>,
     reset_queries: usize,
+    /// Words to offer as counterexamples before the shortest one.
+    preferred: Vec<TimedWord>,
 }
 
 impl Known {
@@ -30,6 +32,7 @@ impl Known {
                 target: target.clone(),
                 asked: Vec::new(),
                 reset_queries: 0,
+                preferred: Vec::new(),
             },
             settings,
         )
@@ -58,7 +61,10 @@ impl Oracle for Known {
                 "{word}"
             );
         }
-        let found = find_difference(view.hypothesis, &self.target).unwrap();
+        let differs =
+            |word: &&TimedWord| view.hypothesis.accepts(word) != self.target.accepts(word);
+        let preferred = self.preferred.iter().find(differs).cloned();
+        let found = preferred.or_else(|| find_difference(view.hypothesis, &self.target).unwrap());
         self.asked.extend(found.clone());
         Ok(found)
     }
@@ -235,4 +241,35 @@ fn a_coarse_clock_still_finds_the_constant() {
             .flatten()
             .all(|step| step.delay.denominator() <= 2)
     );
+}
+
+#[test]
+fn long_counterexamples_work() {
+    let target = Automaton::builder()
+        .actions(["a", "b"])
+        .clocks(["x", "y"])
+        .locations(["p", "q"])
+        .accepting(["q"])
+        .edge("p", "a", "x < 9", &["x"], "p")
+        .edge("p", "b", "x > 2", &["y"], "q")
+        .edge("q", "a", "y <= 5 && x < 11", &["x"], "p")
+        .edge("q", "b", "", &[], "q")
+        .build()
+        .unwrap();
+    let (mut oracle, settings) = Known::new(&target);
+    let laps = "a@1.3 b@3.7 b@0.1 a@2.9 ".repeat(30);
+    let endings = [
+        "b@4",
+        "b@1",
+        "a@10 b@3",
+        "b@3 a@6 b@3",
+        "b@8 a@4 b@3",
+        "b@3 b@50",
+    ];
+    oracle.preferred = endings
+        .map(|end| format!("{laps}{end}").parse().unwrap())
+        .into();
+    let learned = super::learn(&mut oracle, &settings).unwrap();
+    assert_eq!(find_difference(&learned, &target).unwrap(), None);
+    assert_eq!((learned.locations().len(), learned.clocks().len()), (2, 2));
 }

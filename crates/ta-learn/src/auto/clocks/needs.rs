@@ -146,15 +146,12 @@ impl Needs {
         let choices = limits.into_iter().filter_map(|(limit, clock)| {
             let limits = smallvec![(f, limit), (g, limit.negated())];
             let demand = Demand::default();
-            self.complete(
-                state,
-                folding,
-                &Choice {
-                    limits,
-                    demand,
-                    clock,
-                },
-            )
+            let choice = Choice {
+                limits,
+                demand,
+                clock,
+            };
+            self.complete(state, folding, &choice)
         });
         Need {
             cut: None,
@@ -192,15 +189,12 @@ impl Needs {
             let mut demand = Demand::default();
             demand.bound(word, &path[..index], limit.negated());
             let limits = smallvec![(path[index], limit)];
-            self.complete(
-                state,
-                folding,
-                &Choice {
-                    limits,
-                    demand,
-                    clock: None,
-                },
-            )
+            let choice = Choice {
+                limits,
+                demand,
+                clock: None,
+            };
+            self.complete(state, folding, &choice)
         });
         Need {
             cut: None,
