@@ -46,18 +46,18 @@ pub use minimize::{Minimizer, minimize};
 // By name, so that nothing joins the public interface by accident.
 pub use ta_core::{
     Action, Automaton, AutomatonBuilder, Bound, BuildError, Clock, ClockSet, Constraint, Edge,
-    Guard, Location, MAX_CONSTANT, Overflow, ParseGuardError, ParseTimeError, ParseWordError, Run,
-    Step, Time, TimedWord,
+    Event, Guard, Location, MAX_CONSTANT, Overflow, ParseGuardError, ParseTimeError,
+    ParseWordError, Run, Step, Time, TimedWord,
 };
 #[cfg(feature = "proptest")]
 pub use ta_teacher::property;
 pub use ta_teacher::{
     Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
     EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,
-    JournaledError, ModelTeacher, Parallel, ProcessBuilder, ProcessError, ProcessTeacher,
-    ResetOracle, Sampler, System, SystemError, SystemTeacher, Teacher, TestReport, Testing,
-    TestingError, Timescale, TimescaleError, TooFine, Verdict, Vote, VoteError, WithEquivalence,
-    WordClass, find_difference,
+    JournaledError, ModelTeacher, Parallel, ProcessBuilder, ProcessError, ProcessTeacher, Reactive,
+    ReactiveTeacher, ResetOracle, Sampler, Script, System, SystemError, SystemTeacher, Teacher,
+    TestReport, Testing, TestingError, Timescale, TimescaleError, TooFine, Trace, Verdict, Vote,
+    VoteError, WithEquivalence, WordClass, find_difference,
 };
 
 /// Model files and pictures: `ta/1`, interval JSON, UPPAAL, TChecker, DOT and SVG.

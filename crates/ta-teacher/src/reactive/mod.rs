@@ -1,0 +1,11 @@
+//! Systems that answer inputs, and give outputs by themselves.
+
+mod script;
+mod system;
+mod teacher;
+
+pub use self::{
+    script::{Script, Trace},
+    system::Reactive,
+    teacher::ReactiveTeacher,
+};
