@@ -4,15 +4,16 @@ use std::{
     fmt::Display,
     fs,
     path::{Path, PathBuf},
+    time::Duration,
 };
 
 use clap::{Args, ValueEnum};
 use ta_learn::{
     Automaton, TimedWord,
-    formats::{self, Format, Reader},
+    formats::{Format, Reader, Writer},
 };
 
-use crate::{console, status::Failure};
+use crate::{console, status::Failure, units};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading UPPAAL and TChecker files")]
@@ -81,6 +82,9 @@ pub struct OutputArgs {
     /// The format to write [default: by the extension, else json]
     #[arg(short, long, ignore_case = true)]
     format: Option<Style>,
+    /// The length of a time unit, such as 1ms: text and pictures then show real times
+    #[arg(long, value_name = "TIME", value_parser = units::time_unit)]
+    unit: Option<Duration>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -101,6 +105,7 @@ enum Style {
 pub struct Output<'a> {
     pub path: Option<&'a Path>,
     style: Style,
+    writer: Writer,
 }
 
 impl OutputArgs {
@@ -122,21 +127,29 @@ impl OutputArgs {
                 })?,
         };
         path.map(check_writable).transpose()?;
-        Ok(Output { path, style })
+        let writer = self.unit.into_iter().fold(Writer::new(), Writer::unit);
+        Ok(Output {
+            path,
+            style,
+            writer,
+        })
     }
 }
 
 impl Output<'_> {
     pub fn write(&self, model: &Automaton) -> Result<(), Failure> {
-        let encode = |format| formats::to_string(model, format).map_err(Failure::input);
-        let text = match self.style {
-            Style::Text => format!("{model}\n"),
-            Style::Json => encode(Format::Json)?,
-            Style::Uppaal => encode(Format::Uppaal)?,
-            Style::Tchecker => encode(Format::TChecker)?,
-            Style::Dot => encode(Format::Dot)?,
-            Style::Svg => encode(Format::Svg)?,
+        let format = match self.style {
+            Style::Text => Format::Text,
+            Style::Json => Format::Json,
+            Style::Uppaal => Format::Uppaal,
+            Style::Tchecker => Format::TChecker,
+            Style::Dot => Format::Dot,
+            Style::Svg => Format::Svg,
         };
+        let text = self
+            .writer
+            .to_string(model, format)
+            .map_err(Failure::input)?;
         match self.path {
             Some(path) => write_text(path, &text),
             None => console::print(text.trim_end_matches('\n')).map(drop),

@@ -18,6 +18,30 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "expected seconds, or a time such as 500ms, 10m or 2h".into())
 }
 
+/// The length of a model's time unit. It is printed again, so it is read exactly.
+pub fn time_unit(text: &str) -> Result<Duration, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let nanos: Option<u64> = match &text[number.len()..] {
+        "ns" => Some(1),
+        "us" | "µs" => Some(1000),
+        "ms" => Some(1_000_000),
+        "s" | "" => Some(1_000_000_000),
+        "m" | "min" => Some(60_000_000_000),
+        "h" => Some(3_600_000_000_000),
+        _ => None,
+    };
+    let count = match number.trim() {
+        "" if !text.is_empty() => Some(Time::from(1)),
+        number => number.parse().ok(),
+    };
+    (count.zip(nanos))
+        .and_then(|(count, nanos)| count.checked_mul(nanos.into()).ok())
+        .filter(|&nanos| nanos.denominator() == 1 && nanos != Time::ZERO)
+        .and_then(|nanos| u64::try_from(nanos.floor()).ok())
+        .map(Duration::from_nanos)
+        .ok_or_else(|| "expected a time such as 1ms, 0.1s or 5min, in whole nanoseconds".into())
+}
+
 /// Bytes, from mebibytes unless a unit follows.
 pub fn memory(text: &str) -> Result<usize, String> {
     const K: f64 = 1024.0;
@@ -62,6 +86,12 @@ mod tests {
     fn units_are_read() {
         for text in ["90", "90s", "1.5m", "90000 ms", "0.025h"] {
             assert_eq!(duration(text), Ok(Duration::from_secs(90)), "{text}");
+        }
+        for text in ["ms", "1ms", "0.001", "1/1000 s", "1000us"] {
+            assert_eq!(time_unit(text), Ok(Duration::from_millis(1)), "{text}");
+        }
+        for text in ["", "0ms", "1/3s", "-1s", "1 week"] {
+            assert!(time_unit(text).is_err(), "{text}");
         }
         for text in ["2048", "2G", "2 GiB", "2gb", "2048M"] {
             assert_eq!(memory(text), Ok(2 << 30), "{text}");

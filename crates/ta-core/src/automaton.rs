@@ -1,11 +1,9 @@
 //! The deterministic timed automaton.
 
-use std::fmt;
-
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::{Action, AutomatonBuilder, ClockSet, Guard, word::Name};
+use crate::{Action, AutomatonBuilder, ClockSet, Guard};
 
 /// A location of an automaton, by its position among the automaton's locations.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -129,7 +127,7 @@ impl Automaton {
         &self.edges
     }
 
-    fn span(&self, source: Location) -> std::ops::Range<usize> {
+    pub(crate) fn span(&self, source: Location) -> std::ops::Range<usize> {
         match self.starts.get(source.index()..) {
             Some(&[start, end, ..]) => start..end,
             _ => 0..0,
@@ -157,40 +155,5 @@ impl Automaton {
         let constraints = self.edges.iter().flat_map(|edge| edge.guard.constraints());
         let constants = constraints.map(|c| c.bound().constant().unsigned_abs());
         constants.max().unwrap_or(0)
-    }
-}
-
-/// A listing for people: each location, and under it its edges.
-impl fmt::Display for Automaton {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.name.is_empty() {
-            writeln!(f, "automaton {}", Name(&self.name))?;
-        }
-        match self.clocks.as_slice() {
-            [] => write!(f, "no clocks")?,
-            clocks => write!(f, "clocks {}", clocks.join(", "))?,
-        }
-        for (index, name) in self.locations.iter().enumerate() {
-            let location = Location::new(index);
-            let marks = match (location == self.initial, self.accepting[index]) {
-                (true, true) => " (initial, accepting)",
-                (true, false) => " (initial)",
-                (false, true) => " (accepting)",
-                (false, false) => "",
-            };
-            write!(f, "\n{}{marks}", Name(name))?;
-            for edge in self.edges_from(location) {
-                write!(f, "\n  {}", Name(edge.action.as_str()))?;
-                if edge.guard != Guard::TRUE {
-                    write!(f, " if {}", edge.guard.to_text(&self.clocks))?;
-                }
-                for (position, clock) in edge.reset.iter().enumerate() {
-                    let lead = if position == 0 { " reset" } else { "," };
-                    write!(f, "{lead} {}", self.clocks[clock.index()])?;
-                }
-                write!(f, " -> {}", Name(&self.locations[edge.target.index()]))?;
-            }
-        }
-        Ok(())
     }
 }

@@ -32,16 +32,21 @@ impl Guard {
 
     /// The guard as a person would write it: `1 < x <= 3 && y == 2`.
     pub fn to_text(&self, clocks: &[impl AsRef<str>]) -> String {
-        self.write(clocks, true)
+        self.write(clocks, true, |n| n.to_string())
     }
 
     /// The guard with one comparison in each conjunct, as model files hold it:
     /// `x > 1 && x <= 3 && y == 2`.
     pub fn to_plain_text(&self, clocks: &[impl AsRef<str>]) -> String {
-        self.write(clocks, false)
+        self.write(clocks, false, |n| n.to_string())
     }
 
-    fn write(&self, clocks: &[impl AsRef<str>], chained: bool) -> String {
+    pub(crate) fn write(
+        &self,
+        clocks: &[impl AsRef<str>],
+        chained: bool,
+        number: impl Fn(i64) -> String,
+    ) -> String {
         let name = |clock: Clock| match clocks.get(clock.index()) {
             Some(name) => name.as_ref().to_owned(),
             None => format!("#{}", clock.index()),
@@ -64,15 +69,16 @@ impl Guard {
         let mut parts = Vec::new();
         for ((_, x, y), range) in ranges {
             let term = y.map_or_else(|| name(x), |y| format!("{} - {}", name(x), name(y)));
-            let below = |high: Bound| format!("{term} <{} {}", equal(high), high.constant());
-            let above = |low: Bound| format!("{term} >{} {}", equal(low), -low.constant());
+            let below =
+                |high: Bound| format!("{term} <{} {}", equal(high), number(high.constant()));
+            let above = |low: Bound| format!("{term} >{} {}", equal(low), number(-low.constant()));
             match range {
                 [Some(low), Some(high)] if low + high == Bound::ZERO => {
-                    parts.push(format!("{term} == {}", high.constant()));
+                    parts.push(format!("{term} == {}", number(high.constant())));
                 }
                 [None, Some(Bound::ZERO)] if y.is_none() => parts.push(format!("{term} == 0")),
                 [Some(low), Some(high)] if chained => {
-                    let constant = -low.constant();
+                    let constant = number(-low.constant());
                     parts.push(format!("{constant} <{} {}", equal(low), below(high)));
                 }
                 [low, high] => parts.extend(low.map(above).into_iter().chain(high.map(below))),

@@ -29,6 +29,8 @@ mod determinism;
 mod event;
 mod guard;
 mod guard_text;
+mod listing;
+mod machine;
 mod operations;
 mod region;
 mod run;
@@ -54,5 +56,7 @@ pub use zone::Zone;
 /// For the other crates of this workspace. Not part of the public interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::listing::{Listing, guard_text, quantity};
+    pub use crate::machine::{Machine, Reaction};
     pub use crate::serial::ModelFile;
 }

@@ -18,10 +18,12 @@ pub enum Format {
     Uppaal,
     /// TChecker's declarations. Clock differences are removed by splitting locations.
     TChecker,
-    /// A graph for Graphviz. Written only.
+    /// A graph for Graphviz. Mealy machines are read as well.
     Dot,
     /// A finished picture. Written only.
     Svg,
+    /// The listing that an automaton's `Display` gives. Written only.
+    Text,
 }
 
 impl Format {
@@ -33,7 +35,7 @@ impl Format {
             .and_then(|extension| extension.to_str()?.parse().ok());
         format.ok_or_else(|| {
             let cause =
-                "cannot tell the format from the extension; use .json, .xml, .tck, .dot or .svg";
+                "cannot tell the format from the extension; use .json, .xml, .tck, .dot, .svg or .txt";
             Error::new(ErrorKind::Unsupported, cause).in_file(path)
         })
     }
@@ -46,6 +48,7 @@ impl Format {
             Self::TChecker => "tck",
             Self::Dot => "dot",
             Self::Svg => "svg",
+            Self::Text => "txt",
         }
     }
 }
@@ -60,9 +63,11 @@ impl FromStr for Format {
             "tchecker" | "tck" => Ok(Self::TChecker),
             "dot" | "gv" => Ok(Self::Dot),
             "svg" => Ok(Self::Svg),
+            "text" | "txt" => Ok(Self::Text),
             _ => {
-                let cause =
-                    format!("unknown format {name:?}; use json, uppaal, tchecker, dot or svg");
+                let cause = format!(
+                    "unknown format {name:?}; use json, uppaal, tchecker, dot, svg or text"
+                );
                 Err(Error::new(ErrorKind::Unsupported, cause))
             }
         }
@@ -74,6 +79,7 @@ impl fmt::Display for Format {
         f.pad(match self {
             Self::Uppaal => "uppaal",
             Self::TChecker => "tchecker",
+            Self::Text => "text",
             Self::Json | Self::Dot | Self::Svg => self.extension(),
         })
     }

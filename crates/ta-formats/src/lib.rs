@@ -8,9 +8,11 @@
 //! | TChecker | `.tck` | yes | yes |
 //! | Graphviz | `.dot` | | yes |
 //! | SVG, with no Graphviz needed | `.svg` | | yes |
+//! | a listing for people | `.txt` | | yes |
 //!
 //! [`read_file`] tells the format from the content, and [`write_file`] from the extension.
-//! A [`Reader`] takes the options that UPPAAL and TChecker files may need.
+//! A [`Reader`] takes the options that UPPAAL and TChecker files may need, and a [`Writer`] the
+//! time unit.
 //!
 //! ```
 //! use ta_formats::Format;
@@ -51,7 +53,7 @@ mod write;
 pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use read::{Loaded, Reader, from_slice, from_str, read_file};
-pub use write::{to_string, write_file, write_file_as};
+pub use write::{Writer, to_string, write_file, write_file_as};
 
 /// For the program `ta`. Not part of the public interface.
 #[doc(hidden)]

@@ -3,29 +3,81 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use ta_core::Automaton;
+use ta_core::{Automaton, internal::Listing};
 
 use crate::{Error, Format, json, picture, tchecker, uppaal};
 
+/// Writes models, with the length of their time unit.
+///
+/// ```
+/// # use std::time::Duration;
+/// # use ta_formats::{Format, Writer};
+/// let beacon = ta_core::Automaton::builder()
+///     .actions(["/ping"])
+///     .clocks(["x"])
+///     .locations(["on"])
+///     .accepting(["on"])
+///     .edge("on", "/ping", "x == 7", &["x"], "on")
+///     .build()?;
+/// let writer = Writer::new().unit(Duration::from_millis(100));
+/// assert!(writer.to_string(&beacon, Format::Text)?.contains("every 700 ms / ping"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Writer {
+    unit: Option<Duration>,
+}
+
+impl Writer {
+    /// A writer of plain numbers.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Text and pictures then show real times, such as `700 ms`. Other formats keep their numbers.
+    pub fn unit(mut self, unit: Duration) -> Self {
+        self.unit = Some(unit);
+        self
+    }
+
+    /// As [`to_string`].
+    pub fn to_string(&self, automaton: &Automaton, format: Format) -> Result<String, Error> {
+        match format {
+            Format::Json => Ok(json::write(automaton)),
+            Format::Uppaal => uppaal::write(automaton),
+            Format::TChecker => tchecker::write(automaton),
+            Format::Dot => Ok(picture::dot(automaton, self.unit)),
+            Format::Svg => picture::svg(automaton, self.unit),
+            Format::Text => Ok(format!("{}\n", Listing(automaton, self.unit))),
+        }
+    }
+
+    /// As [`write_file`].
+    pub fn write_file(&self, path: impl AsRef<Path>, automaton: &Automaton) -> Result<(), Error> {
+        self.write_as(path.as_ref(), automaton, Format::from_path(&path)?)
+    }
+
+    fn write_as(&self, path: &Path, automaton: &Automaton, format: Format) -> Result<(), Error> {
+        let text = self.to_string(automaton, format);
+        write_text(path, &text.map_err(|error| error.in_file(path))?)
+    }
+}
+
 /// The automaton as the text of a file.
 ///
-/// JSON and DOT take every automaton. The others fail on one that is past their limits.
+/// JSON, DOT and text take every automaton. The others fail on one that is past their limits.
 pub fn to_string(automaton: &Automaton, format: Format) -> Result<String, Error> {
-    match format {
-        Format::Json => Ok(json::write(automaton)),
-        Format::Uppaal => uppaal::write(automaton),
-        Format::TChecker => tchecker::write(automaton),
-        Format::Dot => Ok(picture::dot(automaton)),
-        Format::Svg => picture::svg(automaton),
-    }
+    Writer::new().to_string(automaton, format)
 }
 
 /// Writes a file in the format that its extension names.
 ///
 /// The file is replaced atomically: after a failure or a crash it is either the old or the new.
 pub fn write_file(path: impl AsRef<Path>, automaton: &Automaton) -> Result<(), Error> {
-    write_file_as(&path, automaton, Format::from_path(&path)?)
+    Writer::new().write_file(path, automaton)
 }
 
 /// As [`write_file`], whatever the extension.
@@ -34,9 +86,7 @@ pub fn write_file_as(
     automaton: &Automaton,
     format: Format,
 ) -> Result<(), Error> {
-    let path = path.as_ref();
-    let text = to_string(automaton, format).map_err(|error| error.in_file(path))?;
-    write_text(path, &text)
+    Writer::new().write_as(path.as_ref(), automaton, format)
 }
 
 /// Replaces any text file atomically.

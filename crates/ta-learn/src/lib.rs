@@ -76,8 +76,8 @@ pub use ta_teacher::{
 /// ```
 pub mod formats {
     pub use ta_formats::{
-        Error, ErrorKind, Format, Loaded, Reader, from_slice, from_str, read_file, to_string,
-        write_file, write_file_as,
+        Error, ErrorKind, Format, Loaded, Reader, Writer, from_slice, from_str, read_file,
+        to_string, write_file, write_file_as,
     };
 }
 

@@ -1,10 +1,13 @@
 //! Graphviz's DOT.
 
-use ta_core::{Automaton, Location};
+use std::time::Duration;
 
-use super::{arrows, visible};
+use ta_core::Automaton;
 
-pub(crate) fn dot(automaton: &Automaton) -> String {
+use super::{Drawing, visible};
+
+pub(crate) fn dot(automaton: &Automaton, unit: Option<Duration>) -> String {
+    let drawing = Drawing::new(automaton, unit);
     let name = if automaton.name().is_empty() {
         "model"
     } else {
@@ -16,7 +19,7 @@ pub(crate) fn dot(automaton: &Automaton) -> String {
     out += "  edge [fontname=\"Helvetica\", fontsize=11];\n";
     out += "  start [shape=none, label=\"\", width=0, height=0];\n";
     for (index, name) in automaton.locations().iter().enumerate() {
-        let border = if automaton.is_accepting(Location::new(index)) {
+        let border = if drawing.marked[index] {
             ", peripheries=2"
         } else {
             ""
@@ -27,7 +30,7 @@ pub(crate) fn dot(automaton: &Automaton) -> String {
         );
     }
     out += &format!("  start -> n{};\n", automaton.initial().index());
-    for arrow in arrows(automaton) {
+    for arrow in &drawing.arrows {
         let line = |line: &super::Line| {
             let text: String = line.iter().map(|(_, text)| text.as_str()).collect();
             format!("\" {} \\l\"", escape(&text))
@@ -39,6 +42,12 @@ pub(crate) fn dot(automaton: &Automaton) -> String {
             arrow.to,
             lines.join("\n    + ")
         );
+    }
+    if !drawing.legend.is_empty() {
+        let line = |line: &String| format!("\"{}\\l\"", escape(line));
+        let lines: Vec<_> = drawing.legend.iter().map(line).collect();
+        out += "  fontname=\"Helvetica\";\n  fontsize=10;\n  labeljust=l;\n";
+        out += &format!("  label={};\n", lines.join("\n    + "));
     }
     out + "}\n"
 }

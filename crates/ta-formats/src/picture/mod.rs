@@ -4,8 +4,10 @@ mod dot;
 mod svg;
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
-use ta_core::{Automaton, Edge, Guard};
+use ta_core::internal::{Machine, guard_text};
+use ta_core::{Automaton, ClockSet, Edge, Guard, Location};
 use unicode_width::UnicodeWidthStr;
 
 use crate::markup::is_unprintable;
@@ -14,6 +16,7 @@ pub(crate) use svg::svg;
 
 /// A label wraps, between its parts, when it is wider than this.
 const COLUMNS: usize = 44;
+const LEGEND_COLUMNS: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -31,31 +34,77 @@ struct Arrow {
     lines: Vec<Line>,
 }
 
-fn arrows(automaton: &Automaton) -> Vec<Arrow> {
-    let mut bundles = BTreeMap::<_, Vec<Line>>::new();
-    for edge in automaton.edges() {
-        let lines = bundles
-            .entry((edge.source.index(), edge.target.index()))
-            .or_default();
-        lines.extend(wrap(parts(edge, automaton.clocks())));
+/// What is drawn, besides the names of the locations.
+struct Drawing {
+    arrows: Vec<Arrow>,
+    /// For each location, whether it has the border that marks acceptance.
+    marked: Vec<bool>,
+    /// Lines of text to put under the graph.
+    legend: Vec<String>,
+}
+
+impl Drawing {
+    fn new(automaton: &Automaton, unit: Option<Duration>) -> Self {
+        let (machine, clocks) = (Machine::of(automaton), automaton.clocks());
+        let mut bundles = BTreeMap::<_, Vec<Line>>::new();
+        let mut draw = |edge: &Edge, label: &str, guard: &Guard, reset: &ClockSet| {
+            let lines = bundles.entry((edge.source.index(), edge.target.index()));
+            let parts = parts(label, guard, reset, clocks, unit);
+            lines.or_default().extend(wrap(parts));
+        };
+        if let Some(machine) = &machine {
+            for r in machine.reactions.iter().filter(|r| !r.is_ignored()) {
+                draw(r.edge, &r.label(clocks, unit), &r.guard, &machine.resets(r));
+            }
+        } else {
+            for edge in automaton.edges() {
+                draw(edge, edge.action.as_str(), &edge.guard, &edge.reset);
+            }
+        }
+        let arrow = |((from, to), lines)| Arrow { from, to, lines };
+        // All locations of a reactive model accept, so marking them would say nothing.
+        let marked = |index| machine.is_none() && automaton.is_accepting(Location::new(index));
+        Self {
+            arrows: bundles.into_iter().map(arrow).collect(),
+            marked: (0..automaton.locations().len()).map(marked).collect(),
+            legend: machine.iter().flat_map(legend).collect(),
+        }
     }
-    bundles
-        .into_iter()
-        .map(|((from, to), lines)| Arrow { from, to, lines })
-        .collect()
+}
+
+/// The legend's sentences, with long lists broken after their commas.
+fn legend(machine: &Machine<'_>) -> Vec<String> {
+    let mut lines = Vec::new();
+    for sentence in machine.legend() {
+        let mut line = String::new();
+        for piece in visible(&sentence).split_inclusive(", ") {
+            if !line.is_empty() && line.width() + piece.width() > LEGEND_COLUMNS {
+                lines.push(std::mem::replace(&mut line, "  ".to_owned()));
+            }
+            line += piece;
+        }
+        lines.push(line);
+    }
+    lines
 }
 
 /// `a, 1 < x <= 3 && y > 2, x := 0`, cut where a line may break.
-fn parts(edge: &Edge, clocks: &[String]) -> Vec<(Role, String)> {
-    let mut parts = vec![(Role::Action, visible(edge.action.as_str()))];
+fn parts(
+    label: &str,
+    guard: &Guard,
+    reset: &ClockSet,
+    clocks: &[String],
+    unit: Option<Duration>,
+) -> Vec<(Role, String)> {
+    let mut parts = vec![(Role::Action, visible(label))];
     let mut push = |joint: &str, role, text: String| {
         if let Some((_, last)) = parts.last_mut() {
             last.push_str(joint);
         }
         parts.push((role, text));
     };
-    if edge.guard != Guard::TRUE {
-        for (index, conjunct) in edge.guard.to_text(clocks).split(" && ").enumerate() {
+    if *guard != Guard::TRUE {
+        for (index, conjunct) in guard_text(guard, clocks, unit).split(" && ").enumerate() {
             push(
                 if index == 0 { "," } else { " &&" },
                 Role::Guard,
@@ -63,7 +112,7 @@ fn parts(edge: &Edge, clocks: &[String]) -> Vec<(Role, String)> {
             );
         }
     }
-    for clock in edge.reset.iter() {
+    for clock in reset.iter() {
         push(",", Role::Reset, format!("{} := 0", clocks[clock.index()]));
     }
     parts

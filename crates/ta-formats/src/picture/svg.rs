@@ -1,9 +1,11 @@
 //! SVG. The font is monospaced, so the size of a text is known without measuring it.
 
-use ta_core::{Automaton, Location};
+use std::time::Duration;
+
+use ta_core::Automaton;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Arrow, Line, Role, arrows, visible};
+use super::{Arrow, Drawing, Line, Role, visible};
 use crate::layout::{Graph, Link, Point, Rect, Route};
 use crate::markup::escape;
 use crate::{Error, ErrorKind, limits};
@@ -17,13 +19,17 @@ const INK: &str = "#1f2328";
 const LINE: &str = "#59636e";
 const HEAD: f64 = 8.0;
 
-pub(crate) fn svg(automaton: &Automaton) -> Result<String, Error> {
+pub(crate) fn svg(automaton: &Automaton, unit: Option<Duration>) -> Result<String, Error> {
     let names: Vec<String> = automaton
         .locations()
         .iter()
         .map(|name| visible(name))
         .collect();
-    let arrows = arrows(automaton);
+    let Drawing {
+        arrows,
+        marked,
+        legend,
+    } = Drawing::new(automaton, unit);
     let graph = Graph {
         nodes: names
             .iter()
@@ -37,7 +43,13 @@ pub(crate) fn svg(automaton: &Automaton) -> Result<String, Error> {
         Error::new(ErrorKind::Limit, format!("past the limit of {limit} locations, labels and bends in an SVG picture; write DOT instead"))
     })?;
 
-    let (width, height) = (layout.size.x.ceil(), layout.size.y.ceil());
+    let columns = legend
+        .iter()
+        .map(|line| line.width() + 4)
+        .max()
+        .unwrap_or(0);
+    let width = layout.size.x.max(columns as f64 * CELL.x).ceil();
+    let height = (layout.size.y + legend.len() as f64 * CELL.y).ceil();
     let mut out = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {width} {height}\" font-family=\"{FONT}\" font-size=\"13\">\n"
@@ -67,7 +79,14 @@ pub(crate) fn svg(automaton: &Automaton) -> Result<String, Error> {
         out += "</g>\n";
     }
     for (index, (name, &rect)) in names.iter().zip(&layout.nodes).enumerate() {
-        out += &location(name, rect, automaton.is_accepting(Location::new(index)));
+        out += &location(name, rect, marked[index]);
+    }
+    for (row, line) in legend.iter().enumerate() {
+        let (x, y) = (2.0 * CELL.x, layout.size.y + row as f64 * CELL.y);
+        out += &format!(
+            "<text class=\"legend\" x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{LINE}\" xml:space=\"preserve\">{}</text>\n",
+            escape(line)
+        );
     }
     Ok(out + "</svg>\n")
 }

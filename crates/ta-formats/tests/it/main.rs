@@ -4,6 +4,7 @@ mod encodings;
 mod files;
 mod json;
 mod pictures;
+mod reactive;
 mod round_trips;
 mod scale;
 mod tchecker;

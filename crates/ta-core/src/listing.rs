@@ -1,0 +1,110 @@
+//! An automaton as text for people: each location, and under it its edges.
+
+use std::{fmt, time::Duration};
+
+use crate::{Automaton, ClockSet, Guard, Location, machine::Machine, word::Name};
+
+/// An automaton with the length of its time unit, if that is known.
+#[derive(Debug)]
+pub struct Listing<'a>(pub &'a Automaton, pub Option<Duration>);
+
+/// A number of time units, in the largest real unit that keeps it whole.
+pub fn quantity(count: i64, unit: Option<Duration>) -> String {
+    const SECOND: i128 = 1_000_000_000;
+    const UNITS: [(i128, &str); 5] = [
+        (3600 * SECOND, "h"),
+        (60 * SECOND, "min"),
+        (SECOND, "s"),
+        (1_000_000, "ms"),
+        (1000, "µs"),
+    ];
+    let Some(unit) = unit.filter(|unit| count != 0 && !unit.is_zero()) else {
+        return count.to_string();
+    };
+    let Some(nanos) = (unit.as_nanos() as i128).checked_mul(count.into()) else {
+        return format!("{count} × {}", quantity(1, Some(unit)));
+    };
+    let whole = UNITS.into_iter().find(|(size, _)| nanos % size == 0);
+    let (size, name) = whole.unwrap_or((1, "ns"));
+    format!("{} {name}", nanos / size)
+}
+
+/// As [`Guard::to_text`], with real times if the unit is known.
+pub fn guard_text(guard: &Guard, clocks: &[String], unit: Option<Duration>) -> String {
+    guard.write(clocks, true, |count| quantity(count, unit))
+}
+
+/// A listing for people: each location, and under it its edges.
+///
+/// A reactive model reads `get / hit` and `after 700 / syn`, and leaves out ignored inputs.
+impl fmt::Display for Automaton {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Listing(self, None).fmt(f)
+    }
+}
+
+impl fmt::Display for Listing<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let &Self(automaton, unit) = self;
+        if !automaton.name.is_empty() {
+            writeln!(f, "automaton {}", Name(&automaton.name))?;
+        }
+        let machine = Machine::of(automaton);
+        match &machine {
+            None if automaton.clocks.is_empty() => write!(f, "no clocks")?,
+            None => write!(f, "clocks {}", automaton.clocks.join(", "))?,
+            Some(machine) if machine.named.is_empty() => write!(f, "reactive")?,
+            Some(machine) => write!(f, "reactive, clocks {}", self.names(&machine.named))?,
+        }
+        for (index, name) in automaton.locations.iter().enumerate() {
+            let location = Location::new(index);
+            let accepting = automaton.accepting[index] && machine.is_none();
+            let marks = match (location == automaton.initial, accepting) {
+                (true, true) => " (initial, accepting)",
+                (true, false) => " (initial)",
+                (false, true) => " (accepting)",
+                (false, false) => "",
+            };
+            write!(f, "\n{}{marks}", Name(name))?;
+            let Some(machine) = &machine else {
+                for edge in automaton.edges_from(location) {
+                    write!(f, "\n  {}", Name(edge.action.as_str()))?;
+                    self.effect(f, &edge.guard, &edge.reset, edge.target)?;
+                }
+                continue;
+            };
+            let here = &machine.reactions[automaton.span(location)];
+            let mut shown: Vec<_> = here.iter().filter(|r| !r.is_ignored()).collect();
+            shown.sort_by_key(|r| (r.event.input().is_none(), r.event.input()));
+            for r in shown {
+                write!(f, "\n  {}", r.label(&automaton.clocks, unit))?;
+                self.effect(f, &r.guard, &machine.resets(r), r.edge.target)?;
+            }
+        }
+        let mut legend = machine.iter().flat_map(Machine::legend);
+        legend.try_for_each(|line| write!(f, "\n({line})"))
+    }
+}
+
+impl Listing<'_> {
+    fn names(&self, clocks: &ClockSet) -> String {
+        let names = clocks.iter().map(|x| self.0.clocks[x.index()].as_str());
+        names.collect::<Vec<_>>().join(", ")
+    }
+
+    fn effect(
+        &self,
+        f: &mut fmt::Formatter<'_>,
+        guard: &Guard,
+        reset: &ClockSet,
+        target: Location,
+    ) -> fmt::Result {
+        if *guard != Guard::TRUE {
+            write!(f, " if {}", guard_text(guard, &self.0.clocks, self.1))?;
+        }
+        if !reset.is_empty() {
+            write!(f, " reset {}", self.names(reset))?;
+        }
+        write!(f, " -> {}", Name(&self.0.locations[target.index()]))
+    }
+}
