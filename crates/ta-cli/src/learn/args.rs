@@ -3,7 +3,7 @@
 use std::{ffi::OsString, num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use clap::{ArgGroup, Args, ValueEnum, value_parser};
-use ta_learn::{Testing, Time};
+use ta_learn::Time;
 
 use crate::{
     files::{OutputArgs, ReadArgs},
@@ -158,12 +158,15 @@ pub struct TestingArgs {
     /// Also try the words in this file, one a line
     #[arg(long, value_name = "FILE")]
     pub words: Option<PathBuf>,
-    /// The most tests derived from each hypothesis
-    #[arg(long, value_name = "N", default_value_t = Testing::DEFAULT_COVERAGE)]
-    pub coverage: u64,
-    /// The random walks for each hypothesis
-    #[arg(long, value_name = "N", default_value_t = Testing::DEFAULT_WALKS)]
-    pub walks: u64,
+    /// Multiply the tests derived from each hypothesis, and the random walks
+    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
+    pub effort: f64,
+    /// The most tests derived from each hypothesis [default: by its size]
+    #[arg(long, value_name = "N")]
+    pub coverage: Option<u64>,
+    /// The random walks for each hypothesis [default: by its size]
+    #[arg(long, value_name = "N")]
+    pub walks: Option<u64>,
     /// The longest wait in a test, in time units, unless a bound of the model calls for more
     #[arg(long, value_name = "N")]
     pub max_delay: Option<u64>,

@@ -185,7 +185,9 @@ fn testing(args: &TestingArgs, actions: &[Action]) -> Result<Testing, Failure> {
     if let Some(path) = &args.words {
         testing = testing.words(files::read_words(path, actions)?);
     }
-    testing = testing.coverage(args.coverage).random_walks(args.walks);
+    testing = testing
+        .standard(args.coverage, args.walks)
+        .effort(args.effort);
     if let Some(units) = args.max_delay {
         testing = testing.max_delay(units);
     }

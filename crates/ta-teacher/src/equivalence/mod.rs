@@ -52,6 +52,24 @@ pub(crate) fn explore(automaton: &Automaton, steps: u64, depth: usize) -> Vec<(u
     search.tree(depth)
 }
 
+/// For each location and clock, the largest constant that the clock is compared with before its
+/// next reset. A clock that is compared with another has the largest of all.
+pub(crate) fn ceilings(automaton: &Automaton) -> Vec<Vec<Option<i64>>> {
+    let mut incoming = vec![Vec::new(); automaton.locations().len()];
+    for edge in automaton.edges() {
+        incoming[edge.target.index()].push(edge);
+    }
+    let of_location = |needs: needs::Needs| {
+        let mut ceilings: Vec<_> = needs.limits.iter().map(|l| l.both_ways().lower).collect();
+        for clock in needs.diagonals.iter().flat_map(|c| c.clocks()) {
+            ceilings[clock.index()] = Some(ta_core::MAX_CONSTANT);
+        }
+        ceilings
+    };
+    let needs = needs::of(&incoming, automaton.clocks().len());
+    needs.into_iter().map(of_location).collect()
+}
+
 /// Why an equivalence check gave no verdict.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]

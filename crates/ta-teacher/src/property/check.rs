@@ -1,11 +1,11 @@
 //! Checking an implementation against a model.
 
-use ta_core::{Automaton, TimedWord};
+use ta_core::{Action, Automaton, TimedWord};
 
-use crate::{Teacher, TestReport, TestResult, Testing, TestingError, testing::shrink};
+use crate::{Teacher, TestReport, TestResult, Testing, TestingError, Trace, testing::shrink};
 
 /// The words tried while shrinking a mismatch.
-const SHRINK_TRIES: usize = 10_000;
+pub(super) const SHRINK_TRIES: usize = 10_000;
 
 /// Why an implementation did not pass.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -20,6 +20,15 @@ pub enum CheckError<E> {
         word: TimedWord,
         /// Whether the model accepts it.
         expected: bool,
+    },
+    /// A reactive implementation and the model differ.
+    #[error("{}", super::reactive::describe(trace, expected.as_ref()))]
+    #[non_exhaustive]
+    Run {
+        /// What the implementation did, up to the first event or silence that is not the model's.
+        trace: Trace,
+        /// The model's event in place of that one, if it has any.
+        expected: Option<Action>,
     },
     /// The implementation failed, with this error.
     #[error(transparent)]

@@ -20,10 +20,12 @@
 
 mod automata;
 mod check;
+mod reactive;
 mod words;
 
 pub use self::{
     automata::{Automata, automata},
     check::{CheckError, check, check_with},
+    reactive::{check_reactive, check_reactive_with, check_run},
     words::{Words, accepted_words, boundary_words, rejected_words},
 };

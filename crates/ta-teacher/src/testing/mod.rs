@@ -1,9 +1,11 @@
 //! Looking for a counterexample with membership queries alone.
 
+mod apart;
 mod coverage;
 mod delays;
 mod onward;
 mod random;
+mod reactive;
 mod run;
 mod sampler;
 mod shrink;
@@ -15,7 +17,7 @@ use std::{fmt, sync::Arc};
 use ta_core::{Action, TimedWord};
 
 #[cfg(feature = "proptest")]
-pub(crate) use self::{run::shrink, shrink::Shrinker};
+pub(crate) use self::{reactive::expected_end, run::shrink, shrink::Shrinker};
 pub use self::{
     run::{TestReport, TestResult},
     sampler::{Sampler, WordClass},
@@ -29,8 +31,9 @@ type Distribution = Arc<dyn Fn(u64) -> TimedWord + Send + Sync>;
 #[derive(Clone)]
 enum Stage {
     Words(Vec<TimedWord>),
-    Coverage(u64),
-    RandomWalks(u64),
+    /// With `None`, the amount follows from the hypothesis.
+    Coverage(Option<u64>),
+    RandomWalks(Option<u64>),
     Pac {
         error: f64,
         confidence: f64,
@@ -41,14 +44,15 @@ enum Stage {
 /// A chain of ways to test a hypothesis. Passing them all proves nothing about other words.
 ///
 /// The stages take turns, one batch of tests each, until a test fails or all are done. A word that
-/// fails is shrunk. The default is `Testing::new().coverage(15_000).random_walks(5_000)`.
+/// fails is shrunk. [`Testing::default`] has [`coverage`](Self::coverage) and
+/// [`random_walks`](Self::random_walks), in amounts that suit the hypothesis. Add to that chain:
+/// [`Testing::new`] starts one that has only the stages that you name.
 ///
 /// ```
 /// # use ta_teacher::Testing;
-/// let testing = Testing::new()
+/// let testing = Testing::default()
 ///     .words(["login@0 request@899".parse()?])
-///     .coverage(2_000)
-///     .pac(0.01, 0.99);
+///     .effort(3.0);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
@@ -56,6 +60,7 @@ enum Stage {
 pub struct Testing {
     stages: Vec<Stage>,
     max_delay: Option<u64>,
+    effort: f64,
 }
 
 /// What is wrong with a [`Testing`].
@@ -64,18 +69,20 @@ pub struct Testing {
 pub struct TestingError(pub(crate) String);
 
 impl Testing {
-    /// The amounts of the default chain, for the options of the program `ta`.
-    #[doc(hidden)]
-    pub const DEFAULT_COVERAGE: u64 = 15_000;
-    #[doc(hidden)]
-    pub const DEFAULT_WALKS: u64 = 5_000;
-
-    /// A chain with no stage yet.
+    /// A chain with no stage yet, not even those of [`Testing::default`].
     pub fn new() -> Self {
         Self {
             stages: Vec::new(),
             max_delay: None,
+            effort: 1.0,
         }
+    }
+
+    /// Adds the default stages, with other amounts where they are given. It is for the program `ta`.
+    #[doc(hidden)]
+    pub fn standard(self, coverage: Option<u64>, walks: Option<u64>) -> Self {
+        self.then(Stage::Coverage(coverage))
+            .then(Stage::RandomWalks(walks))
     }
 
     fn then(mut self, stage: Stage) -> Self {
@@ -92,13 +99,13 @@ impl Testing {
     /// each bound, each reset and each target, followed by a suffix that shows a mistake there;
     /// each known constant on each action; and each cycle many times near its upper bounds.
     pub fn coverage(self, tests: u64) -> Self {
-        self.then(Stage::Coverage(tests))
+        self.then(Stage::Coverage(Some(tests)))
     }
 
     /// Adds this many random walks along the hypothesis and off it. Their delays span the orders of
     /// magnitude up to 2^25 time units, or up to twice the ceiling if that is known.
     pub fn random_walks(self, walks: u64) -> Self {
-        self.then(Stage::RandomWalks(walks))
+        self.then(Stage::RandomWalks(Some(walks)))
     }
 
     /// Adds enough random words that, with this confidence, the final model is wrong about less
@@ -126,8 +133,20 @@ impl Testing {
         })
     }
 
+    /// Multiplies the amounts of coverage and of random walks by this positive factor, 1 by default.
+    pub fn effort(mut self, factor: f64) -> Self {
+        self.effort = factor;
+        self
+    }
+
+    /// The tests of a stage that was given this amount, or else has the usual one.
+    fn amount(&self, given: Option<u64>, usual: u64) -> usize {
+        (given.unwrap_or(usual) as f64 * self.effort).ceil() as usize
+    }
+
     /// Waits about this many time units at most, unless a bound of the model calls for more. It is
-    /// for a system that runs on a real clock, or whose timers have a limit.
+    /// for a system that runs on a real clock, or whose timers have a limit. Tests of a reactive
+    /// system expect no longer silence than this, whatever the model's bounds.
     pub fn max_delay(mut self, units: u64) -> Self {
         self.max_delay = Some(units);
         self
@@ -137,20 +156,30 @@ impl Testing {
     /// only these actions.
     #[doc(hidden)]
     pub fn check(&self, actions: &[Action]) -> Result<(), TestingError> {
+        self.check_actions(&|action| actions.contains(action))
+    }
+
+    fn check_actions(&self, is_known: &dyn Fn(&Action) -> bool) -> Result<(), TestingError> {
+        if !(self.effort > 0.0 && self.effort.is_finite()) {
+            return Err(TestingError(format!(
+                "the effort of testing must be a positive number, not {}",
+                self.effort
+            )));
+        }
         let empty = self
             .stages
             .is_empty()
             .then(|| "testing needs at least one stage".to_owned());
-        let fault = empty.or_else(|| self.stages.iter().find_map(|stage| stage.fault(actions)));
+        let fault = empty.or_else(|| self.stages.iter().find_map(|stage| stage.fault(is_known)));
         fault.map_or(Ok(()), |fault| Err(TestingError(fault)))
     }
 }
 
 impl Stage {
-    fn fault(&self, actions: &[Action]) -> Option<String> {
+    fn fault(&self, is_known: &dyn Fn(&Action) -> bool) -> Option<String> {
         match *self {
             Self::Words(ref words) => words.iter().find_map(|word| {
-                let step = word.iter().find(|step| !actions.contains(&step.action))?;
+                let step = word.iter().find(|step| !is_known(&step.action))?;
                 Some(format!(
                     "the test word {word} has the unknown action {:?}",
                     step.action
@@ -185,9 +214,7 @@ fn pac_samples(error: f64, confidence: f64, round: u64) -> f64 {
 
 impl Default for Testing {
     fn default() -> Self {
-        Self::new()
-            .coverage(Self::DEFAULT_COVERAGE)
-            .random_walks(Self::DEFAULT_WALKS)
+        Self::new().standard(None, None)
     }
 }
 
@@ -197,10 +224,15 @@ impl fmt::Debug for Testing {
         if let Some(units) = self.max_delay {
             write!(f, ".max_delay({units})")?;
         }
+        if self.effort != 1.0 {
+            write!(f, ".effort({:?})", self.effort)?;
+        }
         self.stages.iter().try_for_each(|stage| match stage {
             Stage::Words(words) => write!(f, ".words({words:?})"),
-            Stage::Coverage(tests) => write!(f, ".coverage({tests})"),
-            Stage::RandomWalks(walks) => write!(f, ".random_walks({walks})"),
+            Stage::Coverage(Some(tests)) => write!(f, ".coverage({tests})"),
+            Stage::Coverage(None) => f.write_str(".coverage(default)"),
+            Stage::RandomWalks(Some(walks)) => write!(f, ".random_walks({walks})"),
+            Stage::RandomWalks(None) => f.write_str(".random_walks(default)"),
             Stage::Pac {
                 error, confidence, ..
             } => write!(f, ".pac({error}, {confidence})"),

@@ -5,7 +5,7 @@ use std::{fmt, hash::BuildHasher, iter};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use ta_core::{Automaton, TimedWord};
+use ta_core::{Automaton, Time, TimedWord};
 
 use super::{
     Stage, Testing, coverage::Coverage, delays::Delays, pac_samples, random, shrink::Shrinker,
@@ -14,9 +14,12 @@ use super::{
 use crate::{Cache, CacheError, Teacher, fit_to_clock, timestamps::timing};
 
 /// The tests sent at once. It does not depend on the teacher, so that neither do the results.
-const BATCH: usize = 32;
+pub(super) const BATCH: usize = 32;
+/// The default numbers of words.
+const COVERAGE: u64 = 15_000;
+const WALKS: u64 = 5_000;
 /// The random walks drawn for each that is asked for, since some repeat.
-const DRAWS_PER_WALK: u64 = 4;
+const DRAWS_PER_WALK: usize = 4;
 /// The words tried while shrinking a counterexample for a learner.
 const SHRINK_TRIES: usize = 200;
 /// The words that shrinking looks at for each that it may try, since the model rules many out.
@@ -45,6 +48,8 @@ pub struct TestReport {
     pub pac_samples: u64,
     /// The steps of all these together.
     pub steps: u64,
+    /// The longest time that passed in one of them with nothing happening.
+    pub longest_wait: Time,
 }
 
 impl TestReport {
@@ -53,14 +58,16 @@ impl TestReport {
         self.words + self.coverage + self.random_walks + self.pac_samples
     }
 
-    fn count(&mut self, stage: &Stage, batch: &[TimedWord]) {
-        self.steps += batch.iter().map(|word| word.len() as u64).sum::<u64>();
+    pub(super) fn count(&mut self, stage: &Stage, word: &TimedWord) {
+        self.steps += word.len() as u64;
+        let delays = word.iter().map(|step| step.delay);
+        self.longest_wait = delays.fold(self.longest_wait, Time::max);
         *match stage {
             Stage::Words(_) => &mut self.words,
             Stage::Coverage(_) => &mut self.coverage,
             Stage::RandomWalks(_) => &mut self.random_walks,
             Stage::Pac { .. } => &mut self.pac_samples,
-        } += batch.len() as u64;
+        } += 1;
     }
 }
 
@@ -124,6 +131,7 @@ impl Testing {
             (
                 stage,
                 words(
+                    self,
                     stage,
                     &terrain,
                     &blind,
@@ -151,7 +159,7 @@ impl Testing {
             if let Some((word, _)) = failed.min_by_key(|(word, _)| word.len()) {
                 return Ok(TestResult::Failed(word.clone()));
             }
-            report.count(stage, &batch);
+            batch.iter().for_each(|word| report.count(stage, word));
             stages.push_back((stage, words));
         }
         Ok(TestResult::Passed(report))
@@ -160,13 +168,13 @@ impl Testing {
 
 /// The tests of one stage.
 fn words<'a>(
+    testing: &Testing,
     stage: &'a Stage,
     terrain: &'a Terrain<'a>,
     blind: &'a Delays,
     round: u64,
     mut rng: ChaCha8Rng,
 ) -> Box<dyn Iterator<Item = TimedWord> + 'a> {
-    let at_most = |count: u64| usize::try_from(count).unwrap_or(usize::MAX);
     let mut seen = FxHashSet::default();
     let mut is_new = move |key: u64| seen.insert(key);
     match stage {
@@ -177,17 +185,14 @@ fn words<'a>(
             Box::new(
                 words
                     .filter(move |word| is_new(FxBuildHasher.hash_one(word)))
-                    .take(at_most(*tests)),
+                    .take(testing.amount(*tests, COVERAGE)),
             )
         }
         Stage::RandomWalks(walks) => {
             let words = iter::repeat_with(move || random::walk(terrain, &mut rng).word());
-            let drawn = words.take(at_most(walks.saturating_mul(DRAWS_PER_WALK)));
-            Box::new(
-                drawn
-                    .filter(move |word| is_new(likeness(word)))
-                    .take(at_most(*walks)),
-            )
+            let walks = testing.amount(*walks, WALKS);
+            let drawn = words.take(walks.saturating_mul(DRAWS_PER_WALK));
+            Box::new(drawn.filter(move |word| is_new(likeness(word))).take(walks))
         }
         Stage::Pac {
             error,

@@ -8,7 +8,12 @@ use super::{
     delays::Delays,
     walk::{Walk, Window},
 };
-use crate::{Hints, equivalence::explore, graph, schedule::Path};
+use crate::{
+    Hints,
+    equivalence::{ceilings, explore},
+    graph,
+    schedule::Path,
+};
 
 /// The steps spent on finding routes, and as many again for each edge.
 const SURVEY_STEPS: (u64, u64) = (100_000, 20);
@@ -40,6 +45,8 @@ pub(super) struct Terrain<'a> {
     /// In how many of four cases a word goes on after the model has got stuck.
     pub stray_odds: u32,
     pub to_accept: Vec<Option<usize>>,
+    /// For each location and clock, the largest constant that it can still be compared with.
+    pub ceilings: Vec<Vec<Option<i64>>>,
     routes: Vec<Route<'a>>,
     /// For each location, the routes that end there, shortest first.
     routes_to: Vec<Vec<usize>>,
@@ -97,6 +104,7 @@ impl<'a> Terrain<'a> {
                 (false, false) => 4,
             },
             to_accept: graph::steps_to_accept(model),
+            ceilings: ceilings(model),
             routes,
             routes_to,
             entries,
@@ -115,6 +123,17 @@ impl<'a> Terrain<'a> {
         guard: &Guard,
         rng: &mut ChaCha8Rng,
     ) -> Option<(Walk<'a>, i128)> {
+        self.approach_at(location, guard, None, rng)
+    }
+
+    /// The same, with a say in whether each step is taken as early as can be.
+    pub fn approach_at(
+        &self,
+        location: Location,
+        guard: &Guard,
+        hurried: Option<bool>,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<(Walk<'a>, i128)> {
         // What a system does can depend on the last few steps, where the model does not.
         let mut lead_in = Vec::new();
         let mut first = location;
@@ -129,7 +148,7 @@ impl<'a> Terrain<'a> {
         let (mut path, resets) = Path::along(edges.iter().copied(), self.model.clocks().len());
         path.push(self.actions.first()?.clone());
         path.require(guard.constraints().iter().copied(), &resets);
-        let hurried = rng.random_ratio(1, 4);
+        let hurried = hurried.unwrap_or_else(|| rng.random_ratio(1, 4));
         let pick = |low, high| {
             if hurried {
                 low

@@ -96,10 +96,17 @@ impl<'a> Walk<'a> {
 
     /// The edges that some delay enables.
     pub fn options(&self) -> impl Iterator<Item = (&'a Edge, Window)> {
+        self.options_where(|_| true)
+    }
+
+    /// Those of them that are wanted.
+    pub fn options_where(
+        &self,
+        wanted: impl Fn(&Edge) -> bool,
+    ) -> impl Iterator<Item = (&'a Edge, Window)> {
         let edges = self.at.map_or(&[][..], |at| self.model.edges_from(at));
-        edges
-            .iter()
-            .filter_map(|edge| Some((edge, self.window(&edge.guard)?)))
+        let wanted = edges.iter().filter(move |edge| wanted(edge));
+        wanted.filter_map(|edge| Some((edge, self.window(&edge.guard)?)))
     }
 
     /// Waits, and takes the edge that the action then finds.

@@ -1,0 +1,171 @@
+//! Testing a model of a reactive system.
+//!
+//! A run shows every reply, so one long run does the work of many short ones. Runs are planned on
+//! the model and played as scripts, and what comes back is held against the model.
+
+mod agree;
+mod aims;
+mod habit;
+mod plan;
+mod shorten;
+
+use std::{collections::VecDeque, hash::BuildHasher, iter};
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use ta_core::{Automaton, Event, Step, Time, TimedWord};
+
+#[cfg(feature = "proptest")]
+pub(crate) use self::agree::expected_end;
+pub(super) use self::agree::is_timer;
+use self::{plan::Course, shorten::shorten};
+use super::{
+    Stage, TestReport, Testing, TestingError, delays::Delays, pac_samples, random, run::BATCH,
+};
+use crate::{Hints, ReactiveTeacher, Script, Trace};
+
+/// The default numbers of runs: so many for any model, and so many more for each edge.
+const COVERAGE: (u64, u64) = (24, 24);
+const WALKS: (u64, u64) = (60, 12);
+/// The runs drawn for each that is asked for, since some repeat.
+const DRAWS: usize = 4;
+/// The most outputs that come by themselves in a run that was not planned on the model.
+const MOST_OUTPUTS: usize = 4096;
+/// The runs spent on shortening a failed one for a learner.
+const SHORTEN_TRIES: usize = 12;
+
+/// Random choices that depend on these numbers alone.
+fn generator(numbers: [u64; 3]) -> ChaCha8Rng {
+    let mut seed = [0; 32];
+    for (bytes, number) in seed.chunks_mut(8).zip(numbers) {
+        bytes.copy_from_slice(&number.to_le_bytes());
+    }
+    ChaCha8Rng::from_seed(seed)
+}
+
+impl Testing {
+    /// As [`check`](Self::check), for a reactive system. A step of a word is one of these inputs,
+    /// or an event with one of them or with none.
+    #[doc(hidden)]
+    pub fn check_reactive(&self, inputs: &[String]) -> Result<(), TestingError> {
+        let is_input = |name: &str| inputs.iter().any(|input| input == name);
+        self.check_actions(&|action| {
+            let event = Event::parse(action);
+            is_input(action.as_str()) || event.is_some_and(|e| e.input().is_none_or(is_input))
+        })
+    }
+
+    /// Tests a hypothesis about a reactive system. It passes, or a short trace refutes it, as
+    /// [`Trace::refutation`] cuts it. A learner numbers its hypotheses from 0 as `round`.
+    ///
+    /// Only PAC samples are drawn anew in each round, so the teacher should have a cache.
+    #[doc(hidden)]
+    pub fn run_reactive<T: ReactiveTeacher + ?Sized>(
+        &self,
+        teacher: &mut T,
+        hypothesis: &Automaton,
+        seed: u64,
+        round: u64,
+    ) -> Result<Result<TestReport, Trace>, T::Error> {
+        self.test_reactive(teacher, hypothesis, (seed, round), SHORTEN_TRIES)
+    }
+
+    /// Runs the stages until a test fails, and spends so many runs on shortening it.
+    pub(crate) fn test_reactive<T: ReactiveTeacher + ?Sized>(
+        &self,
+        teacher: &mut T,
+        model: &Automaton,
+        (seed, round): (u64, u64),
+        tries: usize,
+    ) -> Result<Result<TestReport, Trace>, T::Error> {
+        let hints = teacher.hints();
+        let course = Course::new(model, &teacher.inputs(), &hints, self.max_delay);
+        let tests = |(position, stage)| {
+            let seed = generator([seed, position as u64, 0]).random();
+            (stage, self.scripts(stage, &course, &hints, seed, round))
+        };
+        let mut stages: VecDeque<_> = self.stages.iter().enumerate().map(tests).collect();
+        let mut report = TestReport::default();
+        while let Some((stage, mut scripts)) = stages.pop_front() {
+            // Most hypotheses fail early, and the rest of that batch is wasted.
+            let size = (report.tests() as usize / 8).clamp(2, BATCH);
+            let batch: Vec<_> = scripts.by_ref().take(size).collect();
+            if batch.is_empty() {
+                continue;
+            }
+            let mut traces = teacher.play_all(&batch)?;
+            // A script with no trace has not passed.
+            for script in batch.iter().skip(traces.len()) {
+                traces.push(teacher.play(script)?);
+            }
+            let failed = traces.iter().filter_map(|t| t.refutation(model).ok()?);
+            if let Some(wrong) = failed.min_by_key(|trace| trace.word.len()) {
+                return shorten(teacher, model, wrong, self.max_delay, tries).map(Err);
+            }
+            for trace in &traces {
+                report.count(stage, &trace.word);
+                report.longest_wait = report.longest_wait.max(trace.silence.unwrap_or_default());
+            }
+            stages.push_back((stage, scripts));
+        }
+        Ok(Ok(report))
+    }
+
+    /// The tests of one stage.
+    fn scripts<'c>(
+        &self,
+        stage: &'c Stage,
+        course: &'c Course<'_>,
+        hints: &Hints,
+        seed: u64,
+        round: u64,
+    ) -> Box<dyn Iterator<Item = Script> + 'c> {
+        let edges = course.terrain.model.edges().len() as u64;
+        let distinct = |scripts: Box<dyn Iterator<Item = Script> + 'c>, given, (least, each)| {
+            let (count, mut seen) = (
+                self.amount(given, least + each * edges),
+                FxHashSet::default(),
+            );
+            let drawn = scripts.take(count.saturating_mul(DRAWS));
+            let is_new = move |script: &Script| seen.insert(FxBuildHasher.hash_one(script));
+            Box::new(drawn.filter(is_new).take(count))
+        };
+        let of_word = |word: &TimedWord| {
+            let stimuli = shorten::stimuli(word, Time::ZERO, &course.inputs);
+            shorten::script(&stimuli, MOST_OUTPUTS + word.len())
+        };
+        match stage {
+            Stage::Words(words) => Box::new(words.iter().map(of_word)),
+            Stage::Coverage(tests) => {
+                distinct(Box::new(aims::scripts(course, seed)), *tests, COVERAGE)
+            }
+            Stage::RandomWalks(walks) => {
+                let walk = move |n| habit::walk(course, n, &mut generator([seed, n as u64, 0]));
+                distinct(Box::new((0..).map(walk)), *walks, WALKS)
+            }
+            Stage::Pac {
+                error,
+                confidence,
+                distribution,
+            } => {
+                let mut rng = generator([seed, round, 0]);
+                let mut blind = Delays::new(hints, iter::empty());
+                blind.limit(self.max_delay.unwrap_or(u64::MAX));
+                let untimed = hints.clocks == Some(0) || self.max_delay == Some(0);
+                let words = iter::repeat_with(move || match distribution {
+                    Some(draw) => draw(rng.random()),
+                    None if untimed => at_once(&random::blind(&course.inputs, &blind, &mut rng)),
+                    None => random::blind(&course.inputs, &blind, &mut rng),
+                });
+                let count = pac_samples(*error, *confidence, round) as usize;
+                Box::new(words.take(count).map(move |word| of_word(&word)))
+            }
+        }
+    }
+}
+
+fn at_once(word: &TimedWord) -> TimedWord {
+    let step = |step: &Step| Step::new(&step.action, Time::ZERO);
+    word.iter().map(step).collect()
+}
