@@ -49,8 +49,11 @@ pub use ta_core::{
     Event, Guard, Location, MAX_CONSTANT, Overflow, ParseGuardError, ParseTimeError,
     ParseWordError, Run, Step, Time, TimedWord,
 };
+#[cfg(feature = "tokio")]
+pub use ta_teacher::TokioAdapter;
 #[cfg(feature = "proptest")]
 pub use ta_teacher::property;
+pub use ta_teacher::{AdapterError, SansIo, SansIoAdapter};
 pub use ta_teacher::{
     Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
     EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,

@@ -65,6 +65,9 @@ pub use journal::{Journal, JournalError, Journaled, JournaledError};
 pub use model::ModelTeacher;
 pub use parallel::{CopiesError, Parallel};
 pub use process::{ProcessBuilder, ProcessError, ProcessTeacher};
+#[cfg(feature = "tokio")]
+pub use reactive::adapters::TokioAdapter;
+pub use reactive::adapters::{AdapterError, SansIo, SansIoAdapter};
 pub use reactive::{Reactive, ReactiveTeacher, Script, Trace};
 pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
 pub use teacher::{Hints, ResetOracle, Teacher, Verdict};

@@ -1,5 +1,6 @@
 //! Systems that answer inputs, and give outputs by themselves.
 
+pub(crate) mod adapters;
 mod script;
 mod system;
 mod teacher;

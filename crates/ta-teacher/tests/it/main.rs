@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod adapters;
 mod cache;
 mod equivalence;
 mod journal;
