@@ -49,13 +49,16 @@ impl ReadArgs {
 }
 
 /// The words of a file, one a line. Blank lines and lines that start with `# ` are skipped.
-pub fn read_words(path: &Path, actions: &[ta_learn::Action]) -> Result<Vec<TimedWord>, Failure> {
+pub fn read_words(
+    path: &Path,
+    parse: impl Fn(&str) -> Result<TimedWord, Failure>,
+) -> Result<Vec<TimedWord>, Failure> {
     let text = ta_formats::internal::read_text(path).map_err(Failure::input)?;
     let lines = text.lines().map(str::trim).zip(1..);
     lines
         .filter(|(line, _)| !matches!(line.split_whitespace().next(), None | Some("#")))
         .map(|(line, number)| {
-            parse_word(line, actions)
+            parse(line)
                 .map_err(|why| Failure::input(format_args!("{}:{number}: {why}", path.display())))
         })
         .collect()

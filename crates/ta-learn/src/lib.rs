@@ -24,7 +24,8 @@
 //!
 //! | To | Use |
 //! | --- | --- |
-//! | learn your own system | [`System`] and [`SystemTeacher`], [`FnTeacher`], or your own [`Teacher`] |
+//! | learn a system that answers inputs and has timers | [`Reactive`], [`ReactiveSystem`] and [`learn_reactive`] |
+//! | learn a system that only tells what is possible | [`System`] and [`SystemTeacher`], [`FnTeacher`], or your own [`Teacher`] |
 //! | choose the algorithm, set limits, watch the rounds | [`Learner`] |
 //! | say how to test when no exact check exists | [`Testing`] |
 //! | save, load or draw a model | [`formats`] |
@@ -35,12 +36,13 @@ mod auto;
 mod driver;
 mod minimize;
 mod oracle;
+mod reactive;
 mod table;
 mod tidy;
 
 pub use driver::{
     Algorithm, LearnError, Learned, Learner, Outcome, Round, SettingsError, Statistics, StopReason,
-    learn,
+    learn, learn_reactive,
 };
 pub use minimize::{Minimizer, minimize};
 // By name, so that nothing joins the public interface by accident.
@@ -57,8 +59,9 @@ pub use ta_teacher::{AdapterError, SansIo, SansIoAdapter};
 pub use ta_teacher::{
     Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
     EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,
-    JournaledError, ModelTeacher, Parallel, ProcessBuilder, ProcessError, ProcessTeacher, Reactive,
-    ReactiveTeacher, ResetOracle, Sampler, Script, System, SystemError, SystemTeacher, Teacher,
+    JournaledError, ModelTeacher, NotReactive, Parallel, ProcessBuilder, ProcessError,
+    ProcessTeacher, Reactive, ReactiveModel, ReactiveProcess, ReactiveSystem, ReactiveTeacher,
+    ResetOracle, RunError, Sampler, Script, System, SystemError, SystemTeacher, Teacher,
     TestReport, Testing, TestingError, Timescale, TimescaleError, TooFine, Trace, Verdict, Vote,
     VoteError, WithEquivalence, WordClass, find_difference,
 };

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
-use ta_teacher::Hints;
+use ta_teacher::{Hints, Script, Trace};
 
 /// Why an algorithm returns early.
 #[derive(Debug)]
@@ -35,6 +35,7 @@ impl From<BuildError> for Halt {
 /// The caller's choices, merged with the teacher's hints.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Settings {
+    /// For a reactive system, the plain names of its inputs.
     pub actions: Vec<Action>,
     pub hints: Hints,
     pub seed: u64,
@@ -76,5 +77,23 @@ pub(crate) trait Oracle {
     fn checkpoint(&mut self) -> Result<(), Halt>;
 
     /// Ends the run as stopped, because the algorithm has reached `Settings::memory_limit`.
+    fn out_of_memory(&mut self) -> Halt;
+}
+
+/// A reactive system behind the cache, the counters and the budgets. It is to a reactive algorithm
+/// what [`Oracle`] is to the others.
+pub(crate) trait Player {
+    /// One trace for each script, in the script's own times even where the clock is too coarse for
+    /// them. Every output comes a whole number of units after the start or an input.
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt>;
+
+    /// As [`Oracle::counterexample`]. What comes back is a trace of the system that the hypothesis
+    /// does not have, cut where they first part.
+    fn counterexample(&mut self, view: View<'_>) -> Result<Option<Trace>, Halt>;
+
+    /// As [`Oracle::checkpoint`].
+    fn checkpoint(&mut self) -> Result<(), Halt>;
+
+    /// As [`Oracle::out_of_memory`].
     fn out_of_memory(&mut self) -> Halt;
 }

@@ -2,6 +2,8 @@
 
 use ta_core::{ClockSet, TimedWord};
 
+use crate::{RunError, Script, Trace, reactive::place};
+
 /// A teacher's answers fit no timed automaton. The message names the words and the answers.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
@@ -49,6 +51,26 @@ enum Kind {
         asked: usize,
         answers: usize,
     },
+    #[error(
+        "the system contradicts itself: {}, it went on with `{before}` once, and with `{now}` \
+         another time",
+        place(run)
+    )]
+    Runs {
+        run: TimedWord,
+        before: Trace,
+        now: Trace,
+    },
+    #[error(
+        "the system contradicts itself: it gave the runs `{one}` and `{other}`, whose inputs no \
+         guard with a whole constant tells apart; either it is unreliable, or one of its timeouts \
+         is not a whole number of time units"
+    )]
+    AlikeRuns { one: Trace, other: Trace },
+    #[error("the teacher's trace `{trace}` is not a run of its script, {script:?}")]
+    Misfit { script: Script, trace: Trace },
+    #[error(transparent)]
+    Run(RunError),
 }
 
 impl Contradiction {
@@ -69,9 +91,35 @@ impl Contradiction {
         }))
     }
 
-    /// Checks that a batch has one answer for each word.
+    /// After `shared` steps, the trace does not go on as an earlier run did.
+    pub(crate) fn runs(trace: &Trace, shared: usize, before: &Trace) -> Self {
+        let now = match trace.word.get(shared) {
+            Some(step) => Trace::new(vec![step.clone()].into(), None),
+            None => Trace::new(TimedWord::new(), trace.silence),
+        };
+        let (run, before) = (trace.word.prefix(shared), before.clone());
+        Self(Box::new(Kind::Runs { run, before, now }))
+    }
+
+    pub(crate) fn alike_runs(one: &Trace, other: &Trace) -> Self {
+        let (one, other) = (one.clone(), other.clone());
+        Self(Box::new(Kind::AlikeRuns { one, other }))
+    }
+
+    pub(crate) fn misfit(script: &Script, trace: &Trace) -> Self {
+        let (script, trace) = (script.clone(), trace.clone());
+        Self(Box::new(Kind::Misfit { script, trace }))
+    }
+
+    /// The run fits no timed automaton.
     #[doc(hidden)]
-    pub fn check_batch(words: &[TimedWord], answers: &[bool]) -> Result<(), Self> {
+    pub fn run(error: RunError) -> Self {
+        Self(Box::new(Kind::Run(error)))
+    }
+
+    /// Checks that a batch has one answer for each word or script.
+    #[doc(hidden)]
+    pub fn check_batch<Q, A>(words: &[Q], answers: &[A]) -> Result<(), Self> {
         Self::check_count("words of a batch", words.len(), answers.len())
     }
 

@@ -2,7 +2,7 @@
 
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
 
-use crate::{Hints, ResetOracle, Teacher, Verdict};
+use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict};
 
 /// How many queries of each kind a teacher has answered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -14,6 +14,21 @@ pub struct Counts {
     pub resets: u64,
     /// Equivalence queries, except those answered with [`Verdict::Unknown`].
     pub equivalence: u64,
+    /// Runs of a reactive system.
+    pub runs: u64,
+    /// The inputs in those runs.
+    pub inputs: u64,
+    /// The time units that those runs took, each rounded up.
+    pub waited: u64,
+}
+
+impl Counts {
+    fn add_run(&mut self, trace: &Trace) {
+        let (inputs, waited) = trace.cost();
+        self.runs += 1;
+        self.inputs += inputs;
+        self.waited = self.waited.saturating_add(waited);
+    }
 }
 
 /// Counts the queries that a teacher answers.
@@ -80,5 +95,35 @@ impl<T: ResetOracle> ResetOracle for Counted<T> {
 
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, T::Error> {
         self.inner.resets(word).inspect(|_| self.counts.resets += 1)
+    }
+}
+
+impl<T: ReactiveTeacher> ReactiveTeacher for Counted<T> {
+    type Error = T::Error;
+
+    fn inputs(&self) -> Vec<String> {
+        self.inner.inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, T::Error> {
+        let trace = self.inner.play(script)?;
+        self.counts.add_run(&trace);
+        Ok(trace)
+    }
+
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, T::Error> {
+        let traces = self.inner.play_all(scripts)?;
+        traces.iter().for_each(|trace| self.counts.add_run(trace));
+        Ok(traces)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
+        let verdict = self.inner.equivalence(hypothesis)?;
+        self.counts.equivalence += u64::from(verdict != Verdict::Unknown);
+        Ok(verdict)
+    }
+
+    fn hints(&self) -> Hints {
+        self.inner.hints()
     }
 }

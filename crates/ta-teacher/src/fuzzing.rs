@@ -4,8 +4,8 @@ use ta_core::Action;
 
 use crate::{
     journal::record,
-    process::Description,
-    wire::{Object, excerpt},
+    process::{Description, timed_output},
+    wire::{Alphabet, Object, excerpt},
 };
 
 fn actions() -> [Action; 2] {
@@ -19,16 +19,22 @@ pub fn replies(line: &[u8]) {
         let _ = Description::read(&reply);
         let _ = reply.accepted();
         let _ = reply.resets(2, 3);
-        let _ = reply.counterexample(&actions());
+        let _ = reply.counterexample(Alphabet::Actions(&actions()));
+        let _ = reply.counterexample(Alphabet::Events(&actions()));
+        let _ = timed_output(&reply);
     }
 }
 
-/// Reads the bytes as a journal for the actions `a` and `b`.
+/// Reads the bytes as a journal for the actions `a` and `b`, and as one for those inputs.
 pub fn journal(bytes: &[u8]) {
-    if let Ok(contents) = record::read(bytes, &actions()) {
-        let again = record::read(&bytes[..contents.intact as usize], &actions());
-        let again = again.expect("the intact part is a journal");
-        assert_eq!(again.intact, contents.intact);
-        assert_eq!(again.answers.accepted, contents.answers.accepted);
+    let names = actions();
+    for alphabet in [Alphabet::Actions(&names), Alphabet::Events(&names)] {
+        if let Ok(contents) = record::read(bytes, alphabet) {
+            let again = record::read(&bytes[..contents.intact as usize], alphabet);
+            let again = again.expect("the intact part is a journal");
+            assert_eq!(again.intact, contents.intact);
+            assert_eq!(again.answers.accepted, contents.answers.accepted);
+            assert_eq!(again.answers.run_count, contents.answers.run_count);
+        }
     }
 }

@@ -7,6 +7,7 @@
 //! | --- | --- |
 //! | teach a known automaton, or compare two | [`ModelTeacher`], [`find_difference`] |
 //! | teach a live system, a closure or another program | [`SystemTeacher`], [`FnTeacher`], [`ProcessTeacher`] |
+//! | play a system with inputs and outputs: a model, a live one or a program | [`ReactiveModel`], [`ReactiveSystem`], [`ReactiveProcess`] |
 //! | wrap any teacher | [`Cache`], [`Counted`], [`Journal`], [`Vote`], [`Parallel`], [`WithEquivalence`] |
 //! | do without equivalence queries | [`Testing`] |
 //! | draw a model's words | [`Sampler`], and the module `property` with the feature `proptest` |
@@ -64,11 +65,13 @@ pub use equivalence::{EquivalenceCheck, EquivalenceError, find_difference};
 pub use journal::{Journal, JournalError, Journaled, JournaledError};
 pub use model::ModelTeacher;
 pub use parallel::{CopiesError, Parallel};
-pub use process::{ProcessBuilder, ProcessError, ProcessTeacher};
+pub use process::{ProcessBuilder, ProcessError, ProcessTeacher, ReactiveProcess};
 #[cfg(feature = "tokio")]
 pub use reactive::adapters::TokioAdapter;
 pub use reactive::adapters::{AdapterError, SansIo, SansIoAdapter};
-pub use reactive::{Reactive, ReactiveTeacher, Script, Trace};
+pub use reactive::{
+    NotReactive, Reactive, ReactiveModel, ReactiveSystem, ReactiveTeacher, RunError, Script, Trace,
+};
 pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
 pub use teacher::{Hints, ResetOracle, Teacher, Verdict};
 pub use testing::{Sampler, TestReport, Testing, TestingError, WordClass};
@@ -77,4 +80,4 @@ pub use vote::{Vote, VoteError};
 
 // For the learner's driver.
 #[doc(hidden)]
-pub use {testing::TestResult, timestamps::fit_to_clock};
+pub use {cache::RunCache, process::Spawned, testing::TestResult, timestamps::fit_to_clock};

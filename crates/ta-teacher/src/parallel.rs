@@ -8,9 +8,9 @@ use std::{
 
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
 
-use crate::{Hints, ResetOracle, Teacher, Verdict};
+use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict};
 
-/// Spreads each batch of membership queries over copies of one teacher, a thread for each.
+/// Spreads each batch of membership queries or runs over copies of one teacher, a thread for each.
 ///
 /// The queries and their answers are those of a single copy. Whichever copy is free takes the next
 /// word, and the first copy answers all that is not a batch.
@@ -39,8 +39,24 @@ pub enum CopiesError {
 impl<T: Teacher + Send> Parallel<T> {
     /// Joins the copies, which must have the same actions and hints.
     pub fn new(copies: impl IntoIterator<Item = T>) -> Result<Self, CopiesError> {
+        Self::join(copies, |copy| (copy.actions(), copy.hints()))
+    }
+}
+
+impl<T: Send> Parallel<T> {
+    /// Joins copies of a reactive system, which must have the same inputs and hints.
+    pub fn reactive(copies: impl IntoIterator<Item = T>) -> Result<Self, CopiesError>
+    where
+        T: ReactiveTeacher,
+    {
+        Self::join(copies, |copy| (copy.inputs(), copy.hints()))
+    }
+
+    fn join<D: PartialEq>(
+        copies: impl IntoIterator<Item = T>,
+        description: impl Fn(&T) -> D,
+    ) -> Result<Self, CopiesError> {
         let copies: Vec<T> = copies.into_iter().collect();
-        let description = |copy: &T| (copy.actions(), copy.hints());
         let first = description(copies.first().ok_or(CopiesError::Empty)?);
         match copies.iter().position(|copy| description(copy) != first) {
             Some(position) => Err(CopiesError::Different { position }),
@@ -51,6 +67,47 @@ impl<T: Teacher + Send> Parallel<T> {
     /// The copies inside.
     pub fn into_inner(mut self) -> Vec<T> {
         std::mem::take(&mut self.copies)
+    }
+
+    fn spread<Q: Sync, A: Send, E: Send>(
+        &mut self,
+        queries: &[Q],
+        ask: impl Fn(&mut T, &Q) -> Result<A, E> + Sync,
+        ask_all: impl Fn(&mut T, &[Q]) -> Result<Vec<A>, E>,
+    ) -> Result<Vec<A>, E> {
+        let (first, others) = self.copies.split_at_mut(1);
+        if others.is_empty() || queries.len() <= 1 {
+            return ask_all(&mut first[0], queries);
+        }
+        let next = AtomicUsize::new(0);
+        let work = |copy: &mut T| {
+            let mut answers = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(query) = queries.get(index) else {
+                    return answers;
+                };
+                let answer = ask(copy, query);
+                if answer.is_err() {
+                    next.store(queries.len(), Ordering::Relaxed);
+                }
+                answers.push((index, answer));
+            }
+        };
+        let mut answers = thread::scope(|scope| {
+            // A thread that the system refuses only leaves more queries for the others.
+            let workers: Vec<_> = (others.iter_mut().take(queries.len() - 1))
+                .flat_map(|copy| thread::Builder::new().spawn_scoped(scope, || work(copy)))
+                .collect();
+            let mut answers = work(&mut first[0]);
+            for worker in workers {
+                answers.extend(worker.join().unwrap_or_else(|p| panic::resume_unwind(p)));
+            }
+            answers
+        });
+        // Queries are taken in order, so the first error is the one that a single copy would meet.
+        answers.sort_unstable_by_key(|&(index, _)| index);
+        answers.into_iter().map(|(_, answer)| answer).collect()
     }
 }
 
@@ -66,39 +123,7 @@ impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
     }
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, T::Error> {
-        let (first, others) = self.copies.split_at_mut(1);
-        if others.is_empty() || words.len() <= 1 {
-            return first[0].accepts_all(words);
-        }
-        let next = AtomicUsize::new(0);
-        let work = |copy: &mut T| {
-            let mut answers = Vec::new();
-            loop {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(word) = words.get(index) else {
-                    return answers;
-                };
-                let answer = copy.accepts(word);
-                if answer.is_err() {
-                    next.store(words.len(), Ordering::Relaxed);
-                }
-                answers.push((index, answer));
-            }
-        };
-        let mut answers = thread::scope(|scope| {
-            // A thread that the system refuses only leaves more words for the others.
-            let workers: Vec<_> = (others.iter_mut().take(words.len() - 1))
-                .flat_map(|copy| thread::Builder::new().spawn_scoped(scope, || work(copy)))
-                .collect();
-            let mut answers = work(&mut first[0]);
-            for worker in workers {
-                answers.extend(worker.join().unwrap_or_else(|p| panic::resume_unwind(p)));
-            }
-            answers
-        });
-        // Words are taken in order, so the first error is the one that a single copy would meet.
-        answers.sort_unstable_by_key(|&(index, _)| index);
-        answers.into_iter().map(|(_, answer)| answer).collect()
+        self.spread(words, T::accepts, T::accepts_all)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
@@ -117,6 +142,30 @@ impl<T: ResetOracle<Error: Send> + Send> ResetOracle for Parallel<T> {
 
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, T::Error> {
         self.copies[0].resets(word)
+    }
+}
+
+impl<T: ReactiveTeacher<Error: Send> + Send> ReactiveTeacher for Parallel<T> {
+    type Error = T::Error;
+
+    fn inputs(&self) -> Vec<String> {
+        self.copies[0].inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, T::Error> {
+        self.copies[0].play(script)
+    }
+
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, T::Error> {
+        self.spread(scripts, T::play, T::play_all)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
+        self.copies[0].equivalence(hypothesis)
+    }
+
+    fn hints(&self) -> Hints {
+        self.copies[0].hints()
     }
 }
 

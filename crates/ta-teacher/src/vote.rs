@@ -4,9 +4,11 @@ use std::num::NonZeroUsize;
 
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
 
-use crate::{Hints, ResetOracle, Teacher, Verdict, wire::clock_numbers};
+use crate::{
+    Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict, wire::clock_numbers,
+};
 
-/// Repeats each membership and reset query until enough answers agree.
+/// Repeats each membership query, reset query or run until enough answers agree.
 ///
 /// It asks no more often than the result needs: with 5 repeats, 3 equal answers settle a word.
 /// Equivalence queries are asked once.
@@ -31,7 +33,7 @@ pub enum VoteError<E> {
     )]
     #[non_exhaustive]
     Split {
-        /// What was asked.
+        /// What was asked; for a run, its inputs.
         word: TimedWord,
         /// The answers, in order.
         answers: Vec<String>,
@@ -62,25 +64,62 @@ impl<T> Vote<T> {
         self.teacher
     }
 
-    /// The winner, or `None` while the vote is open.
-    fn count<A: PartialEq + Clone, E>(
-        &self,
-        word: &TimedWord,
-        answers: &[A],
+    /// The winner for each query. `ask` puts those whose vote is still open to the teacher.
+    fn settle<Q: Clone, A: PartialEq, E>(
+        &mut self,
+        queries: &[Q],
+        ask: impl Fn(&mut T, &[Q]) -> Result<Vec<A>, E>,
+        word: impl Fn(&Q) -> &TimedWord,
         show: impl Fn(&A) -> String,
-    ) -> Result<Option<A>, VoteError<E>> {
-        let votes = |answer: &A| answers.iter().filter(|&other| other == answer).count();
-        let leader = answers.iter().max_by_key(|answer| votes(answer));
-        let lead = leader.map_or(0, votes);
-        if lead + (self.repeats - answers.len()) < self.quorum {
-            return Err(VoteError::Split {
-                word: word.clone(),
-                answers: answers.iter().map(show).collect(),
-                quorum: self.quorum,
-            });
+    ) -> Result<Vec<A>, VoteError<E>> {
+        if self.repeats == 1 {
+            return ask(&mut self.teacher, queries).map_err(VoteError::Teacher);
         }
-        Ok(leader.filter(|_| lead >= self.quorum).cloned())
+        let mut winners: Vec<Option<A>> = queries.iter().map(|_| None).collect();
+        let mut open: Vec<(usize, Vec<A>)> = (0..queries.len()).map(|i| (i, vec![])).collect();
+        while !open.is_empty() {
+            let batch: Vec<_> = open.iter().map(|&(i, _)| queries[i].clone()).collect();
+            let round = ask(&mut self.teacher, &batch).map_err(VoteError::Teacher)?;
+            if round.len() != batch.len() {
+                // The wrong number of answers is the caller's to report, as it is without a vote.
+                return Ok(Vec::new());
+            }
+            for ((index, mut answers), answer) in std::mem::take(&mut open).into_iter().zip(round) {
+                answers.push(answer);
+                let votes = |answer: &A| answers.iter().filter(|&other| other == answer).count();
+                let lead = answers.iter().map(votes).max().unwrap_or(0);
+                if lead >= self.quorum {
+                    // Only the latest answer can have reached the quorum.
+                    winners[index] = answers.pop();
+                } else if lead + (self.repeats - answers.len()) >= self.quorum {
+                    open.push((index, answers));
+                } else {
+                    return Err(VoteError::Split {
+                        word: word(&queries[index]).clone(),
+                        answers: answers.iter().map(show).collect(),
+                        quorum: self.quorum,
+                    });
+                }
+            }
+        }
+        Ok(winners.into_iter().flatten().collect())
     }
+
+    fn settle_one<Q: Clone, A: PartialEq, E>(
+        &mut self,
+        query: &Q,
+        ask: impl Fn(&mut T, &Q) -> Result<A, E>,
+        word: impl Fn(&Q) -> &TimedWord,
+        show: impl Fn(&A) -> String,
+    ) -> Result<A, VoteError<E>> {
+        let ask = |teacher: &mut T, _: &[Q]| Ok(vec![ask(teacher, query)?]);
+        let mut winners = self.settle(std::slice::from_ref(query), ask, word, show)?;
+        Ok(winners.swap_remove(0))
+    }
+}
+
+fn show_run(trace: &Trace) -> String {
+    format!("`{trace}`")
 }
 
 fn show_membership(accepted: &bool) -> String {
@@ -95,35 +134,11 @@ impl<T: Teacher> Teacher for Vote<T> {
     }
 
     fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
-        let mut answers = Vec::new();
-        loop {
-            answers.push(self.teacher.accepts(word).map_err(VoteError::Teacher)?);
-            if let Some(winner) = self.count(word, &answers, show_membership)? {
-                return Ok(winner);
-            }
-        }
+        self.settle_one(word, T::accepts, |word| word, show_membership)
     }
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
-        let mut winners = vec![false; words.len()];
-        let mut open: Vec<(usize, Vec<bool>)> = (0..words.len()).map(|i| (i, vec![])).collect();
-        while !open.is_empty() {
-            let batch: Vec<_> = open.iter().map(|&(i, _)| words[i].clone()).collect();
-            let round = self.teacher.accepts_all(&batch);
-            let round = round.map_err(VoteError::Teacher)?;
-            if round.len() != batch.len() {
-                // The wrong number of answers is the caller's to report, as it is without a vote.
-                return Ok(Vec::new());
-            }
-            for ((index, mut answers), answer) in std::mem::take(&mut open).into_iter().zip(round) {
-                answers.push(answer);
-                match self.count(&words[index], &answers, show_membership)? {
-                    Some(winner) => winners[index] = winner,
-                    None => open.push((index, answers)),
-                }
-            }
-        }
-        Ok(winners)
+        self.settle(words, T::accepts_all, |word| word, show_membership)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
@@ -143,12 +158,31 @@ impl<T: ResetOracle> ResetOracle for Vote<T> {
 
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error> {
         let show = |resets: &Vec<ClockSet>| format!("{:?}", clock_numbers(resets));
-        let mut answers = Vec::new();
-        loop {
-            answers.push(self.teacher.resets(word).map_err(VoteError::Teacher)?);
-            if let Some(winner) = self.count(word, &answers, show)? {
-                return Ok(winner);
-            }
-        }
+        self.settle_one(word, T::resets, |word| word, show)
+    }
+}
+
+impl<T: ReactiveTeacher> ReactiveTeacher for Vote<T> {
+    type Error = VoteError<T::Error>;
+
+    fn inputs(&self) -> Vec<String> {
+        self.teacher.inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
+        self.settle_one(script, T::play, |script| &script.inputs, show_run)
+    }
+
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Self::Error> {
+        self.settle(scripts, T::play_all, |script| &script.inputs, show_run)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        let verdict = self.teacher.equivalence(hypothesis);
+        verdict.map_err(VoteError::Teacher)
+    }
+
+    fn hints(&self) -> Hints {
+        self.teacher.hints()
     }
 }

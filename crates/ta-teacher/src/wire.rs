@@ -7,7 +7,7 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use ta_core::{Action, Automaton, Clock, ClockSet, Step, Time, TimedWord};
+use ta_core::{Action, Automaton, Clock, ClockSet, Event, Step, Time, TimedWord};
 
 pub(crate) const MAX_CLOCKS: usize = ta_core::internal::ModelFile::MAX_CLOCKS;
 
@@ -19,6 +19,54 @@ pub(crate) enum Request<'a> {
     Member { word: &'a TimedWord },
     Resets { word: &'a TimedWord },
     Equivalent { model: &'a Automaton },
+    Start,
+    Input { input: &'a Action },
+    Wait { time: Time },
+}
+
+/// What the actions of a word may be. The names are sorted.
+#[derive(Clone, Copy)]
+pub(crate) enum Alphabet<'a> {
+    Actions(&'a [Action]),
+    /// The events of a reactive system with these inputs.
+    Events(&'a [Action]),
+}
+
+impl<'a> Alphabet<'a> {
+    pub fn new(names: &'a [Action], reactive: bool) -> Self {
+        match reactive {
+            true => Self::Events(names),
+            false => Self::Actions(names),
+        }
+    }
+
+    /// The names, and what they are the names of.
+    pub fn names(self) -> (&'a [Action], &'static str) {
+        match self {
+            Self::Actions(actions) => (actions, "actions"),
+            Self::Events(inputs) => (inputs, "inputs"),
+        }
+    }
+
+    fn action(self, name: &str) -> Result<Action, String> {
+        let (names, what) = self.names();
+        let find = |name: &str| {
+            let index = names.binary_search_by(|known| known.as_str().cmp(name));
+            let unknown = |_| format!("{:?} is not one of the {what}", excerpt(name.as_bytes()));
+            index.map(|index| &names[index]).map_err(unknown)
+        };
+        match self {
+            Self::Actions(_) => find(name).cloned(),
+            Self::Events(_) => {
+                let action = Action::from(name);
+                let event = Event::parse(&action).ok_or_else(|| {
+                    let name = excerpt(name.as_bytes());
+                    format!("{name:?} is none of INPUT/OUTPUT, INPUT/ and /OUTPUT")
+                })?;
+                event.input().map(find).transpose().map(|_| action)
+            }
+        }
+    }
 }
 
 /// Appends one line with its newline to `line`, or `limit` bytes of it if it is longer.
@@ -71,30 +119,31 @@ impl<'a> Object<'a> {
         self.required("accepted", "true or false")
     }
 
-    pub fn actions(&self) -> Result<Vec<Action>, String> {
-        let names: Vec<String> = self.required("actions", "a list of strings")?;
-        Ok(names.into_iter().map(Action::from).collect())
+    pub fn output(&self) -> Result<Option<String>, String> {
+        self.required("output", "a string or null")
     }
 
-    /// A word over the given actions, which are sorted.
-    pub fn word(&self, key: &str, actions: &[Action]) -> Result<TimedWord, String> {
+    pub fn time(&self, key: &str) -> Result<Option<Time>, String> {
+        self.optional(key, "a time")?.map(time).transpose()
+    }
+
+    pub fn names(&self, key: &str) -> Result<Vec<Action>, String> {
+        self.required(key, "a list of strings")
+    }
+
+    pub fn word(&self, key: &str, alphabet: Alphabet<'_>) -> Result<TimedWord, String> {
         let steps: Vec<(String, &RawValue)> = self.required(key, "a list of [action, delay]")?;
-        let step = |name: &str, delay| {
-            let index = actions
-                .binary_search_by(|action| action.as_str().cmp(name))
-                .map_err(|_| format!("{:?} is not one of the actions", excerpt(name.as_bytes())))?;
-            Ok(Step::new(&actions[index], time(delay)?))
-        };
+        let step = |name: &str, delay| Ok(Step::new(alphabet.action(name)?, time(delay)?));
         let placed = steps.iter().zip(1..).map(|((name, delay), number)| {
             step(name, delay).map_err(|cause: String| format!("step {number} of {key:?}: {cause}"))
         });
         placed.collect()
     }
 
-    pub fn counterexample(&self, actions: &[Action]) -> Result<Option<TimedWord>, String> {
+    pub fn counterexample(&self, alphabet: Alphabet<'_>) -> Result<Option<TimedWord>, String> {
         match self.raw("counterexample")? {
             "null" => Ok(None),
-            _ => self.word("counterexample", actions).map(Some),
+            _ => self.word("counterexample", alphabet).map(Some),
         }
     }
 

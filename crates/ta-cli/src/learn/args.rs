@@ -16,7 +16,12 @@ const EXAMPLES: &str = r#"Examples:
   ta learn target.json --format text
   ta learn -o model.json --journal answers.jsonl --jobs 8 -- python3 teacher.py
 
-COMMAND reads one JSON request a line, and writes one reply a line. The least it answers is:
+COMMAND reads one JSON request a line, and writes one reply a line. A system with inputs answers:
+  {"op":"describe"}             {"inputs":["put","get"]}
+  {"op":"start"}                {}
+  {"op":"input","input":"get"}  {"output":"hit"} or {"output":null}
+  {"op":"wait","time":"30"}     {"output":"expired","after":"7"} or {"output":null}
+A teacher that only tells which words are possible answers:
   {"op":"describe"}                               {"actions":["a","b"]}
   {"op":"member","word":[["a","3/2"],["b","0"]]}  {"accepted":true}"#;
 
@@ -26,6 +31,9 @@ COMMAND reads one JSON request a line, and writes one reply a line. The least it
 pub struct LearnArgs {
     /// A model file to learn as a black box
     pub model: Option<PathBuf>,
+    /// Play MODEL as a system that answers inputs; its actions are INPUT/OUTPUT, INPUT/ or /OUTPUT
+    #[arg(long, conflicts_with = "command")]
+    pub reactive: bool,
     /// A program that answers queries
     #[arg(last = true)]
     pub command: Vec<OsString>,
@@ -117,7 +125,7 @@ pub struct LimitArgs {
     /// Stop after this long: seconds, or as 10m or 2h
     #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
     pub timeout: Option<Duration>,
-    /// Stop when this many membership and reset queries have reached the teacher
+    /// Stop when this many runs, or membership and reset queries, have reached the teacher
     #[arg(long, value_name = "N")]
     pub max_queries: Option<u64>,
     /// Stop after this many hypotheses
@@ -141,7 +149,7 @@ pub struct SystemArgs {
     /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
     #[arg(long, value_name = "SECONDS", value_parser = units::duration, conflicts_with = "model")]
     pub query_timeout: Option<Duration>,
-    /// Ask each query up to N times and take the majority
+    /// Repeat each run or query up to N times and take the majority
     #[arg(long, value_name = "N", default_value = "1")]
     pub repeat: NonZeroUsize,
     /// Fail unless N of the repeated answers agree [default: more than half]

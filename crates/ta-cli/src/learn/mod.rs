@@ -5,12 +5,13 @@ mod monitor;
 mod results;
 mod teachers;
 
-use std::{ops::ControlFlow, sync::atomic::Ordering::Relaxed};
+use std::{ops::ControlFlow, path::Path, sync::atomic::Ordering::Relaxed};
 
 use ta_learn::{
-    Action, Algorithm, Automaton, EquivalenceCheck, Journal, LearnError, Learned, Learner,
-    ModelTeacher, Outcome, ResetOracle, Testing,
+    Algorithm, Automaton, EquivalenceCheck, Journal, JournalError, LearnError, Learned, Learner,
+    ModelTeacher, ReactiveModel, ReactiveTeacher, ResetOracle, Testing, TimedWord,
 };
+use ta_teacher::Spawned;
 
 pub use self::args::LearnArgs;
 use self::{
@@ -49,6 +50,15 @@ fn learn_model(
 ) -> Result<Learned, Failure> {
     let abandoned = || monitor.abandon.load(Relaxed);
     let check = EquivalenceCheck::new().cancel_when(&abandoned);
+    if args.reactive {
+        let mut system = ReactiveModel::new(target)
+            .map_err(Failure::input)?
+            .check(check);
+        if let Some(seed) = args.method.scatter {
+            system = system.scatter(seed);
+        }
+        return learn_reactive(vec![system; args.system.jobs.into()], args, monitor);
+    }
     let mut teacher = ModelTeacher::new(target).check(check);
     if args.method.hide_clocks {
         teacher = teacher.hide_clocks();
@@ -57,34 +67,37 @@ fn learn_model(
         teacher = teacher.scatter(seed);
     }
     let powerful = args.method.teacher == Some(TeacherKind::Powerful);
-    let learned = learn_from(
+    learn_from(
         vec![teacher; args.system.jobs.into()],
         powerful,
         args,
         monitor,
-    )?;
-
-    // A journal can only be matched to a target by its actions, so its verdict may be another's.
-    if let Some(journal) = &args.system.journal
-        && *learned.outcome() == Outcome::Equivalent
-        && let Some(word) = check.run(target, learned.automaton())?
-    {
-        return Err(Failure::input(format_args!(
-            "journal {}: its answers are about another model, which differs on `{word}`",
-            journal.display()
-        )));
-    }
-    Ok(learned)
+    )
 }
 
 fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Learned, Failure> {
-    let copies = teachers::spawn(args, monitor).map_err(|failure| match monitor.reason() {
+    let spawned = teachers::spawn(args, monitor).map_err(|failure| match monitor.reason() {
         Some(reason) => Failure::new(
             Status::Stopped,
             format_args!("stopped by {reason} before the teacher named its actions"),
         ),
         None => failure,
     })?;
+    let (mut copies, mut systems) = (Vec::new(), Vec::new());
+    for copy in spawned {
+        match copy {
+            Spawned::Teacher(teacher) => copies.push(teacher),
+            Spawned::Reactive(system) => systems.push(system),
+        }
+    }
+    if copies.is_empty() {
+        return learn_reactive(systems, args, monitor);
+    }
+    if !systems.is_empty() {
+        return Err(Failure::teacher(
+            "some copies of the teacher list actions, and some inputs",
+        ));
+    }
     let offered = copies[0].offers_resets();
     let powerful = match args.method.teacher {
         Some(TeacherKind::Powerful) if !offered => {
@@ -108,17 +121,9 @@ where
 {
     let actions = copies[0].actions();
     let clocks_unknown = copies[0].hints().clocks.is_none() && copies[0].clocks() == 0;
-    let learner = learner(args, monitor).testing(testing(&args.testing, &actions)?);
-    let journal = args.system.journal.as_ref();
-    let journal = journal
-        .map(|path| Journal::open(path, &actions))
-        .transpose();
-    let journal = journal.map_err(Failure::input)?;
-    let kept = journal.as_ref().map_or(0, Journal::answers);
-    if kept > 0 && !args.quiet {
-        monitor.note(format_args!("taking up {kept} answers from the journal"));
-    }
-
+    let tests = testing(&args.testing, |line| files::parse_word(line, &actions))?;
+    let learner = learner(args, monitor).testing(tests);
+    let (journal, kept) = journal(args, monitor, |path| Journal::open(path, &actions))?;
     let mut teacher = teachers::stack(copies, journal.as_ref(), args, monitor)?;
     // If the run is stopping, the learner still has to make the model to write.
     if powerful
@@ -132,12 +137,68 @@ where
         true => learner.learn_with_resets(&mut teacher),
         false => learner.learn(&mut teacher),
     };
-    learned.map_err(|error| match error {
+    learned.map_err(|error| blame(error, kept))
+}
+
+fn learn_reactive<T>(
+    copies: Vec<T>,
+    args: &LearnArgs,
+    monitor: &Monitor<'_>,
+) -> Result<Learned, Failure>
+where
+    T: ReactiveTeacher<Error: Into<Failure>> + Send,
+{
+    let unfit = match (args.method.algorithm, args.method.teacher) {
+        (AlgorithmName::Table, _) => Some("--algorithm table"),
+        (_, Some(TeacherKind::Powerful)) => Some("--teacher powerful"),
+        _ => None,
+    };
+    if let Some(option) = unfit {
+        return Err(Failure::input(format_args!(
+            "{option} needs a teacher that answers yes or no, and this system is reactive"
+        )));
+    }
+    monitor.counts.reactive.store(true, Relaxed);
+    let inputs = copies[0].inputs();
+    let tests = testing(&args.testing, |line| {
+        let word: TimedWord = line.parse().map_err(Failure::input)?;
+        let check = Testing::new().words([word.clone()]).check_reactive(&inputs);
+        check.map(|()| word).map_err(Failure::input)
+    })?;
+    let learner = learner(args, monitor).testing(tests);
+    let (journal, kept) = journal(args, monitor, |path| Journal::open_reactive(path, &inputs))?;
+    let mut system = teachers::reactive_stack(copies, journal.as_ref(), args, monitor)?;
+    let learned = learner.learn_reactive(&mut system);
+    learned.map_err(|error| blame(error, kept))
+}
+
+/// The journal, if there is one, and the number of answers that it starts with.
+fn journal(
+    args: &LearnArgs,
+    monitor: &Monitor<'_>,
+    open: impl FnOnce(&Path) -> Result<Journal, JournalError>,
+) -> Result<(Option<Journal>, usize), Failure> {
+    let journal = args.system.journal.as_deref().map(open).transpose();
+    let journal = journal.map_err(Failure::input)?;
+    let kept = journal.as_ref().map_or(0, Journal::answers);
+    // Most of a small budget must go to new queries, or a rerun would never get further.
+    if let (Some(journal), Some(budget)) = (&journal, args.limits.max_queries) {
+        let budget = usize::try_from(budget).unwrap_or(usize::MAX);
+        journal.limit_rechecks(budget / 4 / args.system.repeat);
+    }
+    if kept > 0 && !args.quiet {
+        monitor.note(format_args!("taking up {kept} answers from the journal"));
+    }
+    Ok((journal, kept))
+}
+
+fn blame(error: LearnError<Failure>, kept: usize) -> Failure {
+    match error {
         LearnError::Teacher(failure) => failure,
         error if !error.blames_teacher() => Failure::input(error),
         error if kept > 0 => Failure::teacher(error).hint("some answers came from the journal"),
         error => Failure::teacher(error),
-    })
+    }
 }
 
 fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
@@ -180,10 +241,13 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
     learner
 }
 
-fn testing(args: &TestingArgs, actions: &[Action]) -> Result<Testing, Failure> {
+fn testing(
+    args: &TestingArgs,
+    parse: impl Fn(&str) -> Result<TimedWord, Failure>,
+) -> Result<Testing, Failure> {
     let mut testing = Testing::new();
     if let Some(path) = &args.words {
-        testing = testing.words(files::read_words(path, actions)?);
+        testing = testing.words(files::read_words(path, parse)?);
     }
     testing = testing
         .standard(args.coverage, args.walks)

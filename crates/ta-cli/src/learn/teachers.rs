@@ -5,17 +5,20 @@ use std::{process::Command, sync::atomic::Ordering::Relaxed, thread, time::Durat
 
 use ta_learn::{
     Action, Automaton, ClockSet, EquivalenceError, Hints, Journal, JournaledError, Parallel,
-    ProcessError, ProcessTeacher, ResetOracle, Step, Teacher, TimedWord, Verdict, Vote, VoteError,
+    ProcessError, ProcessTeacher, ReactiveTeacher, ResetOracle, Script, Step, SystemError, Teacher,
+    TimedWord, Trace, Verdict, Vote, VoteError,
 };
+use ta_teacher::Spawned;
 
 use super::{args::LearnArgs, monitor::Monitor};
 use crate::status::{Failure, Status};
 
 type Boxed<'a> = Box<dyn ResetOracle<Error = Failure> + Send + 'a>;
+type Playing<'a> = Box<dyn ReactiveTeacher<Error = Failure> + Send + 'a>;
 pub type Stack<'a> = Adjusted<'a, Parallel<Boxed<'a>>>;
 
 /// Starts all copies at once, as each may have to wait for a login or a scheduler.
-pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<ProcessTeacher>, Failure> {
+pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<Spawned>, Failure> {
     let builder = ProcessTeacher::builder().stop_flag(monitor.abandon.clone());
     let builder = match args.system.query_timeout {
         Some(Duration::ZERO) => builder.query_timeout(Duration::MAX),
@@ -24,7 +27,7 @@ pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<ProcessTeach
     };
     let start = |job: u16| {
         let mut command = Command::new(&args.command[0]);
-        builder.spawn(
+        builder.spawn_either(
             command
                 .args(&args.command[1..])
                 .env("TA_JOB", job.to_string()),
@@ -50,8 +53,7 @@ where
     T: ResetOracle<Error: Into<Failure>> + Send + 'a,
 {
     let wrap = |source| -> Result<Boxed<'a>, Failure> {
-        let vote = Vote::new(Metered { source, monitor }, args.system.repeat);
-        let vote = vote.quorum(args.system.quorum.unwrap_or(0));
+        let vote = voted(source, args, monitor);
         Ok(match journal {
             Some(journal) => {
                 let journaled = journal.wrap(vote).map_err(Failure::input)?;
@@ -65,10 +67,73 @@ where
     Ok(Adjusted::new(parallel, args))
 }
 
+pub fn reactive_stack<'a, T>(
+    sources: Vec<T>,
+    journal: Option<&Journal>,
+    args: &'a LearnArgs,
+    monitor: &'a Monitor<'a>,
+) -> Result<Parallel<Playing<'a>>, Failure>
+where
+    T: ReactiveTeacher<Error: Into<Failure>> + Send + 'a,
+{
+    let wrap = |source| -> Result<Playing<'a>, Failure> {
+        let vote = voted(source, args, monitor);
+        Ok(match journal {
+            Some(journal) => {
+                let journaled = journal.wrap_reactive(vote).map_err(Failure::input)?;
+                Box::new(Adjusted::new(journaled, args))
+            }
+            None => Box::new(Adjusted::new(vote, args)),
+        })
+    };
+    let copies: Vec<_> = sources.into_iter().map(wrap).collect::<Result<_, _>>()?;
+    Parallel::reactive(copies).map_err(Failure::teacher)
+}
+
+fn voted<'a, T>(source: T, args: &LearnArgs, monitor: &'a Monitor<'a>) -> Vote<Metered<'a, T>> {
+    let vote = Vote::new(Metered { source, monitor }, args.system.repeat);
+    vote.quorum(args.system.quorum.unwrap_or(0))
+}
+
 /// Counts what a source answers, and keeps it within the budget.
 struct Metered<'a, T> {
     source: T,
     monitor: &'a Monitor<'a>,
+}
+
+impl<T> Metered<'_, T> {
+    fn counted(&self, verdict: Verdict) -> Verdict {
+        let answered = u64::from(verdict != Verdict::Unknown);
+        self.monitor.counts.equivalence.fetch_add(answered, Relaxed);
+        verdict
+    }
+}
+
+impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Metered<'_, T> {
+    type Error = Failure;
+
+    fn inputs(&self) -> Vec<String> {
+        self.source.inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Failure> {
+        self.monitor.charge()?;
+        let trace = self.source.play(script).map_err(Into::into)?;
+        let (counts, (inputs, waited)) = (&self.monitor.counts, trace.cost());
+        counts.runs.fetch_add(1, Relaxed);
+        counts.inputs.fetch_add(inputs, Relaxed);
+        let _ = (counts.waited).fetch_update(Relaxed, Relaxed, |n| Some(n.saturating_add(waited)));
+        Ok(trace)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
+        let verdict = self.source.equivalence(hypothesis).map_err(Into::into)?;
+        Ok(self.counted(verdict))
+    }
+
+    fn hints(&self) -> Hints {
+        self.source.hints()
+    }
 }
 
 impl<T: Teacher<Error: Into<Failure>>> Teacher for Metered<'_, T> {
@@ -87,9 +152,7 @@ impl<T: Teacher<Error: Into<Failure>>> Teacher for Metered<'_, T> {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
         let verdict = self.source.equivalence(hypothesis).map_err(Into::into)?;
-        let answered = u64::from(verdict != Verdict::Unknown);
-        self.monitor.counts.equivalence.fetch_add(answered, Relaxed);
-        Ok(verdict)
+        Ok(self.counted(verdict))
     }
 
     fn hints(&self) -> Hints {
@@ -198,10 +261,40 @@ impl<T: ResetOracle<Error: Into<Failure>>> ResetOracle for Adjusted<'_, T> {
     }
 }
 
+impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Adjusted<'_, T> {
+    type Error = Failure;
+
+    fn inputs(&self) -> Vec<String> {
+        self.teacher.inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Failure> {
+        self.teacher.play(script).map_err(Into::into)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
+        if self.args.testing.no_equivalence {
+            return Ok(Verdict::Unknown);
+        }
+        self.teacher.equivalence(hypothesis).map_err(Into::into)
+    }
+
+    fn hints(&self) -> Hints {
+        self.teacher.hints()
+    }
+}
+
+impl From<SystemError<EquivalenceError>> for Failure {
+    fn from(error: SystemError<EquivalenceError>) -> Self {
+        Self::teacher(error)
+    }
+}
+
 impl From<ProcessError> for Failure {
     fn from(error: ProcessError) -> Self {
         match error {
             ProcessError::Stopped => Self::new(Status::Stopped, error),
+            ProcessError::Unsupported { .. } => Self::input(error),
             ProcessError::Timeout { .. } => Self::teacher(error)
                 .hint("it must flush its output after each reply; --query-timeout sets the limit"),
             _ => Self::teacher(error),
@@ -228,6 +321,9 @@ impl From<JournaledError<VoteError<Failure>>> for Failure {
     fn from(error: JournaledError<VoteError<Failure>>) -> Self {
         match error {
             JournaledError::Teacher(error) => error.into(),
+            JournaledError::Contradiction(error) => {
+                Self::teacher(error).hint("the first answer is in the journal")
+            }
             _ => Self::input(error),
         }
     }

@@ -67,6 +67,13 @@ pub enum LearnError<E> {
     /// The learner made an ill-formed hypothesis, which is a bug in this library.
     #[error("the learner made an ill-formed hypothesis, which is a bug: {0}")]
     Hypothesis(ta_core::BuildError),
+    /// One of this library's checks on its own work failed.
+    #[error("{cause}; this is a bug in ta-learn")]
+    #[non_exhaustive]
+    Bug {
+        /// What went wrong.
+        cause: String,
+    },
 }
 
 fn answer(accepted: bool) -> &'static str {
@@ -78,7 +85,11 @@ impl<E> LearnError<E> {
     pub fn blames_teacher(&self) -> bool {
         !matches!(
             self,
-            Self::TooFine(_) | Self::Settings(_) | Self::Overflow(_) | Self::Hypothesis(_)
+            Self::TooFine(_)
+                | Self::Settings(_)
+                | Self::Overflow(_)
+                | Self::Hypothesis(_)
+                | Self::Bug { .. }
         )
     }
 

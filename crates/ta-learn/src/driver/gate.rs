@@ -10,7 +10,10 @@ use std::{
 };
 
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
-use ta_teacher::{Counted, Counts, Hints, ResetOracle, Teacher, Verdict, fit_to_clock};
+use ta_teacher::{
+    Contradiction, Counted, Counts, Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace,
+    Verdict, fit_to_clock,
+};
 
 use super::{LearnError, StopReason};
 
@@ -52,14 +55,14 @@ impl Alarm {
 pub(super) struct Gate<T> {
     teacher: Counted<T>,
     hints: Hints,
-    pub alarm: Alarm,
+    alarm: Alarm,
     max_queries: u64,
     /// The words in the next part of a batch.
     part: usize,
     fastest_part: Duration,
 }
 
-impl<T: Teacher> Gate<T> {
+impl<T> Gate<T> {
     /// `hints.resolution`, if any, is one over a whole number.
     pub fn new(teacher: T, hints: Hints, alarm: Alarm, max_queries: u64) -> Self {
         let may_ring = alarm.deadline.is_some() || alarm.flag.is_some();
@@ -77,12 +80,12 @@ impl<T: Teacher> Gate<T> {
         self.teacher.counts()
     }
 
-    /// Puts this many membership or reset queries to the teacher, if the limits allow.
-    fn ask<A>(
+    /// Puts this many membership or reset queries or runs to the teacher, if the limits allow.
+    fn ask<A, E>(
         &mut self,
         queries: usize,
-        ask: impl FnOnce(&mut Counted<T>) -> Result<A, T::Error>,
-    ) -> Result<A, End<T::Error>> {
+        ask: impl FnOnce(&mut Counted<T>) -> Result<A, E>,
+    ) -> Result<A, End<E>> {
         if let Some(reason) = self.alarm.rung() {
             return Err(End::Stopped(reason));
         }
@@ -98,10 +101,29 @@ impl<T: Teacher> Gate<T> {
 
     fn queries_left(&self) -> u64 {
         let counts = self.counts();
-        self.max_queries - counts.membership - counts.resets
+        self.max_queries - counts.membership - counts.resets - counts.runs
     }
 
-    fn playable<'w>(&self, words: &'w [TimedWord]) -> Result<Cow<'w, [TimedWord]>, End<T::Error>> {
+    /// Puts a batch to the teacher part by part, with a look at the limits before each.
+    fn ask_all<Q, A, E>(
+        &mut self,
+        queries: &[Q],
+        ask: impl Fn(&mut Counted<T>, &[Q]) -> Result<Vec<A>, E>,
+    ) -> Result<Vec<A>, End<E>> {
+        let mut answers = Vec::with_capacity(queries.len());
+        while answers.len() < queries.len() {
+            let rest = &queries[answers.len()..];
+            let part = &rest[..rest.len().min(self.part)];
+            let started = Instant::now();
+            let more = self.ask(part.len(), |teacher| ask(teacher, part))?;
+            self.pace(part.len(), started.elapsed());
+            Contradiction::check_batch(part, &more).map_err(contradiction)?;
+            answers.extend(more);
+        }
+        Ok(answers)
+    }
+
+    fn playable<'w, E>(&self, words: &'w [TimedWord]) -> Result<Cow<'w, [TimedWord]>, End<E>> {
         let Some(resolution) = self.hints.resolution else {
             return Ok(words.into());
         };
@@ -140,18 +162,7 @@ impl<T: Teacher> Teacher for Gate<T> {
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
         let words = self.playable(words)?;
-        let mut answers = Vec::with_capacity(words.len());
-        while answers.len() < words.len() {
-            let rest = &words[answers.len()..];
-            let part = &rest[..rest.len().min(self.part)];
-            let started = Instant::now();
-            let more = self.ask(part.len(), |teacher| teacher.accepts_all(part))?;
-            self.pace(part.len(), started.elapsed());
-            ta_teacher::Contradiction::check_batch(part, &more)
-                .map_err(|error| End::Failed(LearnError::Contradiction(error)))?;
-            answers.extend(more);
-        }
-        Ok(answers)
+        self.ask_all(&words, Counted::accepts_all)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
@@ -172,4 +183,43 @@ impl<T: ResetOracle> ResetOracle for Gate<T> {
         let words = self.playable(std::slice::from_ref(word))?;
         self.ask(1, |teacher| teacher.resets(&words[0]))
     }
+}
+
+impl<T: ReactiveTeacher> ReactiveTeacher for Gate<T> {
+    type Error = End<T::Error>;
+
+    fn inputs(&self) -> Vec<String> {
+        self.teacher.inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
+        Ok(self.play_all(std::slice::from_ref(script))?.swap_remove(0))
+    }
+
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Self::Error> {
+        let Some(step) = self.hints.resolution else {
+            return self.ask_all(scripts, Counted::play_all);
+        };
+        let fitted = scripts.iter().map(|script| script.on_clock(step));
+        let fitted: Vec<_> = (fitted.collect::<Result<_, _>>())
+            .map_err(|error| End::Failed(LearnError::TooFine(error)))?;
+        let played: Vec<_> = fitted.iter().map(|script| Script::clone(script)).collect();
+        let traces = self.ask_all(&played, Counted::play_all)?;
+        (scripts.iter().zip(&fitted).zip(traces))
+            .map(|((script, played), trace)| script.translate(played, trace))
+            .collect::<Result<_, _>>()
+            .map_err(|error| contradiction(Contradiction::run(error)))
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        self.ask(0, |teacher| teacher.equivalence(hypothesis))
+    }
+
+    fn hints(&self) -> Hints {
+        self.hints.clone()
+    }
+}
+
+fn contradiction<E>(error: Contradiction) -> End<E> {
+    End::Failed(LearnError::Contradiction(error))
 }

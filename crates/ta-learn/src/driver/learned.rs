@@ -3,6 +3,7 @@
 use std::{fmt, time::Duration};
 
 use ta_core::{Automaton, TimedWord};
+use ta_teacher::Trace;
 
 use crate::oracle::View;
 
@@ -101,6 +102,12 @@ pub struct Statistics {
     pub reset_queries: u64,
     /// Equivalence queries that the teacher answered.
     pub equivalence_queries: u64,
+    /// Runs of a reactive system, those for testing included.
+    pub runs: u64,
+    /// The inputs in those runs.
+    pub inputs: u64,
+    /// The time units that those runs took, each rounded up.
+    pub waited: u64,
     /// Hypotheses that were checked, by the teacher or by testing.
     pub rounds: u64,
     /// The time since the start.
@@ -109,7 +116,14 @@ pub struct Statistics {
 
 impl fmt::Display for Statistics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} membership", self.membership_queries)?;
+        match self.runs {
+            0 => write!(f, "{} membership", self.membership_queries)?,
+            runs => write!(
+                f,
+                "{runs} runs ({} inputs, {} time units)",
+                self.inputs, self.waited
+            )?,
+        }
         if self.reset_queries > 0 {
             write!(f, ", {} reset", self.reset_queries)?;
         }
@@ -127,7 +141,7 @@ impl fmt::Display for Statistics {
 /// It prints all of its parts.
 pub struct Round<'a> {
     pub(super) view: View<'a>,
-    pub(super) counterexample: Option<&'a TimedWord>,
+    pub(super) counterexample: Option<&'a Trace>,
     pub(super) statistics: Statistics,
 }
 
@@ -142,9 +156,10 @@ impl<'a> Round<'a> {
         self.view.hypothesis
     }
 
-    /// A word that the hypothesis is wrong about; `None` in the last round.
+    /// A word that the hypothesis is wrong about; `None` in the last round. For a reactive system
+    /// it is the word of a trace, and the mistake may lie in the silence after it.
     pub fn counterexample(&self) -> Option<&'a TimedWord> {
-        self.counterexample
+        self.counterexample.map(|trace| &trace.word)
     }
 
     /// The cost so far.
@@ -177,7 +192,7 @@ impl fmt::Display for Round<'_> {
             }
         }
         match self.counterexample {
-            Some(word) => write!(f, "counterexample: {word}"),
+            Some(trace) => write!(f, "counterexample: {trace}"),
             None => write!(f, "no counterexample"),
         }
     }
@@ -186,7 +201,7 @@ impl fmt::Display for Round<'_> {
 impl fmt::Debug for Round<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Round")
-            .field("counterexample", &self.counterexample)
+            .field("counterexample", &self.counterexample())
             .field("statistics", &self.statistics)
             .finish_non_exhaustive()
     }

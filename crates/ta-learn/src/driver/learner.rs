@@ -8,9 +8,9 @@ use std::{
 };
 
 use ta_core::Time;
-use ta_teacher::{Hints, ResetOracle, Teacher, Testing};
+use ta_teacher::{Hints, ReactiveTeacher, ResetOracle, Teacher, Testing};
 
-use super::{LearnError, Learned, Round, run};
+use super::{LearnError, Learned, Round, run, run_reactive};
 
 /// A way to learn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -128,7 +128,8 @@ impl<'a> Learner<'a> {
         self
     }
 
-    /// Stops before membership and reset queries together pass this number.
+    /// Stops before membership and reset queries together, or the runs of a reactive system, pass
+    /// this number.
     pub fn max_queries(mut self, queries: u64) -> Self {
         self.max_queries = queries;
         self
@@ -165,6 +166,15 @@ impl<'a> Learner<'a> {
         teacher: &mut T,
     ) -> Result<Learned, LearnError<T::Error>> {
         run(self, teacher, None)
+    }
+
+    /// Learns a system that answers inputs and gives outputs. The model's words are its traces, and
+    /// each action names an [`Event`](crate::Event).
+    pub fn learn_reactive<T: ReactiveTeacher + ?Sized>(
+        self,
+        teacher: &mut T,
+    ) -> Result<Learned, LearnError<T::Error>> {
+        run_reactive(self, teacher)
     }
 
     /// Learns from reset queries as well.

@@ -4,13 +4,13 @@ mod error;
 mod gate;
 mod learned;
 mod learner;
+mod runs;
 mod session;
-
-use std::time::Instant;
+mod words;
 
 use rustc_hash::FxHashSet;
-use ta_core::{Automaton, BuildError, MAX_CONSTANT};
-use ta_teacher::Teacher;
+use ta_core::{Action, Automaton, BuildError, MAX_CONSTANT};
+use ta_teacher::{Cache, Hints, ReactiveTeacher, RunCache, Teacher};
 
 pub use self::{
     error::{LearnError, SettingsError},
@@ -18,8 +18,8 @@ pub use self::{
     learner::{Algorithm, Learner},
 };
 use self::{
-    gate::{Alarm, Gate},
-    session::{AskResets, Session},
+    session::{Cached, Session},
+    words::{AskResets, Words},
 };
 use crate::{
     minimize::shrink,
@@ -36,49 +36,80 @@ pub fn learn<T: Teacher + ?Sized>(teacher: &mut T) -> Result<Learned, LearnError
     Learner::new().learn(teacher)
 }
 
+/// Learns a reactive system with the default options. [`Learner::learn_reactive`] takes others.
+pub fn learn_reactive<T: ReactiveTeacher + ?Sized>(
+    teacher: &mut T,
+) -> Result<Learned, LearnError<T::Error>> {
+    Learner::new().learn_reactive(teacher)
+}
+
 fn run<T: Teacher>(
     options: Learner<'_>,
     teacher: T,
     ask_resets: Option<AskResets<T>>,
 ) -> Result<Learned, LearnError<T::Error>> {
-    let started = Instant::now();
-    let settings =
-        settings(&options, &teacher, ask_resets.is_some()).map_err(LearnError::settings)?;
-    let alarm = Alarm {
-        deadline: options
-            .timeout
-            .and_then(|timeout| started.checked_add(timeout)),
-        flag: options.stop_flag.clone(),
-    };
+    let mut settings = settings(&options, "action", teacher.actions(), teacher.hints())
+        .map_err(LearnError::settings)?;
+    settings.resets = ask_resets.is_some();
+    let tests = options.testing.check(&settings.actions);
+    tests.map_err(|error| LearnError::settings(error.to_string()))?;
     let algorithm = options.algorithm;
-    let minimize = options.minimize && algorithm == Algorithm::Auto;
-    let gate = Gate::new(
-        teacher,
-        settings.hints.clone(),
-        alarm.clone(),
-        options.max_queries,
-    );
-    let mut session = Session::new(options, gate, ask_resets, started);
-    match dispatch(algorithm, &mut session, &settings) {
+    let mut session = Session::new(options, teacher, &settings, |gate| Words {
+        cache: Cache::new(gate),
+        ask_resets,
+    });
+    let result = dispatch(algorithm, &mut session, &settings);
+    finish(session, result, &settings.actions)
+}
+
+fn run_reactive<T: ReactiveTeacher>(
+    options: Learner<'_>,
+    teacher: T,
+) -> Result<Learned, LearnError<T::Error>> {
+    if options.algorithm != Algorithm::Auto {
+        return Err(LearnError::settings(
+            "the table algorithm needs a teacher that answers yes or no, and this system is reactive",
+        ));
+    }
+    let inputs: Vec<_> = teacher.inputs().into_iter().map(Action::from).collect();
+    if inputs.contains(&"".into()) {
+        return Err(LearnError::settings(
+            "the teacher lists an input with an empty name",
+        ));
+    }
+    let settings =
+        settings(&options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
+    let tests = options.testing.check_reactive(&teacher.inputs());
+    tests.map_err(|error| LearnError::settings(error.to_string()))?;
+    let mut session = Session::new(options, teacher, &settings, RunCache::new);
+    let result = crate::reactive::learn(&mut session, &settings);
+    finish(session, result, &[])
+}
+
+/// Makes the model to return, once the algorithm has. With no hypothesis, it has these actions.
+fn finish<C: Cached>(
+    mut session: Session<'_, C>,
+    result: Result<Automaton, Halt>,
+    actions: &[Action],
+) -> Result<Learned, LearnError<C::Error>> {
+    match result {
         Ok(_) | Err(Halt::Ended) => {}
         Err(Halt::Overflow) => return Err(LearnError::Overflow(Default::default())),
         Err(Halt::Unsupported(reason)) => return Err(LearnError::settings(reason)),
         Err(Halt::WrongResets(cause)) => return Err(LearnError::WrongResets { cause }),
         Err(Halt::Build(error)) => return Err(LearnError::Hypothesis(error)),
     }
-    let unchecked = || {
-        Err(LearnError::settings(
-            "the algorithm ended without a checked hypothesis",
-        ))
-    };
-    let outcome = session.ending.take().unwrap_or_else(unchecked)?;
+    let outcome = session.ending.take().ok_or_else(|| LearnError::Bug {
+        cause: "the algorithm ended without a checked hypothesis".into(),
+    })??;
     // The verdict is about the hypothesis that the session saw, so that is the one to return.
-    let hypothesis = session.best.take().map_or_else(|| empty(&settings), Ok);
+    let hypothesis = session.best.take().map_or_else(|| empty(actions), Ok);
     let mut automaton = hypothesis
         .and_then(|hypothesis| tidy(&hypothesis))
         .map_err(LearnError::Hypothesis)?;
+    let minimize = session.options.minimize && session.options.algorithm == Algorithm::Auto;
     if minimize && !matches!(outcome, Outcome::Stopped(_)) {
-        automaton = shrink(&automaton, &mut || alarm.rung().is_some());
+        automaton = shrink(&automaton, &mut || session.alarm.rung().is_some());
     }
     Ok(Learned {
         automaton,
@@ -99,9 +130,9 @@ fn dispatch(
 }
 
 /// The automaton that rejects every word.
-fn empty(settings: &Settings) -> Result<Automaton, BuildError> {
+fn empty(actions: &[Action]) -> Result<Automaton, BuildError> {
     Automaton::builder()
-        .actions(&settings.actions)
+        .actions(actions)
         .locations(["start"])
         .build()
 }
@@ -109,10 +140,10 @@ fn empty(settings: &Settings) -> Result<Automaton, BuildError> {
 /// The options merged with the teacher's hints, or what is wrong with them.
 fn settings(
     options: &Learner<'_>,
-    teacher: &impl Teacher,
-    resets: bool,
+    what: &str,
+    actions: Vec<Action>,
+    mut hints: Hints,
 ) -> Result<Settings, String> {
-    let (actions, mut hints) = (teacher.actions(), teacher.hints());
     hints.clocks = options.hints.clocks.or(hints.clocks);
     hints.ceiling = options.hints.ceiling.or(hints.ceiling);
     hints.resolution = options.hints.resolution.or(hints.resolution);
@@ -120,7 +151,7 @@ fn settings(
 
     let mut seen = FxHashSet::default();
     if let Some(action) = actions.iter().find(|&action| !seen.insert(action)) {
-        return Err(format!("the teacher lists the action {action:?} twice"));
+        return Err(format!("the teacher lists the {what} {action:?} twice"));
     }
     if let Some(clocks) = hints.clocks.filter(|&clocks| clocks > MAX_CLOCKS) {
         return Err(format!(
@@ -142,15 +173,11 @@ fn settings(
             "a time unit must be a whole number of clock steps, but the step is {step}"
         ));
     }
-    options
-        .testing
-        .check(&actions)
-        .map_err(|error| error.to_string())?;
     Ok(Settings {
         actions,
         hints,
         seed: options.seed,
-        resets,
+        resets: false,
         evidence_closed: options.evidence_closed,
         memory_limit: options.memory_limit,
     })

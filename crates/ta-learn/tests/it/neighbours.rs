@@ -167,7 +167,10 @@ fn a_run_can_be_saved_and_taken_up() {
     assert_eq!(*stopped.outcome(), Outcome::Stopped(StopReason::Rounds));
     let (finished, after) = run(Learner::new());
     assert_eq!(*finished.outcome(), Outcome::Equivalent);
-    assert!(!before.is_empty() && after.iter().all(|word| !before.contains(word)));
+    // The first few are asked again, in case the system has changed.
+    let (again, new) = after.split_at(before.len().min(12));
+    assert!(!again.is_empty() && again.iter().all(|word| before.contains(word)));
+    assert!(new.iter().all(|word| !before.contains(word)));
 }
 
 fn one_step(action: &str, guards: &[&str]) -> Automaton {

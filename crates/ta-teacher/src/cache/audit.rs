@@ -6,7 +6,7 @@
 use ta_core::TimedWord;
 
 use super::{Cache, CacheError};
-use crate::{Contradiction, Teacher, timestamps::Timestamps};
+use crate::{Contradiction, Hints, Teacher, timestamps::Timestamps};
 
 /// The ticks in a time unit of the words asked here, unless the system's clock sets them.
 const GRID: i128 = 1 << 10;
@@ -19,7 +19,7 @@ impl<T: Teacher> Cache<T> {
         let movable = |word: &TimedWord| word.iter().any(|step| !step.delay.is_integer());
         let latest = self.asked.iter().rev().filter(|(word, _)| movable(word));
         for (word, accepted) in latest.take(answers).cloned().collect::<Vec<_>>() {
-            let mut alike = self.extremes(&word);
+            let mut alike = extremes(&word, &self.inner.hints());
             alike.retain(|other| *other != word);
             self.compare(&word, accepted, &alike)?;
         }
@@ -45,7 +45,9 @@ impl<T: Teacher> Cache<T> {
     /// again if it has no other like it.
     pub(crate) fn confirm(&mut self, word: &TimedWord) -> Result<(), CacheError<T::Error>> {
         match self.source(word) {
-            Some((word, accepted)) => self.compare(&word, accepted, &self.extremes(&word)),
+            Some((word, accepted)) => {
+                self.compare(&word, accepted, &extremes(&word, &self.inner.hints()))
+            }
             None => Ok(()),
         }
     }
@@ -58,22 +60,6 @@ impl<T: Teacher> Cache<T> {
         }
         let (asked, accepted) = self.at(*path.get(word.len())?)?;
         Some((asked.prefix(word.len()), *accepted))
-    }
-
-    /// The alike words whose fractional parts are as low and as high as they go.
-    fn extremes(&self, word: &TimedWord) -> Vec<TimedWord> {
-        let Some(timestamps) = Timestamps::of(word) else {
-            return Vec::new();
-        };
-        let count = timestamps.fractions().len() as i128;
-        let resolution = self.inner.hints().resolution;
-        let grid = resolution
-            .map_or(GRID, |step| step.denominator())
-            .max(count + 1);
-        let packed = |first| timestamps.respaced(word, grid, |rank| first + rank);
-        let mut alike: Vec<_> = [1, grid - count].into_iter().filter_map(packed).collect();
-        alike.dedup();
-        alike
     }
 
     fn compare(
@@ -93,4 +79,20 @@ impl<T: Teacher> Cache<T> {
             None => Ok(()),
         }
     }
+}
+
+/// The alike words whose fractional parts are as low and as high as they go.
+pub(super) fn extremes(word: &TimedWord, hints: &Hints) -> Vec<TimedWord> {
+    let Some(timestamps) = Timestamps::of(word) else {
+        return Vec::new();
+    };
+    let count = timestamps.fractions().len() as i128;
+    let grid = hints
+        .resolution
+        .map_or(GRID, |step| step.denominator())
+        .max(count + 1);
+    let packed = |first| timestamps.respaced(word, grid, |rank| first + rank);
+    let mut alike: Vec<_> = [1, grid - count].into_iter().filter_map(packed).collect();
+    alike.dedup();
+    alike
 }

@@ -1,11 +1,15 @@
 //! Asking nothing twice.
 
 mod audit;
+mod record;
+mod runs;
 mod tree;
 
 use rustc_hash::FxHashMap;
 use ta_core::{Action, Automaton, ClockSet, Step, TimedWord};
 
+pub(crate) use self::record::Record;
+pub use self::runs::RunCache;
 use self::tree::Tree;
 use crate::{Contradiction, Hints, ResetOracle, Teacher, Verdict};
 

@@ -1,5 +1,6 @@
 //! A file that keeps every answer, so that a run can be taken up again.
 
+mod journaled;
 pub(crate) mod record;
 
 use std::{
@@ -10,13 +11,11 @@ use std::{
     time::{Duration, Instant},
 };
 
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_core::Action;
 
-use self::record::{Answers, Reply};
-use crate::{
-    Hints, ResetOracle, Teacher, Verdict,
-    wire::{Request, clock_numbers},
-};
+pub use self::journaled::{Journaled, JournaledError};
+use self::record::Answers;
+use crate::{ReactiveTeacher, Script, Teacher, wire::Alphabet};
 
 /// A write survives a kill at once. Syncing, against a loss of power, is too slow for every answer.
 const SYNC_EVERY: Duration = Duration::from_secs(5);
@@ -24,7 +23,9 @@ const SYNC_EVERY: Duration = Duration::from_secs(5);
 /// An append-only file of a teacher's answers.
 ///
 /// Each answer is written as it arrives. Since the same seed asks the same queries, a rerun after
-/// a kill at any moment replays the file and goes on from its end, and asks nothing twice.
+/// a kill at any moment replays the file and goes on from its end. In case the system has changed,
+/// it first asks up to 12 of the earlier queries again, and it never replays the verdict that a
+/// model is equivalent.
 ///
 /// One journal can wrap several copies of a teacher, which is how it goes with
 /// [`Parallel`](crate::Parallel): a wrapped teacher is asked one word at a time.
@@ -49,13 +50,16 @@ pub struct Journal(Arc<Mutex<State>>);
 #[derive(Debug)]
 struct State {
     path: PathBuf,
-    /// Sorted.
-    actions: Vec<Action>,
+    /// The actions, or the inputs of a reactive system. They are sorted.
+    names: Vec<Action>,
+    reactive: bool,
     file: File,
     /// The bytes in whole lines.
     length: u64,
     synced: Instant,
     answers: Answers,
+    /// What is still to be asked again.
+    doubts: Vec<Script>,
 }
 
 /// A journal cannot be read or written, or is not one for this teacher.
@@ -83,7 +87,15 @@ impl Journal {
     /// A torn last line is cut off. Any other fault, or other actions, is an error that leaves the
     /// file as it is.
     pub fn open(path: impl AsRef<Path>, actions: &[Action]) -> Result<Self, JournalError> {
-        let path = path.as_ref();
+        Self::open_for(path.as_ref(), sorted(actions), false)
+    }
+
+    /// As [`open`](Self::open), for the runs of a reactive system with these inputs.
+    pub fn open_reactive(path: impl AsRef<Path>, inputs: &[String]) -> Result<Self, JournalError> {
+        Self::open_for(path.as_ref(), sorted(inputs.to_vec()), true)
+    }
+
+    fn open_for(path: &Path, names: Vec<Action>, reactive: bool) -> Result<Self, JournalError> {
         let failed = |error: io::Error| JournalError::new(path, error);
         let mut options = File::options();
         let file = options.read(true).append(true).create(true).open(path);
@@ -95,23 +107,26 @@ impl Journal {
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(JournalError::new(path, "another run is using it"));
         }
-        let actions = sorted(actions.to_vec());
-        let contents = record::read(BufReader::new(&file), &actions);
-        let contents = contents.map_err(|(line, cause)| JournalError {
+        let alphabet = Alphabet::new(&names, reactive);
+        let header = record::header(alphabet);
+        let contents = record::read(BufReader::new(&file), alphabet);
+        let mut contents = contents.map_err(|(line, cause)| JournalError {
             line: Some(line),
             ..JournalError::new(path, cause)
         })?;
         let mut state = State {
             path: path.into(),
-            actions,
+            names,
+            reactive,
             file,
             length: contents.intact,
             synced: Instant::now(),
+            doubts: contents.answers.doubts(),
             answers: contents.answers,
         };
         state.cut_torn_line().map_err(failed)?;
         if contents.intact == 0 {
-            state.append(&record::header(&state.actions))?;
+            state.append(&header)?;
         } else if contents.unfinished {
             state.append("\n")?;
         }
@@ -121,14 +136,41 @@ impl Journal {
     /// The number of answers that it holds.
     pub fn answers(&self) -> usize {
         let answers = &self.state().answers;
-        answers.accepted.len() + answers.resets.len() + answers.counterexamples.len()
+        answers.accepted.len()
+            + answers.resets.len()
+            + answers.counterexamples.len()
+            + answers.run_count
+    }
+
+    /// Asks at most this many of the earlier queries again.
+    #[doc(hidden)]
+    pub fn limit_rechecks(&self, queries: usize) {
+        self.state().doubts.truncate(queries);
     }
 
     /// A teacher that answers from the journal where it can, and else asks and records.
     pub fn wrap<T: Teacher>(&self, teacher: T) -> Result<Journaled<T>, JournalError> {
+        self.wrap_for(sorted(teacher.actions()), false, teacher)
+    }
+
+    /// As [`wrap`](Self::wrap), for a reactive system.
+    pub fn wrap_reactive<T: ReactiveTeacher>(
+        &self,
+        teacher: T,
+    ) -> Result<Journaled<T>, JournalError> {
+        self.wrap_for(sorted(teacher.inputs()), true, teacher)
+    }
+
+    fn wrap_for<T>(
+        &self,
+        names: Vec<Action>,
+        reactive: bool,
+        teacher: T,
+    ) -> Result<Journaled<T>, JournalError> {
         let state = self.state();
-        if sorted(teacher.actions()) != state.actions {
-            let cause = "it was opened for other actions than the teacher has";
+        if names != state.names || reactive != state.reactive {
+            let what = Alphabet::new(&names, reactive).names().1;
+            let cause = format!("it was opened for other {what} than the teacher has");
             return Err(JournalError::new(&state.path, cause));
         }
         let journal = self.clone();
@@ -138,23 +180,12 @@ impl Journal {
     fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
-
-    /// Writes the entry, and hands over the answers for it to be added.
-    fn record<E>(
-        &self,
-        request: Request<'_>,
-        reply: Reply<'_>,
-    ) -> Result<MutexGuard<'_, State>, JournaledError<E>> {
-        let entry = record::entry(request, reply);
-        let mut state = self.state();
-        state.append(&entry).map_err(JournaledError::Journal)?;
-        Ok(state)
-    }
 }
 
-fn sorted(mut actions: Vec<Action>) -> Vec<Action> {
-    actions.sort();
-    actions
+fn sorted(names: impl IntoIterator<Item: Into<Action>>) -> Vec<Action> {
+    let mut names: Vec<_> = names.into_iter().map(Into::into).collect();
+    names.sort();
+    names
 }
 
 impl State {
@@ -187,92 +218,5 @@ impl Drop for State {
     fn drop(&mut self) {
         // A process that another thread is starting shares the lock for a moment.
         let _ = self.file.unlock();
-    }
-}
-
-/// A teacher behind a [`Journal`].
-#[derive(Debug)]
-pub struct Journaled<T> {
-    journal: Journal,
-    teacher: T,
-}
-
-/// A [`Journaled`] teacher failed.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum JournaledError<E> {
-    /// The teacher's own error.
-    #[error(transparent)]
-    Teacher(E),
-    /// An answer could not be written.
-    #[error(transparent)]
-    Journal(JournalError),
-}
-
-impl<T> Journaled<T> {
-    /// The teacher inside.
-    pub fn into_inner(self) -> T {
-        self.teacher
-    }
-}
-
-impl<T: Teacher> Teacher for Journaled<T> {
-    type Error = JournaledError<T::Error>;
-
-    fn actions(&self) -> Vec<Action> {
-        self.teacher.actions()
-    }
-
-    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
-        if let Some(&accepted) = self.journal.state().answers.accepted.get(word) {
-            return Ok(accepted);
-        }
-        let accepted = self.teacher.accepts(word);
-        let accepted = accepted.map_err(JournaledError::Teacher)?;
-        let reply = Reply::Accepted(accepted);
-        let mut state = self.journal.record(Request::Member { word }, reply)?;
-        state.answers.accepted.insert(word.clone(), accepted);
-        Ok(accepted)
-    }
-
-    fn equivalence(&mut self, model: &Automaton) -> Result<Verdict, Self::Error> {
-        let key = record::json(model);
-        if let Some(found) = self.journal.state().answers.counterexamples.get(&key) {
-            let found = found.clone();
-            return Ok(found.map_or(Verdict::Equivalent, Verdict::Counterexample));
-        }
-        let verdict = self.teacher.equivalence(model);
-        let verdict = verdict.map_err(JournaledError::Teacher)?;
-        let found = match &verdict {
-            Verdict::Equivalent => None,
-            Verdict::Counterexample(word) => Some(word),
-            Verdict::Unknown => return Ok(verdict),
-        };
-        let reply = Reply::Counterexample(found);
-        let mut state = self.journal.record(Request::Equivalent { model }, reply)?;
-        state.answers.counterexamples.insert(key, found.cloned());
-        Ok(verdict)
-    }
-
-    fn hints(&self) -> Hints {
-        self.teacher.hints()
-    }
-}
-
-impl<T: ResetOracle> ResetOracle for Journaled<T> {
-    fn clocks(&self) -> usize {
-        self.teacher.clocks()
-    }
-
-    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error> {
-        if let Some(resets) = self.journal.state().answers.resets.get(word) {
-            return Ok(resets.clone());
-        }
-        let resets = self.teacher.resets(word);
-        let resets = resets.map_err(JournaledError::Teacher)?;
-        let reply = Reply::Resets(clock_numbers(&resets));
-        let mut state = self.journal.record(Request::Resets { word }, reply)?;
-        state.answers.resets.insert(word.clone(), resets.clone());
-        Ok(resets)
     }
 }

@@ -1,14 +1,25 @@
 //! The lines of a journal, format `ta-journal/1`: a header, and then a request with its reply on each.
 
-use std::{collections::HashMap, hash::Hash, io::BufRead};
+use std::{
+    collections::{BTreeMap, HashMap},
+    hash::{BuildHasher, Hash},
+    io::BufRead,
+};
 
+use rustc_hash::FxBuildHasher;
 use serde::Serialize;
-use ta_core::{Action, ClockSet, TimedWord};
+use ta_core::{ClockSet, Time, TimedWord};
 
-use crate::wire::{self, MAX_CLOCKS, Object, Request};
+use crate::{
+    Script, Trace,
+    cache::Record,
+    wire::{self, Alphabet, MAX_CLOCKS, Object, Request},
+};
 
 const FORMAT: &str = "ta-journal/1";
 const MAX_LINE: usize = 64 << 20;
+/// The answers that are asked again, to see whether the system has changed.
+const DOUBTS: usize = 12;
 
 #[derive(Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -22,9 +33,44 @@ pub(super) fn json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("records have only string keys")
 }
 
-pub(super) fn header(actions: &[Action]) -> String {
-    let names: Vec<&str> = actions.iter().map(Action::as_str).collect();
-    format!("{{\"format\":\"{FORMAT}\",\"actions\":{}}}\n", json(&names))
+pub(super) fn header(alphabet: Alphabet<'_>) -> String {
+    let (names, key) = alphabet.names();
+    format!("{{\"format\":\"{FORMAT}\",\"{key}\":{}}}\n", json(&names))
+}
+
+pub(super) fn run(script: &Script, trace: &Trace) -> String {
+    #[derive(Serialize)]
+    #[serde(tag = "op", rename = "run")]
+    struct Entry<'a> {
+        inputs: &'a TimedWord,
+        listen: Time,
+        last_outputs: Option<usize>,
+        max_outputs: Option<usize>,
+        trace: &'a TimedWord,
+        silence: Option<Time>,
+    }
+    let limit = |outputs| Some(outputs).filter(|&outputs| outputs < usize::MAX);
+    json(&Entry {
+        inputs: &script.inputs,
+        listen: script.listen,
+        last_outputs: limit(script.last_outputs),
+        max_outputs: limit(script.max_outputs),
+        trace: &trace.word,
+        silence: trace.silence,
+    }) + "\n"
+}
+
+fn read_run(entry: &Object<'_>, inputs: Alphabet<'_>) -> Result<(Script, Trace), String> {
+    let limit = |key| {
+        let outputs: Option<usize> = entry.required(key, "a whole number or null")?;
+        Ok::<_, String>(outputs.unwrap_or(usize::MAX))
+    };
+    let listen = wire::time(entry.required("listen", "a time")?)?;
+    let script = Script::new(entry.word("inputs", Alphabet::Actions(inputs.names().0))?)
+        .listen(listen, limit("last_outputs")?)
+        .max_outputs(limit("max_outputs")?);
+    let trace = Trace::new(entry.word("trace", inputs)?, entry.time("silence")?);
+    Ok((script, trace))
 }
 
 pub(super) fn entry(request: Request<'_>, reply: Reply<'_>) -> String {
@@ -44,6 +90,10 @@ pub(crate) struct Answers {
     pub resets: HashMap<TimedWord, Vec<ClockSet>>,
     /// By the hypothesis as JSON.
     pub counterexamples: HashMap<String, Option<TimedWord>>,
+    pub runs: Record,
+    pub run_count: usize,
+    /// Some of the earlier answers, in an order that looks random: first those that say more.
+    doubts: [BTreeMap<u64, Script>; 2],
 }
 
 /// What a journal's file holds.
@@ -56,8 +106,11 @@ pub(crate) struct Contents {
     pub unfinished: bool,
 }
 
-/// Reads a journal for these sorted actions. An error is a line number and a cause.
-pub(crate) fn read(mut input: impl BufRead, actions: &[Action]) -> Result<Contents, (u64, String)> {
+/// Reads a journal for this alphabet. An error is a line number and a cause.
+pub(crate) fn read(
+    mut input: impl BufRead,
+    alphabet: Alphabet<'_>,
+) -> Result<Contents, (u64, String)> {
     let mut contents = Contents::default();
     let mut line = Vec::new();
     for number in 1.. {
@@ -70,11 +123,11 @@ pub(crate) fn read(mut input: impl BufRead, actions: &[Action]) -> Result<Conten
         }
         let finished = line.ends_with(b"\n");
         match (number, Object::parse(&line)) {
-            (1, Ok(object)) => check_header(&object, actions).map_err(at)?,
+            (1, Ok(object)) => check_header(&object, alphabet).map_err(at)?,
             // Only the start of our own header counts as torn: any other file must be left whole.
-            (1, Err(_)) if header(actions).as_bytes().starts_with(&line) => break,
+            (1, Err(_)) if header(alphabet).as_bytes().starts_with(&line) => break,
             (1, Err(_)) => return Err(at(NOT_A_JOURNAL.into())),
-            (_, Ok(object)) => contents.answers.add(&object, actions).map_err(at)?,
+            (_, Ok(object)) => contents.answers.add(&object, alphabet).map_err(at)?,
             (_, Err(_)) if !finished => break,
             (_, Err(_)) if line.trim_ascii().is_empty() => {}
             (_, Err(cause)) => return Err(at(cause)),
@@ -87,7 +140,7 @@ pub(crate) fn read(mut input: impl BufRead, actions: &[Action]) -> Result<Conten
 
 const NOT_A_JOURNAL: &str = "this file is not a journal";
 
-fn check_header(header: &Object<'_>, actions: &[Action]) -> Result<(), String> {
+fn check_header(header: &Object<'_>, alphabet: Alphabet<'_>) -> Result<(), String> {
     let format: String = header.required("format", "").or(Err(NOT_A_JOURNAL))?;
     if !format.starts_with("ta-journal/") {
         return Err(NOT_A_JOURNAL.into());
@@ -97,36 +150,70 @@ fn check_header(header: &Object<'_>, actions: &[Action]) -> Result<(), String> {
             "its format is {format:?}, and this version reads {FORMAT:?}"
         ));
     }
-    let mut found = header.actions()?;
+    let (names, wanted) = alphabet.names();
+    let key = if header.raw("inputs").is_ok() {
+        "inputs"
+    } else {
+        "actions"
+    };
+    let mut found = header.names(key)?;
     found.sort();
-    if found != actions {
+    if found != names || key != wanted {
         return Err(format!(
-            "it is for the actions {found:?}, but the teacher has {actions:?}"
+            "it is for the {key} {found:?}, but the teacher has the {wanted} {names:?}"
         ));
     }
     Ok(())
 }
 
 impl Answers {
-    fn add(&mut self, entry: &Object<'_>, actions: &[Action]) -> Result<(), String> {
-        match entry.required::<String>("op", "a string")?.as_str() {
-            "member" => {
-                let word = entry.word("word", actions)?;
-                keep(&mut self.accepted, word, entry.accepted()?)
+    /// The queries to ask again: the inputs of each script, where the teacher answers yes or no.
+    pub fn doubts(&mut self) -> Vec<Script> {
+        let [rich, poor] = std::mem::take(&mut self.doubts);
+        let mut doubts: Vec<_> = rich.into_values().collect();
+        doubts.truncate(DOUBTS - poor.len().min(DOUBTS / 3));
+        doubts.extend(poor.into_values().take(DOUBTS - doubts.len()));
+        doubts
+    }
+
+    fn doubt(&mut self, script: Script, says_more: bool) {
+        let doubts = &mut self.doubts[usize::from(!says_more)];
+        doubts.insert(FxBuildHasher.hash_one(&script), script);
+        if doubts.len() > DOUBTS {
+            doubts.pop_last();
+        }
+    }
+
+    fn add(&mut self, entry: &Object<'_>, alphabet: Alphabet<'_>) -> Result<(), String> {
+        match (
+            entry.required::<String>("op", "a string")?.as_str(),
+            alphabet,
+        ) {
+            ("member", Alphabet::Actions(_)) => {
+                let (word, accepted) = (entry.word("word", alphabet)?, entry.accepted()?);
+                self.doubt(Script::new(word.clone()), accepted);
+                keep(&mut self.accepted, word, accepted)
             }
-            "resets" => {
-                let word = entry.word("word", actions)?;
+            ("resets", Alphabet::Actions(_)) => {
+                let word = entry.word("word", alphabet)?;
                 let resets = entry.resets(word.len(), MAX_CLOCKS)?;
                 keep(&mut self.resets, word, resets)
             }
-            "equivalent" => {
+            ("run", Alphabet::Events(_)) => {
+                let (script, trace) = read_run(entry, alphabet)?;
+                self.runs.add(&script, &trace).map_err(|e| e.to_string())?;
+                self.run_count += 1;
+                self.doubt(script, trace.word.len() > 2);
+                Ok(())
+            }
+            ("equivalent", _) => {
                 let model = entry.raw("model")?.to_owned();
-                let found = entry.counterexample(actions)?;
+                let found = entry.counterexample(alphabet)?;
                 // A hypothesis has many counterexamples, so two entries need not agree.
                 self.counterexamples.entry(model).or_insert(found);
                 Ok(())
             }
-            op => Err(format!("{op:?} is not a kind of query")),
+            (op, _) => Err(format!("{op:?} is not a kind of query")),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! One request and one reply at a time, with no wait that cannot be ended.
+//! Requests and their replies, with no wait that cannot be ended.
 
 use std::{
     io::{self, BufReader, Write},
@@ -10,6 +10,8 @@ use std::{
     thread,
     time::{Duration, Instant},
 };
+
+use ta_core::Time;
 
 use super::{ProcessBuilder, ProcessError, family::Family};
 use crate::wire::{self, Object, Request, excerpt};
@@ -29,6 +31,8 @@ pub(super) struct Connection {
     /// `None` once requests and replies may be out of step.
     requests: Option<SyncSender<Vec<u8>>>,
     replies: Receiver<Vec<u8>>,
+    /// The wait that has been sent ahead of its turn.
+    ahead: Option<Time>,
     answered: u64,
     family: Family,
     settings: ProcessBuilder,
@@ -52,6 +56,7 @@ impl Connection {
         Ok(Self {
             requests: Some(requests),
             replies,
+            ahead: None,
             answered: 0,
             family,
             settings,
@@ -63,21 +68,44 @@ impl Connection {
         request: Request<'_>,
         read: impl FnOnce(&Object<'_>) -> Result<T, String>,
     ) -> Result<T, ProcessError> {
+        self.ask_before(request, None, read)
+    }
+
+    /// Sends the wait that is certain to be asked next along with the request, to save a round trip.
+    pub fn ask_before<T>(
+        &mut self,
+        request: Request<'_>,
+        next: Option<Time>,
+        read: impl FnOnce(&Object<'_>) -> Result<T, String>,
+    ) -> Result<T, ProcessError> {
         let requests = self.requests.take().ok_or(ProcessError::OutOfStep)?;
         if self.stopped() {
             return Err(ProcessError::Stopped);
         }
-        // A teacher may well describe itself before it is asked.
-        if !matches!(request, Request::Describe)
-            && let Ok(line) = self.replies.try_recv()
-        {
-            let cause = "it came before the request; only replies may go to standard output";
-            return Err(bad_reply(request, &line, cause.into()));
+        match (std::mem::replace(&mut self.ahead, next), request) {
+            (Some(sent), Request::Wait { time }) if sent == time => {}
+            (Some(_), _) => return Err(ProcessError::OutOfStep),
+            (None, _) => {
+                // A teacher may well describe itself before it is asked.
+                if !matches!(request, Request::Describe)
+                    && let Ok(line) = self.replies.try_recv()
+                {
+                    let cause =
+                        "it came before the request; only replies may go to standard output";
+                    return Err(bad_reply(request, &line, cause.into()));
+                }
+                let mut lines = Vec::with_capacity(128);
+                for request in [Some(request), next.map(|time| Request::Wait { time })]
+                    .iter()
+                    .flatten()
+                {
+                    serde_json::to_writer(&mut lines, request).expect("keys are strings");
+                    lines.push(b'\n');
+                }
+                // If the teacher does not read this, the wait for its reply says why.
+                let _ = requests.try_send(lines);
+            }
         }
-        let mut line = serde_json::to_vec(&request).expect("requests have only string keys");
-        line.push(b'\n');
-        // If the teacher does not read this, the wait for its reply says why.
-        let _ = requests.try_send(line);
 
         let line = self.wait(request)?;
         // A teacher tends to start its system first, and may die before the census at the end.
@@ -174,6 +202,9 @@ fn name(request: Request<'_>) -> String {
         Request::Member { word } => format!("the membership query `{word}`"),
         Request::Resets { word } => format!("the reset query `{word}`"),
         Request::Equivalent { .. } => "an equivalence query".into(),
+        Request::Start => "the request `start`".into(),
+        Request::Input { input } => format!("the input {input:?}"),
+        Request::Wait { time } => format!("a wait of {time}"),
     }
 }
 

@@ -53,6 +53,16 @@ pub enum ProcessError {
         /// What it said.
         message: String,
     },
+    /// A reactive system broke a rule.
+    #[error(transparent)]
+    Run(#[from] crate::RunError),
+    /// The teacher describes itself as a kind that cannot be used here.
+    #[error("cannot use the teacher: {cause}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// What it said, and why that does not do.
+        cause: String,
+    },
     /// A reset query went to a teacher that offers none.
     #[error("the teacher does not offer reset queries")]
     NoResets,

@@ -6,6 +6,7 @@ mod descendants;
 mod description;
 mod error;
 mod family;
+mod reactive;
 
 use std::{
     process::Command,
@@ -16,11 +17,11 @@ use std::{
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
 
 use self::connection::Connection;
-pub(crate) use self::description::Description;
-pub use self::error::ProcessError;
+pub(crate) use self::{description::Description, reactive::timed_output};
+pub use self::{error::ProcessError, reactive::ReactiveProcess};
 use crate::{
     Hints, ResetOracle, Teacher, Verdict,
-    wire::{MAX_CLOCKS, Request},
+    wire::{Alphabet, MAX_CLOCKS, Request},
 };
 
 /// A teacher in another process, written in any language.
@@ -76,13 +77,50 @@ impl ProcessBuilder {
 
     /// Starts the command and asks it to describe itself.
     pub fn spawn(&self, command: &mut Command) -> Result<ProcessTeacher, ProcessError> {
+        match self.spawn_either(command)? {
+            Spawned::Teacher(teacher) => Ok(teacher),
+            Spawned::Reactive(_) => Err(ProcessError::Unsupported {
+                cause: "it lists inputs and no actions, so it is a `ReactiveProcess`".into(),
+            }),
+        }
+    }
+
+    /// As [`spawn`](Self::spawn), for a command that lists inputs in place of actions.
+    pub fn spawn_reactive(&self, command: &mut Command) -> Result<ReactiveProcess, ProcessError> {
+        match self.spawn_either(command)? {
+            Spawned::Reactive(system) => Ok(system),
+            Spawned::Teacher(_) => Err(ProcessError::Unsupported {
+                cause: "it lists actions, so it is a `ProcessTeacher`".into(),
+            }),
+        }
+    }
+
+    /// Starts a command of whichever kind.
+    #[doc(hidden)]
+    pub fn spawn_either(&self, command: &mut Command) -> Result<Spawned, ProcessError> {
         let mut connection = Connection::open(command, self.clone())?;
-        let description = connection.ask(Request::Describe, Description::read)?;
-        Ok(ProcessTeacher {
+        let mut description = connection.ask(Request::Describe, Description::read)?;
+        if let Some(cause) = description.unsupported.take() {
+            return Err(ProcessError::Unsupported { cause });
+        }
+        let teacher = ProcessTeacher {
             connection,
             description,
+        };
+        Ok(match teacher.description.reactive {
+            true => Spawned::Reactive(ReactiveProcess(teacher)),
+            false => Spawned::Teacher(teacher),
         })
     }
+}
+
+/// A command, as the kind that it says it is.
+#[derive(Debug)]
+pub enum Spawned {
+    /// It lists actions.
+    Teacher(ProcessTeacher),
+    /// It lists inputs.
+    Reactive(ReactiveProcess),
 }
 
 impl ProcessTeacher {
@@ -122,11 +160,11 @@ impl Teacher for ProcessTeacher {
         if !self.description.equivalence {
             return Ok(Verdict::Unknown);
         }
-        let actions = &self.description.sorted_actions;
+        let alphabet = Alphabet::new(&self.description.sorted_actions, self.description.reactive);
         let found = self
             .connection
             .ask(Request::Equivalent { model }, |reply| {
-                reply.counterexample(actions)
+                reply.counterexample(alphabet)
             })?;
         Ok(found.map_or(Verdict::Equivalent, Verdict::Counterexample))
     }

@@ -1,6 +1,10 @@
 //! One run of a reactive system: what is done to it, and what is seen.
 
-use ta_core::{Time, TimedWord};
+use std::fmt;
+
+use ta_core::{Event, Overflow, Time, TimedWord};
+
+use super::is_output;
 
 /// What to do in one run of a reactive system.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -41,6 +45,24 @@ impl Script {
         self.max_outputs = outputs;
         self
     }
+
+    /// The script whose trace starts with this word of events exactly if the system has the word.
+    /// An action that names no event counts as an output.
+    #[doc(hidden)]
+    pub fn confirming(word: &TimedWord) -> Result<Self, Overflow> {
+        let mut script = Self::new(TimedWord::new()).max_outputs(1);
+        for step in word {
+            script.listen = script.listen.checked_add(step.delay)?;
+            if let Some(input) = Event::parse(&step.action).as_ref().and_then(Event::input) {
+                script.inputs.push(input, script.listen);
+                script = script.listen(Time::ZERO, 0);
+            } else {
+                script.last_outputs += 1;
+                script.max_outputs += 1;
+            }
+        }
+        Ok(script)
+    }
 }
 
 /// What a reactive system did in one run.
@@ -58,5 +80,31 @@ impl Trace {
     /// A trace with these parts.
     pub fn new(word: TimedWord, silence: Option<Time>) -> Self {
         Self { word, silence }
+    }
+
+    /// What the run cost: its inputs, and its time rounded up to whole units.
+    #[doc(hidden)]
+    pub fn cost(&self) -> (u64, u64) {
+        let inputs = self.word.iter().filter(|step| !is_output(&step.action));
+        let mut waits = self.delays().filter(|&delay| delay != Time::ZERO);
+        let time = waits.try_fold(Time::ZERO, Time::checked_add).ok();
+        let units = time.and_then(|t| u64::try_from(t.floor() + i128::from(!t.is_integer())).ok());
+        (inputs.count() as u64, units.unwrap_or(u64::MAX))
+    }
+
+    /// The delay of each step, and then the silence.
+    pub(crate) fn delays(&self) -> impl Iterator<Item = Time> {
+        self.word.iter().map(|step| step.delay).chain(self.silence)
+    }
+}
+
+/// As its word, and then its silence: `send/data@0 /data@200, then silence for 50`.
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.silence {
+            None => write!(f, "{}", self.word),
+            Some(time) if self.word.is_empty() => write!(f, "silence for {time}"),
+            Some(time) => write!(f, "{}, then silence for {time}", self.word),
+        }
     }
 }

@@ -29,3 +29,34 @@ pub trait Reactive {
         Ok(())
     }
 }
+
+macro_rules! forward {
+    ($pointer:ty) => {
+        impl<S: Reactive + ?Sized> Reactive for $pointer {
+            type Error = S::Error;
+
+            fn inputs(&self) -> Vec<String> {
+                (**self).inputs()
+            }
+
+            fn start(&mut self) -> Result<(), S::Error> {
+                (**self).start()
+            }
+
+            fn input(&mut self, input: &str) -> Result<Option<String>, S::Error> {
+                (**self).input(input)
+            }
+
+            fn wait(&mut self, time: Duration) -> Result<Option<(Duration, String)>, S::Error> {
+                (**self).wait(time)
+            }
+
+            fn tear_down(&mut self) -> Result<(), S::Error> {
+                (**self).tear_down()
+            }
+        }
+    };
+}
+
+forward!(&mut S);
+forward!(Box<S>);

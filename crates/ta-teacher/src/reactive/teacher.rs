@@ -33,3 +33,34 @@ pub trait ReactiveTeacher {
         Hints::default()
     }
 }
+
+macro_rules! forward {
+    ($pointer:ty) => {
+        impl<T: ReactiveTeacher + ?Sized> ReactiveTeacher for $pointer {
+            type Error = T::Error;
+
+            fn inputs(&self) -> Vec<String> {
+                (**self).inputs()
+            }
+
+            fn play(&mut self, script: &Script) -> Result<Trace, T::Error> {
+                (**self).play(script)
+            }
+
+            fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, T::Error> {
+                (**self).play_all(scripts)
+            }
+
+            fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
+                (**self).equivalence(hypothesis)
+            }
+
+            fn hints(&self) -> Hints {
+                (**self).hints()
+            }
+        }
+    };
+}
+
+forward!(&mut T);
+forward!(Box<T>);

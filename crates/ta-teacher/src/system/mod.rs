@@ -15,7 +15,7 @@ pub use self::{
     function::FnTeacher,
     timescale::{Timescale, TimescaleError},
 };
-use crate::{Hints, Teacher};
+use crate::{Hints, RunError, Teacher};
 
 /// A system that is driven one step at a time. [`SystemTeacher`] makes a teacher of it.
 ///
@@ -55,6 +55,9 @@ pub enum SystemError<E> {
     /// Its clock cannot play the word.
     #[error(transparent)]
     Time(#[from] TimescaleError),
+    /// A reactive system broke a rule.
+    #[error(transparent)]
+    Run(#[from] RunError),
 }
 
 /// Answers membership queries by running a [`System`].
@@ -98,13 +101,12 @@ impl<S: System> Teacher for SystemTeacher<S> {
 
     fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
         let steps = self.scale.steps(word)?;
-        // A panic goes on after the teardown, so nobody else sees the state that it left.
-        let played = panic::catch_unwind(AssertUnwindSafe(|| self.play(&steps)));
-        let torn_down = self.system.tear_down();
-        let answer = played.unwrap_or_else(|payload| panic::resume_unwind(payload));
-        answer
-            .and_then(|accepted| torn_down.map(|()| accepted))
-            .map_err(SystemError::System)
+        then_tear_down(
+            self,
+            |this| this.play(&steps),
+            |this| this.system.tear_down(),
+        )
+        .map_err(SystemError::System)
     }
 
     fn hints(&self) -> Hints {
@@ -114,4 +116,17 @@ impl<S: System> Teacher for SystemTeacher<S> {
             ..Hints::default()
         }
     }
+}
+
+/// Plays a run and tears it down, even if it fails or panics. The run's own error comes first.
+pub(crate) fn then_tear_down<S, A, E>(
+    system: &mut S,
+    play: impl FnOnce(&mut S) -> Result<A, E>,
+    tear_down: impl FnOnce(&mut S) -> Result<(), E>,
+) -> Result<A, E> {
+    // A panic goes on after the teardown, so nobody else sees the state that it left.
+    let played = panic::catch_unwind(AssertUnwindSafe(|| play(system)));
+    let torn_down = tear_down(system);
+    let answer = played.unwrap_or_else(|payload| panic::resume_unwind(payload))?;
+    torn_down.map(|()| answer)
 }

@@ -74,20 +74,31 @@ impl Timescale {
     /// Nothing is rounded. If a delay falls between two steps of the clock, this is another word
     /// that no timed automaton tells from the given one.
     pub fn steps(&self, word: &TimedWord) -> Result<Vec<(Action, Duration)>, TimescaleError> {
-        let timed = |step: &Step| {
-            let delay = self
-                .duration(step.delay)
-                .ok_or(TimescaleError::TooLong { delay: step.delay })?;
-            Ok((step.action.clone(), delay))
-        };
+        let timed = |step: &Step| Ok((step.action.clone(), self.duration(step.delay)?));
         fit_to_clock(word, self.steps_per_unit)?
             .iter()
             .map(timed)
             .collect()
     }
 
+    pub(crate) fn step(&self) -> Duration {
+        self.step
+    }
+
+    /// In time units, or `None` if it is not a whole number of steps.
+    pub(crate) fn time(&self, duration: Duration) -> Option<Time> {
+        let (nanos, step) = (duration.as_nanos(), self.step.as_nanos());
+        let steps = i128::try_from(nanos / step).ok()?;
+        Time::ratio(steps, self.steps_per_unit.into()).filter(|_| nanos % step == 0)
+    }
+
     /// `delay` is a whole number of steps.
-    fn duration(&self, delay: Time) -> Option<Duration> {
+    pub(crate) fn duration(&self, delay: Time) -> Result<Duration, TimescaleError> {
+        self.checked_duration(delay)
+            .ok_or(TimescaleError::TooLong { delay })
+    }
+
+    fn checked_duration(&self, delay: Time) -> Option<Duration> {
         const NANOS_PER_SECOND: u128 = 1_000_000_000;
         let steps = delay.checked_mul(self.steps_per_unit.into()).ok()?.floor();
         let nanos = steps.unsigned_abs().checked_mul(self.step.as_nanos())?;

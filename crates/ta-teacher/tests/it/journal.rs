@@ -28,7 +28,9 @@ fn version_1_is_read_and_written() {
     let (answers, asked) = session(&fresh);
     assert_eq!(asked, 6);
     assert_eq!(fs::read_to_string(&fresh).unwrap(), VERSION_1);
-    assert_eq!(session(&kept), (answers, 0));
+    // The three words are checked, and so is the verdict `equivalent`.
+    assert_eq!(session(&kept), (answers, 4));
+    assert_eq!(fs::read_to_string(&kept).unwrap(), VERSION_1);
 }
 
 #[test]
@@ -41,7 +43,8 @@ fn a_kill_after_any_byte_loses_only_the_torn_line() {
         fs::write(&path, &whole[..cut]).unwrap();
         // A line that lacks only its newline is whole.
         let lines = whole[..=cut].iter().filter(|&&byte| byte == b'\n').count();
-        let expected = (answers.clone(), 6 - lines.saturating_sub(1));
+        // Of the six answers, those for resets and the counterexample are not asked again.
+        let expected = (answers.clone(), 6 - lines.saturating_sub(4).min(2));
         assert_eq!(session(&path), expected, "cut at {cut}");
         assert_eq!(fs::read(&path).unwrap(), whole, "cut at {cut}");
     }

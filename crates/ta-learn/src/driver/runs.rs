@@ -1,0 +1,116 @@
+//! The [`Player`] that an algorithm gets for a reactive system.
+
+use ta_core::{Automaton, Event, TimedWord};
+use ta_teacher::{Counts, ReactiveTeacher, RunCache, Script, Trace, Verdict};
+
+use super::{
+    LearnError, Learner, Outcome, StopReason,
+    gate::Gate,
+    session::{Answer, Cached, Judgement, Session},
+};
+use crate::oracle::{Halt, Player, View};
+
+impl<T: ReactiveTeacher> Cached for RunCache<Gate<T>> {
+    type Error = T::Error;
+
+    fn counts(&self) -> Counts {
+        self.inner().counts()
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes()
+    }
+
+    fn audit(&mut self) -> Answer<(), T::Error> {
+        self.audit()
+    }
+}
+
+impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
+    fn judge(&mut self, hypothesis: &Automaton) -> Result<Judgement, Halt> {
+        let verdict = self.teacher.equivalence(hypothesis);
+        let verdict = self.settle(verdict)?;
+        if let Verdict::Counterexample(word) = verdict {
+            return self.confirm(hypothesis, word).map(Judgement::Refuted);
+        }
+        let stop = || self.alarm.rung().is_some();
+        let known = self.teacher.refutation(hypothesis, &stop);
+        self.check_limits()?;
+        let known = known.map(|trace| trace.refutation(hypothesis));
+        match (verdict, known.transpose()?.flatten()) {
+            (Verdict::Equivalent, None) => Ok(Judgement::Earned(Outcome::Equivalent)),
+            (Verdict::Equivalent, Some(trace)) => Err(self.fail(false_verdict(hypothesis, trace))),
+            (_, Some(trace)) => Ok(Judgement::Refuted(trace)),
+            (_, None) => {
+                let Learner { testing, seed, .. } = &self.options;
+                let result =
+                    testing.run_reactive(&mut self.teacher, hypothesis, *seed, self.rounds);
+                Ok(match self.settle(result)? {
+                    Ok(report) => Judgement::Earned(Outcome::Tested(report)),
+                    Err(trace) => Judgement::Refuted(trace),
+                })
+            }
+        }
+    }
+
+    /// Plays the inputs of a counterexample at their times, and waits to its end.
+    fn confirm(&mut self, hypothesis: &Automaton, word: TimedWord) -> Result<Trace, Halt> {
+        let inputs = self.teacher.inputs();
+        let known = |event: Event| event.input().is_none_or(|i| inputs.iter().any(|n| n == i));
+        let mut events = word.iter().map(|step| Event::parse(&step.action));
+        if let Some(step) = events.position(|event| !event.is_some_and(known)) {
+            return Err(self.fail(LearnError::UnknownAction { word, step }));
+        }
+        let script = Script::confirming(&word)?;
+        let trace = self.ask(|teacher| teacher.play(&script))?;
+        if let Some(refutation) = trace.refutation(hypothesis)? {
+            return Ok(refutation);
+        }
+        // The trace may have come from the cache.
+        let checked = self.teacher.verify(&script);
+        self.settle(checked)?;
+        let accepted = trace.word.starts_with(&word);
+        Err(self.fail(match hypothesis.accepts(&word)? == accepted {
+            true => LearnError::FalseCounterexample { word, accepted },
+            false => LearnError::Bug {
+                cause: format!(
+                    "the hypothesis is not reactive, as it has both `{trace}` and `{word}`"
+                ),
+            },
+        }))
+    }
+}
+
+/// A refutation that ends in silence is about the output that the hypothesis has there.
+fn false_verdict<E>(hypothesis: &Automaton, refutation: Trace) -> LearnError<E> {
+    let invented = refutation.silence.and_then(|silence| {
+        let mut words = hypothesis.actions().iter().map(|action| {
+            let mut word = refutation.word.clone();
+            word.push(action, silence);
+            word
+        });
+        words.find(|word| hypothesis.accepts(word) == Ok(true))
+    });
+    LearnError::FalseEquivalence {
+        accepted: invented.is_none(),
+        word: invented.unwrap_or(refutation.word),
+    }
+}
+
+impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
+        self.ask(|teacher| teacher.play_all(scripts))
+    }
+
+    fn counterexample(&mut self, view: View<'_>) -> Result<Option<Trace>, Halt> {
+        self.round(view, Self::judge)
+    }
+
+    fn checkpoint(&mut self) -> Result<(), Halt> {
+        self.check_limits()
+    }
+
+    fn out_of_memory(&mut self) -> Halt {
+        self.stop(StopReason::Memory)
+    }
+}

@@ -1,0 +1,145 @@
+//! The cache of a reactive system.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+use ta_core::Automaton;
+
+use super::{CacheError, audit::extremes, record::Record};
+use crate::{Contradiction, Hints, ReactiveTeacher, Script, Trace, Verdict};
+
+/// The latest scripts that are kept for an audit.
+const KEPT: usize = 2;
+
+/// Remembers every run, and plays no script whose trace follows from them.
+#[derive(Debug, Clone)]
+pub struct RunCache<T> {
+    inner: T,
+    record: Record,
+    /// The latest scripts that have others like them.
+    movable: VecDeque<Script>,
+}
+
+impl<T: ReactiveTeacher> RunCache<T> {
+    /// An empty cache.
+    pub fn new(inner: T) -> Self {
+        Self {
+            inner,
+            record: Record::default(),
+            movable: VecDeque::new(),
+        }
+    }
+
+    /// The teacher.
+    pub fn inner(&self) -> &T {
+        &self.inner
+    }
+
+    /// About how much memory the runs take.
+    pub fn bytes(&self) -> usize {
+        self.record.bytes()
+    }
+
+    /// A shortest known trace that the hypothesis is wrong about. It gives up once `stop` says so.
+    pub fn refutation(&self, hypothesis: &Automaton, stop: &dyn Fn() -> bool) -> Option<Trace> {
+        self.record.refutation(hypothesis, stop)
+    }
+
+    /// Plays the script even if its trace is known, and checks it against all that is.
+    pub fn verify(&mut self, script: &Script) -> Result<Trace, CacheError<T::Error>> {
+        let trace = self.inner.play(script).map_err(CacheError::Teacher)?;
+        Ok(self.keep(script, &trace)?)
+    }
+
+    /// Checks the latest runs against others that no timed automaton tells from them. Unreliable
+    /// answers need no audit, since most runs repeat the start of an earlier one.
+    pub fn audit(&mut self) -> Result<(), CacheError<T::Error>> {
+        for script in std::mem::take(&mut self.movable) {
+            let trace = self.play(&script)?;
+            for timeline in extremes(&script.timeline(), &self.inner.hints()) {
+                let alike = script.retimed(&timeline);
+                let other = self.play(&alike)?;
+                if script.translate(&alike, other.clone()).as_ref() != Ok(&trace) {
+                    return Err(Contradiction::alike_runs(&trace, &other).into());
+                }
+            }
+        }
+        self.movable.clear();
+        Ok(())
+    }
+
+    fn keep(&mut self, script: &Script, trace: &Trace) -> Result<Trace, Contradiction> {
+        if let Some(error) = trace.uneven() {
+            return Err(Contradiction::run(error));
+        }
+        let mut delays = script.inputs.iter().map(|step| step.delay);
+        if delays.any(|delay| !delay.is_integer()) {
+            self.movable.truncate(KEPT - 1);
+            self.movable.push_front(script.clone());
+        }
+        self.record.add(script, trace)
+    }
+}
+
+impl<T: ReactiveTeacher> ReactiveTeacher for RunCache<T> {
+    type Error = CacheError<T::Error>;
+
+    fn inputs(&self) -> Vec<String> {
+        self.inner.inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
+        match self.record.answer(script) {
+            Some(trace) => Ok(trace),
+            None => self.verify(script),
+        }
+    }
+
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Self::Error> {
+        let mut traces: Vec<_> = scripts.iter().map(|s| self.record.answer(s)).collect();
+        let mut open: Vec<_> = (0..scripts.len())
+            .filter(|&i| traces[i].is_none())
+            .collect();
+        // A script waits for any other that goes on from it, and so may answer it.
+        open.sort_by(|&a, &b| scripts[a].inputs.cmp(&scripts[b].inputs));
+        let covered = |pair: &&[usize]| {
+            let (short, long) = (&scripts[pair[0]], &scripts[pair[1]]);
+            let outlasts = |next: &ta_core::Step| short.listen <= next.delay;
+            long.inputs.starts_with(&short.inputs)
+                && (short.last_outputs == 0
+                    || short == long
+                    || long.inputs.get(short.inputs.len()).is_some_and(outlasts))
+        };
+        let later: FxHashSet<_> = open.windows(2).filter(covered).map(|p| p[0]).collect();
+        open.sort_unstable();
+        for deferred in [false, true] {
+            let (mut places, mut batch) = (Vec::new(), Vec::new());
+            for &index in open.iter().filter(|i| later.contains(i) == deferred) {
+                traces[index] = deferred
+                    .then(|| self.record.answer(&scripts[index]))
+                    .flatten();
+                if traces[index].is_none() {
+                    places.push(index);
+                    batch.push(scripts[index].clone());
+                }
+            }
+            if !batch.is_empty() {
+                let played = self.inner.play_all(&batch).map_err(CacheError::Teacher)?;
+                Contradiction::check_batch(&batch, &played)?;
+                for (index, trace) in places.into_iter().zip(&played) {
+                    traces[index] = Some(self.keep(&scripts[index], trace)?);
+                }
+            }
+        }
+        Ok(traces.into_iter().flatten().collect())
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        let verdict = self.inner.equivalence(hypothesis);
+        verdict.map_err(CacheError::Teacher)
+    }
+
+    fn hints(&self) -> Hints {
+        self.inner.hints()
+    }
+}

@@ -1,0 +1,76 @@
+//! The reactive teacher for a model that is known already.
+
+use ta_core::Automaton;
+
+use super::{NotReactive, ReactiveTeacher, Script, Trace, play::play, shape, simulator::Simulator};
+use crate::{EquivalenceCheck, EquivalenceError, ModelTeacher, SystemError, Teacher, Verdict};
+
+/// Plays a known model as a reactive system, and answers equivalence queries exactly. It gives no
+/// hints.
+///
+/// ```
+/// use ta_core::Automaton;
+/// use ta_teacher::{ReactiveModel, ReactiveTeacher, Script};
+///
+/// let watchdog = Automaton::builder()
+///     .actions(["kick/", "/bark"])
+///     .clocks(["x"])
+///     .locations(["armed"])
+///     .accepting(["armed"])
+///     .edge("armed", "kick/", "x < 30", &["x"], "armed")
+///     .edge("armed", "/bark", "x == 30", &["x"], "armed")
+///     .build()?;
+/// let script = Script::new("kick@40".parse()?).listen(100.into(), 1);
+/// let trace = ReactiveModel::new(&watchdog)?.play(&script)?;
+/// assert_eq!(trace.to_string(), "/bark@30 kick/@10 /bark@30");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct ReactiveModel<'a> {
+    inputs: Vec<String>,
+    pub(super) simulator: Simulator,
+    judge: ModelTeacher<'a>,
+}
+
+impl<'a> ReactiveModel<'a> {
+    /// Refuses a model that is not reactive: every location must accept, an output must have one
+    /// instant, and each input must have one reply until an output is due and none from then on.
+    pub fn new(target: &'a Automaton) -> Result<Self, NotReactive> {
+        Ok(Self {
+            inputs: shape::inputs(target)?,
+            simulator: Simulator::new(target),
+            judge: ModelTeacher::new(target),
+        })
+    }
+
+    /// Draws each counterexample at random, as [`EquivalenceCheck::scatter`] does.
+    #[must_use]
+    pub fn scatter(mut self, seed: u64) -> Self {
+        self.judge = self.judge.scatter(seed);
+        self
+    }
+
+    /// Answers equivalence queries with this check, and so within its limits.
+    #[must_use]
+    pub fn check(mut self, check: EquivalenceCheck<'a>) -> Self {
+        self.judge = self.judge.check(check);
+        self
+    }
+}
+
+impl ReactiveTeacher for ReactiveModel<'_> {
+    type Error = SystemError<EquivalenceError>;
+
+    fn inputs(&self) -> Vec<String> {
+        self.inputs.clone()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
+        Ok(play(&mut self.simulator, script)?)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        let verdict = self.judge.equivalence(hypothesis);
+        verdict.map_err(SystemError::System)
+    }
+}
