@@ -4,6 +4,7 @@ mod console;
 mod files;
 mod inspect;
 mod learn;
+mod questions;
 mod rewrite;
 mod status;
 mod units;
@@ -27,8 +28,8 @@ const EPILOGUE: &str = "\
 Models are read as ta/1 JSON, interval JSON, UPPAAL XML or TChecker; `-` is standard input.
 
 Exit status:
-  0  learned, equivalent, accepted, converted
-  1  not equivalent, rejected
+  0  learned, equivalent, accepted, converted, holds
+  1  not equivalent, rejected, does not hold
   2  bad usage or bad input
   3  stopped by a limit or an interrupt; the best hypothesis so far is still written
   4  the teacher failed or contradicted itself";
@@ -39,6 +40,12 @@ enum Command {
     Learn(Box<learn::LearnArgs>),
     /// Check exactly whether two models have the same language
     Equiv(inspect::EquivArgs),
+    /// List every place where two models part
+    Diff(questions::DiffArgs),
+    /// Check exactly whether a model has a property
+    Check(Box<questions::CheckArgs>),
+    /// Find the shortest and the longest time from one action to another
+    Time(questions::TimeArgs),
     /// Tell whether a model accepts a timed word
     Run(inspect::RunArgs),
     /// Write a model in another format, or draw it
@@ -70,6 +77,9 @@ fn main() -> ExitCode {
     let status = match cli.command {
         Command::Learn(args) => learn::learn(&args),
         Command::Equiv(args) => inspect::equiv(&args),
+        Command::Diff(args) => questions::diff(&args),
+        Command::Check(args) => questions::check(&args),
+        Command::Time(args) => questions::time(&args),
         Command::Run(args) => inspect::run(&args),
         Command::Convert(args) => rewrite::convert(&args),
         Command::Minimize(args) => rewrite::minimize(&args),

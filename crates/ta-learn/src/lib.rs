@@ -30,6 +30,7 @@
 //! | say how to test when no exact check exists | [`Testing`] |
 //! | save, load or draw a model | [`formats`] |
 //! | compare two models | [`find_difference`] |
+//! | list their differences, or check a property exactly | [`questions`] |
 //! | test code against a model | the module `property`, with the feature `proptest` |
 
 mod auto;
@@ -55,7 +56,7 @@ pub use ta_core::{
 pub use ta_teacher::TokioAdapter;
 #[cfg(feature = "proptest")]
 pub use ta_teacher::property;
-pub use ta_teacher::{AdapterError, SansIo, SansIoAdapter};
+pub use ta_teacher::{AdapterError, SansIo, SansIoAdapter, questions};
 pub use ta_teacher::{
     Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
     EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,

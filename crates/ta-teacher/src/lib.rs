@@ -37,6 +37,7 @@
 pub mod fuzzing;
 #[cfg(feature = "proptest")]
 pub mod property;
+pub mod questions;
 
 mod cache;
 mod combine;

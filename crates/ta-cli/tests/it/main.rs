@@ -4,3 +4,4 @@ mod harness;
 mod learning;
 mod long_runs;
 mod models;
+mod questions;

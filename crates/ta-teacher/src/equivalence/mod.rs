@@ -5,11 +5,11 @@
 //! unrolling a loop once for each unit of a large constant.
 
 mod needs;
-mod product;
+pub(crate) mod product;
 mod proof;
-mod search;
+pub(crate) mod search;
 mod side;
-mod simulation;
+pub(crate) mod simulation;
 
 use std::fmt;
 
@@ -183,14 +183,14 @@ impl fmt::Debug for EquivalenceCheck<'_> {
 }
 
 /// The steps that a check has taken.
-struct Work<'a> {
+pub(crate) struct Work<'a> {
     check: EquivalenceCheck<'a>,
     spent: u64,
     next_poll: u64,
 }
 
 impl<'a> Work<'a> {
-    fn new(check: EquivalenceCheck<'a>) -> Self {
+    pub fn new(check: EquivalenceCheck<'a>) -> Self {
         Self {
             check,
             spent: 0,

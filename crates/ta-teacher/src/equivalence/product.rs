@@ -14,10 +14,10 @@ use super::{
 use crate::schedule::Path;
 
 /// A location of each side.
-pub(super) type Pair = [usize; 2];
+pub(crate) type Pair = [usize; 2];
 
 /// One step of the product.
-pub(super) struct Label<'p> {
+pub(crate) struct Label<'p> {
     action: usize,
     /// A side without a move goes to its sink.
     moves: [Option<&'p Move>; 2],
@@ -28,17 +28,22 @@ pub(super) struct Label<'p> {
 impl Label<'_> {
     /// The position of the left side's edge among those that leave its source.
     pub fn left_edge(&self) -> Option<usize> {
-        self.moves[0].map(|step| step.edge)
+        self.edges()[0]
+    }
+
+    /// The same for each side.
+    pub fn edges(&self) -> [Option<usize>; 2] {
+        self.moves.map(|step| Some(step?.edge))
     }
 }
 
-pub(super) struct Successor<'p> {
+pub(crate) struct Successor<'p> {
     pub label: Label<'p>,
     pub at: Pair,
     pub zone: Zone,
 }
 
-pub(super) struct Product<'a> {
+pub(crate) struct Product<'a> {
     actions: IndexSet<&'a Action, FxBuildHasher>,
     sides: [Side; 2],
 }

@@ -13,9 +13,9 @@ use super::{
     simulation::Simulation,
 };
 
-const MEMORY_LIMIT: usize = 1 << 31;
+pub(crate) const MEMORY_LIMIT: usize = 1 << 31;
 /// A bound sums at most one constant for each step, and stays exact up to a million of them.
-const DEPTH_LIMIT: usize = 500_000;
+pub(crate) const DEPTH_LIMIT: usize = 500_000;
 
 pub(super) enum Progress {
     Differ(TimedWord),

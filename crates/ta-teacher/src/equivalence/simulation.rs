@@ -9,7 +9,7 @@ use ta_core::{Bound, Clock, Constraint, Zone};
 use super::{EquivalenceError, Work, needs::Limits};
 
 /// The simulation at one pair of locations.
-pub(super) struct Simulation {
+pub(crate) struct Simulation {
     /// Each clock with a lower limit `L`, and the bound `< -L`. The constant zero is among them.
     lower: Vec<(Option<Clock>, Bound)>,
     /// Each clock with an upper limit `U`, and the bound `<= -U`. The constant zero is among them.

@@ -9,6 +9,7 @@ mod parallel;
 mod probe;
 mod process;
 mod property;
+mod questions;
 mod reactive;
 mod regions;
 mod system;

@@ -1,0 +1,212 @@
+//! The commands that answer exact questions about models: `diff`, `check` and `time`.
+
+use std::{
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use clap::{ArgGroup, Args};
+use ta_learn::{
+    EquivalenceCheck, EquivalenceError,
+    questions::{Extreme, Property, QuestionError, Span},
+};
+
+use crate::{
+    console::{note, print},
+    files::ReadArgs,
+    status::{Failure, Status},
+    units,
+};
+
+const NAMES: &str = "\
+Times are whole units of the model. A name is an action or, in a reactive model, an input or an \
+output. If it is both, write `NAME/*` for the input and `*/NAME` for the output.";
+
+#[derive(Args)]
+struct Common {
+    /// Give up after this long, with exit status 3
+    #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+impl Common {
+    fn ask<T>(
+        &self,
+        question: impl FnOnce(EquivalenceCheck<'_>) -> Result<T, QuestionError>,
+    ) -> Result<T, Failure> {
+        let start = Instant::now();
+        let late = || self.timeout.is_some_and(|limit| start.elapsed() >= limit);
+        question(EquivalenceCheck::new().cancel_when(&late)).map_err(|error| match error {
+            QuestionError::Search(EquivalenceError::Cancelled) => {
+                Failure::new(Status::Stopped, "no answer within the time limit")
+            }
+            QuestionError::Search(_) => Failure::new(Status::Stopped, error),
+            _ => Failure::input(error),
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "Prints each place in plain terms, where `here` is A and `there` is B, and under \
+                  it a shortest word that `ta run` takes. The exit status is 1 if there is any."
+)]
+pub struct DiffArgs {
+    /// A model file
+    a: PathBuf,
+    /// Another model file
+    b: PathBuf,
+    /// Print JSON lines with the `word`, A's answer as `accepted`, and the `text`
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn diff(args: &DiffArgs) -> Result<Status, Failure> {
+    let read = &args.common.read;
+    let (a, b) = (read.model(&args.a)?, read.model(&args.b)?);
+    let differences = args.common.ask(|limits| limits.diff(&a, &b))?;
+    if differences.is_empty() {
+        note("equivalent");
+        return Ok(Status::Yes);
+    }
+    for difference in &differences {
+        let (word, accepted) = (difference.word(), difference.accepted());
+        let text = difference.to_string();
+        let lines = if args.json {
+            serde_json::json!({ "word": word, "accepted": accepted, "text": text }).to_string()
+        } else {
+            let model = if accepted { &args.a } else { &args.b };
+            format!("{text}\n  only {} accepts {word}", model.display())
+        };
+        if !print(lines)? {
+            break;
+        }
+    }
+    Ok(Status::No)
+}
+
+#[derive(Args)]
+#[command(
+    group = ArgGroup::new("property").required(true).args(["spec", "never", "at_most", "from"]),
+    group = ArgGroup::new("bound").args(["within", "at_least"]).conflicts_with_all(["spec", "never"]),
+    override_usage = "ta check MODEL SPEC\n       \
+                      ta check MODEL --never A\n       \
+                      ta check MODEL --at-most N --of A --within T\n       \
+                      ta check MODEL --from A --to B [--unless C] --within T\n       \
+                      ta check MODEL --from A --to B [--unless C] --at-least T",
+    after_help = format!(
+        "Prints `holds`, or else a shortest word of the model that breaks the property (exit \
+         status 1).\n\n{NAMES}"
+    )
+)]
+pub struct CheckArgs {
+    /// The model file
+    model: PathBuf,
+    /// A model that must accept every word; it ignores the actions that it does not list
+    spec: Option<PathBuf>,
+    /// This never happens
+    #[arg(long, value_name = "A")]
+    never: Option<String>,
+    /// The most times that A happens in any window of T, its last instant left out
+    #[arg(long, value_name = "N", requires_all = ["of", "within"])]
+    at_most: Option<u64>,
+    /// What --at-most counts
+    #[arg(long, value_name = "A", conflicts_with_all = ["spec", "never", "from"])]
+    of: Option<String>,
+    /// What starts a span, each time that it happens
+    #[arg(long, value_name = "A", requires_all = ["to", "bound"])]
+    from: Option<String>,
+    /// What ends the span
+    #[arg(long, value_name = "B", conflicts_with_all = ["spec", "never", "at_most"])]
+    to: Option<String>,
+    /// What cancels the span; may be repeated
+    #[arg(long, value_name = "C", conflicts_with_all = ["spec", "never", "at_most"])]
+    unless: Vec<String>,
+    /// The window of --at-most, or the time by which each span ends
+    #[arg(long, value_name = "T")]
+    within: Option<u64>,
+    /// The least time that a span takes
+    #[arg(long, value_name = "T", conflicts_with = "at_most")]
+    at_least: Option<u64>,
+    #[command(flatten)]
+    common: Common,
+}
+
+impl CheckArgs {
+    fn property(&self) -> Result<Property, Failure> {
+        if let Some(path) = &self.spec {
+            return Ok(Property::accepted_by(self.common.read.model(path)?));
+        }
+        let ends = self.from.as_ref().zip(self.to.as_ref());
+        let span = ends.map(|(from, to)| span(from, to, &self.unless));
+        let counted = self.at_most.zip(self.of.as_ref());
+        Ok(
+            match (&self.never, counted, span, self.within, self.at_least) {
+                (Some(name), ..) => Property::never(name),
+                (_, Some((count, name)), _, Some(time), _) => Property::at_most(count, name, time),
+                (_, _, Some(span), Some(time), _) => Property::within(span, time),
+                (_, _, Some(span), _, Some(time)) => Property::at_least(span, time),
+                _ => return Err(Failure::input("the property is incomplete").hint("see --help")),
+            },
+        )
+    }
+}
+
+fn span(from: &str, to: &str, unless: &[String]) -> Span {
+    unless.iter().fold(Span::new(from, to), Span::unless)
+}
+
+pub fn check(args: &CheckArgs) -> Result<Status, Failure> {
+    let (model, property) = (args.common.read.model(&args.model)?, args.property()?);
+    let Some(word) = args.common.ask(|limits| limits.check(&model, &property))? else {
+        print("holds")?;
+        return Ok(Status::Yes);
+    };
+    // Only the word goes to standard output, so that `ta run` can take it.
+    note(format_args!("does not hold: {property}"));
+    print(word)?;
+    Ok(Status::No)
+}
+
+#[derive(Args)]
+#[command(after_help = format!(
+    "Prints both times, each with a word that shows it. The exit status is 1 if B never follows \
+     A.\n\n{NAMES}"
+))]
+pub struct TimeArgs {
+    /// The model file
+    model: PathBuf,
+    /// What starts a span, each time that it happens
+    #[arg(long, value_name = "A")]
+    from: String,
+    /// What ends the span
+    #[arg(long, value_name = "B")]
+    to: String,
+    /// What cancels the span; may be repeated
+    #[arg(long, value_name = "C")]
+    unless: Vec<String>,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn time(args: &TimeArgs) -> Result<Status, Failure> {
+    let model = args.common.read.model(&args.model)?;
+    let span = span(&args.from, &args.to, &args.unless);
+    let Some(timing) = args.common.ask(|limits| limits.timing(&model, &span))? else {
+        print(format_args!("no word leads {span}"))?;
+        return Ok(Status::No);
+    };
+    let show = |extreme: Extreme, near| {
+        let near = if extreme.attained { "" } else { near };
+        format!("{near}{}, as in {}", extreme.time, extreme.word)
+    };
+    let shortest = show(timing.shortest, "just over ");
+    let longest = timing.longest.map(|longest| show(longest, "just under "));
+    let longest = longest.as_deref().unwrap_or("no bound");
+    print(format_args!("shortest: {shortest}\nlongest: {longest}"))?;
+    Ok(Status::Yes)
+}

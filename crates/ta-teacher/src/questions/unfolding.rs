@@ -1,0 +1,116 @@
+//! The zone graph of a product, for questions that need more than its first difference.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+use ta_core::{Bound, Overflow, TimedWord, Zone};
+
+use crate::{
+    EquivalenceCheck, EquivalenceError,
+    equivalence::{
+        Work,
+        product::{Label, Pair, Product, Successor},
+        search::{DEPTH_LIMIT, MEMORY_LIMIT},
+        simulation::Simulation,
+    },
+};
+
+struct Node<'p, T> {
+    /// The node before this one, and the step from there.
+    from: Option<(usize, Label<'p>)>,
+    depth: usize,
+    at: Pair,
+    tag: T,
+    zone: Zone,
+}
+
+/// Nodes are numbered as they are added, so to expand them in order is to search breadth first.
+/// Those with different tags are kept apart.
+pub(super) struct Unfolding<'p, T> {
+    product: &'p Product<'p>,
+    work: Work<'p>,
+    nodes: Vec<Node<'p, T>>,
+    alike: FxHashMap<(Pair, T), (Simulation, Vec<usize>)>,
+    bytes: usize,
+}
+
+impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
+    pub fn new(product: &'p Product<'p>, limits: EquivalenceCheck<'p>, tag: T) -> Self {
+        let root = Node {
+            from: None,
+            depth: 0,
+            at: product.initial(),
+            tag,
+            zone: product.initial_zone(),
+        };
+        Self {
+            product,
+            work: Work::new(limits),
+            nodes: vec![root],
+            alike: FxHashMap::default(),
+            bytes: 0,
+        }
+    }
+
+    /// The locations and the tag of a node, if there is one of that number.
+    pub fn get(&self, node: usize) -> Option<(Pair, T)> {
+        self.nodes.get(node).map(|node| (node.at, node.tag))
+    }
+
+    pub fn successors(&mut self, node: usize) -> Result<Vec<Successor<'p>>, EquivalenceError> {
+        let Node { at, zone, .. } = &self.nodes[node];
+        self.product.successors(*at, zone, &mut self.work)
+    }
+
+    /// The node that stands for a successor: a new one, unless an old one can do all that it can
+    /// and, if `exact`, no more.
+    pub fn add(
+        &mut self,
+        parent: usize,
+        Successor { label, at, zone }: Successor<'p>,
+        tag: T,
+        exact: bool,
+    ) -> Result<usize, EquivalenceError> {
+        let fresh = || (self.product.simulation(at), Vec::new());
+        let (simulation, alike) = self.alike.entry((at, tag)).or_insert_with(fresh);
+        for &old in alike.iter().rev() {
+            let other = &self.nodes[old].zone;
+            if simulation.covers(other, &zone, &mut self.work)?
+                && (!exact || simulation.covers(&zone, other, &mut self.work)?)
+            {
+                return Ok(old);
+            }
+        }
+        let depth = self.nodes[parent].depth + 1;
+        self.bytes += size_of::<Node<'_, T>>() + (zone.clocks() + 1).pow(2) * size_of::<Bound>();
+        if self.bytes > MEMORY_LIMIT {
+            return Err(EquivalenceError::MemoryLimit {
+                limit: MEMORY_LIMIT,
+            });
+        }
+        if depth > DEPTH_LIMIT {
+            return Err(EquivalenceError::DepthLimit { limit: DEPTH_LIMIT });
+        }
+        alike.push(self.nodes.len());
+        let from = Some((parent, label));
+        self.nodes.push(Node {
+            from,
+            depth,
+            at,
+            tag,
+            zone,
+        });
+        Ok(self.nodes.len() - 1)
+    }
+
+    /// The earliest word that leads to the node, and takes one more step.
+    pub fn word(&self, mut node: usize, last: &Label<'p>) -> Result<TimedWord, Overflow> {
+        let mut labels = vec![last];
+        while let Some((parent, label)) = &self.nodes[node].from {
+            labels.push(label);
+            node = *parent;
+        }
+        let path = self.product.path(labels.into_iter().rev());
+        path.earliest().ok_or_else(Overflow::default)
+    }
+}
