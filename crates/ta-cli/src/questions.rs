@@ -1,6 +1,7 @@
 //! The commands that answer exact questions about models: `diff`, `check` and `time`.
 
 use std::{
+    ops::ControlFlow,
     path::PathBuf,
     time::{Duration, Instant},
 };
@@ -8,7 +9,7 @@ use std::{
 use clap::{ArgGroup, Args};
 use ta_learn::{
     EquivalenceCheck, EquivalenceError,
-    questions::{Extreme, Property, QuestionError, Span},
+    questions::{Difference, Extreme, Property, QuestionError, Span},
 };
 
 use crate::{
@@ -40,7 +41,7 @@ impl Common {
         let late = || self.timeout.is_some_and(|limit| start.elapsed() >= limit);
         question(EquivalenceCheck::new().cancel_when(&late)).map_err(|error| match error {
             QuestionError::Search(EquivalenceError::Cancelled) => {
-                Failure::new(Status::Stopped, "no answer within the time limit")
+                Failure::new(Status::Stopped, "stopped at the time limit")
             }
             QuestionError::Search(_) => Failure::new(Status::Stopped, error),
             _ => Failure::input(error),
@@ -68,12 +69,9 @@ pub struct DiffArgs {
 pub fn diff(args: &DiffArgs) -> Result<Status, Failure> {
     let read = &args.common.read;
     let (a, b) = (read.model(&args.a)?, read.model(&args.b)?);
-    let differences = args.common.ask(|limits| limits.diff(&a, &b))?;
-    if differences.is_empty() {
-        note("equivalent");
-        return Ok(Status::Yes);
-    }
-    for difference in &differences {
+    // Whether anyone still reads, once a difference has been printed.
+    let mut printed = None;
+    let show = |difference: Difference| {
         let (word, accepted) = (difference.word(), difference.accepted());
         let text = difference.to_string();
         let lines = if args.json {
@@ -82,11 +80,20 @@ pub fn diff(args: &DiffArgs) -> Result<Status, Failure> {
             let model = if accepted { &args.a } else { &args.b };
             format!("{text}\n  only {} accepts {word}", model.display())
         };
-        if !print(lines)? {
-            break;
+        match printed.insert(print(lines)) {
+            Ok(true) => ControlFlow::Continue(()),
+            _ => ControlFlow::Break(()),
         }
+    };
+    let searched = args.common.ask(|limits| limits.diff(&a, &b, show));
+    if printed.transpose()?.is_some() {
+        searched
+            .map_err(|failure| failure.hint("the models differ, and the list may lack some"))?;
+        return Ok(Status::No);
     }
-    Ok(Status::No)
+    searched?;
+    note("equivalent");
+    Ok(Status::Yes)
 }
 
 #[derive(Args)]

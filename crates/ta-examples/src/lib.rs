@@ -18,3 +18,7 @@ struct Formats;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/model-checkers.md")]
 struct ModelCheckers;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/questions.md")]
+struct Questions;

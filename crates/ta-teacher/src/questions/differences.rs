@@ -1,6 +1,6 @@
 //! Every place where two models part.
 
-use std::fmt;
+use std::{fmt, ops::ControlFlow};
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
@@ -39,11 +39,17 @@ impl fmt::Display for Difference {
 type Place = ([usize; 2], [Option<usize>; 2]);
 
 impl EquivalenceCheck<'_> {
-    /// [`questions::diff`](super::diff) within these limits.
-    pub fn diff(&self, a: &Automaton, b: &Automaton) -> Result<Vec<Difference>, QuestionError> {
+    /// [`questions::diff`](super::diff) within these limits. Each difference goes to `take` as it
+    /// is found, so that a limit loses none, and `take` may end the search.
+    pub fn diff(
+        &self,
+        a: &Automaton,
+        b: &Automaton,
+        mut take: impl FnMut(Difference) -> ControlFlow<()>,
+    ) -> Result<(), QuestionError> {
         // This proves equivalence without unrolling loops, which the search below cannot.
         if self.run(a, b)?.is_none() {
-            return Ok(Vec::new());
+            return Ok(());
         }
         let complete = [
             rebuilt(a, b, |at| a.is_accepting(at))?.completed()?,
@@ -62,22 +68,22 @@ impl EquivalenceCheck<'_> {
         let product = Product::new(&left, &right);
 
         let describer = Describer::new([a, b]);
-        let (mut differences, mut told) = (Vec::new(), FxHashSet::default());
+        let mut told = FxHashSet::default();
         let mut report = |word: TimedWord, step: Option<usize>, accepted| {
             let text = describer.describe(&word, step)?;
             // In reactive models each side has a word of its own for one changed reply.
-            if told.insert(text.clone()) {
-                differences.push(Difference {
+            Ok::<_, QuestionError>(match told.insert(text.clone()) {
+                true => take(Difference {
                     word,
                     accepted,
                     text,
-                });
-            }
-            Ok::<_, QuestionError>(())
+                }),
+                false => ControlFlow::Continue(()),
+            })
         };
         let [here, there] = accepts(product.initial());
-        if here != there {
-            report(TimedWord::new(), None, here)?;
+        if here != there && report(TimedWord::new(), None, here)?.is_break() {
+            return Ok(());
         }
 
         // Once only one side can go on to accept, a node's tag is the place where the other ended.
@@ -96,7 +102,10 @@ impl EquivalenceCheck<'_> {
                 let place = parted.unwrap_or((at, next.label.edges()));
                 let [here, there] = accepts(next.at);
                 if here != there && found.insert(place) {
-                    report(graph.word(node, &next.label)?, Some(before[node]), here)?;
+                    let word = graph.word(node, &next.label)?;
+                    if report(word, Some(before[node]), here)?.is_break() {
+                        return Ok(());
+                    }
                 }
                 let tag = match live(next.at) {
                     [true, true] => None,
@@ -109,7 +118,7 @@ impl EquivalenceCheck<'_> {
                 }
             }
         }
-        Ok(differences)
+        Ok(())
     }
 }
 

@@ -41,6 +41,8 @@ mod property;
 mod times;
 mod unfolding;
 
+use std::ops::ControlFlow;
+
 use ta_core::{Action, Automaton, BuildError, Overflow, TimedWord};
 
 pub use self::{
@@ -60,7 +62,12 @@ use crate::{EquivalenceCheck, EquivalenceError};
 ///
 /// If the search reaches a limit.
 pub fn diff(a: &Automaton, b: &Automaton) -> Result<Vec<Difference>, QuestionError> {
-    EquivalenceCheck::new().diff(a, b)
+    let mut all = Vec::new();
+    EquivalenceCheck::new().diff(a, b, |difference| {
+        all.push(difference);
+        ControlFlow::Continue(())
+    })?;
+    Ok(all)
 }
 
 /// A shortest word that the model accepts and the property forbids, or `None` if it holds.

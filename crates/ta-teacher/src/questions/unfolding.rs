@@ -21,7 +21,8 @@ struct Node<'p, T> {
     depth: usize,
     at: Pair,
     tag: T,
-    zone: Zone,
+    /// `None` if a node of the same depth can do all that this one can.
+    zone: Option<Zone>,
 }
 
 /// Nodes are numbered as they are added, so to expand them in order is to search breadth first.
@@ -30,7 +31,7 @@ pub(super) struct Unfolding<'p, T> {
     product: &'p Product<'p>,
     work: Work<'p>,
     nodes: Vec<Node<'p, T>>,
-    alike: FxHashMap<(Pair, T), (Simulation, Vec<usize>)>,
+    alike: FxHashMap<(Pair, T), (Simulation, Vec<(usize, Zone)>)>,
     bytes: usize,
 }
 
@@ -41,7 +42,7 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
             depth: 0,
             at: product.initial(),
             tag,
-            zone: product.initial_zone(),
+            zone: Some(product.initial_zone()),
         };
         Self {
             product,
@@ -59,7 +60,8 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
 
     pub fn successors(&mut self, node: usize) -> Result<Vec<Successor<'p>>, EquivalenceError> {
         let Node { at, zone, .. } = &self.nodes[node];
-        self.product.successors(*at, zone, &mut self.work)
+        let expand = |zone| self.product.successors(*at, zone, &mut self.work);
+        zone.as_ref().map_or(Ok(Vec::new()), expand)
     }
 
     /// The node that stands for a successor: a new one, unless an old one can do all that it can
@@ -73,16 +75,22 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
     ) -> Result<usize, EquivalenceError> {
         let fresh = || (self.product.simulation(at), Vec::new());
         let (simulation, alike) = self.alike.entry((at, tag)).or_insert_with(fresh);
-        for &old in alike.iter().rev() {
-            let other = &self.nodes[old].zone;
+        for (old, other) in alike.iter().rev() {
             if simulation.covers(other, &zone, &mut self.work)?
                 && (!exact || simulation.covers(&zone, other, &mut self.work)?)
             {
-                return Ok(old);
+                return Ok(*old);
             }
         }
         let depth = self.nodes[parent].depth + 1;
-        self.bytes += size_of::<Node<'_, T>>() + (zone.clocks() + 1).pow(2) * size_of::<Bound>();
+        for index in (0..alike.len()).rev().filter(|_| !exact) {
+            if simulation.covers(&zone, &alike[index].1, &mut self.work)? {
+                let old = &mut self.nodes[alike.swap_remove(index).0];
+                old.zone.take_if(|_| old.depth == depth);
+            }
+        }
+        let zone_bytes = (zone.clocks() + 1).pow(2) * size_of::<Bound>();
+        self.bytes += size_of::<Node<'_, T>>() + 2 * zone_bytes;
         if self.bytes > MEMORY_LIMIT {
             return Err(EquivalenceError::MemoryLimit {
                 limit: MEMORY_LIMIT,
@@ -91,8 +99,8 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
         if depth > DEPTH_LIMIT {
             return Err(EquivalenceError::DepthLimit { limit: DEPTH_LIMIT });
         }
-        alike.push(self.nodes.len());
-        let from = Some((parent, label));
+        alike.push((self.nodes.len(), zone.clone()));
+        let (from, zone) = (Some((parent, label)), Some(zone));
         self.nodes.push(Node {
             from,
             depth,

@@ -386,7 +386,7 @@ fn a_loop_makes_a_span_endless_only_if_the_span_can_still_end() {
 }
 
 #[test]
-fn questions_past_a_limit_are_refused() {
+fn limits_end_a_search() {
     let model = session("< 5", "<= 12");
     for property in [
         Property::at_most(u64::MAX, "login", 1),
@@ -396,6 +396,13 @@ fn questions_past_a_limit_are_refused() {
         let refused = check(&model, &property);
         assert!(matches!(refused, Err(QuestionError::TooLarge { .. })));
     }
+    let (mut taken, other) = (0, session("< 4", "<= 9"));
+    let first = |_| {
+        taken += 1;
+        std::ops::ControlFlow::Break(())
+    };
+    EquivalenceCheck::new().diff(&model, &other, first).unwrap();
+    assert_eq!((taken, diff(&model, &other).unwrap().len()), (1, 2));
     let hurried = EquivalenceCheck::new().work_limit(3);
     let unanswered = hurried.timing(&model, &Span::new("login", "logout"));
     assert!(matches!(unanswered, Err(QuestionError::Search(_))));
