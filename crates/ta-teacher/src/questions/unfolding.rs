@@ -25,13 +25,16 @@ struct Node<'p, T> {
     zone: Option<Zone>,
 }
 
+/// The nodes of one pair of locations and one tag that may stand for later ones, with their zones.
+type Alike = (Simulation, Vec<(usize, Zone)>);
+
 /// Nodes are numbered as they are added, so to expand them in order is to search breadth first.
 /// Those with different tags are kept apart.
 pub(super) struct Unfolding<'p, T> {
     product: &'p Product<'p>,
     work: Work<'p>,
     nodes: Vec<Node<'p, T>>,
-    alike: FxHashMap<(Pair, T), (Simulation, Vec<(usize, Zone)>)>,
+    alike: FxHashMap<(Pair, T), Alike>,
     bytes: usize,
 }
 
