@@ -23,7 +23,7 @@ pub struct Generator {
     pub(crate) ceiling: u64,
 }
 
-/// Why a [`Generator`] made no target.
+/// Why a generator made no target.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages explain the fields")]

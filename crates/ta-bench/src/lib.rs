@@ -1,7 +1,7 @@
 //! Random targets for timed-automata learners, and the program `ta-bench` that runs experiments.
 //!
-//! The library is the [`Generator`], for property tests and benchmarks of your own. For the
-//! experiments, see `ta-bench --help`.
+//! The library is the [`Generator`] of automata and the [`ProgramGenerator`] of reactive systems,
+//! for property tests and benchmarks of your own. For the experiments, see `ta-bench --help`.
 //!
 //! ```
 //! use ta_bench::Generator;
@@ -17,5 +17,10 @@
 
 mod generator;
 mod growing;
+mod reactive;
 
 pub use generator::{GenerateError, Generator};
+pub use reactive::ProgramGenerator;
+// For the program.
+#[doc(hidden)]
+pub use reactive::{components, held_out};

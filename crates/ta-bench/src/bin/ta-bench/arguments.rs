@@ -5,7 +5,7 @@ use std::{num::NonZeroUsize, ops::Range, path::PathBuf, str::FromStr};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use serde::{Deserialize, Serialize};
-use ta_bench::Generator;
+use ta_bench::{Generator, ProgramGenerator};
 
 /// Runs a learner on a suite of targets, checks every model, and prints a Markdown table.
 ///
@@ -40,6 +40,8 @@ pub enum Command {
         #[command(flatten)]
         seeds: Seeds,
     },
+    /// Put small faults into reactive models, and count those that the tests catch
+    Mutate(Mutation),
     /// One run: a job on standard input, its result on standard output
     #[command(hide = true)]
     Worker,
@@ -98,6 +100,71 @@ pub enum Experiment {
         #[command(flatten)]
         options: Options,
     },
+    /// Learn new random reactive programs, of every size up to the given one
+    Programs {
+        /// How many
+        count: u32,
+        #[command(flatten)]
+        size: ProgramSize,
+        #[command(flatten)]
+        seeds: Seeds,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Learn reactive models of common components, such as caches and rate limiters
+    Components {
+        /// Take other kinds of component, which nothing was tuned on
+        #[arg(long)]
+        held_out: bool,
+        #[command(flatten)]
+        options: Options,
+    },
+}
+
+#[derive(Debug, Args)]
+pub struct Mutation {
+    /// Reactive models, or folders of them
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Mutants of each model for each kind of fault
+    #[arg(long, default_value_t = 5)]
+    pub count: u16,
+    /// Multiply the amount of tests
+    #[arg(long, default_value_t = 1.0, value_name = "FACTOR")]
+    pub effort: f64,
+    /// The seed of the faults and of the tests
+    #[arg(long, default_value_t = 0, value_name = "N")]
+    pub seed: u64,
+}
+
+#[derive(Debug, Clone, Copy, Args)]
+pub struct ProgramSize {
+    /// Modes of a program
+    #[arg(long, default_value_t = 3)]
+    modes: usize,
+    /// The value at which its counter is full
+    #[arg(long, default_value_t = 5)]
+    counter: usize,
+    /// Its inputs
+    #[arg(long, default_value_t = 3)]
+    inputs: usize,
+    /// The clocks that its replies depend on
+    #[arg(long, default_value_t = 3)]
+    clocks: usize,
+    /// Its timers that give an output by themselves
+    #[arg(long, default_value_t = 0)]
+    timers: usize,
+}
+
+impl ProgramSize {
+    pub fn generator(self) -> ProgramGenerator {
+        ProgramGenerator::new()
+            .modes(self.modes)
+            .counter(self.counter)
+            .inputs(self.inputs)
+            .clocks(self.clocks)
+            .timers(self.timers)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -173,6 +240,9 @@ pub struct Options {
     /// Save each learned model under this folder, and its target beside it
     #[arg(long, value_name = "FOLDER")]
     pub models: Option<PathBuf>,
+    /// Write the targets under this folder, and learn nothing
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["models", "files"])]
+    pub write: Option<PathBuf>,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
@@ -186,12 +256,17 @@ pub struct Setup {
     /// The learner [default: table in the paper's experiments, otherwise auto]
     #[arg(long)]
     pub algorithm: Option<Algorithm>,
-    /// A powerful teacher also tells the resets [default: as in the paper, otherwise normal]
+    /// A powerful teacher also tells the resets, and a reactive one plays the target as a system
+    /// [default: as in the paper, reactive for programs and components, otherwise normal]
     #[arg(long)]
     pub teacher: Option<TeacherKind>,
     /// Do not tell the learner the number of clocks
     #[arg(long)]
     pub hide_clocks: bool,
+    /// Tell it that number for a reactive system, which gives no hints otherwise
+    #[arg(long, conflicts_with = "hide_clocks")]
+    #[serde(default)]
+    pub tell_clocks: bool,
     /// Tell the learner the largest constant
     #[arg(long)]
     pub tell_ceiling: bool,
@@ -201,6 +276,9 @@ pub struct Setup {
     /// Answer no equivalence queries, so that the learner must test
     #[arg(long, conflicts_with = "scatter")]
     pub no_equivalence: bool,
+    /// Multiply the amount of those tests
+    #[arg(long, value_name = "FACTOR", requires = "no_equivalence")]
+    pub effort: Option<f64>,
     /// Keep the table learner's table evidence-closed
     #[arg(long)]
     pub evidence_closed: bool,
@@ -221,6 +299,12 @@ pub struct Setup {
     pub memory: u32,
 }
 
+impl Setup {
+    pub fn is_reactive(&self) -> bool {
+        self.teacher == Some(TeacherKind::Reactive)
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Algorithm {
@@ -233,6 +317,7 @@ pub enum Algorithm {
 pub enum TeacherKind {
     Normal,
     Powerful,
+    Reactive,
 }
 
 #[derive(Debug, Args)]

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod markdown;
+mod mutate;
 mod plot;
 mod published;
+mod reactive;
 mod report;
 mod runner;
 mod suite;
@@ -33,6 +35,15 @@ fn execute(command: Command) -> Result<bool> {
     match command {
         Command::Experiment(experiment) => {
             let (suite, options) = suite::plan(*experiment)?;
+            if let Some(folder) = &options.write {
+                for target in &suite.targets {
+                    let path = folder
+                        .join(&target.group)
+                        .join(format!("{}.json", target.name));
+                    save_model(path, &target.load(options.setup.scale)?)?;
+                }
+                return Ok(true);
+            }
             options.output.check()?;
             publish(&runner::run(&suite, &options)?, &options.output)
         }
@@ -50,6 +61,10 @@ fn execute(command: Command) -> Result<bool> {
                 let target = shape.generator().generate(seed)?;
                 save_model(folder.join(format!("{}.json", target.name())), &target)?;
             }
+            Ok(true)
+        }
+        Command::Mutate(options) => {
+            std::io::stdout().write_all(mutate::measure(&options)?.as_bytes())?;
             Ok(true)
         }
         Command::Worker => worker::serve().map(|()| true),

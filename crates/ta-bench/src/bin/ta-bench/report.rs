@@ -32,6 +32,8 @@ pub enum Name {
     Unbalanced,
     Fresh,
     Growth,
+    Programs,
+    Components,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -228,18 +230,22 @@ impl Report {
             .has_headers(false)
             .from_writer(Vec::new());
         let header = "group,name,status,membership,resets,equivalence,seconds,equivalence_seconds,\
-                      peak_mib,locations,clocks,edges,target_locations,target_clocks,target_edges,detail";
+                      peak_mib,locations,clocks,edges,target_locations,target_clocks,target_edges,detail,\
+                      inputs,waited,run_seconds";
         table.write_record(header.split(','))?;
         for row in &self.rows {
             let size = row
                 .learned
                 .map(|s| [s.locations, s.clocks, s.edges].map(Some));
+            let cost = row.cost;
             table.serialize((
                 (as_text(&row.group), as_text(&row.name), row.status),
-                row.cost,
+                (cost.membership, cost.resets, cost.equivalence),
+                (cost.seconds, cost.equivalence_seconds, cost.peak_mib),
                 size.unwrap_or_default(),
                 row.target,
                 as_text(&row.detail),
+                (cost.inputs, cost.waited, cost.run_seconds),
             ))?;
         }
         Ok(table.into_inner()?)

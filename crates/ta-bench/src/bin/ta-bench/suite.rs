@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use ta_learn::{Automaton, Bound, Constraint, Location, formats};
 
 use crate::{
-    arguments::{Algorithm, Experiment, Options, Shape, Sweep, TeacherKind},
+    arguments::{Algorithm, Experiment, Options, ProgramSize, Shape, Sweep, TeacherKind},
     published,
     report::{Kind, Name},
 };
@@ -28,6 +28,8 @@ enum Source {
     File(PathBuf),
     Text(&'static str),
     Random(Shape, u64),
+    Program(ProgramSize, u64),
+    Built(Box<Automaton>),
 }
 
 macro_rules! from_paper {
@@ -99,11 +101,45 @@ pub fn plan(experiment: Experiment) -> Result<(Suite, Options)> {
             }
             (Name::Growth, targets, options)
         }
+        Experiment::Programs {
+            count,
+            size,
+            seeds,
+            options,
+        } => {
+            let target = |seed| Target {
+                group: "programs".to_owned(),
+                name: format!("program-{seed}"),
+                source: Source::Program(size, seed),
+            };
+            (
+                Name::Programs,
+                seeds.take(count)?.map(target).collect(),
+                options,
+            )
+        }
+        Experiment::Components { held_out, options } => {
+            let (group, models) = match held_out {
+                true => ("held-out", ta_bench::held_out()?),
+                false => ("components", ta_bench::components()?),
+            };
+            let target = |model: Automaton| Target {
+                group: group.to_owned(),
+                name: model.name().to_owned(),
+                source: Source::Built(Box::new(model)),
+            };
+            (
+                Name::Components,
+                models.into_iter().map(target).collect(),
+                options,
+            )
+        }
     };
     let (algorithm, teacher) = match name {
         Name::Table1 | Name::Unbalanced => (Algorithm::Table, TeacherKind::Powerful),
         Name::Table2 => (Algorithm::Table, TeacherKind::Normal),
         Name::Run | Name::Fresh | Name::Growth => (Algorithm::Auto, TeacherKind::Normal),
+        Name::Programs | Name::Components => (Algorithm::Auto, TeacherKind::Reactive),
     };
     options.setup.algorithm.get_or_insert(algorithm);
     options.setup.teacher.get_or_insert(teacher);
@@ -167,7 +203,7 @@ fn growth(sweeps: &[Sweep]) -> Vec<(String, Shape)> {
 }
 
 /// A file's group is the name of its folder.
-fn files(paths: &[PathBuf]) -> Result<Vec<Target>> {
+pub fn files(paths: &[PathBuf]) -> Result<Vec<Target>> {
     let mut targets = Vec::new();
     for path in paths {
         let before = targets.len();
@@ -219,6 +255,8 @@ impl Target {
             Source::File(path) => formats::read_file(path)?,
             Source::Text(text) => formats::from_str(text)?,
             Source::Random(shape, seed) => shape.generator().generate(*seed)?,
+            Source::Program(size, seed) => size.generator().generate(*seed)?,
+            Source::Built(model) => Automaton::clone(model),
         };
         let scaled = |c: &Constraint| {
             let constant = c.bound().constant().saturating_mul(scale);

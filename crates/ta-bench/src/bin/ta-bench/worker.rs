@@ -13,11 +13,14 @@ use anyhow::Result;
 use cpu_time::ProcessTime;
 use serde::{Deserialize, Serialize};
 use ta_learn::{
-    Action, Automaton, ClockSet, EquivalenceCheck, EquivalenceError, Hints, Learner, ModelTeacher,
-    Outcome, ResetOracle, Teacher, TimedWord, Verdict,
+    Action, Automaton, ClockSet, EquivalenceCheck, EquivalenceError, Hints, Learned, Learner,
+    ModelTeacher, Outcome, ReactiveModel, ResetOracle, Teacher, Testing, TimedWord, Verdict,
 };
 
-use crate::arguments::{Algorithm, Setup, TeacherKind};
+use crate::{
+    arguments::{Algorithm, Setup, TeacherKind},
+    reactive,
+};
 
 #[derive(Serialize, Deserialize)]
 pub struct Job {
@@ -42,6 +45,7 @@ pub enum Ending {
 /// The queries are those that reached the teacher, as the teacher counted them.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cost {
+    /// For a reactive system, its runs.
     pub membership: u64,
     pub resets: u64,
     pub equivalence: u64,
@@ -50,6 +54,13 @@ pub struct Cost {
     /// The part of it that went on answering equivalence queries.
     pub equivalence_seconds: f64,
     pub peak_mib: f64,
+    /// What a reactive system's runs took: inputs, time units, and CPU time.
+    #[serde(default)]
+    pub inputs: u64,
+    #[serde(default)]
+    pub waited: f64,
+    #[serde(default)]
+    pub run_seconds: f64,
 }
 
 /// How often the limits are checked.
@@ -65,8 +76,28 @@ pub fn serve() -> Result<()> {
     std::thread::spawn(move || watch(&setup, start, &flag));
 
     let stopped = || stop.load(Ordering::Relaxed);
-    let mut model =
-        ModelTeacher::new(&job.target).check(EquivalenceCheck::new().cancel_when(&stopped));
+    let check = EquivalenceCheck::new().cancel_when(&stopped);
+    let learner = learner(&job).stop_flag(Arc::clone(&stop));
+    let (learned, cost) = if job.setup.is_reactive() {
+        learn_reactive(&job, learner, check)
+    } else {
+        learn(&job, learner, check)
+    };
+    let ending = match learned {
+        Ok(learned) => match learned.outcome() {
+            Outcome::Stopped(reason) => Ending::Failed(format!("stopped: {reason}")),
+            _ => Ending::Finished(Box::new(learned.into_automaton())),
+        },
+        Err(error) => Ending::Failed(error),
+    };
+    let ending = broken_limit(&job.setup, start).unwrap_or(ending);
+    reply(cost, start, ending)
+}
+
+type Attempt = (Result<Learned, String>, Cost);
+
+fn learn(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) -> Attempt {
+    let mut model = ModelTeacher::new(&job.target).check(check);
     if job.setup.hide_clocks {
         model = model.hide_clocks();
     }
@@ -78,20 +109,26 @@ pub fn serve() -> Result<()> {
         answers_equivalence: !job.setup.no_equivalence,
         cost: Cost::default(),
     };
-    let learner = learner(&job).stop_flag(Arc::clone(&stop));
     let learned = match job.setup.teacher {
         Some(TeacherKind::Powerful) => learner.learn_with_resets(&mut teacher),
         _ => learner.learn(&mut teacher),
     };
-    let ending = match learned {
-        Ok(learned) => match learned.outcome() {
-            Outcome::Stopped(reason) => Ending::Failed(format!("stopped: {reason}")),
-            _ => Ending::Finished(Box::new(learned.into_automaton())),
-        },
-        Err(error) => Ending::Failed(error.to_string()),
+    (learned.map_err(|error| error.to_string()), teacher.cost)
+}
+
+fn learn_reactive(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) -> Attempt {
+    let mut model = match ReactiveModel::new(&job.target) {
+        Ok(model) => model.check(check),
+        Err(error) => return (Err(error.to_string()), Cost::default()),
     };
-    let ending = broken_limit(&job.setup, start).unwrap_or(ending);
-    reply(teacher.cost, start, ending)
+    if job.setup.scatter {
+        model = model.scatter(job.setup.seed);
+    }
+    let mut system = reactive::Metered::new(model);
+    system.answers_equivalence = !job.setup.no_equivalence;
+    system.hints.clocks = job.setup.tell_clocks.then(|| job.target.clocks().len());
+    let learned = learner.learn_reactive(&mut system);
+    (learned.map_err(|error| error.to_string()), system.cost)
 }
 
 fn learner(job: &Job) -> Learner<'_> {
@@ -102,6 +139,7 @@ fn learner(job: &Job) -> Learner<'_> {
             _ => ta_learn::Algorithm::Auto,
         })
         .seed(setup.seed)
+        .testing(Testing::default().effort(setup.effort.unwrap_or(1.0)))
         .minimize(!setup.no_minimize)
         .evidence_closed(setup.evidence_closed)
         .memory_limit((setup.memory as usize).saturating_mul(1 << 20));

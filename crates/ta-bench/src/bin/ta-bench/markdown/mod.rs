@@ -1,5 +1,7 @@
 //! A report as Markdown, aligned so that it also reads well in a terminal.
 
+mod reactive;
+
 use crate::{
     arguments::{Algorithm, Setup, TeacherKind},
     published::{self, Published},
@@ -7,11 +9,14 @@ use crate::{
 };
 
 /// Each cell with the heading of its column.
-type Line = Vec<(&'static str, String)>;
+pub type Line = Vec<(&'static str, String)>;
 
 pub fn render(report: &Report, by_group: bool) -> String {
     let mut lines: Vec<Line> = Vec::new();
-    let mut add = |name: &str, mut line: Line| {
+    let mut add = |name: &str, mut line: Line, rows: &[&Row]| {
+        if report.setup.is_reactive() {
+            reactive::recost(&mut line, rows);
+        }
         let paper = published::table(report.experiment);
         if !paper.is_empty() {
             line.extend(paper_cells(paper.iter().find(|row| row.name == name)));
@@ -22,12 +27,14 @@ pub fn render(report: &Report, by_group: bool) -> String {
         lines.push(line);
     };
     if by_group || matches!(report.experiment, Name::Table1 | Name::Growth) {
-        for (name, rows) in report.groups() {
-            add(name, group_line(name, &rows));
+        for (name, mut rows) in report.groups() {
+            let line = group_line(name, &rows);
+            rows.retain(|row| row.is_learned());
+            add(name, line, &rows);
         }
     } else {
         for row in &report.rows {
-            add(&row.name, target_line(row));
+            add(&row.name, target_line(row), &[row]);
         }
     }
     format!(
@@ -46,15 +53,20 @@ fn describe(setup: &Setup) -> String {
             "Table learner",
             "Default learner",
         ),
-        pick(
-            setup.teacher == Some(TeacherKind::Powerful),
-            "powerful teacher",
-            "normal teacher",
-        ),
+        match setup.teacher {
+            Some(TeacherKind::Powerful) => "powerful teacher",
+            Some(TeacherKind::Reactive) => "reactive system",
+            _ => "normal teacher",
+        }
+        .to_owned(),
+        pick(setup.tell_clocks, "clocks told", ""),
         pick(setup.hide_clocks, "clocks hidden", ""),
         pick(setup.tell_ceiling, "ceiling told", ""),
         pick(setup.scatter, "scattered counterexamples", ""),
         pick(setup.no_equivalence, "no equivalence queries", ""),
+        setup
+            .effort
+            .map_or(String::new(), |effort| format!("effort {effort}")),
         pick(setup.evidence_closed, "evidence-closed", ""),
         pick(setup.no_minimize, "not minimized", ""),
         pick(
@@ -137,7 +149,7 @@ fn paper_cells(row: Option<&Published>) -> Line {
     ]
 }
 
-fn table(lines: &[Line]) -> String {
+pub fn table(lines: &[Line]) -> String {
     let Some(first) = lines.first() else {
         return String::new();
     };
@@ -172,14 +184,6 @@ fn table(lines: &[Line]) -> String {
 
 fn summary(report: &Report) -> String {
     let rows = &report.rows;
-    let learned = || rows.iter().filter(|row| row.is_learned());
-    let count = |test: fn(&Row) -> bool| learned().filter(|row| test(row)).count();
-    let total = |value: fn(&Row) -> f64, decimals| {
-        number(rows.iter().map(value).fold(0.0, |a, b| a + b), decimals)
-    };
-    let most = |value: fn(&Row) -> f64, decimals| {
-        number(rows.iter().map(value).fold(0.0, f64::max), decimals)
-    };
     let mut text = String::new();
     if rows.len() < report.suite.len() {
         text += &format!(
@@ -188,7 +192,32 @@ fn summary(report: &Report) -> String {
             report.suite.len()
         );
     }
-    text += &format!(
+    text += &if report.setup.is_reactive() {
+        reactive::summary(rows)
+    } else {
+        totals(rows)
+    };
+    for row in rows.iter().filter(|row| !row.is_learned()) {
+        let (name, detail) = (escape(&row.name), escape(&row.detail));
+        let colon = if detail.is_empty() { "" } else { ": " };
+        text += &format!(
+            "- Not learned: {name}, {}{colon}{detail}\n",
+            row.status.word()
+        );
+    }
+    text
+}
+
+fn totals(rows: &[Row]) -> String {
+    let learned = || rows.iter().filter(|row| row.is_learned());
+    let count = |test: fn(&Row) -> bool| learned().filter(|row| test(row)).count();
+    let total = |value: fn(&Row) -> f64, decimals| {
+        number(rows.iter().map(value).fold(0.0, |a, b| a + b), decimals)
+    };
+    let most = |value: fn(&Row) -> f64, decimals| {
+        number(rows.iter().map(value).fold(0.0, f64::max), decimals)
+    };
+    let mut text = format!(
         "- Learned {} of {}: {} no larger than the target, {} within 1.5 times its locations and one clock more.\n",
         learned().count(),
         rows.len(),
@@ -218,14 +247,6 @@ fn summary(report: &Report) -> String {
         most(|row| row.cost.seconds, 2),
         most(|row| row.cost.peak_mib, 0),
     );
-    for row in rows.iter().filter(|row| !row.is_learned()) {
-        let (name, detail) = (escape(&row.name), escape(&row.detail));
-        let colon = if detail.is_empty() { "" } else { ": " };
-        text += &format!(
-            "- Not learned: {name}, {}{colon}{detail}\n",
-            row.status.word()
-        );
-    }
     text
 }
 
@@ -243,7 +264,7 @@ pub fn number(value: f64, decimals: usize) -> String {
 }
 
 /// Keeps text from being read as markup. An underscore inside a word is not markup.
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let chars: Vec<_> = text.chars().collect();
     let in_word = |at: usize| chars.get(at).is_some_and(|c| c.is_alphanumeric());
     let mut escaped = String::new();

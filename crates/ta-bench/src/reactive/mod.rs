@@ -1,0 +1,8 @@
+//! Targets that are reactive systems.
+
+mod components;
+mod held_out;
+mod programs;
+mod unfold;
+
+pub use self::{components::components, held_out::held_out, programs::ProgramGenerator};
