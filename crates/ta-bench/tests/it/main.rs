@@ -4,3 +4,4 @@ mod conformance;
 mod generator;
 mod minimize;
 mod program;
+mod reactive;

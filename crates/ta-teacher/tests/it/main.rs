@@ -11,6 +11,7 @@ mod process;
 mod property;
 mod questions;
 mod reactive;
+mod reactive_testing;
 mod regions;
 mod system;
 mod testing;
