@@ -10,7 +10,7 @@ use rand::{
 use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Clock, Constraint, Edge, Location};
 
-use super::{terrain::Terrain, walk::Walk};
+use super::{gaps, terrain::Terrain, walk::Walk};
 use crate::graph;
 
 /// The passes after which no more tests are made.
@@ -18,6 +18,8 @@ const PASSES: usize = 24;
 /// The same for a model in which a rejected word can go on to be accepted. There a missing edge
 /// shows only if the rest of the word is guessed too.
 const GUESSING_PASSES: usize = 256;
+/// There each pass ends with more searches for a missing edge: up to this many for each other aim.
+const GAPS: usize = 6;
 /// The other locations that an edge's target is told apart from, in one pass.
 const RIVALS: usize = 8;
 /// The other actions that are tried at a bound of an edge, in one pass.
@@ -70,6 +72,8 @@ enum Aim<'a> {
     Share(&'a Edge, Constraint, bool, &'a Action),
     /// A cycle through this edge may not go on for this many laps.
     Cycle(&'a Edge, usize),
+    /// An edge may be missing in some narrow window.
+    Gap,
 }
 
 pub(super) struct Coverage<'a> {
@@ -112,6 +116,7 @@ impl<'a> Coverage<'a> {
                     self.share(edge, bound, inside, action, rng)
                 }
                 Aim::Cycle(edge, laps) => self.cycle(edge, laps, rng),
+                Aim::Gap => gaps::probe(self.terrain, rng),
             };
             if walk.is_some() {
                 return walk;
@@ -199,6 +204,10 @@ impl<'a> Coverage<'a> {
         kinds.iter_mut().for_each(|aims| aims.shuffle(rng));
         while kinds.iter().any(|aims| !aims.is_empty()) {
             self.aims.extend(kinds.iter_mut().filter_map(Vec::pop));
+        }
+        if self.terrain.stray_odds == 4 {
+            let gaps = self.aims.len() * self.passes.min(GAPS);
+            self.aims.extend(vec![Aim::Gap; gaps]);
         }
         self.aims.reverse();
     }

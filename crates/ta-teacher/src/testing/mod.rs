@@ -3,6 +3,7 @@
 mod apart;
 mod coverage;
 mod delays;
+mod gaps;
 mod onward;
 mod random;
 mod reactive;
@@ -14,7 +15,7 @@ mod walk;
 
 use std::{fmt, sync::Arc};
 
-use ta_core::{Action, TimedWord};
+use ta_core::{Action, Automaton, TimedWord};
 
 #[cfg(feature = "proptest")]
 pub(crate) use self::{reactive::expected_end, run::shrink, shrink::Shrinker};
@@ -90,7 +91,8 @@ impl Testing {
         self
     }
 
-    /// Adds words of your own, such as recorded traces.
+    /// Adds words of your own, such as recorded traces. After [`Testing::new`] they are the only
+    /// tests, and the [`TestReport`] says so; `Testing::default().words(..)` keeps the usual ones.
     pub fn words(self, words: impl IntoIterator<Item = TimedWord>) -> Self {
         self.then(Stage::Words(words.into_iter().collect()))
     }
@@ -139,8 +141,9 @@ impl Testing {
         self
     }
 
-    /// The tests of a stage that was given this amount, or else has the usual one.
-    fn amount(&self, given: Option<u64>, usual: u64) -> usize {
+    /// The tests of a stage that was given this amount, or else has the usual one for the model.
+    fn amount(&self, given: Option<u64>, (least, each): (u64, u64), model: &Automaton) -> usize {
+        let usual = least + each * model.edges().len() as u64;
         (given.unwrap_or(usual) as f64 * self.effort).ceil() as usize
     }
 

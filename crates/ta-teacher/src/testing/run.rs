@@ -15,9 +15,9 @@ use crate::{Cache, CacheError, Teacher, fit_to_clock, timestamps::timing};
 
 /// The tests sent at once. It does not depend on the teacher, so that neither do the results.
 pub(super) const BATCH: usize = 32;
-/// The default numbers of words.
-const COVERAGE: u64 = 15_000;
-const WALKS: u64 = 5_000;
+/// The default numbers of words: so many for any model, and so many more for each edge.
+const COVERAGE: (u64, u64) = (6_000, 1_000);
+const WALKS: (u64, u64) = (1_000, 100);
 /// The random walks drawn for each that is asked for, since some repeat.
 const DRAWS_PER_WALK: usize = 4;
 /// The words tried while shrinking a counterexample for a learner.
@@ -80,7 +80,11 @@ impl fmt::Display for TestReport {
             "{tests} word{} of {steps} step{} in all",
             plural(tests),
             plural(steps)
-        )
+        )?;
+        if self.words > 0 && self.words == tests {
+            f.write_str(" (only the words given, and none of the default tests)")?;
+        }
+        Ok(())
     }
 }
 
@@ -185,12 +189,12 @@ fn words<'a>(
             Box::new(
                 words
                     .filter(move |word| is_new(FxBuildHasher.hash_one(word)))
-                    .take(testing.amount(*tests, COVERAGE)),
+                    .take(testing.amount(*tests, COVERAGE, terrain.model)),
             )
         }
         Stage::RandomWalks(walks) => {
             let words = iter::repeat_with(move || random::walk(terrain, &mut rng).word());
-            let walks = testing.amount(*walks, WALKS);
+            let walks = testing.amount(*walks, WALKS, terrain.model);
             let drawn = words.take(walks.saturating_mul(DRAWS_PER_WALK));
             Box::new(drawn.filter(move |word| is_new(likeness(word))).take(walks))
         }

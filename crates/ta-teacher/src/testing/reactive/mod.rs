@@ -121,10 +121,9 @@ impl Testing {
         seed: u64,
         round: u64,
     ) -> Box<dyn Iterator<Item = Script> + 'c> {
-        let edges = course.terrain.model.edges().len() as u64;
-        let distinct = |scripts: Box<dyn Iterator<Item = Script> + 'c>, given, (least, each)| {
+        let distinct = |scripts: Box<dyn Iterator<Item = Script> + 'c>, given, usual| {
             let (count, mut seen) = (
-                self.amount(given, least + each * edges),
+                self.amount(given, usual, course.terrain.model),
                 FxHashSet::default(),
             );
             let drawn = scripts.take(count.saturating_mul(DRAWS));
