@@ -88,7 +88,7 @@ pub(super) fn unfold<S: Clone + Eq + Hash>(
             let guard = Some(&*step.guard).filter(|guard| !guard.is_empty());
             let target = name(states.insert_full(step.next).0);
             let guard = guard.unwrap_or("true");
-            builder = builder.edge(&name(source), &step.action, guard, &resets, &target);
+            builder = builder.edge(&name(source), &*step.action, guard, &resets, &target);
             actions.insert(step.action);
         }
         source += 1;

@@ -18,7 +18,8 @@ const PASSES: usize = 24;
 /// The same for a model in which a rejected word can go on to be accepted. There a missing edge
 /// shows only if the rest of the word is guessed too.
 const GUESSING_PASSES: usize = 256;
-/// There each pass ends with more searches for a missing edge: up to this many for each other aim.
+/// Each pass ends with searches for a missing edge: where one is likely, more in each pass, up to
+/// this many for each other aim.
 const GAPS: usize = 6;
 /// The other locations that an edge's target is told apart from, in one pass.
 const RIVALS: usize = 8;
@@ -205,10 +206,11 @@ impl<'a> Coverage<'a> {
         while kinds.iter().any(|aims| !aims.is_empty()) {
             self.aims.extend(kinds.iter_mut().filter_map(Vec::pop));
         }
-        if self.terrain.stray_odds == 4 {
-            let gaps = self.aims.len() * self.passes.min(GAPS);
-            self.aims.extend(vec![Aim::Gap; gaps]);
-        }
+        let gaps = match (self.terrain.stray_odds, gaps::windows(self.terrain)) {
+            (4, _) | (_, 1..) => self.aims.len() * self.passes.min(GAPS),
+            _ => self.aims.len() / 4,
+        };
+        self.aims.extend(vec![Aim::Gap; gaps]);
         self.aims.reverse();
     }
 

@@ -6,12 +6,28 @@
 use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 
+use ta_core::{Constraint, Edge};
+
 use super::{terrain::Terrain, walk::Walk};
 
 /// The least and the most time units that delays are drawn from. Past that it is hopeless.
 const SPAN: (i128, i128) = (20, 256);
 /// The delays drawn at one location, until the hypothesis has no edge for one.
 const TRIES: usize = 4;
+
+/// How many edges are open only for a while. A model with many probably lacks some more.
+pub(super) fn windows(terrain: &Terrain<'_>) -> u64 {
+    let is_window = |edge: &&Edge| {
+        let bounds = edge.guard.constraints();
+        let ends = |upper: &Constraint| {
+            let is_other =
+                |lower: &Constraint| lower.bound().constant() != -upper.bound().constant();
+            upper.right().is_none() && bounds.iter().any(|c| c.left().is_none() && is_other(c))
+        };
+        bounds.iter().any(ends)
+    };
+    terrain.model.edges().iter().filter(is_window).count() as u64
+}
 
 pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
     let (grid, horizon) = (terrain.delays.grid, terrain.delays.horizon);
@@ -26,7 +42,7 @@ pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<W
     let hurried = Some(rng.random());
     let (before, _) = terrain.approach_at(location, &Default::default(), hurried, rng)?;
     let any_step = |walk: &mut Walk<'a>, rng: &mut ChaCha8Rng| {
-        let most = (2 * span) >> [0, 0, 1, 2][rng.random_range(0..4)];
+        let most = (2 * span) >> [0, 0, 0, 1, 2, 4][rng.random_range(0..6)];
         let halves = rng.random_range(0..=most) | i128::from(rng.random::<bool>());
         walk.step(terrain.actions.choose(rng)?, horizon.min(halves * grid / 2));
         Some(())
@@ -36,7 +52,7 @@ pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<W
         any_step(&mut walk, rng)?;
         walk.at.is_none().then_some(walk)
     })?;
-    if rng.random_ratio(1, 3) || !rng.random_ratio(terrain.stray_odds, 4) {
+    if rng.random_ratio(1, 4) || terrain.stray_odds == 0 {
         return Some(walk);
     }
     let rejecting = terrain.reachable.iter().copied();
@@ -46,7 +62,7 @@ pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<W
     // The fewer locations are known, the likelier the edge leads to none of them.
     let mut known = rejecting.choose(rng).copied();
     if known.is_none() || rng.random_range(0..terrain.reachable.len() + 2) < 3 {
-        (0..rng.random_range(1..=2)).try_for_each(|_| any_step(&mut walk, rng))?;
+        (0..[1, 1, 2, 2, 3][rng.random_range(0..5)]).try_for_each(|_| any_step(&mut walk, rng))?;
         known = known.filter(|_| rng.random_ratio(1, 4));
     }
     let mut guess = walk.fork();

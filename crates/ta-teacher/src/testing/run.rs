@@ -8,15 +8,18 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use ta_core::{Automaton, Time, TimedWord};
 
 use super::{
-    Stage, Testing, coverage::Coverage, delays::Delays, pac_samples, random, shrink::Shrinker,
-    terrain::Terrain,
+    Stage, Testing, coverage::Coverage, delays::Delays, gaps, pac_samples, random,
+    shrink::Shrinker, terrain::Terrain,
 };
 use crate::{Cache, CacheError, Teacher, fit_to_clock, timestamps::timing};
 
 /// The tests sent at once. It does not depend on the teacher, so that neither do the results.
 pub(super) const BATCH: usize = 32;
 /// The default numbers of words: so many for any model, and so many more for each edge.
-const COVERAGE: (u64, u64) = (6_000, 1_000);
+const COVERAGE: (u64, u64) = (9_000, 300);
+/// So many more for each edge that is open only for a while, up to a limit.
+const WINDOW: u64 = 6_000;
+const MOST_WINDOWS: u64 = 24;
 const WALKS: (u64, u64) = (1_000, 100);
 /// The random walks drawn for each that is asked for, since some repeat.
 const DRAWS_PER_WALK: usize = 4;
@@ -185,11 +188,13 @@ fn words<'a>(
         Stage::Words(words) => Box::new(words.iter().cloned()),
         Stage::Coverage(tests) => {
             let mut coverage = Coverage::new(terrain);
+            let windows = gaps::windows(terrain).min(MOST_WINDOWS);
+            let usual = (COVERAGE.0 + WINDOW * windows, COVERAGE.1);
             let words = iter::from_fn(move || Some(coverage.next(&mut rng)?.word()));
             Box::new(
                 words
                     .filter(move |word| is_new(FxBuildHasher.hash_one(word)))
-                    .take(testing.amount(*tests, COVERAGE, terrain.model)),
+                    .take(testing.amount(*tests, usual, terrain.model)),
             )
         }
         Stage::RandomWalks(walks) => {
