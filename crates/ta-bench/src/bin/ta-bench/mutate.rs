@@ -197,8 +197,8 @@ pub fn measure(options: &Mutation) -> Result<String> {
             let verdict = testing.run_reactive(&mut system, &model, seed, 0)?;
             Ok((verdict.is_err(), system.cost))
         };
-        let context = || format!("cannot test {}", target.name);
-        let (_, cost) = test(&model, options.seed).with_context(context)?;
+        let (_, cost) =
+            test(&model, options.seed).with_context(|| format!("cannot test {}", target.name))?;
         (runs, inputs) = (runs + cost.membership, inputs + cost.inputs);
         edges += model.edges().len();
         for (stream, ((kind, fault), results)) in FAULTS.iter().zip(&mut results).enumerate() {
@@ -208,7 +208,10 @@ pub fn measure(options: &Mutation) -> Result<String> {
             let mutants =
                 draws.filter_map(|_| Some((mutant(&model, *fault, &mut rng)?, rng.random())));
             for (mutant, seed) in mutants.take(options.count.into()) {
-                let (caught, cost) = test(&mutant, seed).with_context(context)?;
+                // One whose outputs have no end at some instant is no reactive system.
+                let Ok((caught, cost)) = test(&mutant, seed) else {
+                    continue;
+                };
                 results.push(caught.then(|| cost.membership as f64 / model.edges().len() as f64));
                 if !caught {
                     let word = EquivalenceCheck::new().run(&model, &mutant)?;
