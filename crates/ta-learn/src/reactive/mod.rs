@@ -1,11 +1,106 @@
-//! The learner for reactive systems.
+//! The learner for systems that answer inputs and fire timers.
+
+mod cut;
+mod edit;
+mod examine;
+mod experiment;
+mod explain;
+mod export;
+mod fit;
+mod grid;
+mod identify;
+mod machine;
+mod path;
+mod probe;
+mod runs;
+mod simplify;
+mod state;
 
 use ta_core::Automaton;
 
-use crate::oracle::{Halt, Player, Settings};
+use self::{
+    runs::{Plan, Runs},
+    state::State,
+};
+use crate::oracle::{Halt, Player, Settings, View};
 
-pub(crate) fn learn(_: &mut dyn Player, _: &Settings) -> Result<Automaton, Halt> {
-    Err(Halt::Unsupported(
-        "reactive systems cannot be learned yet".into(),
-    ))
+pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Automaton, Halt> {
+    let mut runs = Runs::new(player, settings);
+    let mut first = Plan::default();
+    first.push((!settings.actions.is_empty()).then_some(0), 0);
+    runs.play(&[first])?;
+    let mut state = State::new(runs);
+    loop {
+        state.runs.player.checkpoint()?;
+        if improve(&mut state)? {
+            continue;
+        }
+        let hypothesis = export::export(&state.machine, &state.runs)?;
+        log::debug!(
+            "round: {} locations, exported {}/{}, {} runs",
+            state.machine.live_locations().count(),
+            hypothesis.locations().len(),
+            hypothesis.clocks().len(),
+            state.runs.len()
+        );
+        let view = View {
+            hypothesis: &hypothesis,
+            table: None,
+            dfa: None,
+        };
+        let Some(trace) = state.runs.player.counterexample(view)? else {
+            return Ok(hypothesis);
+        };
+        state.runs.add_counterexample(&trace)?;
+        state.catch_up();
+    }
+}
+
+/// Does the most urgent thing, and tells whether there was any.
+fn improve(state: &mut State<'_>) -> Result<bool, Halt> {
+    let faults = state
+        .wrong
+        .iter()
+        .filter_map(|&run| Some(state.fault_of(run)?.0));
+    if let Some(end) = faults
+        .filter(|&end| state.is_at_home(end))
+        .min_by_key(|end| end.at)
+    {
+        state.explain(end.run)?;
+        return Ok(true);
+    }
+    let machine = &state.machine;
+    state.open.retain(|&edge| machine.is_live(edge));
+    let home = |edge: usize| machine.edges[edge].home;
+    let homeless: Vec<_> = state
+        .open
+        .iter()
+        .copied()
+        .filter(|&edge| home(edge).is_none())
+        .collect();
+    state.blamed.retain(|edge| state.open.contains(edge));
+    let open = state
+        .open
+        .iter()
+        .filter_map(|&edge| Some((edge, home(edge)?)));
+    if !homeless.is_empty() {
+        state.visit_first(&homeless)?;
+    } else if let Some((edge, home)) = open.min_by_key(|&(edge, home)| {
+        (
+            state.blamed.last() != Some(&edge),
+            machine.destination(edge).is_none(),
+            home.at,
+        )
+    }) {
+        state.identify(edge, home)?;
+    } else if let Some(&run) = state
+        .wrong
+        .iter()
+        .min_by_key(|&&run| state.routes[run].edges.len())
+    {
+        state.explain(run)?;
+    } else {
+        return Ok(state.probe_far_ends()? || state.simplify()?);
+    }
+    Ok(true)
 }

@@ -1,0 +1,302 @@
+//! Planning one run that tells an edge's likeliest target from as many rivals as it can.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::{
+    grid::Ticks,
+    machine::{EdgeId, Position, Target, Visit},
+    path::Path,
+    runs::{Label, Plan},
+    state::State,
+};
+
+/// The pairs of positions that the search for one difference may reach, besides two for each
+/// location, which lets it follow a counter to its end.
+const MOST_PAIRS: usize = 100;
+/// The rivals for which a difference is sought before the best is taken.
+const LOOK_AHEAD: usize = 3;
+/// The rivals that may turn out to have no difference before the rest are left alone.
+const MOST_FAILURES: usize = 4;
+
+/// An input at a time, or with `None` a wait until then.
+type Move = (Option<usize>, Ticks);
+
+/// Where a run stands if the edge has this target.
+#[derive(Clone)]
+struct Belief<'t> {
+    target: &'t Target,
+    position: Position,
+}
+
+struct Planner<'s, 'a> {
+    state: &'s State<'a>,
+    edge: EdgeId,
+}
+
+impl State<'_> {
+    /// The way to the edge's home, and then the edge.
+    pub fn path_through(&self, edge: EdgeId, home: Visit) -> Path {
+        let mut path = self.path_to(home);
+        path.push(&self.machine, edge);
+        path
+    }
+
+    /// A plan that takes the path at these times and goes on, and whether it tells any rival from
+    /// `target` as the target of the path's last edge.
+    pub fn experiment(
+        &self,
+        path: &Path,
+        mut times: Vec<Ticks>,
+        target: &Target,
+        rivals: Vec<Target>,
+    ) -> (Plan, bool) {
+        let (&edge, way) = path.edges.split_last().expect("the path ends in the edge");
+        let planner = Planner { state: self, edge };
+        let before = self.machine.after(way);
+        let believe = |target| {
+            let mut position = before.clone();
+            position.enter(target);
+            Belief { target, position }
+        };
+        let mut plan = path.plan(&times);
+        let mut favourite = Some(believe(target));
+        let mut rivals: Vec<_> = rivals.iter().map(believe).collect();
+        let (mut told, mut failures) = (0, 0);
+        while let Some(belief) = &favourite {
+            let mut options = Vec::new();
+            while options.len() < LOOK_AHEAD.min(rivals.len()) && failures < MOST_FAILURES {
+                match planner.difference(belief, &rivals[options.len()], &times) {
+                    Some(moves) => options.push(moves),
+                    None => {
+                        rivals.remove(options.len());
+                        failures += 1;
+                    }
+                }
+            }
+            let outcomes = options
+                .into_iter()
+                .map(|moves| (planner.outcome(belief, &rivals, &times, &moves), moves));
+            // Rivals that come to stand where the favourite does are lost for this run.
+            let best = outcomes.min_by_key(|(outcome, moves)| {
+                (
+                    rivals.len() - outcome.told - outcome.left.len(),
+                    outcome.left.len(),
+                    moves.len(),
+                )
+            });
+            let Some((outcome, moves)) = best else {
+                break;
+            };
+            for (input, time) in moves {
+                plan.push(input, time);
+            }
+            told += outcome.told;
+            (favourite, rivals, times) = (outcome.favourite, outcome.left, outcome.times);
+        }
+        if let Some(horizon) = self.runs.horizon().filter(|_| self.runs.spontaneous) {
+            plan.push(None, plan.end() + horizon);
+        }
+        (plan, told > 0)
+    }
+}
+
+/// What some moves do to the rivals.
+struct Outcome<'t> {
+    /// `None` if the hypothesis does not say where it is.
+    favourite: Option<Belief<'t>>,
+    told: usize,
+    left: Vec<Belief<'t>>,
+    times: Vec<Ticks>,
+}
+
+impl Planner<'_, '_> {
+    /// The event and time that the move shows, and the belief after it. `None` if that is not known.
+    fn predict<'t>(
+        &self,
+        belief: &Belief<'t>,
+        times: &[Ticks],
+        (input, time): Move,
+    ) -> Option<(Option<(Label, Ticks)>, Option<Belief<'t>>)> {
+        let (machine, grid) = (&self.state.machine, &self.state.runs.grid);
+        let due = machine.due(&belief.position, times, grid).ok()?;
+        let Some((time, choice)) = due
+            .filter(|&(due, _)| due <= time)
+            .or(input.map(|input| (time, input)))
+        else {
+            return Some((None, None));
+        };
+        let edge = machine
+            .select(&belief.position, choice, times, time, grid)
+            .ok()?;
+        let target = if edge == self.edge {
+            Some(belief.target)
+        } else {
+            machine.edges[edge].target.as_ref()
+        };
+        let next = target.map(|target| {
+            let mut next = belief.clone();
+            next.position.enter(target);
+            next
+        });
+        Some((Some((machine.edges[edge].label?, time)), next))
+    }
+
+    fn outcome<'t>(
+        &self,
+        favourite: &Belief<'t>,
+        rivals: &[Belief<'t>],
+        times: &[Ticks],
+        moves: &[Move],
+    ) -> Outcome<'t> {
+        let mut outcome = Outcome {
+            favourite: Some(favourite.clone()),
+            told: 0,
+            left: rivals.to_vec(),
+            times: times.to_vec(),
+        };
+        for &step in moves {
+            let Some((seen, next)) = outcome
+                .favourite
+                .and_then(|belief| self.predict(&belief, &outcome.times, step))
+            else {
+                outcome.favourite = None;
+                break;
+            };
+            for rival in std::mem::take(&mut outcome.left) {
+                match self.predict(&rival, &outcome.times, step) {
+                    Some((other, _)) if other != seen => outcome.told += 1,
+                    Some((_, Some(rival)))
+                        if next
+                            .as_ref()
+                            .is_some_and(|next| next.position != rival.position) =>
+                    {
+                        outcome.left.push(rival)
+                    }
+                    _ => {}
+                }
+            }
+            outcome.favourite = next;
+            outcome.times.push(step.1);
+        }
+        outcome
+    }
+
+    /// The fewest moves on which the two differ, by a search that is breadth first but not complete.
+    fn difference(
+        &self,
+        favourite: &Belief<'_>,
+        rival: &Belief<'_>,
+        prefix: &[Ticks],
+    ) -> Option<Vec<Move>> {
+        let most = MOST_PAIRS + 2 * self.state.machine.locations.len();
+        let mut trail: Vec<(Option<usize>, Move)> = Vec::new();
+        let moves_to = |trail: &[(Option<usize>, Move)], last: Option<usize>| {
+            let mut moves: Vec<_> = std::iter::successors(last, |&index| trail[index].0)
+                .map(|index| trail[index].1)
+                .collect();
+            moves.reverse();
+            moves
+        };
+        let mut queue = VecDeque::from([(favourite.clone(), rival.clone(), None)]);
+        let mut seen = FxHashSet::default();
+        let mut times = prefix.to_vec();
+        while let Some((a, b, last)) = queue.pop_front() {
+            times.truncate(prefix.len());
+            times.extend(moves_to(&trail, last).iter().map(|step| step.1));
+            for step in self.moves(&a.position, &b.position, &times) {
+                let Some((this, that)) = self
+                    .predict(&a, &times, step)
+                    .zip(self.predict(&b, &times, step))
+                else {
+                    continue;
+                };
+                if this.0 != that.0 {
+                    return Some([moves_to(&trail, last), vec![step]].concat());
+                }
+                if let (Some(a), Some(b)) = (this.1, that.1) {
+                    times.push(step.1);
+                    if a.position != b.position
+                        && seen.len() < most
+                        && seen.insert(self.summary(&a.position, &b.position, &times))
+                    {
+                        trail.push((last, step));
+                        queue.push_back((a, b, Some(trail.len() - 1)));
+                    }
+                    times.pop();
+                }
+            }
+        }
+        None
+    }
+
+    /// Each input at once and just past each bound that it has ahead, and a wait for an output.
+    fn moves(&self, a: &Position, b: &Position, times: &[Ticks]) -> SmallVec<[Move; 16]> {
+        let (machine, grid) = (&self.state.machine, &self.state.runs.grid);
+        let step = times.len();
+        let soon = times[step - 1] + grid.gap(step);
+        let due = |position| {
+            machine
+                .due(position, times, grid)
+                .ok()
+                .flatten()
+                .map(|(due, _)| due)
+        };
+        let mut moves: SmallVec<[Move; 16]> = (0..machine.inputs)
+            .map(|input| (Some(input), soon))
+            .collect();
+        for position in [a, b] {
+            for (input, choice) in machine.locations[position.location].choices[..machine.inputs]
+                .iter()
+                .enumerate()
+            {
+                for test in choice
+                    .edges
+                    .iter()
+                    .flat_map(|&edge| &machine.edges[edge].guard)
+                {
+                    let time = times[position.steps[test.register] as usize]
+                        + test.side.turn(grid)
+                        + grid.margin(step);
+                    if time > soon && !moves.contains(&(Some(input), time)) {
+                        moves.push((Some(input), time));
+                    }
+                }
+            }
+        }
+        moves.retain(|step| due(a).is_none_or(|due| step.1 < due));
+        moves.extend(
+            due(a)
+                .or(due(b))
+                .map(|due| (None, due.max(times[step - 1]))),
+        );
+        moves
+    }
+
+    /// What two positions are like: their locations, and for each register whether it is past its
+    /// constant and which of the other's registers holds the same step.
+    fn summary(
+        &self,
+        a: &Position,
+        b: &Position,
+        times: &[Ticks],
+    ) -> (usize, usize, SmallVec<[u8; 16]>) {
+        let (machine, grid) = (&self.state.machine, &self.state.runs.grid);
+        let mut marks = SmallVec::new();
+        for (this, that) in [(a, b), (b, a)] {
+            for (&step, purpose) in this
+                .steps
+                .iter()
+                .zip(&machine.locations[this.location].registers)
+            {
+                let is_past =
+                    times[times.len() - 1] - times[step as usize] >= grid.ticks(purpose.constant);
+                let twin = that.steps.iter().position(|&other| other == step);
+                marks.push(twin.map_or(0, |twin| twin as u8 % 127 + 1) * 2 + u8::from(is_past));
+            }
+        }
+        (a.location, b.location, marks)
+    }
+}

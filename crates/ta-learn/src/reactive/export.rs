@@ -1,0 +1,331 @@
+//! From registers to named clocks.
+//!
+//! A register that is read needs one clock at every location that its step passes through on the
+//! way there: its *cone*. Two cones can share a clock unless they need different registers of one
+//! location, so naming the clocks is graph colouring. A cone that needs two registers of one
+//! location itself is part of a window that rotates. Such registers take turns with a pool of
+//! clocks, and their location is written once for each way in which they can stand.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use ta_core::{Automaton, BuildError, Clock, ClockSet, Constraint, Edge, Location};
+
+use super::{
+    machine::{EdgeId, LocationId, Machine, START, Side, Source, Target, Trigger},
+    runs::Runs,
+};
+use crate::tidy::Draft;
+
+/// The choices after which the colouring settles for the best so far.
+const COLOURING_STEPS: usize = 2000;
+
+type Register = (LocationId, usize);
+/// For each location, the register that a clock must hold there.
+type Cone = Vec<Option<usize>>;
+
+struct Naming<'m> {
+    machine: &'m Machine,
+    entries: Vec<Vec<EdgeId>>,
+    /// For each register, the first of its location that always holds the same step.
+    first: Vec<Vec<usize>>,
+    /// The clocks that keep their meaning, and the one that each register is read from.
+    clocks: Vec<Cone>,
+    read_from: FxHashMap<Register, usize>,
+    /// For each location, the registers that use the pool.
+    rotating: Vec<Vec<usize>>,
+}
+
+pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, BuildError> {
+    let naming = Naming::new(machine);
+    let fixed = naming.clocks.len();
+    // A location, with the clock of the pool that each of its rotating registers has.
+    let mut places: IndexSet<(LocationId, Vec<usize>), FxBuildHasher> = IndexSet::default();
+    places.insert((START, vec![0; naming.rotating[START].len()]));
+    let mut edges = Vec::new();
+    let mut next = 0;
+    while let Some((location, pool)) = places.get_index(next).cloned() {
+        let pooled = |register: usize| {
+            let first = naming.first[location][register];
+            naming.rotating[location]
+                .iter()
+                .position(|&other| other == first)
+                .map(|index| pool[index])
+        };
+        let clock = |register: usize| {
+            let own = naming
+                .read_from
+                .get(&(location, naming.first[location][register]));
+            Clock::new(
+                own.copied()
+                    .or(pooled(register).map(|clock| fixed + clock))
+                    .unwrap_or(0),
+            )
+        };
+        for id in machine.edges_from(location) {
+            let edge = &machine.edges[id];
+            let (Some(label), Some(target)) = (edge.label, &edge.target) else {
+                continue;
+            };
+            let sources = naming.rotating[target.location].iter().map(|&register| {
+                match target.sources[register] {
+                    Source::Register(from) => pooled(from),
+                    _ => None,
+                }
+            });
+            let kept: Vec<_> = sources.collect();
+            let with = |fresh: usize| {
+                (
+                    target.location,
+                    kept.iter()
+                        .map(|clock| clock.unwrap_or(fresh))
+                        .collect::<Vec<_>>(),
+                )
+            };
+            let free = |clock: &usize| !kept.contains(&Some(*clock));
+            let known = (0..=pool.len().max(kept.len()))
+                .filter(free)
+                .find(|&clock| places.contains(&with(clock)));
+            let fresh = known.or((0..).find(free)).unwrap_or(0);
+            let mut reset = naming.resets(target);
+            if kept.contains(&None) {
+                reset.insert(Clock::new(fixed + fresh));
+            }
+            let to = Location::new(places.insert_full(with(fresh)).0);
+            let guard = constraints(machine, id, clock).into_iter().collect();
+            edges.push(Edge::new(
+                Location::new(next),
+                runs.action(label),
+                guard,
+                reset,
+                to,
+            ));
+        }
+        next += 1;
+    }
+    let pool = places
+        .iter()
+        .flat_map(|(_, pool)| pool)
+        .max()
+        .map_or(0, |last| last + 1);
+    let mut labels: Vec<_> = (0..runs.labels()).collect();
+    labels.sort_by_key(|&label| (runs.input(label).unwrap_or(usize::MAX), runs.action(label)));
+    let mut draft = Draft {
+        name: String::new(),
+        actions: labels
+            .into_iter()
+            .map(|label| runs.action(label).clone())
+            .collect(),
+        clocks: vec![String::new(); fixed + pool],
+        locations: vec![String::new(); places.len()],
+        accepting: vec![true; places.len()],
+        initial: Location::new(0),
+        edges,
+    };
+    draft.rename();
+    draft.build()
+}
+
+/// The edge's guard, and that its step comes when it does among the timers.
+fn constraints(machine: &Machine, id: EdgeId, clock: impl Fn(usize) -> Clock) -> Vec<Constraint> {
+    let edge = &machine.edges[id];
+    let constraint = |register,
+                      Side {
+                          constant,
+                          strict,
+                          below,
+                      }| {
+        let upper = Constraint::upper(clock(register), constant, strict);
+        if below { upper } else { upper.negated() }
+    };
+    let mut constraints: Vec<_> = edge
+        .guard
+        .iter()
+        .map(|test| constraint(test.register, test.side))
+        .collect();
+    let own = match edge.trigger {
+        Trigger::Input(_) => usize::MAX,
+        Trigger::Timer { register, constant } => {
+            constraints.push(Constraint::lower(clock(register), constant, false));
+            machine.choice_of(id)
+        }
+    };
+    for (choice, register, constant) in machine.timers(edge.source) {
+        constraints.push(Constraint::upper(clock(register), constant, choice < own));
+    }
+    constraints
+}
+
+impl<'m> Naming<'m> {
+    fn new(machine: &'m Machine) -> Self {
+        let mut entries = vec![Vec::new(); machine.locations.len()];
+        for edge in machine.live_edges() {
+            if let Some(location) = machine.destination(edge) {
+                entries[location].push(edge);
+            }
+        }
+        let mut naming = Self {
+            machine,
+            entries,
+            first: machine
+                .locations
+                .iter()
+                .map(|location| vec![0; location.registers.len()])
+                .collect(),
+            clocks: Vec::new(),
+            read_from: FxHashMap::default(),
+            rotating: vec![Vec::new(); machine.locations.len()],
+        };
+        naming.part_registers();
+        let mut read = IndexSet::<Register, FxBuildHasher>::default();
+        for location in machine.live_locations() {
+            let tests = machine
+                .edges_from(location)
+                .flat_map(|edge| &machine.edges[edge].guard);
+            let registers = tests
+                .map(|test| test.register)
+                .chain(machine.timers(location).map(|timer| timer.1));
+            read.extend(registers.map(|register| (location, naming.first[location][register])));
+        }
+        let mut cones = Vec::new();
+        for register in read {
+            let members = naming.cone(register);
+            let mut cone = vec![None; machine.locations.len()];
+            if members
+                .iter()
+                .all(|&(location, register)| cone[location].replace(register).is_none())
+            {
+                cones.push((register, cone));
+                continue;
+            }
+            for (location, register) in members {
+                if !naming.rotating[location].contains(&register) {
+                    naming.rotating[location].push(register);
+                }
+            }
+        }
+        cones.retain(|((location, register), _)| !naming.rotating[*location].contains(register));
+        cones.sort_by_key(|(_, cone)| std::cmp::Reverse(cone.iter().flatten().count()));
+        naming.clocks = colour(&cones.iter().map(|(_, cone)| cone).collect::<Vec<_>>());
+        for (register, cone) in cones {
+            let covers = |clock: &Cone| {
+                cone.iter()
+                    .zip(clock)
+                    .all(|(needed, held)| needed.is_none() || needed == held)
+            };
+            naming.read_from.extend(
+                naming
+                    .clocks
+                    .iter()
+                    .position(covers)
+                    .map(|clock| (register, clock)),
+            );
+        }
+        naming
+    }
+
+    /// Where a register's step comes from on an edge, or `None` for the edge's own step.
+    fn origin(&self, edge: EdgeId, register: usize) -> Option<Register> {
+        let edge = &self.machine.edges[edge];
+        match edge.target.as_ref()?.sources[register] {
+            Source::Register(from) => Some((edge.source, self.first[edge.source][from])),
+            _ => None,
+        }
+    }
+
+    /// Starts from all registers of a location being equal, and parts those that some edge does.
+    fn part_registers(&mut self) {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for location in self.machine.live_locations() {
+                let equal = |a: usize, b: usize| {
+                    self.first[location][a] == self.first[location][b]
+                        && self.entries[location]
+                            .iter()
+                            .all(|&edge| self.origin(edge, a) == self.origin(edge, b))
+                };
+                let registers = 0..self.first[location].len();
+                let first: Vec<_> = registers
+                    .map(|b| (0..b).find(|&a| equal(a, b)).unwrap_or(b))
+                    .collect();
+                changed |= first != self.first[location];
+                self.first[location] = first;
+            }
+        }
+    }
+
+    fn cone(&self, register: Register) -> IndexSet<Register, FxBuildHasher> {
+        let mut cone = IndexSet::from_iter([register]);
+        let mut next = 0;
+        while let Some(&(location, register)) = cone.get_index(next) {
+            cone.extend(
+                self.entries[location]
+                    .iter()
+                    .filter_map(|&edge| self.origin(edge, register)),
+            );
+            next += 1;
+        }
+        cone
+    }
+
+    fn resets(&self, target: &Target) -> ClockSet {
+        let is_set = |cone: &Cone| {
+            cone[target.location].is_some_and(|register| target.sources[register] == Source::Now)
+        };
+        (0..self.clocks.len())
+            .filter(|&clock| is_set(&self.clocks[clock]))
+            .map(Clock::new)
+            .collect()
+    }
+}
+
+/// Few clocks that cover all the cones, by branch and bound. The first try is the greedy one.
+fn colour(cones: &[&Cone]) -> Vec<Cone> {
+    let mut best: Option<Vec<Cone>> = None;
+    let mut pending = vec![(0, Vec::<Cone>::new())];
+    let mut steps = 0;
+    while let Some((next, clocks)) = pending
+        .pop()
+        .filter(|_| best.is_none() || steps < COLOURING_STEPS)
+    {
+        steps += 1;
+        if best.as_ref().is_some_and(|best| best.len() <= clocks.len()) {
+            continue;
+        }
+        let is_covered = |cone: &Cone| {
+            clocks
+                .iter()
+                .any(|clock| cone.iter().zip(clock).all(|(a, b)| a.is_none() || a == b))
+        };
+        let Some(next) = (next..cones.len()).find(|&next| !is_covered(cones[next])) else {
+            best = Some(clocks);
+            continue;
+        };
+        let cone = cones[next];
+        pending.push((next + 1, [&clocks[..], std::slice::from_ref(cone)].concat()));
+        let shared = |clock: &Cone| {
+            cone.iter()
+                .zip(clock)
+                .filter(|(a, b)| a.is_some() && a == b)
+                .count()
+        };
+        let agrees = |clock: &Cone| {
+            cone.iter()
+                .zip(clock)
+                .all(|(a, b)| a.is_none() || b.is_none() || a == b)
+        };
+        let mut options: Vec<_> = (0..clocks.len())
+            .rev()
+            .filter(|&clock| agrees(&clocks[clock]))
+            .collect();
+        options.sort_by_key(|&clock| shared(&clocks[clock]));
+        for clock in options {
+            let mut joined = clocks.clone();
+            joined[clock]
+                .iter_mut()
+                .zip(cone)
+                .for_each(|(held, needed)| *held = held.or(*needed));
+            pending.push((next + 1, joined));
+        }
+    }
+    best.unwrap_or_default()
+}

@@ -1,0 +1,113 @@
+//! The learner's time: whole ticks, and the small delays that keep the steps of a run apart.
+
+use ta_core::{Overflow, Time};
+
+pub(super) type Ticks = i128;
+
+/// The ticks in a unit where the system's clock sets no limit. Decimal, so that runs read well.
+const FINEST: Ticks = 1_000_000_000;
+
+/// Sums of a few timestamps stay in range.
+const LATEST: Ticks = 1 << 120;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Grid {
+    /// The ticks in one unit of time.
+    pub unit: Ticks,
+    /// The least delay that keeps two steps apart, or 0 while steps may coincide.
+    spacing: Ticks,
+}
+
+impl Grid {
+    /// `resolution` is one over a whole number.
+    pub fn new(resolution: Option<Time>) -> Self {
+        let steps = resolution.map_or(FINEST, Time::denominator);
+        let unit = if steps % FINEST == 0 { FINEST } else { steps };
+        Self { unit, spacing: 0 }
+    }
+
+    /// From now on steps are kept apart, so that an instant tells which step it counts from. A
+    /// thousand of them must fit in one unit, so a coarser clock does without.
+    pub fn spread(&mut self) {
+        if self.unit >= 1000 {
+            self.spacing = (self.unit / 10_000).clamp(1, 1000);
+        }
+    }
+
+    /// The delay before a step that need not wait. It varies, so that few spans are equally long.
+    pub fn gap(&self, step: usize) -> Ticks {
+        self.spacing + scatter(step, self.spacing)
+    }
+
+    /// How far a step stays from a bound: less than half of any gap.
+    pub fn margin(&self, step: usize) -> Ticks {
+        self.spacing / 4 + scatter(!step, self.spacing / 4)
+    }
+
+    pub fn ticks(&self, units: i64) -> Ticks {
+        Ticks::from(units) * self.unit
+    }
+
+    /// The whole units that these ticks are, if they are.
+    pub fn units(&self, ticks: Ticks) -> Option<i64> {
+        let whole = (ticks % self.unit == 0).then_some(ticks / self.unit)?;
+        whole.try_into().ok()
+    }
+
+    pub fn time(&self, ticks: Ticks) -> Time {
+        Time::ratio(ticks, self.unit).unwrap_or_default()
+    }
+
+    /// The instants as ticks, or `None` if one lies between two ticks.
+    pub fn place(&self, instants: &[Time]) -> Result<Option<Vec<Ticks>>, Overflow> {
+        if instants.iter().any(|at| self.unit % at.denominator() != 0) {
+            return Ok(None);
+        }
+        let ticks = |at: &Time| checked(at.numerator(), self.unit / at.denominator(), 0);
+        instants
+            .iter()
+            .map(ticks)
+            .collect::<Result<_, _>>()
+            .map(Some)
+    }
+
+    /// Ticks that no timed automaton tells from the instants, or `None` if a unit has too few.
+    pub fn respace(&self, instants: &[Time]) -> Result<Option<Vec<Ticks>>, Overflow> {
+        let mut fractions: Vec<_> = instants.iter().map(|at| at.fraction()).collect();
+        fractions.sort_unstable();
+        fractions.dedup();
+        let room = self.unit / fractions.len() as Ticks;
+        let ticks = |at: &Time| {
+            let rank = fractions.partition_point(|&other| other < at.fraction());
+            checked(at.floor(), self.unit, rank as Ticks * room)
+        };
+        (room > 0)
+            .then(|| instants.iter().map(ticks).collect())
+            .transpose()
+    }
+}
+
+fn checked(count: Ticks, size: Ticks, rest: Ticks) -> Result<Ticks, Overflow> {
+    let ticks = count.checked_mul(size).filter(|&ticks| ticks < LATEST);
+    ticks
+        .map(|ticks| ticks + rest)
+        .ok_or_else(Overflow::default)
+}
+
+/// A number below `range` that looks unrelated to its neighbours', by Fibonacci hashing.
+fn scatter(step: usize, range: Ticks) -> Ticks {
+    let step = step as u64;
+    let hash = step
+        .wrapping_mul(step ^ 0x5555)
+        .wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (Ticks::from(hash >> 32) * range) >> 32
+}
+
+/// The zeros that a number ends in, with half a point for a final 5. People choose round timeouts.
+pub(super) fn roundness(mut number: i64) -> u32 {
+    let mut points = 0;
+    while number != 0 && number % 10 == 0 {
+        (number, points) = (number / 10, points + 2);
+    }
+    points + u32::from(number % 10 == 5)
+}

@@ -1,0 +1,417 @@
+//! The hypothesis: a Mealy machine whose locations remember when some earlier steps happened.
+//!
+//! Clocks have no names here. A location has *registers*, each holding a step of the run, and an
+//! edge says where each register of its target gets its step from.
+
+use smallvec::SmallVec;
+
+use super::{
+    grid::{Grid, Ticks},
+    runs::{Label, RunId, Runs},
+};
+
+pub(super) type LocationId = usize;
+pub(super) type EdgeId = usize;
+pub(super) const START: LocationId = 0;
+
+/// The step in each register, where step 0 is the start of the run.
+pub(super) type Steps = SmallVec<[u32; 8]>;
+pub(super) type Sources = SmallVec<[Source; 4]>;
+
+/// Added to a register's number, in place of a step, when its source is undecided.
+const UNDECIDED: u32 = 1 << 31;
+/// In place of a step that cannot be told.
+const OPAQUE: u32 = u32::MAX;
+
+/// Where a register of an edge's target gets its step from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
+    Now,
+    Register(usize),
+    /// On trial only: a step that no register holds yet, for runs that take the edge after `at`.
+    Step {
+        step: u32,
+        at: u32,
+    },
+    /// On trial only.
+    Undecided,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Target {
+    pub location: LocationId,
+    pub sources: Sources,
+}
+
+/// One side of a constant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Side {
+    pub constant: i64,
+    /// Whether the sides are `<` and `>=`, and not `<=` and `>`.
+    pub strict: bool,
+    pub below: bool,
+}
+
+impl Side {
+    /// The first age that is not below.
+    pub fn turn(self, grid: &Grid) -> Ticks {
+        grid.ticks(self.constant) + Ticks::from(!self.strict)
+    }
+
+    pub fn holds(self, age: Ticks, grid: &Grid) -> bool {
+        (age < self.turn(grid)) == self.below
+    }
+
+    pub fn other(self) -> Self {
+        Self {
+            below: !self.below,
+            ..self
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Test {
+    pub register: usize,
+    pub side: Side,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trigger {
+    Input(usize),
+    /// The register's age reaches the constant.
+    Timer {
+        register: usize,
+        constant: i64,
+    },
+}
+
+/// The edges of one trigger. Their guards are the paths of a decision tree, so exactly one holds.
+#[derive(Debug, Clone)]
+pub(super) struct Choice {
+    pub trigger: Trigger,
+    pub edges: SmallVec<[EdgeId; 4]>,
+}
+
+/// A run after `at` steps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Visit {
+    pub run: RunId,
+    pub at: usize,
+}
+
+/// What a register was made for. It guides guesses, and has no other meaning.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Purpose {
+    pub constant: i64,
+    /// The event that set it, or `None` for the start.
+    pub origin: Option<Label>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Location {
+    pub registers: Vec<Purpose>,
+    /// One for each input, and then the timers. Of two that are due, the first fires.
+    pub choices: Vec<Choice>,
+    /// The visit that defines it, or `None` once it is gone.
+    pub home: Option<Visit>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Edge {
+    pub source: LocationId,
+    pub trigger: Trigger,
+    pub guard: Vec<Test>,
+    pub label: Option<Label>,
+    pub target: Option<Target>,
+    /// The visit that gave it its label.
+    pub home: Option<Visit>,
+}
+
+/// How a run departs from the hypothesis.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fault {
+    /// The edge has another output.
+    Output(EdgeId),
+    /// This edge's timer does not fire.
+    Missing(EdgeId),
+    /// An output comes when no timer is due.
+    Unexpected,
+    /// This edge's timer had run out before its location was entered.
+    Overdue(EdgeId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    Right,
+    Wrong(Fault),
+    /// The run goes on where the hypothesis does not, for now.
+    Stuck(EdgeId),
+    /// It reads this register of the target on trial, whose source is undecided.
+    Needs(usize),
+}
+
+/// Where a run stands.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Position {
+    pub at: usize,
+    pub location: LocationId,
+    pub steps: Steps,
+}
+
+impl Position {
+    pub fn enter(&mut self, target: &Target) {
+        let at = self.at as u32;
+        let step = |(register, source): (usize, &Source)| match *source {
+            Source::Now => at + 1,
+            Source::Register(from) => self.steps[from],
+            Source::Step { step, at: there } if there == at => step,
+            Source::Step { .. } => OPAQUE,
+            Source::Undecided => UNDECIDED + register as u32,
+        };
+        self.steps = target.sources.iter().enumerate().map(step).collect();
+        self.location = target.location;
+        self.at += 1;
+    }
+
+    fn since(&self, register: usize, times: &[Ticks]) -> Result<Ticks, Unread> {
+        let step = self.steps[register];
+        times.get(step as usize).copied().ok_or(Unread(step))
+    }
+}
+
+/// A register that holds no step.
+#[derive(Debug)]
+pub(super) struct Unread(u32);
+
+#[derive(Debug, Clone)]
+pub(super) struct Machine {
+    pub inputs: usize,
+    pub locations: Vec<Location>,
+    /// Only those that a location lists are in use.
+    pub edges: Vec<Edge>,
+}
+
+impl Machine {
+    pub fn new(inputs: usize) -> Self {
+        Self {
+            inputs,
+            locations: Vec::new(),
+            edges: Vec::new(),
+        }
+    }
+
+    pub fn add_location(&mut self, home: Visit) -> LocationId {
+        let location = self.locations.len();
+        self.locations.push(Location {
+            registers: Vec::new(),
+            choices: Vec::new(),
+            home: Some(home),
+        });
+        for input in 0..self.inputs {
+            self.add_choice(location, Trigger::Input(input));
+        }
+        location
+    }
+
+    /// Timers are kept shortest first. Systems differ in which wins a tie, and a test can tell.
+    pub fn add_choice(&mut self, source: LocationId, trigger: Trigger) -> EdgeId {
+        let edge = self.edges.len();
+        self.edges.push(Edge {
+            source,
+            trigger,
+            guard: Vec::new(),
+            label: None,
+            target: None,
+            home: None,
+        });
+        let length = |trigger| match trigger {
+            Trigger::Input(_) => -1,
+            Trigger::Timer { constant, .. } => constant,
+        };
+        let choices = &mut self.locations[source].choices;
+        let place = choices.partition_point(|other| length(other.trigger) <= length(trigger));
+        choices.insert(
+            place,
+            Choice {
+                trigger,
+                edges: [edge].into_iter().collect(),
+            },
+        );
+        edge
+    }
+
+    pub fn live_locations(&self) -> impl DoubleEndedIterator<Item = LocationId> + '_ {
+        (0..self.locations.len()).filter(|&location| self.locations[location].home.is_some())
+    }
+
+    pub fn edges_from(&self, location: LocationId) -> impl Iterator<Item = EdgeId> + '_ {
+        let choices = self.locations[location].choices.iter();
+        choices.flat_map(|choice| choice.edges.iter().copied())
+    }
+
+    pub fn live_edges(&self) -> impl Iterator<Item = EdgeId> + '_ {
+        self.live_locations()
+            .flat_map(|location| self.edges_from(location))
+    }
+
+    pub fn is_live(&self, edge: EdgeId) -> bool {
+        self.edges_from(self.edges[edge].source)
+            .any(|other| other == edge)
+    }
+
+    pub fn destination(&self, edge: EdgeId) -> Option<LocationId> {
+        self.edges[edge]
+            .target
+            .as_ref()
+            .map(|target| target.location)
+    }
+
+    pub fn entries(&self, location: LocationId) -> Vec<EdgeId> {
+        self.live_edges()
+            .filter(|&edge| self.destination(edge) == Some(location))
+            .collect()
+    }
+
+    /// The position of an edge's choice among its source's.
+    pub fn choice_of(&self, edge: EdgeId) -> usize {
+        let mut choices = self.locations[self.edges[edge].source].choices.iter();
+        choices
+            .position(|choice| choice.edges.contains(&edge))
+            .expect("the edge is in use")
+    }
+
+    /// Each timer's position among the choices, its register and its constant.
+    pub fn timers(&self, location: LocationId) -> impl Iterator<Item = (usize, usize, i64)> + '_ {
+        let choices = self.locations[location].choices.iter().enumerate();
+        choices
+            .skip(self.inputs)
+            .filter_map(|(index, choice)| match choice.trigger {
+                Trigger::Timer { register, constant } => Some((index, register, constant)),
+                Trigger::Input(_) => None,
+            })
+    }
+
+    pub fn start(&self) -> Position {
+        let steps = self.locations[START].registers.iter().map(|_| 0).collect();
+        Position {
+            at: 0,
+            location: START,
+            steps,
+        }
+    }
+
+    /// Where these edges lead. Each has a target.
+    pub fn after(&self, edges: &[EdgeId]) -> Position {
+        let mut position = self.start();
+        for target in edges
+            .iter()
+            .filter_map(|&edge| self.edges[edge].target.as_ref())
+        {
+            position.enter(target);
+        }
+        position
+    }
+
+    /// When the next timer is due, and its choice.
+    pub fn due(
+        &self,
+        position: &Position,
+        times: &[Ticks],
+        grid: &Grid,
+    ) -> Result<Option<(Ticks, usize)>, Unread> {
+        let mut first: Option<(Ticks, usize)> = None;
+        for (choice, register, constant) in self.timers(position.location) {
+            let due = position.since(register, times)? + grid.ticks(constant);
+            if first.is_none_or(|(earlier, _)| due < earlier) {
+                first = Some((due, choice));
+            }
+        }
+        Ok(first)
+    }
+
+    /// The edge of this choice whose guard holds at this time.
+    pub fn select(
+        &self,
+        position: &Position,
+        choice: usize,
+        times: &[Ticks],
+        now: Ticks,
+        grid: &Grid,
+    ) -> Result<EdgeId, Unread> {
+        let edges = &self.locations[position.location].choices[choice].edges;
+        let (&last, others) = edges.split_last().expect("a choice has an edge");
+        'edges: for &edge in others {
+            for test in &self.edges[edge].guard {
+                if !test
+                    .side
+                    .holds(now - position.since(test.register, times)?, grid)
+                {
+                    continue 'edges;
+                }
+            }
+            return Ok(edge);
+        }
+        Ok(last)
+    }
+
+    /// Takes the run's steps from the position on for as long as they fit, and shows each edge.
+    pub fn follow(
+        &self,
+        runs: &Runs<'_>,
+        run: RunId,
+        position: &mut Position,
+        mut taken: impl FnMut(EdgeId),
+    ) -> Ending {
+        loop {
+            let edge = match self.next(runs, run, position) {
+                Ok(Ok(edge)) => edge,
+                Ok(Err(ending)) => return ending,
+                Err(Unread(OPAQUE)) => return Ending::Right,
+                Err(Unread(marked)) => return Ending::Needs((marked - UNDECIDED) as usize),
+            };
+            let Edge { label, target, .. } = &self.edges[edge];
+            if label.is_some_and(|label| label != runs[run].labels[position.at]) {
+                return Ending::Wrong(Fault::Output(edge));
+            }
+            let Some(target) = target else {
+                return Ending::Stuck(edge);
+            };
+            taken(edge);
+            position.enter(target);
+        }
+    }
+
+    fn next(
+        &self,
+        runs: &Runs<'_>,
+        run: RunId,
+        position: &Position,
+    ) -> Result<Result<EdgeId, Ending>, Unread> {
+        let (grid, run, at) = (&runs.grid, &runs[run], position.at);
+        let times = &run.times;
+        let step = run
+            .labels
+            .get(at)
+            .map(|&label| (runs.input(label), times[at + 1]));
+        let select = |choice, now| self.select(position, choice, times, now, grid);
+        if let Some((due, choice)) = self.due(position, times, grid)? {
+            if due < times[at] {
+                return Ok(Err(Ending::Wrong(Fault::Overdue(select(choice, due)?))));
+            }
+            let missed = match step {
+                Some((None, time)) if time == due => return Ok(Ok(select(choice, due)?)),
+                Some((_, time)) => due <= time,
+                None => run.quiet.is_some_and(|quiet| due <= quiet),
+            };
+            if missed {
+                return Ok(Err(Ending::Wrong(Fault::Missing(select(choice, due)?))));
+            }
+        }
+        Ok(match step {
+            Some((Some(input), time)) => Ok(select(input, time)?),
+            Some((None, _)) => Err(Ending::Wrong(Fault::Unexpected)),
+            None => Err(Ending::Right),
+        })
+    }
+}

@@ -1,0 +1,279 @@
+//! A path of the hypothesis, and the timestamps that drive it: a system of difference constraints.
+
+use super::{
+    grid::{Grid, Ticks},
+    machine::{EdgeId, Machine, Position, Side, Trigger},
+    runs::Plan,
+};
+
+/// The time from step `since` to step `step` is on this side of a constant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Span {
+    pub since: usize,
+    pub step: usize,
+    pub side: Side,
+}
+
+impl Span {
+    pub fn holds(&self, times: &[Ticks], grid: &Grid) -> bool {
+        self.side.holds(times[self.step] - times[self.since], grid)
+    }
+}
+
+/// `times[to] >= times[from] + least`, and by `room` more if that can be had.
+#[derive(Debug, Clone, Copy)]
+struct Gap {
+    from: usize,
+    to: usize,
+    least: Ticks,
+    room: Ticks,
+}
+
+/// How much room a schedule leaves, in the order in which that is tried.
+#[derive(Clone, Copy)]
+enum Room {
+    Everywhere,
+    BetweenSteps,
+    Nowhere,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Path {
+    grid: Grid,
+    /// The input of each step, or `None` for an output that comes by itself.
+    inputs: Vec<Option<usize>>,
+    /// The edges of all steps, or of all but a last one that has none.
+    pub edges: Vec<EdgeId>,
+    /// Where it stands after the last edge that has a target.
+    pub position: Position,
+    gaps: Vec<Gap>,
+}
+
+impl Path {
+    pub fn new(machine: &Machine, grid: Grid, edges: &[EdgeId]) -> Self {
+        let mut path = Self {
+            grid,
+            inputs: Vec::new(),
+            edges: Vec::new(),
+            position: machine.start(),
+            gaps: Vec::new(),
+        };
+        for &edge in edges {
+            path.push(machine, edge);
+        }
+        path
+    }
+
+    pub fn len(&self) -> usize {
+        self.inputs.len()
+    }
+
+    pub fn is_input(&self, step: usize) -> bool {
+        step > 0 && self.inputs[step - 1].is_some()
+    }
+
+    pub fn push(&mut self, machine: &Machine, edge: EdgeId) {
+        self.push_trigger(machine, edge);
+        for test in &machine.edges[edge].guard {
+            let since = self.position.steps[test.register] as usize;
+            self.require(Span {
+                since,
+                step: self.len(),
+                side: test.side,
+            });
+        }
+        self.edges.push(edge);
+        if let Some(target) = &machine.edges[edge].target {
+            self.position.enter(target);
+        }
+    }
+
+    /// Adds the step of an edge without its guard.
+    pub fn push_trigger(&mut self, machine: &Machine, edge: EdgeId) {
+        match machine.edges[edge].trigger {
+            Trigger::Input(input) => self.push_step(machine, Some(input), usize::MAX),
+            Trigger::Timer { register, constant } => {
+                let since = self.position.steps[register] as usize;
+                self.push_step(machine, None, machine.choice_of(edge));
+                self.fix(since, self.len(), self.grid.ticks(constant));
+            }
+        }
+    }
+
+    /// Adds an output that comes so long after a step, and before any timer of the hypothesis.
+    pub fn push_output(&mut self, machine: &Machine, since: usize, after: Ticks) {
+        self.push_step(machine, None, usize::MAX);
+        self.fix(since, self.len(), after);
+    }
+
+    /// Adds a step before the timers of earlier choices than this are due, and no later than the rest.
+    fn push_step(&mut self, machine: &Machine, input: Option<usize>, choice: usize) {
+        self.inputs.push(input);
+        let step = self.len();
+        let room = input.map_or(0, |_| self.grid.gap(step));
+        self.gaps.push(Gap {
+            from: step - 1,
+            to: step,
+            least: 0,
+            room,
+        });
+        for (other, register, constant) in machine.timers(self.position.location) {
+            if other != choice {
+                let side = Side {
+                    constant,
+                    strict: other < choice,
+                    below: true,
+                };
+                self.require(Span {
+                    since: self.position.steps[register] as usize,
+                    step,
+                    side,
+                });
+            }
+        }
+    }
+
+    pub fn require(&mut self, Span { since, step, side }: Span) {
+        let (turn, room) = (side.turn(&self.grid), self.grid.margin(step));
+        // A span that outputs alone make up has one length, which may be the bound itself.
+        let fixed = !self.is_input(step) && self.anchor(step) == self.anchor(since);
+        let room = if fixed { 0 } else { room };
+        self.gaps.push(match side.below {
+            true => Gap {
+                from: step,
+                to: since,
+                least: 1 - turn,
+                room,
+            },
+            false => Gap {
+                from: since,
+                to: step,
+                least: turn,
+                room,
+            },
+        });
+    }
+
+    /// The last input at or before the step, or the start.
+    fn anchor(&self, step: usize) -> usize {
+        self.inputs[..step]
+            .iter()
+            .rposition(Option::is_some)
+            .map_or(0, |index| index + 1)
+    }
+
+    pub fn at_least(&mut self, from: usize, to: usize, least: Ticks) {
+        self.gaps.push(Gap {
+            from,
+            to,
+            least,
+            room: 0,
+        });
+    }
+
+    pub fn fix(&mut self, from: usize, to: usize, length: Ticks) {
+        self.at_least(from, to, length);
+        self.at_least(to, from, -length);
+    }
+
+    /// Keeps what `add` requires if the path is still possible, and tells whether it is.
+    pub fn try_with(&mut self, add: impl FnOnce(&mut Self)) -> bool {
+        let before = self.gaps.len();
+        add(self);
+        let possible = self.is_possible();
+        if !possible {
+            self.gaps.truncate(before);
+        }
+        possible
+    }
+
+    pub fn is_possible(&self) -> bool {
+        self.no_earlier_than(vec![0; self.len() + 1]).is_some()
+    }
+
+    pub fn admits(&self, times: &[Ticks]) -> bool {
+        self.gaps
+            .iter()
+            .all(|gap| times[gap.to] >= times[gap.from] + gap.least)
+    }
+
+    /// The earliest schedule, with room between the steps and beside the bounds if there is any.
+    pub fn earliest(&self) -> Option<Vec<Ticks>> {
+        self.loosened(&vec![0; self.len() + 1])
+    }
+
+    /// As [`earliest`](Self::earliest), with no step before these times.
+    pub fn loosened(&self, floor: &[Ticks]) -> Option<Vec<Ticks>> {
+        let tight = self.no_earlier_than(floor.to_vec())?;
+        let roomy = [Room::Everywhere, Room::BetweenSteps].into_iter();
+        let mut roomy = roomy.filter_map(|room| self.raise(tight.clone(), room, true));
+        Some(roomy.next().unwrap_or_else(|| tight.clone()))
+    }
+
+    /// The earliest schedule with no step before these times, and no room.
+    pub fn no_earlier_than(&self, floor: Vec<Ticks>) -> Option<Vec<Ticks>> {
+        self.raise(floor, Room::Nowhere, true)
+    }
+
+    /// The earliest schedule in which the wait before a step is about as long as it can be, up to
+    /// `horizon`. `None` if that is no longer than in the earliest schedule.
+    pub fn stretched(&self, step: usize, horizon: Ticks) -> Option<Vec<Ticks>> {
+        const LONG_AGO: Ticks = Ticks::MIN / 2;
+        let earliest = self.earliest()?;
+        let mut floor = vec![LONG_AGO; self.len() + 1];
+        floor[step] = 0;
+        let rooms = [Room::Everywhere, Room::BetweenSteps, Room::Nowhere];
+        let relative = rooms
+            .into_iter()
+            .find_map(|room| self.raise(floor.clone(), room, false))?;
+        let wait = horizon.min(-relative[step - 1] - self.grid.gap(0));
+        let wait = wait
+            + if wait == horizon {
+                self.grid.gap(step)
+            } else {
+                0
+            };
+        if wait < earliest[step] - earliest[step - 1] + self.grid.unit / 2 {
+            return None;
+        }
+        let mut path = self.clone();
+        path.at_least(step - 1, step, wait);
+        path.earliest().or_else(|| {
+            path.gaps.last_mut()?.least -= self.grid.gap(step);
+            path.earliest()
+        })
+    }
+
+    /// Bellman-Ford for the least solution. Sweeps go both ways, so that most paths take two.
+    fn raise(&self, mut times: Vec<Ticks>, room: Room, start_is_fixed: bool) -> Option<Vec<Ticks>> {
+        for _ in 0..self.len() + 2 {
+            let mut changed = false;
+            for gap in self.gaps.iter().chain(self.gaps.iter().rev()) {
+                let room = match room {
+                    Room::Everywhere => gap.room,
+                    Room::BetweenSteps if gap.least == 0 && gap.from < gap.to => gap.room,
+                    _ => 0,
+                };
+                let least = times[gap.from] + gap.least + room;
+                if times[gap.to] < least {
+                    (times[gap.to], changed) = (least, true);
+                }
+            }
+            if start_is_fixed && times[0] > 0 {
+                return None;
+            }
+            if !changed {
+                return Some(times);
+            }
+        }
+        None
+    }
+
+    pub fn plan(&self, times: &[Ticks]) -> Plan {
+        let mut plan = Plan::default();
+        for (&input, &time) in self.inputs.iter().zip(&times[1..]) {
+            plan.push(input, time);
+        }
+        plan
+    }
+}

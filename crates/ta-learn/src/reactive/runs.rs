@@ -1,0 +1,260 @@
+//! Everything that the system has done. It outlives every hypothesis.
+
+use std::{collections::BTreeSet, ops::Index};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use ta_core::{Action, Event, MAX_CONSTANT, Time, TimedWord};
+use ta_teacher::{Script, Trace};
+
+use super::grid::{Grid, Ticks};
+use crate::oracle::{Halt, Player, Settings};
+
+pub(super) type RunId = usize;
+/// An event, by its position among those seen.
+pub(super) type Label = usize;
+
+pub(super) struct Run {
+    pub labels: Vec<Label>,
+    /// The start, which is zero, and then the time of each step.
+    pub times: Vec<Ticks>,
+    /// No output came after the last step, up to and including this time.
+    pub quiet: Option<Ticks>,
+    /// For each prefix, its node in the tree of all runs without their times.
+    pub nodes: Vec<u32>,
+}
+
+/// A [`Script`] in the learner's terms.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Plan {
+    /// Each input with its time.
+    inputs: Vec<(usize, Ticks)>,
+    /// The end of the last wait.
+    until: Ticks,
+    /// The outputs that are expected by themselves: after the last input, and in all.
+    last_outputs: usize,
+    outputs: usize,
+}
+
+/// The outputs by which a run may exceed its plan before it is of no more use.
+const SPARE_OUTPUTS: usize = 4;
+
+impl Plan {
+    /// Adds an input, or with `None` a wait for one output.
+    pub fn push(&mut self, input: Option<usize>, time: Ticks) {
+        self.until = time;
+        match input {
+            Some(input) => {
+                self.inputs.push((input, time));
+                self.last_outputs = 0;
+            }
+            None => {
+                self.last_outputs += 1;
+                self.outputs += 1;
+            }
+        }
+    }
+
+    /// The time of the last step.
+    pub fn end(&self) -> Ticks {
+        self.until
+    }
+}
+
+pub(super) struct Runs<'a> {
+    pub player: &'a mut dyn Player,
+    pub settings: &'a Settings,
+    pub grid: Grid,
+    /// The constants of all cuts and timers.
+    pub constants: BTreeSet<i64>,
+    /// Whether an output has ever come by itself.
+    pub spontaneous: bool,
+    runs: Vec<Run>,
+    played: FxHashMap<Plan, RunId>,
+    actions: IndexSet<Action, FxBuildHasher>,
+    /// The input of each label.
+    inputs: Vec<Option<usize>>,
+    tree: FxHashMap<(u32, Label), u32>,
+    bytes: usize,
+}
+
+impl Index<RunId> for Runs<'_> {
+    type Output = Run;
+
+    fn index(&self, run: RunId) -> &Run {
+        &self.runs[run]
+    }
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(player: &'a mut dyn Player, settings: &'a Settings) -> Self {
+        Self {
+            player,
+            settings,
+            grid: Grid::new(settings.hints.resolution),
+            constants: BTreeSet::new(),
+            spontaneous: false,
+            runs: Vec::new(),
+            played: FxHashMap::default(),
+            actions: IndexSet::default(),
+            inputs: Vec::new(),
+            tree: FxHashMap::default(),
+            bytes: 0,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.runs.len()
+    }
+
+    /// The input of an event, or `None` for an output that comes by itself.
+    pub fn input(&self, label: Label) -> Option<usize> {
+        self.inputs[label]
+    }
+
+    pub fn action(&self, label: Label) -> &Action {
+        &self.actions[label]
+    }
+
+    pub fn labels(&self) -> usize {
+        self.actions.len()
+    }
+
+    /// The node of the runs that go on from this one with this event, if there are any.
+    pub fn child(&self, node: u32, label: Label) -> Option<u32> {
+        self.tree.get(&(node, label)).copied()
+    }
+
+    pub fn knows(&self, plan: &Plan) -> bool {
+        self.played.contains_key(plan)
+    }
+
+    pub fn add_constant(&mut self, constant: i64) -> Result<(), Halt> {
+        if constant > MAX_CONSTANT {
+            return Err(Halt::Unsupported(format!(
+                "the system has a timeout of {constant} units, past the limit of {MAX_CONSTANT}"
+            )));
+        }
+        self.constants.insert(constant);
+        self.grid.spread();
+        Ok(())
+    }
+
+    /// A wait that is probably longer than every timeout, or `None` while time has not mattered.
+    pub fn horizon(&self) -> Option<Ticks> {
+        let largest = *self.constants.last()?;
+        let stated = self.settings.hints.ceiling.map(|c| c as i64);
+        let units = stated.filter(|&c| c >= largest).unwrap_or(2 * largest);
+        Some(self.grid.ticks(units + 1))
+    }
+
+    /// Plays those of the plans that are new, in one batch.
+    pub fn play(&mut self, plans: &[Plan]) -> Result<Vec<RunId>, Halt> {
+        let fresh: IndexSet<_, FxBuildHasher> = plans.iter().filter(|p| !self.knows(p)).collect();
+        let scripts: Vec<_> = fresh.iter().map(|plan| self.script(plan)).collect();
+        for (plan, trace) in fresh.into_iter().zip(self.player.play_all(&scripts)?) {
+            let times = self.grid.place(&instants(&trace)?)?;
+            let run = self.record(&trace, times.ok_or_else(|| not_whole(&trace.word))?)?;
+            self.played.insert(plan.clone(), run);
+        }
+        Ok(plans.iter().map(|plan| self.played[plan]).collect())
+    }
+
+    pub fn add_counterexample(&mut self, trace: &Trace) -> Result<RunId, Halt> {
+        let instants = instants(trace)?;
+        let times = match self.grid.place(&instants)? {
+            Some(times) => Some(times),
+            None => self.grid.respace(&instants)?,
+        };
+        let too_fine = || {
+            let word = &trace.word;
+            Halt::Unsupported(format!("the run {word} is too fine for the system's clock"))
+        };
+        self.record(trace, times.ok_or_else(too_fine)?)
+    }
+
+    fn script(&self, plan: &Plan) -> Script {
+        let (mut inputs, mut now) = (TimedWord::new(), 0);
+        for &(input, time) in &plan.inputs {
+            inputs.push(&self.settings.actions[input], self.grid.time(time - now));
+            now = time;
+        }
+        Script::new(inputs)
+            .listen(self.grid.time(plan.until - now), plan.last_outputs)
+            .max_outputs(plan.outputs + SPARE_OUTPUTS)
+    }
+
+    fn record(&mut self, trace: &Trace, mut times: Vec<Ticks>) -> Result<RunId, Halt> {
+        let quiet = trace.silence.and_then(|_| times.pop());
+        let (mut labels, mut nodes, mut node) = (Vec::new(), vec![0], 0);
+        for step in &trace.word {
+            let label = self.label(&step.action)?;
+            let fresh = self.tree.len() as u32 + 1;
+            node = *self.tree.entry((node, label)).or_insert(fresh);
+            labels.push(label);
+            nodes.push(node);
+        }
+        // The run, its plan, its part of the tree, and its route in the hypothesis.
+        self.bytes += 256 + 96 * labels.len();
+        if (self.settings.memory_limit).is_some_and(|limit| self.bytes > limit) {
+            return Err(self.player.out_of_memory());
+        }
+        self.runs.push(Run {
+            labels,
+            times,
+            quiet,
+            nodes,
+        });
+        Ok(self.runs.len() - 1)
+    }
+
+    fn label(&mut self, action: &Action) -> Result<Label, Halt> {
+        if let Some(label) = self.actions.get_index_of(action) {
+            return Ok(label);
+        }
+        let unknown = || Halt::Unsupported(format!("a run has the unknown event {action:?}"));
+        let event = Event::parse(action).ok_or_else(unknown)?;
+        let position = |name| {
+            self.settings
+                .actions
+                .iter()
+                .position(|input| *input == name)
+        };
+        let input = event.input().map(|name| position(name).ok_or_else(unknown));
+        self.inputs.push(input.transpose()?);
+        self.spontaneous |= event.input().is_none();
+        Ok(self.actions.insert_full(action.clone()).0)
+    }
+
+    /// The first steps of a run, for a message.
+    pub fn word(&self, run: RunId, steps: usize) -> TimedWord {
+        let Run { labels, times, .. } = &self[run];
+        let mut word = TimedWord::new();
+        for (&label, pair) in labels.iter().zip(times.windows(2)).take(steps) {
+            word.push(self.action(label), self.grid.time(pair[1] - pair[0]));
+        }
+        word
+    }
+}
+
+/// The start, the time of each step, and the end of any silence.
+fn instants(trace: &Trace) -> Result<Vec<Time>, Halt> {
+    let (mut instants, mut now) = (vec![Time::ZERO], Time::ZERO);
+    for delay in trace
+        .word
+        .iter()
+        .map(|step| step.delay)
+        .chain(trace.silence)
+    {
+        now = now.checked_add(delay)?;
+        instants.push(now);
+    }
+    Ok(instants)
+}
+
+pub(super) fn not_whole(word: &TimedWord) -> Halt {
+    Halt::Unsupported(format!(
+        "in the run {word}, an output comes by itself at no whole number of time units after any \
+         earlier step; choose a unit in which every timeout is whole"
+    ))
+}
