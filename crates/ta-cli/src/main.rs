@@ -5,6 +5,7 @@ mod files;
 mod inspect;
 mod learn;
 mod questions;
+mod mock;
 mod rewrite;
 mod status;
 mod units;
@@ -54,6 +55,8 @@ enum Command {
     Minimize(rewrite::MinimizeArgs),
     /// Print accepted, rejected or boundary words of a model, to test against
     Sample(inspect::SampleArgs),
+    /// Stand in for the system of a reactive model, by the teacher protocol
+    Mock(mock::MockArgs),
 }
 
 /// Says what is missing from `ta learn python3 teacher.py`.
@@ -83,6 +86,7 @@ fn main() -> ExitCode {
         Command::Run(args) => inspect::run(&args),
         Command::Convert(args) => rewrite::convert(&args),
         Command::Minimize(args) => rewrite::minimize(&args),
+        Command::Mock(args) => mock::mock(&args),
         Command::Sample(args) => inspect::sample(&args),
     };
     let status = status.unwrap_or_else(|failure| {

@@ -60,7 +60,7 @@ pub use ta_teacher::{AdapterError, SansIo, SansIoAdapter, questions};
 pub use ta_teacher::{
     Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
     EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,
-    JournaledError, ModelTeacher, NotReactive, Parallel, ProcessBuilder, ProcessError,
+    JournaledError, Mock, ModelTeacher, NotReactive, Parallel, ProcessBuilder, ProcessError,
     ProcessTeacher, Reactive, ReactiveModel, ReactiveProcess, ReactiveSystem, ReactiveTeacher,
     ResetOracle, RunError, Sampler, Script, System, SystemError, SystemTeacher, Teacher,
     TestReport, Testing, TestingError, Timescale, TimescaleError, TooFine, Trace, Verdict, Vote,

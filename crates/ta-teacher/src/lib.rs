@@ -71,7 +71,8 @@ pub use process::{ProcessBuilder, ProcessError, ProcessTeacher, ReactiveProcess}
 pub use reactive::adapters::TokioAdapter;
 pub use reactive::adapters::{AdapterError, SansIo, SansIoAdapter};
 pub use reactive::{
-    NotReactive, Reactive, ReactiveModel, ReactiveSystem, ReactiveTeacher, RunError, Script, Trace,
+    Mock, NotReactive, Reactive, ReactiveModel, ReactiveSystem, ReactiveTeacher, RunError, Script,
+    Trace,
 };
 pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
 pub use teacher::{Hints, ResetOracle, Teacher, Verdict};

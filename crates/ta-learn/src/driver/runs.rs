@@ -33,8 +33,7 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
         if let Verdict::Counterexample(word) = verdict {
             return self.confirm(hypothesis, word).map(Judgement::Refuted);
         }
-        let stop = || self.alarm.rung().is_some();
-        let known = self.teacher.refutation(hypothesis, &stop);
+        let known = self.teacher.refutation(hypothesis);
         self.check_limits()?;
         let known = known.map(|trace| trace.refutation(hypothesis));
         match (verdict, known.transpose()?.flatten()) {

@@ -29,7 +29,14 @@ pub struct Cache<T> {
     asked_steps: usize,
     /// For a node, what its last step resets.
     resets: FxHashMap<usize, ClockSet>,
+    is_stopping: Stopping<T>,
 }
+
+/// Whether a teacher has reached a limit, given the bytes that its cache takes.
+type Stopping<T> = fn(&T, usize) -> bool;
+
+/// The steps that a walk over all answers takes between two looks at the limits.
+const POLL_EVERY: usize = 1 << 14;
 
 /// Why a [`Cache`] has no answer.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -54,7 +61,19 @@ impl<T: Teacher> Cache<T> {
             asked: Vec::new(),
             asked_steps: 0,
             resets: FxHashMap::default(),
+            is_stopping: |_, _| false,
         }
+    }
+
+    /// Once the hook says so, the cache gives no answer of its own, so that the teacher can refuse.
+    #[doc(hidden)]
+    pub fn stop_when(mut self, hook: Stopping<T>) -> Self {
+        self.is_stopping = hook;
+        self
+    }
+
+    fn is_stopping(&self) -> bool {
+        (self.is_stopping)(&self.inner, self.bytes())
     }
 
     /// Whether the word is accepted, if that follows from the answers so far.
@@ -63,9 +82,15 @@ impl<T: Teacher> Cache<T> {
     }
 
     /// A shortest word among those asked that the hypothesis is wrong about, and its answer.
+    /// The search ends early if the teacher is stopping.
     #[doc(hidden)]
     pub fn refutation(&self, hypothesis: &Automaton) -> Option<(&TimedWord, bool)> {
         let answers = self.asked.iter().map(|(word, accepted)| (word, *accepted));
+        let mut steps = 0;
+        let answers = answers.take_while(|(word, _)| {
+            steps = steps % POLL_EVERY + word.len() + 1;
+            steps < POLL_EVERY || !self.is_stopping()
+        });
         let wrong = answers.filter(|&(word, accepted)| hypothesis.accepts(word) == Ok(!accepted));
         wrong.min_by_key(|(word, _)| word.len())
     }
@@ -156,6 +181,9 @@ impl<T: Teacher> Teacher for Cache<T> {
     }
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
+        if self.is_stopping() {
+            return self.inner.accepts_all(words).map_err(CacheError::Teacher);
+        }
         let (mut fresh, mut paths) = (Vec::new(), Vec::new());
         let mut pending = FxHashMap::default();
         // For each word, its answer or else its place among the fresh ones.

@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
 
+use super::POLL_EVERY;
 use crate::{
     Contradiction, RunError, Script, Trace,
     reactive::{Fault, Simulator, Stepwise, is_output, play},
@@ -17,8 +18,6 @@ use crate::{
 
 /// Ends a stretch. A step starts with the number of its action, from 1.
 const END: u8 = 0;
-/// The steps that a walk over the whole tree takes between two calls of its hook.
-const POLL_EVERY: usize = 1 << 14;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Record {

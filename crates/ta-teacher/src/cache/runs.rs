@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 use ta_core::Automaton;
 
-use super::{CacheError, audit::extremes, record::Record};
+use super::{CacheError, Stopping, audit::extremes, record::Record};
 use crate::{Contradiction, Hints, ReactiveTeacher, Script, Trace, Verdict};
 
 /// The latest scripts that are kept for an audit.
@@ -18,6 +18,7 @@ pub struct RunCache<T> {
     record: Record,
     /// The latest scripts that have others like them.
     movable: VecDeque<Script>,
+    is_stopping: Stopping<T>,
 }
 
 impl<T: ReactiveTeacher> RunCache<T> {
@@ -27,7 +28,22 @@ impl<T: ReactiveTeacher> RunCache<T> {
             inner,
             record: Record::default(),
             movable: VecDeque::new(),
+            is_stopping: |_, _| false,
         }
+    }
+
+    /// As [`Cache::stop_when`](super::Cache::stop_when).
+    pub fn stop_when(mut self, hook: Stopping<T>) -> Self {
+        self.is_stopping = hook;
+        self
+    }
+
+    fn is_stopping(&self) -> bool {
+        (self.is_stopping)(&self.inner, self.bytes())
+    }
+
+    fn known(&self, script: &Script) -> Option<Trace> {
+        (!self.is_stopping()).then(|| self.record.answer(script))?
     }
 
     /// The teacher.
@@ -40,9 +56,9 @@ impl<T: ReactiveTeacher> RunCache<T> {
         self.record.bytes()
     }
 
-    /// A shortest known trace that the hypothesis is wrong about. It gives up once `stop` says so.
-    pub fn refutation(&self, hypothesis: &Automaton, stop: &dyn Fn() -> bool) -> Option<Trace> {
-        self.record.refutation(hypothesis, stop)
+    /// A shortest known trace that the hypothesis is wrong about, unless the teacher is stopping.
+    pub fn refutation(&self, hypothesis: &Automaton) -> Option<Trace> {
+        self.record.refutation(hypothesis, &|| self.is_stopping())
     }
 
     /// Plays the script even if its trace is known, and checks it against all that is.
@@ -89,35 +105,38 @@ impl<T: ReactiveTeacher> ReactiveTeacher for RunCache<T> {
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
-        match self.record.answer(script) {
+        match self.known(script) {
             Some(trace) => Ok(trace),
             None => self.verify(script),
         }
     }
 
     fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Self::Error> {
-        let mut traces: Vec<_> = scripts.iter().map(|s| self.record.answer(s)).collect();
+        let mut traces: Vec<_> = scripts.iter().map(|s| self.known(s)).collect();
         let mut open: Vec<_> = (0..scripts.len())
             .filter(|&i| traces[i].is_none())
             .collect();
         // A script waits for any other that goes on from it, and so may answer it.
-        open.sort_by(|&a, &b| scripts[a].inputs.cmp(&scripts[b].inputs));
-        let covered = |pair: &&[usize]| {
-            let (short, long) = (&scripts[pair[0]], &scripts[pair[1]]);
-            let outlasts = |next: &ta_core::Step| short.listen <= next.delay;
-            long.inputs.starts_with(&short.inputs)
-                && (short.last_outputs == 0
-                    || short == long
-                    || long.inputs.get(short.inputs.len()).is_some_and(outlasts))
-        };
-        let later: FxHashSet<_> = open.windows(2).filter(covered).map(|p| p[0]).collect();
+        open.sort_by_key(|&i| {
+            (
+                &scripts[i].inputs,
+                scripts[i].listen,
+                scripts[i].last_outputs,
+            )
+        });
+        let (mut later, mut longest) = (FxHashSet::default(), None);
+        for &index in open.iter().rev() {
+            if longest.is_some_and(|long| goes_on_from(long, &scripts[index])) {
+                later.insert(index);
+            } else {
+                longest = Some(&scripts[index]);
+            }
+        }
         open.sort_unstable();
         for deferred in [false, true] {
             let (mut places, mut batch) = (Vec::new(), Vec::new());
             for &index in open.iter().filter(|i| later.contains(i) == deferred) {
-                traces[index] = deferred
-                    .then(|| self.record.answer(&scripts[index]))
-                    .flatten();
+                traces[index] = deferred.then(|| self.known(&scripts[index])).flatten();
                 if traces[index].is_none() {
                     places.push(index);
                     batch.push(scripts[index].clone());
@@ -142,4 +161,13 @@ impl<T: ReactiveTeacher> ReactiveTeacher for RunCache<T> {
     fn hints(&self) -> Hints {
         self.inner.hints()
     }
+}
+
+fn goes_on_from(long: &Script, short: &Script) -> bool {
+    long.inputs.starts_with(&short.inputs)
+        && (short.last_outputs == 0
+            || match long.inputs.get(short.inputs.len()) {
+                Some(next) => short.listen <= next.delay,
+                None => short.listen <= long.listen && short.last_outputs <= long.last_outputs,
+            })
 }

@@ -3,6 +3,7 @@
 pub(crate) mod adapters;
 mod alike;
 mod live;
+mod mock;
 mod model;
 mod play;
 mod script;
@@ -13,6 +14,7 @@ mod teacher;
 
 pub use self::{
     live::ReactiveSystem,
+    mock::Mock,
     model::ReactiveModel,
     play::RunError,
     script::{Script, Trace},

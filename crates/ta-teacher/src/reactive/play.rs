@@ -5,7 +5,7 @@ use ta_core::{Action, Event, Overflow, Step, Time, TimedWord};
 use super::{Script, Trace};
 
 /// So many outputs at one instant are taken to have no end.
-const MOST_AT_ONCE: usize = 10_000;
+pub(super) const MOST_AT_ONCE: usize = 10_000;
 /// The most outputs in one run, which bounds its time and memory.
 const MOST_OUTPUTS: usize = 1_000_000;
 

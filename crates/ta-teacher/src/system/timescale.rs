@@ -81,6 +81,13 @@ impl Timescale {
             .collect()
     }
 
+    /// The same unit in steps of a nanosecond, if it has fewer than 2^64 of those.
+    pub(crate) fn finest(self) -> Self {
+        let unit = self.duration(1.into());
+        let finest = unit.and_then(|unit| Self::new(unit, Duration::from_nanos(1)));
+        finest.unwrap_or(self)
+    }
+
     pub(crate) fn step(&self) -> Duration {
         self.step
     }

@@ -13,6 +13,7 @@ mod questions;
 mod reactive;
 mod reactive_testing;
 mod regions;
+mod runs;
 mod system;
 mod testing;
 mod vote;
