@@ -1,7 +1,9 @@
 //! The terminal: Ctrl-C, and printing that survives a closed pipe, where `println!` would panic.
 
 use std::{
+    ffi::c_int,
     fmt::Display,
+    fs,
     io::{self, Write},
     sync::{Arc, atomic::AtomicBool},
 };
@@ -27,13 +29,27 @@ pub fn note(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-/// From now on, Ctrl-C and SIGTERM only set this flag.
+/// From now on, Ctrl-C, SIGTERM and SIGHUP only set this flag.
 pub fn catch_interrupts() -> Result<Arc<AtomicBool>, Failure> {
     let flag = Arc::<AtomicBool>::default();
-    for signal in [SIGINT, SIGTERM] {
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hangup()) {
         signal_hook::flag::register(signal, flag.clone()).map_err(Failure::input)?;
     }
     Ok(flag)
+}
+
+/// SIGHUP, where it is known not to be ignored. A handler would undo `nohup`.
+fn hangup() -> Option<c_int> {
+    const SIGHUP: c_int = 1;
+    let ignored = u128::from_str_radix(&process_status("SigIgn:")?, 16).ok()?;
+    (ignored >> (SIGHUP - 1) & 1 == 0).then_some(SIGHUP)
+}
+
+/// A value from what Linux says about this process.
+pub fn process_status(field: &str) -> Option<String> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let value = status.lines().find_map(|line| line.strip_prefix(field))?;
+    Some(value.split_whitespace().next()?.to_owned())
 }
 
 pub fn size(model: &Automaton) -> String {

@@ -4,8 +4,8 @@ mod console;
 mod files;
 mod inspect;
 mod learn;
-mod questions;
 mod mock;
+mod questions;
 mod rewrite;
 mod status;
 mod units;
@@ -33,7 +33,8 @@ Exit status:
   1  not equivalent, rejected, does not hold
   2  bad usage or bad input
   3  stopped by a limit or an interrupt; the best hypothesis so far is still written
-  4  the teacher failed or contradicted itself";
+  4  the teacher failed or contradicted itself
+ 70  a bug in this program";
 
 #[derive(Subcommand)]
 enum Command {
@@ -89,9 +90,6 @@ fn main() -> ExitCode {
         Command::Mock(args) => mock::mock(&args),
         Command::Sample(args) => inspect::sample(&args),
     };
-    let status = status.unwrap_or_else(|failure| {
-        console::note(format_args!("error: {failure}"));
-        failure.status
-    });
+    let status = status.unwrap_or_else(status::Failure::print);
     ExitCode::from(status as u8)
 }

@@ -9,6 +9,7 @@ pub enum Status {
     BadInput = 2,
     Stopped = 3,
     TeacherFailed = 4,
+    Bug = 70,
 }
 
 /// Why a command has no result.
@@ -30,6 +31,12 @@ impl Failure {
 
     pub fn teacher(message: impl fmt::Display) -> Self {
         Self::new(Status::TeacherFailed, message)
+    }
+
+    /// Says so, and returns the status to exit with.
+    pub fn print(self) -> Status {
+        crate::console::note(format_args!("error: {self}"));
+        self.status
     }
 
     /// Adds what the user can do about it. It stays on one line, for scripts that show the last.

@@ -4,6 +4,8 @@ use std::{cmp::Ordering, fmt};
 
 use crate::{Bound, Clock, Constraint, Guard, MAX_CONSTANT, Overflow, Time, Zone};
 
+const NARROW: Overflow = Overflow::of(&"a delay into a region is too fine for 128-bit fractions");
+
 /// The clock values that satisfy the same guards, among guards whose constants are at most each
 /// clock's *ceiling*. Words that pass through the same regions take the same edges.
 ///
@@ -139,7 +141,7 @@ impl Region {
         }
         let furthest = at_border.iter().map(|value| value.fraction()).max();
         let room = Time::from(1).checked_sub(furthest.unwrap_or(Time::ZERO))?;
-        let delay = simple_between(border, border.checked_add(room.ok_or(Overflow)?)?)?;
+        let delay = simple_between(border, border.checked_add(room.ok_or(NARROW)?)?)?;
         Ok(self.contains(&after(delay)?).then_some(delay))
     }
 
@@ -168,14 +170,14 @@ impl Region {
 /// times keep small denominators.
 fn simple_between(low: Time, high: Time) -> Result<Time, Overflow> {
     for denominator in (0..127).map(|power| 1_i128 << power) {
-        let scaled = low.checked_mul(Time::ratio(denominator, 1).ok_or(Overflow)?)?;
-        let numerator = scaled.floor().checked_add(1).ok_or(Overflow)?;
-        let candidate = Time::ratio(numerator, denominator).ok_or(Overflow)?;
+        let scaled = low.checked_mul(Time::ratio(denominator, 1).ok_or(NARROW)?)?;
+        let numerator = scaled.floor().checked_add(1).ok_or(NARROW)?;
+        let candidate = Time::ratio(numerator, denominator).ok_or(NARROW)?;
         if candidate < high {
             return Ok(candidate);
         }
     }
-    Err(Overflow)
+    Err(NARROW)
 }
 
 impl fmt::Display for Region {

@@ -11,11 +11,39 @@ use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 pub struct Time(Ratio<i128>);
 
-/// A time left the range of exact arithmetic: 127 bits for the numerator and the denominator.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, thiserror::Error)]
-#[error("a time is too large or too fine for exact 128-bit arithmetic")]
-#[non_exhaustive]
-pub struct Overflow;
+/// A time left the range of exact arithmetic, which for a [`Time`] is 127 bits for the numerator and
+/// the denominator. The message says what did; all overflows compare equal.
+#[derive(Debug, Clone, Copy, Eq, thiserror::Error)]
+#[error("{what}")]
+pub struct Overflow {
+    /// A thin pointer, which keeps every `Result` with this error small.
+    what: &'static &'static str,
+}
+
+impl Overflow {
+    /// With the sentence that says what overflowed.
+    #[doc(hidden)]
+    pub const fn of(what: &'static &'static str) -> Self {
+        Self { what }
+    }
+}
+
+impl Default for Overflow {
+    fn default() -> Self {
+        Self::of(&"a time is too large or too fine for exact 128-bit arithmetic")
+    }
+}
+
+impl PartialEq for Overflow {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+const SUM: Overflow =
+    Overflow::of(&"a sum or difference of times is too large or too fine for 128-bit fractions");
+const PRODUCT: Overflow =
+    Overflow::of(&"a product or quotient of times is too large or too fine for 128-bit fractions");
 
 /// A text that spells no [`Time`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -62,23 +90,23 @@ impl Time {
 
     /// The sum.
     pub fn checked_add(self, other: Self) -> Result<Self, Overflow> {
-        self.0.checked_add(&other.0).map(Self).ok_or(Overflow)
+        self.0.checked_add(&other.0).map(Self).ok_or(SUM)
     }
 
     /// The difference, or `None` if `other` is the larger.
     pub fn checked_sub(self, other: Self) -> Result<Option<Self>, Overflow> {
-        let difference = self.0.checked_sub(&other.0).ok_or(Overflow)?;
+        let difference = self.0.checked_sub(&other.0).ok_or(SUM)?;
         Ok((*difference.numer() >= 0).then_some(Self(difference)))
     }
 
     /// The product.
     pub fn checked_mul(self, other: Self) -> Result<Self, Overflow> {
-        self.0.checked_mul(&other.0).map(Self).ok_or(Overflow)
+        self.0.checked_mul(&other.0).map(Self).ok_or(PRODUCT)
     }
 
     /// The quotient. Dividing by zero is an overflow.
     pub fn checked_div(self, other: Self) -> Result<Self, Overflow> {
-        self.0.checked_div(&other.0).map(Self).ok_or(Overflow)
+        self.0.checked_div(&other.0).map(Self).ok_or(PRODUCT)
     }
 }
 
@@ -174,8 +202,8 @@ mod tests {
     #[test]
     fn overflow_is_an_error() {
         let huge = Time::ratio(i128::MAX, 1).unwrap();
-        assert_eq!(huge.checked_add(Time::from(1)), Err(Overflow));
-        assert_eq!(huge.checked_div(Time::ZERO), Err(Overflow));
+        assert_eq!(huge.checked_add(Time::from(1)), Err(SUM));
+        assert_eq!(huge.checked_div(Time::ZERO), Err(PRODUCT));
         assert_eq!(Time::ZERO.checked_sub(huge), Ok(None));
     }
 }

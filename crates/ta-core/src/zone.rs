@@ -191,9 +191,11 @@ impl Zone {
                 }
             }
         }
-        let times = least[1..]
-            .iter()
-            .map(|&n| Time::ratio(n, grid).ok_or(Overflow));
+        let times = least[1..].iter().map(|&n| {
+            Time::ratio(n, grid).ok_or(Overflow::of(
+                &"a point of a zone does not fit 128-bit fractions",
+            ))
+        });
         times.collect::<Result<_, _>>().map(Some)
     }
 }

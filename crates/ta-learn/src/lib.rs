@@ -35,6 +35,7 @@
 
 mod auto;
 mod driver;
+mod limit;
 mod minimize;
 mod oracle;
 mod reactive;

@@ -5,24 +5,28 @@ use std::fmt;
 use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
 use ta_teacher::{Hints, Script, Trace};
 
+use crate::limit::Limit;
+
 /// Why an algorithm returns early.
 #[derive(Debug)]
 pub(crate) enum Halt {
-    /// The oracle ended the run, and keeps the reason: a limit, the caller, or the teacher.
+    /// The run has ended, and the oracle or the limit keeps the reason.
     Ended,
     /// Exact arithmetic ran out of range.
-    Overflow,
+    Overflow(Overflow),
     /// The algorithm cannot go on with this teacher or these settings, for this reason.
     Unsupported(String),
     /// The teacher's resets do not explain its other answers, as this says.
     WrongResets(String),
     /// The algorithm made an ill-formed hypothesis, which is a bug.
     Build(BuildError),
+    /// The algorithm found this other bug in itself.
+    Bug(String),
 }
 
 impl From<Overflow> for Halt {
-    fn from(_: Overflow) -> Self {
-        Self::Overflow
+    fn from(error: Overflow) -> Self {
+        Self::Overflow(error)
     }
 }
 
@@ -45,6 +49,8 @@ pub(crate) struct Settings {
     pub evidence_closed: bool,
     /// The bytes that an algorithm's own structures may take.
     pub memory_limit: Option<usize>,
+    /// What the checkpoints look at, for code that has no oracle at hand.
+    pub limit: Limit,
 }
 
 /// What an algorithm shows the caller before an equivalence query.

@@ -8,7 +8,7 @@ mod teachers;
 use std::{ops::ControlFlow, path::Path, sync::atomic::Ordering::Relaxed};
 
 use ta_learn::{
-    Algorithm, Automaton, EquivalenceCheck, Journal, JournalError, LearnError, Learned, Learner,
+    Action, Algorithm, Automaton, EquivalenceCheck, Journal, JournalError, LearnError, Learner,
     ModelTeacher, ReactiveModel, ReactiveTeacher, ResetOracle, Testing, TimedWord,
 };
 use ta_teacher::Spawned;
@@ -17,10 +17,10 @@ pub use self::args::LearnArgs;
 use self::{
     args::{AlgorithmName, TeacherKind, TestingArgs},
     monitor::Monitor,
-    results::Destinations,
+    results::{Destinations, Summary},
 };
 use crate::{
-    console, files,
+    files,
     status::{Failure, Status},
 };
 
@@ -35,19 +35,19 @@ pub fn learn(args: &LearnArgs) -> Result<Status, Failure> {
     let destinations = Destinations::check(args)?;
     let target = args.model.as_deref().map(|path| args.read.model(path));
     let target = target.transpose()?;
-    let monitor = Monitor::new(&args.limits, args.quiet)?;
-    let learned = monitor.during(|| match &target {
+    let monitor = Monitor::new(&args.limits, destinations, args.quiet)?;
+    let summary = monitor.during(|| match &target {
         Some(target) => learn_model(target, args, &monitor),
         None => learn_command(args, &monitor),
     })?;
-    destinations.write(&learned, &monitor)
+    Ok(summary.print())
 }
 
 fn learn_model(
     target: &Automaton,
     args: &LearnArgs,
     monitor: &Monitor<'_>,
-) -> Result<Learned, Failure> {
+) -> Result<Summary, Failure> {
     let abandoned = || monitor.abandon.load(Relaxed);
     let check = EquivalenceCheck::new().cancel_when(&abandoned);
     if args.reactive {
@@ -75,7 +75,7 @@ fn learn_model(
     )
 }
 
-fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Learned, Failure> {
+fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Summary, Failure> {
     let spawned = teachers::spawn(args, monitor).map_err(|failure| match monitor.reason() {
         Some(reason) => Failure::new(
             Status::Stopped,
@@ -115,7 +115,7 @@ fn learn_from<T>(
     powerful: bool,
     args: &LearnArgs,
     monitor: &Monitor<'_>,
-) -> Result<Learned, Failure>
+) -> Result<Summary, Failure>
 where
     T: ResetOracle<Error: Into<Failure>> + Send,
 {
@@ -123,6 +123,7 @@ where
     let clocks_unknown = copies[0].hints().clocks.is_none() && copies[0].clocks() == 0;
     let tests = testing(&args.testing, |line| files::parse_word(line, &actions))?;
     let learner = learner(args, monitor).testing(tests);
+    monitor.keep(rejecting(&actions)?, 0);
     let (journal, kept) = journal(args, monitor, |path| Journal::open(path, &actions))?;
     let mut teacher = teachers::stack(copies, journal.as_ref(), args, monitor)?;
     // If the run is stopping, the learner still has to make the model to write.
@@ -137,14 +138,14 @@ where
         true => learner.learn_with_resets(&mut teacher),
         false => learner.learn(&mut teacher),
     };
-    learned.map_err(|error| blame(error, kept))
+    monitor.conclude(learned.map_err(|error| blame(error, kept)))
 }
 
 fn learn_reactive<T>(
     copies: Vec<T>,
     args: &LearnArgs,
     monitor: &Monitor<'_>,
-) -> Result<Learned, Failure>
+) -> Result<Summary, Failure>
 where
     T: ReactiveTeacher<Error: Into<Failure>> + Send,
 {
@@ -166,10 +167,17 @@ where
         check.map(|()| word).map_err(Failure::input)
     })?;
     let learner = learner(args, monitor).testing(tests);
+    monitor.keep(rejecting(&[])?, 0);
     let (journal, kept) = journal(args, monitor, |path| Journal::open_reactive(path, &inputs))?;
     let mut system = teachers::reactive_stack(copies, journal.as_ref(), args, monitor)?;
     let learned = learner.learn_reactive(&mut system);
-    learned.map_err(|error| blame(error, kept))
+    monitor.conclude(learned.map_err(|error| blame(error, kept)))
+}
+
+/// The model of a run that is stopped before its first hypothesis.
+fn rejecting(actions: &[Action]) -> Result<Automaton, Failure> {
+    let builder = Automaton::builder().actions(actions).locations(["l0"]);
+    builder.build().map_err(Failure::input)
 }
 
 /// The journal, if there is one, and the number of answers that it starts with.
@@ -195,6 +203,7 @@ fn journal(
 fn blame(error: LearnError<Failure>, kept: usize) -> Failure {
     match error {
         LearnError::Teacher(failure) => failure,
+        error if error.is_bug() => Failure::new(Status::Bug, error),
         error if !error.blames_teacher() => Failure::input(error),
         error if kept > 0 => Failure::teacher(error).hint("some answers came from the journal"),
         error => Failure::teacher(error),
@@ -213,8 +222,7 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
         .prefix_closed(args.known.prefix_closed)
         .stop_flag(monitor.stop.clone())
         .watch(|round| {
-            let size = console::size(round.hypothesis());
-            monitor.show_round(format_args!("round {}: {size}", round.number()));
+            monitor.keep(round.hypothesis().clone(), round.number());
             if args.watch {
                 monitor.note(format_args!("{round}\n"));
             }

@@ -2,9 +2,9 @@
 
 use std::{
     fmt::Display,
-    fs, process,
+    process,
     sync::{
-        Arc, Mutex, OnceLock, PoisonError,
+        Arc, Mutex, MutexGuard, OnceLock, PoisonError,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
         mpsc::{self, RecvTimeoutError},
     },
@@ -13,8 +13,12 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
+use ta_learn::{Automaton, Learned, Outcome, StopReason};
 
-use super::args::LimitArgs;
+use super::{
+    args::LimitArgs,
+    results::{Destinations, Summary},
+};
 use crate::{
     console,
     status::{Failure, Status},
@@ -23,6 +27,8 @@ use crate::{
 const TICK: Duration = Duration::from_millis(25);
 /// Some programs, such as `timeout`, send one signal twice.
 const SECOND_SIGNAL: Duration = Duration::from_secs(1);
+/// How long a run may take to stop, before its last hypothesis is written without it.
+const PATIENCE: Duration = Duration::from_millis(700);
 
 /// The queries that the teacher has answered in this run.
 #[derive(Default)]
@@ -56,6 +62,7 @@ impl Display for Counts {
 
 pub struct Monitor<'a> {
     limits: &'a LimitArgs,
+    destinations: Destinations<'a>,
     pub start: Instant,
     pub counts: Counts,
     /// The queries charged to the budget, with those in flight.
@@ -67,11 +74,18 @@ pub struct Monitor<'a> {
     reason: OnceLock<&'static str>,
     signalled: Arc<AtomicBool>,
     progress: ProgressBar,
-    round: Mutex<String>,
+    /// When the teachers were told so.
+    halted: OnceLock<Instant>,
+    /// The last hypothesis and its round, for as long as the learner runs.
+    latest: Mutex<Option<(Automaton, u64)>>,
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(limits: &'a LimitArgs, quiet: bool) -> Result<Self, Failure> {
+    pub fn new(
+        limits: &'a LimitArgs,
+        destinations: Destinations<'a>,
+        quiet: bool,
+    ) -> Result<Self, Failure> {
         // A bar draws only on a terminal.
         let progress = match quiet {
             true => ProgressBar::hidden(),
@@ -80,6 +94,7 @@ impl<'a> Monitor<'a> {
         let style = ProgressStyle::with_template("{elapsed_precise} {wide_msg}");
         Ok(Self {
             limits,
+            destinations,
             start: Instant::now(),
             counts: Counts::default(),
             charged: AtomicU64::new(0),
@@ -88,7 +103,8 @@ impl<'a> Monitor<'a> {
             reason: OnceLock::new(),
             signalled: console::catch_interrupts()?,
             progress: progress.with_style(style.expect("the template is valid")),
-            round: Mutex::default(),
+            halted: OnceLock::new(),
+            latest: Mutex::default(),
         })
     }
 
@@ -112,7 +128,7 @@ impl<'a> Monitor<'a> {
     fn look(&self, first_signal: &mut Option<Instant>) {
         if self.signalled.swap(false, Relaxed) {
             if first_signal.get_or_insert_with(Instant::now).elapsed() >= SECOND_SIGNAL {
-                self.note("interrupted again; nothing is written");
+                self.note("interrupted again");
                 process::exit(Status::Stopped as i32);
             }
             self.halt("an interrupt");
@@ -128,14 +144,46 @@ impl<'a> Monitor<'a> {
         if max_memory.is_some_and(|limit| resident_bytes() > Some(limit)) {
             self.halt("the memory limit");
         }
-        if !self.progress.is_hidden() {
-            let round = self.round.lock().unwrap_or_else(PoisonError::into_inner);
-            self.progress.set_message(format!("{}{round}", self.counts));
+        // The lock is held to the end, so that only one result is ever written.
+        if let Some((model, rounds)) = &*self.latest() {
+            if self.halted.get().is_some_and(|at| at.elapsed() >= PATIENCE) {
+                let outcome = Outcome::Stopped(StopReason::Interrupted);
+                let written = self.write(model, &outcome, *rounds).map(Summary::print);
+                process::exit(written.unwrap_or_else(Failure::print) as i32);
+            }
+            if !self.progress.is_hidden() {
+                let round = format!("; round {rounds}: {}", console::size(model));
+                let round = if *rounds == 0 { "" } else { &round };
+                self.progress.set_message(format!("{}{round}", self.counts));
+            }
         }
+    }
+
+    fn latest(&self) -> MutexGuard<'_, Option<(Automaton, u64)>> {
+        self.latest.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Notes the hypothesis of a round, or with 0 the model that stands for none.
+    pub fn keep(&self, hypothesis: Automaton, round: u64) {
+        *self.latest() = Some((hypothesis, round));
+    }
+
+    /// Writes what the learner has returned. The teacher's teardown can be slow, and comes later.
+    pub fn conclude(&self, learned: Result<Learned, Failure>) -> Result<Summary, Failure> {
+        *self.latest() = None;
+        let learned = learned?;
+        let rounds = learned.statistics().rounds;
+        self.write(learned.automaton(), learned.outcome(), rounds)
+    }
+
+    fn write(&self, model: &Automaton, outcome: &Outcome, rounds: u64) -> Result<Summary, Failure> {
+        self.progress.finish_and_clear();
+        self.destinations.write(model, outcome, rounds, self)
     }
 
     fn halt(&self, reason: &'static str) {
         self.stop_for(reason);
+        self.halted.get_or_init(Instant::now);
         self.abandon.store(true, Relaxed);
     }
 
@@ -159,10 +207,6 @@ impl<'a> Monitor<'a> {
         Ok(())
     }
 
-    pub fn show_round(&self, round: impl Display) {
-        *self.round.lock().unwrap_or_else(PoisonError::into_inner) = format!("; {round}");
-    }
-
     /// Prints a line without tearing the progress line.
     pub fn note(&self, line: impl Display) {
         self.progress.suspend(|| console::note(line));
@@ -171,10 +215,6 @@ impl<'a> Monitor<'a> {
 
 /// Known on Linux. Elsewhere the limit rests on the learner's own estimate.
 fn resident_bytes() -> Option<usize> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let field = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:"))?;
-    let kibibytes: usize = field.split_whitespace().next()?.parse().ok()?;
+    let kibibytes: usize = console::process_status("VmRSS:")?.parse().ok()?;
     kibibytes.checked_mul(1024)
 }

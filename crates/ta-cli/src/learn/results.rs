@@ -4,7 +4,7 @@ use std::{path::PathBuf, sync::atomic::Ordering::Relaxed};
 
 use serde_json::json;
 use ta_learn::{
-    Learned, Outcome,
+    Automaton, Outcome,
     formats::{self, Format},
 };
 
@@ -51,8 +51,13 @@ impl<'a> Destinations<'a> {
         Ok(Self { model, args })
     }
 
-    pub fn write(&self, learned: &Learned, monitor: &Monitor<'_>) -> Result<Status, Failure> {
-        let (model, outcome) = (learned.automaton(), learned.outcome());
+    pub fn write(
+        &self,
+        model: &Automaton,
+        outcome: &Outcome,
+        rounds: u64,
+        monitor: &Monitor<'_>,
+    ) -> Result<Summary, Failure> {
         let seconds = monitor.start.elapsed().as_secs_f64();
         let (name, status) = match outcome {
             Outcome::Equivalent => ("equivalent", Status::Yes),
@@ -80,7 +85,7 @@ impl<'a> Destinations<'a> {
                 "runs": counts.runs.load(Relaxed),
                 "inputs": counts.inputs.load(Relaxed),
                 "waited": counts.waited.load(Relaxed),
-                "rounds": learned.statistics().rounds,
+                "rounds": rounds,
                 "locations": model.locations().len(),
                 "clocks": model.clocks().len(),
                 "edges": model.edges().len(),
@@ -88,12 +93,22 @@ impl<'a> Destinations<'a> {
             });
             files::write_text(path, &format!("{report:#}\n"))?;
         }
-        if !self.args.quiet || status == Status::Stopped {
-            let (size, counts) = (console::size(model), &monitor.counts);
-            console::note(format_args!(
-                "{details}: {size}; {counts} in {seconds:.2} s"
-            ));
-        }
-        Ok(status)
+        let (size, counts) = (console::size(model), &monitor.counts);
+        let line = format!("{details}: {size}; {counts} in {seconds:.2} s");
+        let line = (!self.args.quiet || status == Status::Stopped).then_some(line);
+        Ok(Summary { status, line })
+    }
+}
+
+/// What is left to say, once the teacher has had its last word.
+pub struct Summary {
+    status: Status,
+    line: Option<String>,
+}
+
+impl Summary {
+    pub fn print(self) -> Status {
+        self.line.into_iter().for_each(console::note);
+        self.status
     }
 }

@@ -8,7 +8,10 @@ use super::{
     samples::{Samples, Span, WordId},
     word::{Ticks, UNIT, Word},
 };
-use crate::oracle::Halt;
+use crate::{
+    limit::{Limit, work},
+    oracle::Halt,
+};
 
 /// A place on the line, as the fraction `.0 / .1` of the way.
 #[derive(Debug, Clone, Copy)]
@@ -26,12 +29,13 @@ struct Line {
     to: Vec<Ticks>,
     /// The part that is left: accepted at the first place, and rejected at the second.
     ends: [Place; 2],
+    limit: Limit,
 }
 
 type Pair = (usize, usize);
 
 impl Line {
-    fn new(inside: &Word, outside: &Word) -> Self {
+    fn new(inside: &Word, outside: &Word, limit: Limit) -> Self {
         // Uneven fractions keep unrelated spans from passing integers at the same place.
         let mut from = inside.times.clone();
         let slack = inside.slack();
@@ -45,7 +49,15 @@ impl Line {
             from,
             to: outside.times.clone(),
             ends: [Place(0, 1), Place(1, 1)],
+            limit,
         }
+    }
+
+    /// All spans, or some of them once the limit is reached.
+    fn pairs(&self) -> impl Iterator<Item = Pair> {
+        let steps =
+            (1..self.from.len()).take_while(|step| step % 16 != 0 || !self.limit.is_reached());
+        steps.flat_map(|step| (0..step).map(move |since| (since, step)))
     }
 
     /// A span's length at the start of the line, and its change over the whole line.
@@ -69,6 +81,7 @@ impl Line {
 
     /// The integers that a span passes strictly between the ends.
     fn passes(&self, pair: Pair) -> Range<i64> {
+        work(1);
         let (start, change) = self.motion(pair);
         let [a, b] = self
             .ends
@@ -92,7 +105,6 @@ impl Line {
 
     /// A place that halves the crossings of multiples of `stride`.
     fn halfway(&self, stride: i64) -> Option<Place> {
-        let pairs = (1..self.from.len()).flat_map(|step| (0..step).map(move |h| (h, step)));
         let multiples = |pair| {
             let range = self.passes(pair);
             (
@@ -100,7 +112,11 @@ impl Line {
                 (range.start + stride - 1) / stride..(range.end + stride - 1) / stride,
             )
         };
-        let ranges: Vec<_> = pairs.map(multiples).filter(|r| !r.1.is_empty()).collect();
+        let ranges: Vec<_> = self
+            .pairs()
+            .map(multiples)
+            .filter(|r| !r.1.is_empty())
+            .collect();
         let (pair, widest) = ranges
             .iter()
             .max_by_key(|(_, range)| range.end - range.start)?;
@@ -113,14 +129,13 @@ impl Line {
 
     /// The place in the region next to one end.
     fn beside(&self, end: usize) -> Place {
-        let pairs = (1..self.from.len()).flat_map(|step| (0..step).map(move |h| (h, step)));
         let nearest = |pair| {
             let range = self.passes(pair);
             let first = (self.motion(pair).1 > 0) == (end == 0);
             let constant = if first { range.start } else { range.end - 1 };
             (!range.is_empty()).then(|| self.place(pair, constant))
         };
-        let places = pairs.filter_map(nearest);
+        let places = self.pairs().filter_map(nearest);
         let next = match end {
             0 => places.min_by(Place::compare),
             _ => places.max_by(Place::compare),
@@ -175,7 +190,8 @@ pub(super) fn bisect(
     words: [WordId; 2],
     suspects: &[Span],
 ) -> Result<[WordId; 2], Halt> {
-    let line = Line::new(samples.word(words[0]), samples.word(words[1]));
+    let limit = samples.settings.limit.clone();
+    let line = Line::new(samples.word(words[0]), samples.word(words[1]), limit);
     let stride = samples
         .constants
         .iter()

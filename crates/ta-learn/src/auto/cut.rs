@@ -74,7 +74,11 @@ fn untie(samples: &mut Samples, schedule: &Schedule, mut id: WordId) -> Result<W
     'moved: loop {
         let word = samples.word(id).clone();
         let ties = word.ties().len();
-        for times in nudges(&word, schedule).filter(|times| schedule.admits(times)) {
+        for times in nudges(&word, schedule) {
+            samples.settings.limit.check()?;
+            if !schedule.admits(&times) {
+                continue;
+            }
             let nudged = Word::new(&word.actions, &times)?;
             if nudged.ties().len() <= ties {
                 continue;

@@ -54,6 +54,7 @@ impl Table {
 
     /// Runs the word, taking the first choice wherever none is made.
     fn accepts(&mut self, word: &Word) -> bool {
+        crate::limit::work(word.len());
         let (mut location, mut reset_at) = (0, vec![0; self.clocks]);
         for (&action, &now) in word.actions.iter().zip(&word.times[1..]) {
             let limits = reset_at

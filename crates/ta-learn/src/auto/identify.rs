@@ -57,11 +57,12 @@ pub(super) fn identify(state: &mut State, edge: EdgeId) -> Result<bool, Halt> {
         edge,
         model: state.model.clone(),
     };
-    let mut candidates = candidates(state, &mut trial);
+    let mut candidates = candidates(state, &mut trial)?;
     let entry = state.routes.entry(edge);
     let prefix = state.samples.word(entry.word).prefix(entry.step)?;
     'candidates: while let Some(&first) = candidates.first() {
         for next in state.model.leaving[first.target].clone() {
+            state.limit().check()?;
             let rivals = candidates
                 .iter()
                 .filter(|other| other.target == first.target);
@@ -72,7 +73,9 @@ pub(super) fn identify(state: &mut State, edge: EdgeId) -> Result<bool, Halt> {
             state.catch_up();
             let (word, accepted) = (state.samples.word(id), state.samples.accepted(id));
             let refuted = trial.with(first).accepts(word) != accepted;
-            candidates.retain(|&other| trial.with(other).accepts(word) == accepted);
+            candidates.retain(|&other| {
+                state.limit().is_reached() || trial.with(other).accepts(word) == accepted
+            });
             if refuted {
                 continue 'candidates;
             }
@@ -86,7 +89,7 @@ pub(super) fn identify(state: &mut State, edge: EdgeId) -> Result<bool, Halt> {
 }
 
 /// The candidates that no known answer refutes, likeliest first.
-fn candidates(state: &State, trial: &mut Trial) -> Vec<Candidate> {
+fn candidates(state: &State, trial: &mut Trial) -> Result<Vec<Candidate>, Halt> {
     let (model, edge) = (&state.model, &state.model.edges[trial.edge]);
     let mut words: Vec<_> = state.routes.traffic[trial.edge].words().collect();
     words.dedup();
@@ -102,6 +105,7 @@ fn candidates(state: &State, trial: &mut Trial) -> Vec<Candidate> {
             guesses.extend(guesses.clone().iter().map(|resets| resets ^ 1 << clock));
         }
         for resets in guesses {
+            state.limit().check()?;
             let candidate = Candidate { target, resets };
             if let Some(gain) = trial.gain(state, candidate, &mut words) {
                 let alike = model
@@ -114,7 +118,7 @@ fn candidates(state: &State, trial: &mut Trial) -> Vec<Candidate> {
         }
     }
     ranked.sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
-    ranked.into_iter().map(|(_, candidate)| candidate).collect()
+    Ok(ranked.into_iter().map(|(_, candidate)| candidate).collect())
 }
 
 /// A word that goes on from the prefix by the edge `next`. The first of the rivals accepts it,
@@ -144,6 +148,7 @@ fn probe<'a>(
         return Ok(None);
     };
     for &rival in rivals {
+        state.limit().check()?;
         let mut narrower = schedule.clone();
         narrower.obey(trial.with(rival), &path);
         if narrower.is_feasible() {

@@ -231,6 +231,7 @@ impl Model {
     pub fn follow(&self, word: &Word, mut taken: impl FnMut(EdgeId)) -> Option<LocationId> {
         let mut reset_at: SmallVec<[Ticks; 8]> = smallvec::smallvec![0; self.clocks];
         let mut location = 0;
+        crate::limit::work(word.len());
         for (&action, &now) in word.actions.iter().zip(&word.times[1..]) {
             let holds = |test: &Test| test.limit.admits(now - reset_at[test.clock]);
             let mut edges = self.edges_on(location, action);

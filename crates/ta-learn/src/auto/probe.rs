@@ -95,6 +95,7 @@ impl Prober {
                 if !self.resets.insert((edge.serial, clock)) {
                     continue;
                 }
+                state.limit().check()?;
                 rival.edges[id].resets = edge.resets ^ 1 << clock;
                 let refutes = |word| {
                     state.model_accepts(word) == state.samples.accepted(word)

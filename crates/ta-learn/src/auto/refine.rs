@@ -38,6 +38,7 @@ pub(super) fn refine(state: &mut State, id: WordId, inside: WordId) -> Result<()
     }
     let newest = unexplained.unwrap_or(state.samples.cuts.len() - 1);
     if let Err(Misfit { cut }) = retime(state, ANY_FIT) {
+        state.limit().check()?;
         split(state, cut.unwrap_or(newest));
     }
     Ok(())
@@ -167,6 +168,7 @@ pub(super) fn separate(state: &mut State, id: WordId) -> Result<(), Halt> {
     };
     state.note_obstacle(id);
     if retime(state, terms).is_err() {
+        state.limit().check()?;
         part_ways(state, path, &witness);
     }
     Ok(())

@@ -100,6 +100,7 @@ impl<'a> Samples<'a> {
 
     /// Asks about the word, as far as it is askable, unless the answer is known.
     pub fn ask(&mut self, word: Word) -> Result<WordId, Halt> {
+        self.settings.limit.check()?;
         let word = self.askable(word)?;
         if let Some(id) = self.answers.get_index_of(&word) {
             return Ok(id);
@@ -146,7 +147,7 @@ impl<'a> Samples<'a> {
         let Some(word) = self.oracle.counterexample(view)? else {
             return Ok(Some(hypothesis));
         };
-        let unknown = || Halt::Unsupported(format!("the word {word} has an unknown action"));
+        let unknown = || Halt::Bug(format!("the word {word} has an unknown action"));
         let stamped = Word::from_timed(&word, self.alphabet())?.ok_or_else(unknown)?;
         let delays = stamped
             .times

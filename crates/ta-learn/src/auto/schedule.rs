@@ -4,10 +4,13 @@ use ta_core::Overflow;
 
 use super::{
     model::{EdgeId, Limit, Model},
-    word::{Ticks, Word},
+    word::{LATEST, Ticks, UNIT, Word},
 };
+use crate::limit::{self, work};
 
 const FAR: Ticks = Ticks::MAX / 2;
+/// About the gaps that are relaxed between two looks at the limit.
+const LOOK_EVERY: usize = 4096;
 
 /// `times[late] - times[early] <= most`.
 #[derive(Debug, Clone, Copy)]
@@ -34,18 +37,25 @@ pub(super) struct Schedule {
     fixed: Vec<Ticks>,
     /// The longest delay that a sample takes. It is above every constant, so it loses no path.
     horizon: Ticks,
+    /// Once it is reached, no schedule has a solution.
+    limit: limit::Limit,
 }
 
 impl Schedule {
-    pub fn new(model: &Model, path: &[EdgeId], horizon: Ticks) -> Self {
+    pub fn new(model: &Model, path: &[EdgeId], horizon: Ticks, limit: &limit::Limit) -> Self {
         let mut schedule = Self {
             actions: path.iter().map(|&edge| model.edges[edge].action).collect(),
             gaps: Vec::new(),
             fixed: vec![0],
             horizon,
+            limit: limit.clone(),
         };
         for step in 1..=path.len() {
             schedule.require(step - 1, step, Limit::AtLeast(0));
+        }
+        // A long path cannot wait the whole horizon at every step.
+        if horizon >= LATEST / (path.len() as Ticks + 1) {
+            schedule.require(0, path.len(), Limit::AtMost(LATEST - 2 * UNIT));
         }
         schedule.obey(model, path);
         schedule
@@ -107,7 +117,11 @@ impl Schedule {
         // Bellman-Ford: a change in the last round shows a negative cycle.
         let mut distance = vec![FAR; steps + 1];
         distance[pivot] = 0;
-        for _ in 0..steps + 2 {
+        for sweep in 0..steps + 2 {
+            if sweep % (1 + LOOK_EVERY / (gaps.len() + 1)) == 0 && self.limit.is_reached() {
+                return None;
+            }
+            work(gaps.len());
             let mut changed = false;
             for gap in gaps.iter().chain(gaps.iter().rev()) {
                 let (from, to) = if sign > 0 {

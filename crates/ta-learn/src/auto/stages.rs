@@ -68,7 +68,9 @@ impl Stages {
         wrong.sort_by_key(|&word| state.samples.word(word).len());
         let pair = wrong
             .iter()
+            .take_while(|_| !state.limit().is_reached())
             .find_map(|&word| Some((word, nearest_accepted(state, word)?)));
+        state.limit().check()?;
         if let Some((outside, inside)) = pair {
             refine(state, outside, inside)?;
         } else if let Some(&word) = wrong.first() {

@@ -10,7 +10,7 @@ use super::{
     schedule::Schedule,
     word::Word,
 };
-use crate::oracle::Halt;
+use crate::{limit::Limit, oracle::Halt};
 
 const MAX_OBSTACLES: usize = 256;
 
@@ -56,6 +56,10 @@ impl<'a> State<'a> {
         }
     }
 
+    pub fn limit(&self) -> &'a Limit {
+        &self.samples.settings.limit
+    }
+
     pub fn note_obstacle(&self, word: WordId) {
         let mut obstacles = self.obstacles.borrow_mut();
         obstacles.retain(|&other| other != word);
@@ -84,7 +88,7 @@ impl<'a> State<'a> {
     }
 
     pub fn schedule(&self, model: &Model, path: &[EdgeId]) -> Schedule {
-        Schedule::new(model, path, self.samples.horizon())
+        Schedule::new(model, path, self.samples.horizon(), self.limit())
     }
 
     pub fn model_accepts(&self, word: WordId) -> bool {

@@ -9,7 +9,13 @@ pub(super) type Ticks = i64;
 pub(super) const UNIT: Ticks = 1 << 18;
 
 /// Products of two timestamps must fit in 128 bits.
-const LATEST: Ticks = 1 << 61;
+pub(super) const LATEST: Ticks = 1 << 61;
+
+const TOO_LONG: Overflow =
+    Overflow::of(&"a word lasts 2^43 time units or more, which the default learner cannot count");
+const TOO_FINE: Overflow = Overflow::of(
+    &"a word has steps at more than 2^17 fractions of a time unit, which the default learner cannot count",
+);
 
 /// A word, standing for all whose timestamps have the same integer parts and the same order of
 /// fractional parts. No timed automaton tells those apart.
@@ -41,11 +47,14 @@ impl Word {
         fractions.sort_unstable();
         fractions.dedup();
         let spacing = UNIT / fractions.len().next_power_of_two() as Ticks;
+        if spacing <= 1 {
+            return Err(TOO_FINE);
+        }
         let stamp = |(whole, fraction): (i128, F)| {
             let rank = fractions.partition_point(|&other| other < fraction) as Ticks;
-            let fits = whole < i128::from(LATEST / UNIT) && spacing > 1;
+            let fits = whole < i128::from(LATEST / UNIT);
             fits.then(|| whole as Ticks * UNIT + rank * spacing)
-                .ok_or_else(Overflow::default)
+                .ok_or(TOO_LONG)
         };
         Ok(Self {
             actions: actions.to_vec(),

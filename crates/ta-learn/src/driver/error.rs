@@ -93,6 +93,11 @@ impl<E> LearnError<E> {
         )
     }
 
+    /// Whether the fault lies in this library.
+    pub fn is_bug(&self) -> bool {
+        matches!(self, Self::Hypothesis(_) | Self::Bug { .. })
+    }
+
     pub(super) fn settings(reason: impl Into<String>) -> Self {
         Self::Settings(SettingsError(reason.into()))
     }

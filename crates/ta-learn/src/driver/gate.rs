@@ -2,10 +2,6 @@
 
 use std::{
     borrow::Cow,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
     time::{Duration, Instant},
 };
 
@@ -16,6 +12,7 @@ use ta_teacher::{
 };
 
 use super::{LearnError, StopReason};
+use crate::limit::Limit;
 
 /// How long a part of a batch should take, when the run may have to stop between parts.
 const PART_TIME: Duration = Duration::from_millis(250);
@@ -29,33 +26,10 @@ pub(super) enum End<E> {
     Failed(LearnError<E>),
 }
 
-/// The limits that can end a run at any moment.
-#[derive(Debug, Clone)]
-pub(super) struct Alarm {
-    pub deadline: Option<Instant>,
-    pub flag: Option<Arc<AtomicBool>>,
-}
-
-impl Alarm {
-    pub fn rung(&self) -> Option<StopReason> {
-        if self
-            .flag
-            .as_ref()
-            .is_some_and(|flag| flag.load(Ordering::Relaxed))
-        {
-            return Some(StopReason::Interrupted);
-        }
-        let late = self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline);
-        late.then_some(StopReason::Timeout)
-    }
-}
-
 pub(super) struct Gate<T> {
     teacher: Counted<T>,
     hints: Hints,
-    alarm: Alarm,
+    limit: Limit,
     max_queries: u64,
     /// The words in the next part of a batch.
     part: usize,
@@ -64,14 +38,14 @@ pub(super) struct Gate<T> {
 
 impl<T> Gate<T> {
     /// `hints.resolution`, if any, is one over a whole number.
-    pub fn new(teacher: T, hints: Hints, alarm: Alarm, max_queries: u64) -> Self {
-        let may_ring = alarm.deadline.is_some() || alarm.flag.is_some();
+    pub fn new(teacher: T, hints: Hints, limit: Limit, max_queries: u64) -> Self {
+        let timed = limit.is_timed();
         Self {
             teacher: Counted::new(teacher),
             hints,
-            alarm,
+            limit,
             max_queries,
-            part: if may_ring { 1 } else { usize::MAX },
+            part: if timed { 1 } else { usize::MAX },
             fastest_part: Duration::MAX,
         }
     }
@@ -80,20 +54,25 @@ impl<T> Gate<T> {
         self.teacher.counts()
     }
 
+    /// For a cache of this size, whose own answers never come through here.
+    pub fn is_stopping(&self, bytes: usize) -> bool {
+        self.limit.is_reached_with(bytes)
+    }
+
     /// Puts this many membership or reset queries or runs to the teacher, if the limits allow.
     fn ask<A, E>(
         &mut self,
         queries: usize,
         ask: impl FnOnce(&mut Counted<T>) -> Result<A, E>,
     ) -> Result<A, End<E>> {
-        if let Some(reason) = self.alarm.rung() {
+        if let Some(reason) = self.limit.reason() {
             return Err(End::Stopped(reason));
         }
         if queries as u64 > self.queries_left() {
             return Err(End::Stopped(StopReason::Queries));
         }
         // The interrupt that stops the run may be what made the teacher fail.
-        ask(&mut self.teacher).map_err(|error| match self.alarm.rung() {
+        ask(&mut self.teacher).map_err(|error| match self.limit.reason() {
             Some(reason) => End::Stopped(reason),
             None => End::Failed(LearnError::Teacher(error)),
         })

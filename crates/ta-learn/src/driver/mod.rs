@@ -4,6 +4,7 @@ mod error;
 mod gate;
 mod learned;
 mod learner;
+mod polish;
 mod runs;
 mod session;
 mod words;
@@ -18,14 +19,15 @@ pub use self::{
     learner::{Algorithm, Learner},
 };
 use self::{
+    gate::Gate,
+    polish::polish,
     session::{Cached, Session},
     words::{AskResets, Words},
 };
 use crate::{
-    minimize::shrink,
+    limit::Limit,
     oracle::{Halt, Oracle, Settings},
     table,
-    tidy::tidy,
 };
 
 /// The most clocks that a hint may state.
@@ -55,7 +57,7 @@ fn run<T: Teacher>(
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
     let algorithm = options.algorithm;
     let mut session = Session::new(options, teacher, &settings, |gate| Words {
-        cache: Cache::new(gate),
+        cache: Cache::new(gate).stop_when(Gate::is_stopping),
         ask_resets,
     });
     let result = dispatch(algorithm, &mut session, &settings);
@@ -81,7 +83,9 @@ fn run_reactive<T: ReactiveTeacher>(
         settings(&options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
     let tests = options.testing.check_reactive(&teacher.inputs());
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
-    let mut session = Session::new(options, teacher, &settings, RunCache::new);
+    let mut session = Session::new(options, teacher, &settings, |gate| {
+        RunCache::new(gate).stop_when(Gate::is_stopping)
+    });
     let result = crate::reactive::learn(&mut session, &settings);
     finish(session, result, &[])
 }
@@ -92,25 +96,28 @@ fn finish<C: Cached>(
     result: Result<Automaton, Halt>,
     actions: &[Action],
 ) -> Result<Learned, LearnError<C::Error>> {
+    let stopped = session.limit.seen().map(Outcome::Stopped);
+    let bug = |cause| LearnError::Bug { cause };
     match result {
+        // Whatever an algorithm meets once it has cut its work short is part of the stop.
+        _ if stopped.is_some() => {}
         Ok(_) | Err(Halt::Ended) => {}
-        Err(Halt::Overflow) => return Err(LearnError::Overflow(Default::default())),
+        Err(Halt::Overflow(error)) => return Err(LearnError::Overflow(error)),
         Err(Halt::Unsupported(reason)) => return Err(LearnError::settings(reason)),
         Err(Halt::WrongResets(cause)) => return Err(LearnError::WrongResets { cause }),
         Err(Halt::Build(error)) => return Err(LearnError::Hypothesis(error)),
+        Err(Halt::Bug(cause)) => return Err(bug(cause)),
     }
-    let outcome = session.ending.take().ok_or_else(|| LearnError::Bug {
-        cause: "the algorithm ended without a checked hypothesis".into(),
-    })??;
+    let outcome = session.ending.take().transpose()?.or(stopped);
+    let outcome =
+        outcome.ok_or_else(|| bug("the algorithm ended without a checked hypothesis".into()))?;
     // The verdict is about the hypothesis that the session saw, so that is the one to return.
     let hypothesis = session.best.take().map_or_else(|| empty(actions), Ok);
-    let mut automaton = hypothesis
-        .and_then(|hypothesis| tidy(&hypothesis))
-        .map_err(LearnError::Hypothesis)?;
-    let minimize = session.options.minimize && session.options.algorithm == Algorithm::Auto;
-    if minimize && !matches!(outcome, Outcome::Stopped(_)) {
-        automaton = shrink(&automaton, &mut || session.alarm.rung().is_some());
-    }
+    let minimize = session.options.minimize
+        && session.options.algorithm == Algorithm::Auto
+        && !matches!(outcome, Outcome::Stopped(_));
+    let hypothesis = hypothesis.map_err(LearnError::Hypothesis)?;
+    let automaton = polish(hypothesis, minimize, &session.limit)?;
     Ok(Learned {
         automaton,
         outcome,
@@ -180,5 +187,10 @@ fn settings(
         resets: false,
         evidence_closed: options.evidence_closed,
         memory_limit: options.memory_limit,
+        limit: Limit::new(
+            options.timeout,
+            options.stop_flag.clone(),
+            options.memory_limit,
+        ),
     })
 }

@@ -34,7 +34,9 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
             return self.confirm(hypothesis, word).map(Judgement::Refuted);
         }
         let known = self.teacher.refutation(hypothesis);
-        self.check_limits()?;
+        if self.limit.seen().is_some() {
+            return Err(Halt::Ended);
+        }
         let known = known.map(|trace| trace.refutation(hypothesis));
         match (verdict, known.transpose()?.flatten()) {
             (Verdict::Equivalent, None) => Ok(Judgement::Earned(Outcome::Equivalent)),

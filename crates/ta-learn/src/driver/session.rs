@@ -7,9 +7,12 @@ use ta_teacher::{CacheError, Counts, Trace};
 
 use super::{
     LearnError, Learner, Outcome, Round, Statistics, StopReason,
-    gate::{Alarm, End, Gate},
+    gate::{End, Gate},
 };
-use crate::oracle::{Halt, Settings, View};
+use crate::{
+    limit::Limit,
+    oracle::{Halt, Settings, View},
+};
 
 /// The queries between two audits of a teacher that has no exact check.
 const AUDIT_TESTED: u64 = 128;
@@ -43,7 +46,7 @@ pub(super) enum Judgement {
 pub(super) struct Session<'a, C: Cached> {
     pub options: Learner<'a>,
     pub teacher: C,
-    pub alarm: Alarm,
+    pub limit: Limit,
     started: Instant,
     pub rounds: u64,
     /// The queries at the start of this round, and at the last audit or that start.
@@ -51,7 +54,7 @@ pub(super) struct Session<'a, C: Cached> {
     audited: u64,
     /// The last hypothesis.
     pub best: Option<Automaton>,
-    /// How the run has ended, once it has.
+    /// How the run has ended, once it has, unless only the limit knows.
     pub ending: Option<Result<Outcome, LearnError<C::Error>>>,
 }
 
@@ -62,18 +65,13 @@ impl<'a, C: Cached> Session<'a, C> {
         settings: &Settings,
         cache: impl FnOnce(Gate<T>) -> C,
     ) -> Self {
-        let started = Instant::now();
-        let alarm = Alarm {
-            deadline: options.timeout.and_then(|time| started.checked_add(time)),
-            flag: options.stop_flag.clone(),
-        };
-        let hints = settings.hints.clone();
-        let gate = Gate::new(teacher, hints, alarm.clone(), options.max_queries);
+        let (hints, limit) = (settings.hints.clone(), settings.limit.clone());
+        let gate = Gate::new(teacher, hints, limit.clone(), options.max_queries);
         Self {
             options,
             teacher: cache(gate),
-            alarm,
-            started,
+            limit,
+            started: Instant::now(),
             rounds: 0,
             round_start: 0,
             audited: 0,
@@ -118,13 +116,10 @@ impl<'a, C: Cached> Session<'a, C> {
     }
 
     /// Fails once a limit is reached.
-    pub fn check_limits(&mut self) -> Result<(), Halt> {
-        if let Some(reason) = self.alarm.rung() {
-            return Err(self.stop(reason));
-        }
-        match self.options.memory_limit {
-            Some(limit) if self.teacher.bytes() > limit => Err(self.stop(StopReason::Memory)),
-            _ => Ok(()),
+    pub fn check_limits(&self) -> Result<(), Halt> {
+        match self.limit.is_reached_with(self.teacher.bytes()) {
+            true => Err(Halt::Ended),
+            false => Ok(()),
         }
     }
 
@@ -156,6 +151,10 @@ impl<'a, C: Cached> Session<'a, C> {
         view: View<'_>,
         judge: impl FnOnce(&mut Self, &Automaton) -> Result<Judgement, Halt>,
     ) -> Result<Option<Trace>, Halt> {
+        // An algorithm that has seen the limit may have cut its work short.
+        if self.limit.seen().is_some() {
+            return Err(Halt::Ended);
+        }
         // An earlier verdict is not about this hypothesis.
         (self.best, self.ending) = (Some(view.hypothesis.clone()), None);
         if self.rounds >= self.options.max_rounds {

@@ -45,6 +45,8 @@ impl<T: Teacher> Session<'_, Words<T>> {
         match self.settle(verdict)? {
             Verdict::Counterexample(word) => self.confirm(hypothesis, word).map(refuted),
             Verdict::Equivalent => match self.teacher.cache.refutation(hypothesis) {
+                // The search for one ends early at the limit.
+                None if self.limit.seen().is_some() => Err(Halt::Ended),
                 None => Ok(Judgement::Earned(Outcome::Equivalent)),
                 Some((word, accepted)) => {
                     let word = word.clone();

@@ -1,6 +1,6 @@
 //! Decides whether a candidate has the model's language: by old witnesses first, then exactly.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::cell::Cell;
 
 use ta_core::Automaton;
 use ta_teacher::{EquivalenceCheck, Sampler, WordClass};
@@ -8,7 +8,7 @@ use ta_teacher::{EquivalenceCheck, Sampler, WordClass};
 use super::witness::{Runner, Witness};
 use crate::tidy::{Budget, Draft};
 
-/// The most that one exact check may take, which is also how long a cancellation may wait.
+/// The most that one exact check may take.
 const CHECK_STEPS: u64 = 4_000_000;
 /// About the steps between two calls of the check's hook.
 const STEPS_PER_POLL: usize = 4096;
@@ -88,17 +88,14 @@ impl<'a> Judge<'a> {
         }
 
         let automaton = candidate.build().ok()?;
-        let polls = AtomicUsize::new(0);
-        let count = || {
-            polls.fetch_add(1, Ordering::Relaxed);
-            false
+        let polls = Cell::new(0);
+        let poll = || {
+            polls.set(polls.get() + 1);
+            self.budget.is_cancelled()
         };
-        let limit = CHECK_STEPS.min(self.budget.left());
-        let check = EquivalenceCheck::new()
-            .work_limit(limit)
-            .cancel_when(&count);
-        let difference = check.run(&self.reference, &automaton);
-        let steps = polls.into_inner() * STEPS_PER_POLL + 64 * candidate.edges.len();
+        let check = EquivalenceCheck::new().work_limit(CHECK_STEPS.min(self.budget.left()));
+        let difference = check.run_until(&self.reference, &automaton, &poll);
+        let steps = polls.get() * STEPS_PER_POLL + 64 * candidate.edges.len();
         self.budget.spend(steps)?;
         let Some(word) = difference.ok()? else {
             if candidate.edges.len() < self.reference.edges().len() {

@@ -28,7 +28,8 @@ impl Witness {
         let moment = |time: &Time| {
             let rank = fractions.partition_point(|&other| other < time.fraction());
             Ok((
-                i64::try_from(time.floor()).map_err(|_| Overflow::default())?,
+                i64::try_from(time.floor())
+                    .map_err(|_| Overflow::of(&"a word lasts 2^63 time units or more"))?,
                 rank,
             ))
         };

@@ -19,6 +19,7 @@ pub(super) fn finer_precision(
 ) -> Result<Precision, Interrupt> {
     let mut words = Vec::new();
     for column in &table.columns {
+        context.checkpoint(0)?;
         for row in &table.rows {
             let end = valid_successor(context, row.prefix, &column.suffix, table.precision)?;
             let steps = end.into_iter().flat_map(|end| context.store.ancestry(end));

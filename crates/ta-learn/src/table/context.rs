@@ -111,7 +111,7 @@ impl<'a> Shared<'a> {
                     words.join("` and `")
                 ))
             }
-            other => Halt::Unsupported(format!("the table algorithm met {other:?} out of turn")),
+            other => Halt::Bug(format!("the table algorithm met {other:?} out of turn")),
         }
     }
 }

@@ -19,6 +19,7 @@ pub(super) fn repair(
         .map(|row| context.store.abstraction(row.prefix.step, precision).1)
         .collect();
     for &state in &table.states {
+        context.checkpoint(0)?;
         for column in &table.columns[1..] {
             let prefix = table.rows[state].prefix;
             if let Some(end) = valid_successor(context, prefix, &column.suffix, precision)?

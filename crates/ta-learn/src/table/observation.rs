@@ -13,6 +13,9 @@ use super::{
     words::WordId,
 };
 
+/// The cells that are worked out between two looks at the limit.
+const LOOK_EVERY: usize = 64;
+
 /// A region word.
 pub(super) type Suffix = Rc<[LetterId]>;
 
@@ -91,6 +94,7 @@ impl ObservationTable {
     /// Adds the wanted rows and fills every empty cell.
     pub fn fill(&mut self, context: &mut Context<'_>) -> Result<(), Interrupt> {
         while let Some(&wanted) = self.wanted.front() {
+            context.settings.limit.check()?;
             match wanted {
                 Wanted::Prefixes(word) => {
                     context.source.expect(context.store, context.oracle, word)?;
@@ -134,6 +138,9 @@ impl ObservationTable {
         let mut ends = Vec::new();
         for column in &self.columns {
             for row in &self.rows[column.cells.len()..] {
+                if ends.len() % LOOK_EVERY == LOOK_EVERY - 1 {
+                    context.checkpoint(0)?;
+                }
                 ends.push(valid_successor(
                     context,
                     row.prefix,

@@ -13,6 +13,8 @@ use crate::oracle::Halt;
 /// clock if that is known.
 const PARTS: i128 = 16;
 
+const TOO_LONG: Overflow = Overflow::of(&"a delay has 2^127 steps of the clock or more");
+
 /// How many steps back time may be moved, so that a long word costs few queries for each step.
 const REACH: usize = 8;
 
@@ -25,8 +27,8 @@ pub(super) fn rank(delay: Time) -> i128 {
 
 fn delay_of(rank: i128, resolution: Option<Time>) -> Result<Time, Overflow> {
     let parts = resolution.map_or(PARTS, |step| step.denominator().max(2));
-    let whole = (rank / 2).checked_mul(parts).ok_or(Overflow::default())?;
-    Time::ratio(whole + rank % 2, parts).ok_or(Overflow::default())
+    let whole = (rank / 2).checked_mul(parts).ok_or(TOO_LONG)?;
+    Time::ratio(whole + rank % 2, parts).ok_or(TOO_LONG)
 }
 
 /// Shorten the delay of one step, and perhaps give the time saved to an earlier one.
@@ -91,6 +93,7 @@ impl Sharpener<'_, '_> {
         let start = self.rank_at(how.step);
         let (mut bad, mut good) = (-1, start);
         while good - bad > 1 {
+            self.context.settings.limit.check()?;
             let probe = match bad {
                 -1 => (good - (start - good).max(1)).max(0),
                 _ => bad + (good - bad) / 2,

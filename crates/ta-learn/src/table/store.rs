@@ -146,6 +146,7 @@ impl Store {
 
     /// The last step of `word`, whose earlier steps are those of `before`.
     pub fn follow(&mut self, before: Prefix, word: WordId) -> Result<StepId, Overflow> {
+        crate::limit::work(1);
         if let Some(&known) = self.timed_steps.get(&(before, word)) {
             return Ok(known);
         }

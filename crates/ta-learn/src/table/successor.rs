@@ -15,6 +15,7 @@ pub(super) fn valid_successor(
     suffix: &[LetterId],
     precision: Precision,
 ) -> Result<Option<Prefix>, Interrupt> {
+    crate::limit::work(suffix.len());
     for &letter in suffix {
         match step_into(context.store, prefix, letter)? {
             Some(step) => prefix = context.complete(step, precision)?,

@@ -1,11 +1,13 @@
 //! Work that is counted, not timed, so that a result does not depend on the machine.
 
+use std::cell::Cell;
+
 /// A number of steps, each about one operation on a small zone, and the caller's wish to stop.
 pub(crate) struct Budget<'a> {
     left: u64,
     unpolled: u64,
     stop: Option<&'a dyn Fn() -> bool>,
-    stopped: bool,
+    stopped: Cell<bool>,
 }
 
 const POLL_EVERY: u64 = 4096;
@@ -16,7 +18,7 @@ impl<'a> Budget<'a> {
             left: steps,
             unpolled: POLL_EVERY,
             stop: None,
-            stopped: false,
+            stopped: Cell::new(false),
         }
     }
 
@@ -32,15 +34,23 @@ impl<'a> Budget<'a> {
     /// Takes some steps, and fails if they are not there.
     #[must_use]
     pub fn spend(&mut self, steps: usize) -> Option<()> {
+        crate::limit::work(1);
         self.left = self.left.saturating_sub(steps as u64);
         self.unpolled += steps as u64;
-        if self.unpolled >= POLL_EVERY && !self.stopped {
+        if self.unpolled >= POLL_EVERY || self.stopped.get() {
             self.unpolled = 0;
-            if self.stop.is_some_and(|stop| stop()) {
-                (self.left, self.stopped) = (0, true);
+            if self.is_cancelled() {
+                self.left = 0;
             }
         }
         (self.left > 0).then_some(())
+    }
+
+    /// Whether the caller wishes to stop, for work that is paid for afterwards.
+    pub fn is_cancelled(&self) -> bool {
+        let stopped = self.stopped.get() || self.stop.is_some_and(|stop| stop());
+        self.stopped.set(stopped);
+        stopped
     }
 
     /// Runs a job on one of `parts` equal parts of what is left.
@@ -48,7 +58,7 @@ impl<'a> Budget<'a> {
         let kept = self.left - self.left / parts;
         self.left -= kept;
         let result = job(self);
-        if !self.stopped {
+        if !self.stopped.get() {
             self.left += kept;
         }
         result

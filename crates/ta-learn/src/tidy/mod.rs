@@ -24,9 +24,12 @@ const WORK: u64 = 30_000_000;
 const MOST_CLOCKS: usize = 32;
 
 /// The same language with no useless part, simple guards, and names in a stable order.
-pub(crate) fn tidy(automaton: &Automaton) -> Result<Automaton, BuildError> {
+pub(crate) fn tidy_until(
+    automaton: &Automaton,
+    stop: &dyn Fn() -> bool,
+) -> Result<Automaton, BuildError> {
     let mut draft = Draft::from(automaton);
-    simplify(&mut draft, &mut Budget::new(WORK));
+    simplify(&mut draft, &mut Budget::new(WORK).stop_when(Some(stop)));
     draft.rename();
     draft.build()
 }

@@ -4,6 +4,10 @@ use ta_core::{Bound, Clock, Constraint, Edge, Guard, Location, Time, TimedWord};
 
 use super::*;
 
+fn tidy(model: &Automaton) -> Result<Automaton, BuildError> {
+    tidy_until(model, &|| false)
+}
+
 type Row<'a> = (&'a str, &'a str, &'a [&'a str], &'a str);
 
 /// Over the one action `a`; `p` is initial and `q` accepts.

@@ -144,11 +144,25 @@ impl<'a> EquivalenceCheck<'a> {
 
     /// A shortest word that exactly one of the two accepts, or `None` if there is none.
     pub fn run(&self, a: &Automaton, b: &Automaton) -> Result<Option<TimedWord>, EquivalenceError> {
+        self.run_until(a, b, &|| false)
+    }
+
+    /// As [`run`](Self::run), with one more hook that cancels it, which need not be `Sync`.
+    #[doc(hidden)]
+    pub fn run_until(
+        &self,
+        a: &Automaton,
+        b: &Automaton,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Option<TimedWord>, EquivalenceError> {
         let product = Product::new(a, b);
         if product.disagrees(product.initial()) {
             return Ok(Some(TimedWord::new()));
         }
-        let mut work = Work::new(*self);
+        let mut work = Work {
+            stop,
+            ..Work::new(*self)
+        };
         let mut search = Search::new(&product, self.scatter.map(ChaCha8Rng::seed_from_u64));
         let (mut turn, mut precision) = (FIRST_TURN, 1);
         loop {
@@ -185,6 +199,7 @@ impl fmt::Debug for EquivalenceCheck<'_> {
 /// The steps that a check has taken.
 pub(crate) struct Work<'a> {
     check: EquivalenceCheck<'a>,
+    stop: &'a dyn Fn() -> bool,
     spent: u64,
     next_poll: u64,
 }
@@ -193,6 +208,7 @@ impl<'a> Work<'a> {
     pub fn new(check: EquivalenceCheck<'a>) -> Self {
         Self {
             check,
+            stop: &|| false,
             spent: 0,
             next_poll: 0,
         }
@@ -208,7 +224,7 @@ impl<'a> Work<'a> {
         if self.spent > limit {
             return Err(EquivalenceError::WorkLimit { limit });
         }
-        if self.check.cancel.is_some_and(|cancelled| cancelled()) {
+        if self.check.cancel.is_some_and(|cancelled| cancelled()) || (self.stop)() {
             return Err(EquivalenceError::Cancelled);
         }
         self.next_poll = limit.min(self.spent + POLL_EVERY);

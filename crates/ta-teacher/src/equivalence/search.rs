@@ -162,6 +162,8 @@ impl<'p> Search<'p> {
             None => path.earliest(),
         };
         // The zones are exact, so only arithmetic can leave their path without a timing.
-        word.ok_or_else(Overflow::default)
+        word.ok_or(Overflow::of(
+            &"the delays of a word on which two models differ do not fit 128-bit fractions",
+        ))
     }
 }

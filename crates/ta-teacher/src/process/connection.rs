@@ -24,6 +24,9 @@ const LAG: Duration = Duration::from_millis(500);
 /// How long a teacher has to tear down after its input closes.
 const GRACE: Duration = Duration::from_secs(5);
 const GRACE_AFTER_FAILURE: Duration = Duration::from_secs(1);
+/// After a stop with a query open, these replace `LAG` and the grace, and add up to under a second.
+const LAG_AFTER_STOP: Duration = Duration::from_millis(250);
+const GRACE_AFTER_STOP: Duration = Duration::from_millis(500);
 
 /// The pipes are served by threads, as reading and writing can both block for ever.
 #[derive(Debug)]
@@ -78,10 +81,10 @@ impl Connection {
         next: Option<Time>,
         read: impl FnOnce(&Object<'_>) -> Result<T, String>,
     ) -> Result<T, ProcessError> {
-        let requests = self.requests.take().ok_or(ProcessError::OutOfStep)?;
-        if self.stopped() {
+        if self.stopped() && self.requests.is_some() {
             return Err(ProcessError::Stopped);
         }
+        let requests = self.requests.take().ok_or(ProcessError::OutOfStep)?;
         match (std::mem::replace(&mut self.ahead, next), request) {
             (Some(sent), Request::Wait { time }) if sent == time => {}
             (Some(_), _) => return Err(ProcessError::OutOfStep),
@@ -151,7 +154,7 @@ impl Connection {
                 Err(RecvTimeoutError::Timeout) => {}
             }
             // An answer that is about to come is worth having in the journal.
-            if self.stopped() && start.elapsed() >= LAG {
+            if self.stopped() && start.elapsed() >= LAG_AFTER_STOP {
                 return Err(ProcessError::Stopped);
             }
             // A child of the teacher can keep the pipe open after the teacher has died.
@@ -175,8 +178,11 @@ impl Drop for Connection {
     fn drop(&mut self) {
         self.family.take_census();
         let in_step = self.requests.take().is_some();
-        self.family
-            .wait(if in_step { GRACE } else { GRACE_AFTER_FAILURE });
+        self.family.wait(match in_step {
+            true => GRACE,
+            false if self.stopped() => GRACE_AFTER_STOP,
+            false => GRACE_AFTER_FAILURE,
+        });
     }
 }
 

@@ -15,6 +15,9 @@ use crate::schedule::ticks;
 /// Within these limits on the ticks in a unit and in a run, no sum or product below overflows.
 const FINEST: i128 = 1 << 80;
 const LATEST: i128 = 1 << 124;
+const OVERFLOW: Overflow = Overflow::of(
+    &"a run of a model needs more than 2^80 ticks in a time unit, or 2^124 ticks in all",
+);
 
 type Stepped<A> = Result<A, Fault<RunError>>;
 
@@ -145,7 +148,7 @@ impl State {
             let product = value
                 .checked_mul(factor)
                 .filter(|&product| product <= limit);
-            product.ok_or_else(Overflow::default)
+            product.ok_or(OVERFLOW)
         };
         let below = time.denominator();
         if below != 1 && self.grid % below != 0 {

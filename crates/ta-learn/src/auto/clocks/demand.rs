@@ -80,6 +80,7 @@ impl Demand {
     /// Adds that the clock is within the limit when the word takes its next step after `path`.
     pub fn bound(&mut self, word: &Word, path: &[EdgeId], limit: Limit) {
         let step = path.len() + 1;
+        crate::limit::work(step);
         let admitted = |since| limit.admits(word.age(since, step));
         let resets = (1..step).rev();
         match limit {

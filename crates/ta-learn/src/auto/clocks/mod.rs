@@ -65,6 +65,9 @@ pub(super) fn fit(
             .filter(|&id| !state.samples.accepted(id)),
     );
     while let Some(id) = fit.reject_all(state, &words, &hopeless) {
+        if state.limit().is_reached() {
+            return Err(misfit());
+        }
         state.note_obstacle(id);
         let known = state.excused.contains(&id);
         let mut better = None;
@@ -220,7 +223,7 @@ impl Fit {
             let word = state.samples.word(id);
             (self.next, self.settled) = (self.next + 1, self.settled + 1);
             if self.model.accepts(word) && !hopeless.contains(&id) {
-                if self.patience == 0 || !self.reject(word) {
+                if self.patience == 0 || state.limit().is_reached() || !self.reject(word) {
                     return Some(id);
                 }
                 (self.patience, self.settled) = (self.patience - 1, 0);

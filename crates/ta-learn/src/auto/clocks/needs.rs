@@ -14,6 +14,9 @@ use crate::auto::{
     word::Word,
 };
 
+/// The steps of words that are gone through between two looks at the limit.
+const LOOK_EVERY: usize = 4096;
+
 /// One way to meet a need: some limits, all on one clock that meets the demand.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(super) struct Choice {
@@ -73,12 +76,19 @@ impl Needs {
 
     /// Adds that every accepted word on the folded edge obeys the limit.
     fn bind(&self, state: &State, folding: &Folding, limit: (EdgeId, Limit), to: &mut Demand) {
-        let mut bounds = state.bounds.0.borrow_mut();
+        let (mut bounds, mut unseen) = (state.bounds.0.borrow_mut(), 0);
         for edge in folding.members(limit.0) {
             let (demand, covered) = bounds.entry((edge, limit.1)).or_default();
             for visit in &state.routes.traffic[edge].visits[*covered..] {
                 if demand.is_hopeless() {
                     break;
+                }
+                unseen += visit.step;
+                if unseen > LOOK_EVERY {
+                    if state.limit().is_reached() {
+                        return;
+                    }
+                    unseen = 0;
                 }
                 let path = &state.routes.path(visit.word)[..visit.step - 1];
                 demand.bound(state.samples.word(visit.word), path, limit.1);
@@ -94,7 +104,7 @@ impl Needs {
         demand.add(&choice.demand, |edge| folding.edge(edge));
         for &limit in &choice.limits {
             self.bind(state, folding, limit, &mut demand);
-            if !demand.is_feasible() {
+            if !demand.is_feasible() || state.limit().is_reached() {
                 return None;
             }
         }
@@ -185,7 +195,10 @@ impl Needs {
                 limits.extend(excluding.map(|limit| (step - 1, limit)));
             }
         }
-        let choices = limits.into_iter().filter_map(|(index, limit)| {
+        let limits = limits
+            .into_iter()
+            .take_while(|_| !state.limit().is_reached());
+        let choices = limits.filter_map(|(index, limit)| {
             let mut demand = Demand::default();
             demand.bound(word, &path[..index], limit.negated());
             let limits = smallvec![(path[index], limit)];
