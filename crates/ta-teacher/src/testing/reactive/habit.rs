@@ -102,7 +102,7 @@ pub(super) fn walk(course: &Course<'_>, number: usize, rng: &mut ChaCha8Rng) -> 
         return plan.listen(course.horizon(), many_laps(course));
     }
     // Every fourth repeats a few inputs many times: at first each input alone, with no waits.
-    if number % 4 == 0 {
+    if number.is_multiple_of(4) {
         let (mut pattern, mut laps) = (Vec::new(), many_laps(course));
         if number / 4 <= course.inputs.len() {
             pattern.push((number / 4 - 1, 0));
