@@ -5,6 +5,7 @@
 //! unrolling a loop once for each unit of a large constant.
 
 mod needs;
+mod pairing;
 pub(crate) mod product;
 mod proof;
 pub(crate) mod search;

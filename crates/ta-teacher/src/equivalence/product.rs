@@ -4,10 +4,11 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use ta_core::{Action, Automaton, Bound, Clock, Constraint, Zone};
+use ta_core::{Action, Automaton, Bound, Clock, Constraint, Guard, Zone};
 
 use super::{
     EquivalenceError, Work,
+    pairing::{Index, sweep},
     side::{Move, Place, Side},
     simulation::Simulation,
 };
@@ -132,8 +133,10 @@ impl<'a> Product<'a> {
             let mut partners = enabled
                 .each_ref()
                 .map(|moves| vec![Vec::new(); moves.len()]);
+            let index = Index::new(&enabled[0], &enabled[1]);
             for (i, (left, inside)) in enabled[0].iter().enumerate() {
-                for (j, (right, _)) in enabled[1].iter().enumerate() {
+                for j in index.candidates(inside) {
+                    let right = &enabled[1][j].0;
                     work.step()?;
                     if let Some(both) = within(inside, right, offsets[1]) {
                         emit([Some(*left), Some(*right)], Vec::new(), &both);
@@ -229,9 +232,12 @@ fn outside(
     offset: usize,
     work: &mut Work<'_>,
 ) -> Result<Vec<(Zone, Vec<Constraint>)>, EquivalenceError> {
-    let mut pieces = vec![(zone, Vec::new())];
-    for step in moves {
+    let (mut pieces, mut passed) = (vec![(zone, Vec::new())], Vec::new());
+    for (step, onward) in sweep(moves) {
         let guard = shifted(&step.guard, offset);
+        if let Some(onward) = onward.map(|c| c.renamed(|x| shift(x, offset))) {
+            passed.extend(pieces.extract_if(.., |(piece, _)| !piece.allows(onward)));
+        }
         for (mut piece, mut cut) in std::mem::take(&mut pieces) {
             work.step()?;
             if !guard.clone().all(|c| piece.allows(c)) {
@@ -242,12 +248,15 @@ fn outside(
                 if !piece.implies(constraint) {
                     let mut beyond = piece.clone();
                     beyond.constrain(constraint.negated());
-                    pieces.push((beyond, [&cut[..], &[constraint.negated()]].concat()));
+                    // One bound on each difference is enough, however many moves came before.
+                    let with = cut.iter().copied().chain([constraint.negated()]);
+                    pieces.push((beyond, Guard::from_iter(with).constraints().to_vec()));
                     piece.constrain(constraint);
                     cut.push(constraint);
                 }
             }
         }
     }
-    Ok(pieces)
+    passed.append(&mut pieces);
+    Ok(passed)
 }

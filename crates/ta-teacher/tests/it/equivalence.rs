@@ -59,6 +59,34 @@ fn near_pairs(shape: Automata) -> impl Strategy<Value = (Automaton, Automaton)> 
     (shape, any::<[Index; 3]>()).prop_map(|(a, change)| (mutant(&a, change), a))
 }
 
+/// From `p`, an edge for each stretch of the `axis`, given by its length and its effect.
+fn fan(axis: &str, stretches: &[(u32, usize)]) -> Automaton {
+    let (mut builder, mut from) = (two_locations(), 0);
+    for &(halves, effect) in stretches {
+        let [low, high] = [from, from + halves].map(|end| (end / 2, end % 2));
+        let sign = |closed| if closed { "<=" } else { "<" };
+        let (above, below) = (sign(low.1 == 0), sign(high.1 == 1));
+        let guard = format!("{} {above} {axis} {below} {}", low.0, high.0);
+        from += halves;
+        if let Some(target) = ["p", "q"].get(effect) {
+            builder = builder.edge("p", "a", &guard, &["x", "y"], target);
+        }
+    }
+    builder.edge("p", "b", "", &["y"], "p").build().unwrap()
+}
+
+/// Two fans that are cut differently, and that differ in at most one stretch.
+fn fans() -> impl Strategy<Value = (Automaton, Automaton)> {
+    let stretches = prop::collection::vec((1..3_u32, 0..3_usize), 14..20);
+    let axis = prop::sample::select(&["x", "x - y"][..]);
+    (axis, stretches, any::<Index>(), 0..3_usize).prop_map(|(axis, coarse, place, effect)| {
+        let halves = |&(length, effect): &(u32, usize)| vec![(1, effect); length as usize];
+        let mut fine: Vec<_> = coarse.iter().flat_map(halves).collect();
+        place.get_mut(&mut fine).1 = effect;
+        (fan(axis, &coarse), fan(axis, &fine))
+    })
+}
+
 fn agrees_with_regions(a: &Automaton, b: &Automaton) -> Result<(), TestCaseError> {
     let expected = shortest_difference(a, b);
     for check in [EquivalenceCheck::new(), EquivalenceCheck::new().scatter(3)] {
@@ -202,6 +230,26 @@ fn a_difference_after_many_laps_is_found() {
     let found = find_difference(&a, &b).unwrap().unwrap();
     assert_eq!(found.len(), 502);
     assert!(b.accepts(&found).unwrap() && !a.accepts(&found).unwrap());
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn many_edges_on_one_action_agree_with_regions((a, b) in fans()) {
+        agrees_with_regions(&a, &b)?;
+        agrees_with_regions(&b, &a)?;
+    }
+}
+
+#[test]
+fn disjoint_intervals_are_not_compared_in_pairs() {
+    const EDGES: u32 = 4000;
+    let check = EquivalenceCheck::new().work_limit(50 * u64::from(EDGES));
+    let alternating = Vec::from_iter((0..EDGES as usize).map(|n| (2, n % 2)));
+    let (alternating, even) = (fan("x", &alternating), fan("x", &[(2, 1); EDGES as usize]));
+    assert_eq!(check.run(&alternating, &alternating), Ok(None));
+    assert_eq!(check.run(&even, &fan("x", &[(2 * EDGES, 1)])), Ok(None));
 }
 
 #[test]
