@@ -4,6 +4,8 @@
 //! is always taken. A drawing leaves both unsaid, so it is only made when [`check`] proves them.
 
 mod check;
+#[cfg(test)]
+mod tests;
 mod zones;
 
 use std::{collections::BTreeSet, time::Duration};
