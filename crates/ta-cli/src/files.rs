@@ -18,7 +18,8 @@ use crate::{console, status::Failure, units};
 #[derive(Args)]
 #[command(next_help_heading = "Reading UPPAAL and TChecker files")]
 pub struct ReadArgs {
-    /// The UPPAAL template or TChecker process to read, where the file has several
+    /// The UPPAAL template or TChecker process to read, where the file has several; also an
+    /// instance, or a template with arguments such as "Train(0)"
     #[arg(long, value_name = "NAME")]
     template: Option<String>,
     /// The accepting locations, where the file marks none [default: all of them]
@@ -153,6 +154,9 @@ impl Output<'_> {
             .writer
             .to_string(model, format)
             .map_err(Failure::input)?;
+        for note in self.writer.notes(model, format) {
+            console::note(format_args!("note: {note}"));
+        }
         match self.path {
             Some(path) => write_text(path, &text),
             None => console::print(text.trim_end_matches('\n')).map(drop),

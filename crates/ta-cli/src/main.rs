@@ -26,7 +26,8 @@ struct Cli {
 }
 
 const EPILOGUE: &str = "\
-Models are read as ta/1 JSON, interval JSON, UPPAAL XML or TChecker; `-` is standard input.
+Models are read as ta/1 JSON, interval JSON, UPPAAL XML, TChecker or Mealy machines in DOT;
+`-` is standard input.
 
 Exit status:
   0  learned, equivalent, accepted, converted, holds

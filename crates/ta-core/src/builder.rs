@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::{
     Action, Automaton, Clock, ClockSet, Edge, Guard, Location, MAX_CONSTANT, ParseGuardError, Time,
-    determinism::find_overlap,
+    determinism::find_overlap, serial::EdgeFile,
 };
 
 /// Collects the parts of an [`Automaton`], in any order, and checks them together.
@@ -24,13 +24,7 @@ pub struct AutomatonBuilder {
 #[derive(Debug, Clone)]
 enum Draft {
     Ready(Edge),
-    Text {
-        source: String,
-        action: Action,
-        guard: String,
-        reset: Vec<String>,
-        target: String,
-    },
+    Text(Box<EdgeFile>),
 }
 
 /// Why some parts make no automaton. Edges are numbered from 0 in the order they were given, and
@@ -161,13 +155,13 @@ impl AutomatonBuilder {
         reset: &[&str],
         target: &str,
     ) -> Self {
-        self.edges.push(Draft::Text {
-            source: source.to_owned(),
+        self.edges.push(Draft::Text(Box::new(EdgeFile {
+            from: source.to_owned(),
             action: action.into(),
             guard: guard.to_owned(),
             reset: reset.iter().map(|&clock| clock.to_owned()).collect(),
-            target: target.to_owned(),
-        });
+            to: target.to_owned(),
+        })));
         self
     }
 
@@ -179,11 +173,20 @@ impl AutomatonBuilder {
 
     /// Checks the parts, determinism included, and makes the automaton.
     pub fn build(self) -> Result<Automaton, BuildError> {
+        self.build_with(std::iter::empty())
+    }
+
+    /// With more edges, each of which is dropped as soon as its names are resolved.
+    pub(crate) fn build_with(
+        self,
+        more: impl Iterator<Item = EdgeFile>,
+    ) -> Result<Automaton, BuildError> {
         let scope = Scope {
             actions: Names::new("action", self.actions.iter().map(Action::as_str))?,
             clocks: Names::new("clock", self.clocks.iter().map(String::as_str))?,
             locations: Names::new("location", self.locations.iter().map(String::as_str))?,
             clock_names: &self.clocks,
+            declared: &self.actions,
         };
         if let Some(name) = self.clocks.iter().find(|name| !is_identifier(name)) {
             return Err(BuildError::ClockName { name: name.clone() });
@@ -193,14 +196,15 @@ impl AutomatonBuilder {
             .locations
             .find(self.initial.as_ref().unwrap_or(first), None)?;
         let mut accepting = vec![false; self.locations.len()];
-        for name in &self.accepting {
-            accepting[scope.locations.find(name, None)?] = true;
+        for name in self.accepting {
+            accepting[scope.locations.find(&name, None)?] = true;
         }
-        let mut edges = Vec::with_capacity(self.edges.len());
-        for (number, draft) in self.edges.into_iter().enumerate() {
+        let mut edges = Vec::with_capacity(self.edges.len() + more.size_hint().1.unwrap_or(0));
+        let more = more.map(|edge| Draft::Text(Box::new(edge)));
+        for (number, draft) in self.edges.into_iter().chain(more).enumerate() {
             edges.push(scope.resolve(number, draft)?);
         }
-        edges.sort_by_key(Resolved::key);
+        edges.sort_unstable_by_key(|resolved| (resolved.key(), resolved.number));
         for group in edges.chunk_by(|a, b| a.key() == b.key()) {
             check_disjoint(group, &self.locations, &self.clocks)?;
         }
@@ -298,29 +302,27 @@ struct Scope<'a> {
     clocks: Names<'a>,
     locations: Names<'a>,
     clock_names: &'a [String],
+    declared: &'a [Action],
 }
 
 impl Scope<'_> {
     fn resolve(&self, number: usize, draft: Draft) -> Result<Resolved, BuildError> {
         let location = |name: &str| self.locations.find(name, Some(number)).map(Location::new);
         let clock = |name: &String| self.clocks.find(name, Some(number)).map(Clock::new);
-        let edge = match draft {
+        let mut edge = match draft {
             Draft::Ready(edge) => edge,
-            Draft::Text {
-                source,
-                action,
-                guard,
-                reset,
-                target,
-            } => Edge::new(
-                location(&source)?,
-                action,
-                Guard::parse(&guard, self.clock_names).map_err(|cause| BuildError::Guard {
+            Draft::Text(text) => Edge::new(
+                location(&text.from)?,
+                &text.action,
+                Guard::parse(&text.guard, self.clock_names).map_err(|cause| BuildError::Guard {
                     edge: number,
                     cause,
                 })?,
-                reset.iter().map(clock).collect::<Result<ClockSet, _>>()?,
-                location(&target)?,
+                text.reset
+                    .iter()
+                    .map(clock)
+                    .collect::<Result<ClockSet, _>>()?,
+                location(&text.to)?,
             ),
         };
         for end in [edge.source, edge.target] {
@@ -340,9 +342,12 @@ impl Scope<'_> {
         {
             return Err(BuildError::Constant { edge: number });
         }
+        let action = self.actions.find(edge.action.as_str(), Some(number))?;
+        // All edges then share the name.
+        edge.action = self.declared[action].clone();
         Ok(Resolved {
             number,
-            action: self.actions.find(edge.action.as_str(), Some(number))?,
+            action,
             edge,
         })
     }

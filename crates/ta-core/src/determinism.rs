@@ -14,6 +14,11 @@ pub(crate) struct Overlap {
 /// Below this size, comparing all pairs is the cheapest way.
 const SMALL: usize = 8;
 
+/// Whether two of the guards can hold together.
+pub fn any_overlap(guards: &[&Guard]) -> bool {
+    find_overlap(guards).is_some()
+}
+
 /// Large groups are cut like a k-d tree, so a location with many edges needs few comparisons.
 pub(crate) fn find_overlap(guards: &[&Guard]) -> Option<Overlap> {
     let mut all: Vec<usize> = (0..guards.len()).collect();

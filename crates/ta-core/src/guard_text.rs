@@ -21,7 +21,10 @@ impl Guard {
         if text.trim().is_empty() {
             return Ok(Self::TRUE);
         }
-        for part in plain_signs(text).split("&&").map(str::trim) {
+        for part in plain_words(&plain_signs(text), clocks)
+            .split("&&")
+            .map(str::trim)
+        {
             parse_chain(part, clocks, &mut constraints).map_err(|cause| ParseGuardError {
                 part: part.chars().take(80).collect(),
                 cause,
@@ -109,6 +112,37 @@ fn plain_signs(text: &str) -> Cow<'_, str> {
             text.replace(sign, plain)
         })
         .into()
+}
+
+/// Other languages have `and`, `or` and `&`. Around the parts of a conjunction, brackets say nothing.
+fn plain_words(text: &str, clocks: &[impl AsRef<str>]) -> String {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let depth = |depth: usize, c| match c {
+        '(' => Some(depth + 1),
+        ')' => depth.checked_sub(1),
+        _ => Some(depth),
+    };
+    // After a minus they would matter.
+    let negated = text
+        .split('-')
+        .skip(1)
+        .any(|rest| rest.trim_start().starts_with('('));
+    let balanced = !negated && text.chars().try_fold(0, depth) == Some(0);
+    let (mut plain, mut rest) = (String::new(), text);
+    while let Some(first) = rest.chars().next() {
+        let goes_on = |c: char| (is_word(first) && is_word(c)) || (first, c) == ('&', '&');
+        let length = rest.find(|c| !goes_on(c)).unwrap_or(rest.len());
+        let token;
+        (token, rest) = rest.split_at(length.max(first.len_utf8()));
+        plain += match token {
+            "(" | ")" if balanced => " ",
+            "and" | "AND" | "or" | "OR" if clocks.iter().any(|x| x.as_ref() == token) => token,
+            "and" | "AND" | "&" => "&&",
+            "or" | "OR" => "||",
+            _ => token,
+        };
+    }
+    plain
 }
 
 enum Term {
@@ -221,9 +255,33 @@ mod tests {
     }
 
     #[test]
+    fn words_and_brackets_are_read() {
+        let parse = |text| Guard::parse(text, &["x", "band"]).unwrap();
+        for text in [
+            "x > 1 and band <= 3",
+            "(x>1)AND(band<=3)",
+            "((x > 1) & band <= 3)",
+        ] {
+            assert_eq!(parse(text), parse("x > 1 && band <= 3"));
+        }
+        assert_eq!(Guard::parse("and < 1", &["and"]), Ok(parse("x < 1")));
+        let error = Guard::parse("x < 1 or x > 2", &["x"]).unwrap_err();
+        assert!(error.to_string().contains("its own edge"), "{error}");
+    }
+
+    #[test]
     fn bad_guards_are_refused() {
         for text in [
-            "x", "z < 1", "x < 1.5", "x < 1 2", "x =< 1", "x < 1 &&", "1 < 2",
+            "x",
+            "z < 1",
+            "x < 1.5",
+            "x < 1 2",
+            "x =< 1",
+            "x < 1 &&",
+            "1 < 2",
+            "(x < 1",
+            "!(x < 1)",
+            "x - (1 - x) < 1",
         ] {
             assert!(Guard::parse(text, &["x"]).is_err(), "{text}");
         }

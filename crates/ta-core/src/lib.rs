@@ -56,7 +56,8 @@ pub use zone::Zone;
 /// For the other crates of this workspace. Not part of the public interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::determinism::any_overlap;
     pub use crate::listing::{Listing, guard_text, quantity};
     pub use crate::machine::{Machine, Reaction};
-    pub use crate::serial::ModelFile;
+    pub use crate::serial::{EdgeFile, ModelFile};
 }

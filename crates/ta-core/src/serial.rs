@@ -88,23 +88,23 @@ impl<'de> Deserialize<'de> for TimedWord {
 /// As a `ta/1` object.
 impl Serialize for Automaton {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        ModelFile::from(self).serialize(serializer)
+        ModelFile::<Edges<'_>>::from(self).serialize(serializer)
     }
 }
 
 /// From a `ta/1` object, with all the checks of the builder.
 impl<'de> Deserialize<'de> for Automaton {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        ModelFile::deserialize(deserializer)?
-            .build()
-            .map_err(de::Error::custom)
+        let mut file: ModelFile = ModelFile::deserialize(deserializer)?;
+        let edges = std::mem::take(&mut file.edges);
+        file.build(edges.into_iter()).map_err(de::Error::custom)
     }
 }
 
 /// An unchecked `ta/1` object, which lets `ta-formats` place a [`BuildError`].
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a ta/1 model")]
-pub struct ModelFile {
+pub struct ModelFile<E = Vec<EdgeFile>> {
     format: Version,
     #[serde(default)]
     name: String,
@@ -114,19 +114,29 @@ pub struct ModelFile {
     locations: Vec<String>,
     initial: String,
     accepting: Vec<String>,
-    edges: Vec<EdgeFile>,
+    /// A reader of large files keeps them as text until they are needed.
+    pub edges: E,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+/// An edge by its names.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "an edge")]
-struct EdgeFile {
-    from: String,
-    action: Action,
+pub struct EdgeFile {
+    pub(crate) from: String,
+    pub(crate) action: Action,
     #[serde(default)]
-    guard: String,
+    pub(crate) guard: String,
     #[serde(default)]
-    reset: Vec<String>,
-    to: String,
+    pub(crate) reset: Vec<String>,
+    pub(crate) to: String,
+}
+
+impl EdgeFile {
+    /// No fewer than the constraints of its guard, told without reading it.
+    pub fn comparisons(&self) -> usize {
+        let signs = self.guard.matches(['<', '>', '≤', '≥']).count();
+        signs + self.guard.matches("false").count() + 2 * self.guard.matches("==").count()
+    }
 }
 
 #[derive(Debug)]
@@ -171,39 +181,48 @@ impl ModelFile {
             Self::VERSION
         ))
     }
+}
 
-    /// Checks the names, the guards and determinism.
-    pub fn build(self) -> Result<Automaton, BuildError> {
-        let mut builder = Automaton::builder()
+impl<E> ModelFile<E> {
+    /// Checks the names, the guards and determinism, with these edges in place of its own.
+    pub fn build(self, edges: impl Iterator<Item = EdgeFile>) -> Result<Automaton, BuildError> {
+        Automaton::builder()
             .name(self.name)
             .actions(self.actions)
             .clocks(self.clocks)
             .locations(self.locations)
             .initial(self.initial)
-            .accepting(self.accepting);
-        for edge in self.edges {
-            let reset: Vec<&str> = edge.reset.iter().map(String::as_str).collect();
-            builder = builder.edge(&edge.from, edge.action, &edge.guard, &reset, &edge.to);
-        }
-        builder.build()
+            .accepting(self.accepting)
+            .build_with(edges)
     }
 }
 
-impl From<&Automaton> for ModelFile {
-    fn from(automaton: &Automaton) -> Self {
+/// The edges of an automaton, which are named one at a time as they are written.
+struct Edges<'a>(&'a Automaton);
+
+impl Serialize for Edges<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (clocks, locations) = (self.0.clocks(), self.0.locations());
+        serializer.collect_seq(self.0.edges().iter().map(|edge| {
+            EdgeFile {
+                from: locations[edge.source.index()].clone(),
+                action: edge.action.clone(),
+                guard: edge.guard.to_plain_text(clocks),
+                reset: edge
+                    .reset
+                    .iter()
+                    .map(|x| clocks[x.index()].clone())
+                    .collect(),
+                to: locations[edge.target.index()].clone(),
+            }
+        }))
+    }
+}
+
+impl<'a> From<&'a Automaton> for ModelFile<Edges<'a>> {
+    fn from(automaton: &'a Automaton) -> Self {
         let (clocks, locations) = (automaton.clocks(), automaton.locations());
         let name = |location: Location| locations[location.index()].clone();
-        let edges = automaton.edges().iter().map(|edge| EdgeFile {
-            from: name(edge.source),
-            action: edge.action.clone(),
-            guard: edge.guard.to_plain_text(clocks),
-            reset: edge
-                .reset
-                .iter()
-                .map(|clock| clocks[clock.index()].clone())
-                .collect(),
-            to: name(edge.target),
-        });
         let all = (0..locations.len()).map(Location::new);
         Self {
             format: Version,
@@ -216,7 +235,7 @@ impl From<&Automaton> for ModelFile {
                 .filter(|&l| automaton.is_accepting(l))
                 .map(name)
                 .collect(),
-            edges: edges.collect(),
+            edges: Edges(automaton),
         }
     }
 }

@@ -153,6 +153,21 @@ impl Fault {
         Self::invalid(at, cause)
     }
 
+    /// An error in building from edges at these `places` of the text.
+    pub(crate) fn among(
+        places: &[usize],
+        otherwise: usize,
+        text: &str,
+        error: &BuildError,
+    ) -> Self {
+        let &BuildError::Overlap { first, second, .. } = error else {
+            return Self::build(otherwise, error);
+        };
+        let (line, column) = position(text, places[first].min(places[second]));
+        let pair = format!("this edge and that at line {line}, column {column}");
+        Self::overlap(places[first].max(places[second]), &pair, error)
+    }
+
     /// Names the part of the model that holds the fault.
     pub(crate) fn within(mut self, part: impl fmt::Display) -> Self {
         self.cause = format!("{part}: {}", self.cause);
@@ -165,8 +180,10 @@ impl Fault {
         self
     }
 
-    pub(crate) fn cause(&self) -> &str {
-        &self.cause
+    /// What to call a declared name that this fault makes useless.
+    pub(crate) fn unusable(&self, what: &str) -> String {
+        // Only its start is kept, or a chain of such constants would grow without end.
+        format!("{what} that cannot be evaluated ({:.200})", self.cause)
     }
 
     pub(crate) fn locate(self, text: &str) -> Error {

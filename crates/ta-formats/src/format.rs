@@ -18,7 +18,8 @@ pub enum Format {
     Uppaal,
     /// TChecker's declarations. Clock differences are removed by splitting locations.
     TChecker,
-    /// A graph for Graphviz. Mealy machines are read as well.
+    /// A graph for Graphviz. A reactive model without clocks is written as the Mealy machine
+    /// that LearnLib and AALpy load, and only such machines are read, with or without timers.
     Dot,
     /// A finished picture. Written only.
     Svg,

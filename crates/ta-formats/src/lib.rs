@@ -6,6 +6,7 @@
 //! | the interval JSON of published learners | `.json` | yes | |
 //! | UPPAAL | `.xml` | yes | yes |
 //! | TChecker | `.tck` | yes | yes |
+//! | LearnLib's and AALpy's Mealy machines | `.dot` | yes | without timers |
 //! | Graphviz | `.dot` | | yes |
 //! | SVG, with no Graphviz needed | `.svg` | | yes |
 //! | a listing for people | `.txt` | | yes |
@@ -38,12 +39,15 @@
 
 mod decode;
 mod error;
+mod foreign;
 mod format;
 mod json;
 mod language;
 mod layout;
 mod limits;
 mod markup;
+mod mealy;
+mod overlap;
 mod picture;
 mod read;
 mod tchecker;

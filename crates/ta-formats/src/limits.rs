@@ -1,5 +1,24 @@
 //! Limits on what is read and written. `docs/formats.md` states them.
 
+use crate::error::Fault;
+
+/// Refuses a `count` of `things` that is past its limit.
+pub(crate) fn check(at: usize, count: usize, limit: usize, things: &str) -> Result<(), Fault> {
+    match count > limit {
+        true => Err(Fault::limit(at, limit, things)),
+        false => Ok(()),
+    }
+}
+
+/// Locations in a file. With the next two, this keeps loading within 2 GB.
+pub(crate) const LOCATIONS: usize = 3_000_000;
+
+/// Edges in a file.
+pub(crate) const EDGES: usize = 3_000_000;
+
+/// Actions, and likewise other declared names, constants and templates.
+pub(crate) const NAMES: usize = 1_000_000;
+
 /// Clocks in a model.
 pub(crate) const CLOCKS: usize = ta_core::internal::ModelFile::MAX_CLOCKS;
 
@@ -18,14 +37,41 @@ pub(crate) const XML_ELEMENTS: usize = 8_000_000;
 /// Elements of all declared arrays together: a few bytes can declare any number.
 pub(crate) const ARRAY_ELEMENTS: usize = 10_000;
 
+/// Timers in one state of a Mealy machine. Each set of them may need an edge.
+pub(crate) const TIMERS: usize = 10;
+
+/// Dimensions of an array.
+pub(crate) const DIMENSIONS: usize = 8;
+
+/// Locations that unfolding integer variables may make.
+pub(crate) const UNFOLDED_LOCATIONS: usize = 100_000;
+
+/// Edges that unfolding may make.
+pub(crate) const UNFOLDED_EDGES: usize = 1_000_000;
+
+/// The room for the variables' names and values in all those locations.
+pub(crate) const UNFOLDED_BYTES: usize = 100_000_000;
+
+/// Steps, each about one byte of code, that unfolding may take.
+pub(crate) const UNFOLD_STEPS: usize = 200_000_000;
+
+/// Steps, each about one constraint, that parting edges which overlap and agree may take.
+pub(crate) const OVERLAP_STEPS: usize = 1_000_000;
+
+/// Comparisons of clocks in the code of one guard.
+pub(crate) const GUARD_CONSTRAINTS: usize = 100_000;
+
 /// Bytes in an identifier. This is UPPAAL's own limit.
 pub(crate) const IDENTIFIER_BYTES: usize = 4000;
 
 /// Constraints in all guards together, once invariants have been copied into them.
-pub(crate) const CONSTRAINTS: usize = 20_000_000;
+pub(crate) const CONSTRAINTS: usize = 10_000_000;
 
 /// The largest constant that fits a difference bound of UPPAAL or TChecker.
 pub(crate) const CHECKER_CONSTANT: u64 = (1 << 30) - 2;
+
+/// The largest constant for which UPPAAL's sums of two bounds cannot overflow.
+pub(crate) const SAFE_UPPAAL_CONSTANT: u64 = (1 << 29) - 1;
 
 /// Edges that removing clock differences may add.
 pub(crate) const SPLIT_EDGES: usize = 500_000;

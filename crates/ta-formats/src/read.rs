@@ -8,7 +8,7 @@ use ta_core::Automaton;
 
 use crate::decode::{decode, normalize};
 use crate::error::{Fault, printable};
-use crate::{Error, ErrorKind, Format, json, limits, tchecker, uppaal};
+use crate::{Error, ErrorKind, Format, foreign, json, limits, mealy, tchecker, uppaal};
 
 /// Reads a model in any readable [`Format`], which is told from the content.
 ///
@@ -93,6 +93,8 @@ impl Reader {
     }
 
     /// Chooses the UPPAAL template or the TChecker process. Needed where a file has several.
+    ///
+    /// For a template with parameters, name an instance, or give arguments as in `Train(0)`.
     pub fn template(mut self, name: impl Into<String>) -> Self {
         self.template = Some(name.into());
         self
@@ -135,20 +137,24 @@ impl Reader {
         if text.trim().is_empty() {
             return Err(Error::new(ErrorKind::Invalid, "the file is empty"));
         }
-        let loaded = match recognize(&text).or(extension) {
-            Some(Format::Json) => json::read(&text).map(|automaton| {
-                let notes = self.accepting.as_ref().map(|_| OWN_ACCEPTANCE.to_owned());
-                Loaded::new(automaton, notes.as_slice())
-            }),
+        let format = recognize(&text);
+        if let Some(cause) = format.is_none().then(|| foreign::name(&text)).flatten() {
+            return Err(Fault::unsupported(0, cause).locate(&text));
+        }
+        let marked = |mut loaded: Loaded| {
+            let unused = self.accepting.as_ref().map(|_| OWN_ACCEPTANCE.to_owned());
+            loaded.notes.extend(unused);
+            loaded
+        };
+        let loaded = match format.or(extension) {
+            Some(Format::Json) => json::read(&text).map(|model| marked(Loaded::new(model, &[]))),
             Some(Format::Uppaal) => uppaal::read(&text, self),
             Some(Format::TChecker) => tchecker::read(&text, self),
-            Some(_) => Err(Fault::unsupported(
+            Some(Format::Dot) => mealy::read(&text).map(marked),
+            Some(Format::Svg) => Err(Fault::unsupported(0, foreign::PICTURE)),
+            Some(Format::Text) | None => Err(Fault::invalid(
                 0,
-                "a picture cannot be read back as a model",
-            )),
-            None => Err(Fault::invalid(
-                0,
-                "this is not a model in JSON, UPPAAL or TChecker format",
+                "this is not a model in JSON, UPPAAL, TChecker or DOT format",
             )),
         };
         loaded.map_err(|fault| fault.locate(&text))
@@ -165,7 +171,7 @@ fn recognize(text: &str) -> Option<Format> {
         line if line.starts_with("<svg") => Some(Format::Svg),
         line if line.starts_with('<') => Some(Format::Uppaal),
         line if line.starts_with("system") => Some(Format::TChecker),
-        line if line.starts_with("digraph") => Some(Format::Dot),
+        _ if mealy::is_dot(text) => Some(Format::Dot),
         _ => None,
     }
 }

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use ta_core::{Automaton, internal::Listing};
 
-use crate::{Error, Format, json, picture, tchecker, uppaal};
+use crate::error::printable;
+use crate::{Error, Format, json, mealy, picture, tchecker, uppaal};
 
 /// Writes models, with the length of their time unit.
 ///
@@ -49,10 +50,22 @@ impl Writer {
             Format::Json => Ok(json::write(automaton)),
             Format::Uppaal => uppaal::write(automaton),
             Format::TChecker => tchecker::write(automaton),
-            Format::Dot => Ok(picture::dot(automaton, self.unit)),
+            Format::Dot => {
+                Ok(mealy::write(automaton).unwrap_or_else(|| picture::dot(automaton, self.unit)))
+            }
             Format::Svg => picture::svg(automaton, self.unit),
             Format::Text => Ok(format!("{}\n", Listing(automaton, self.unit))),
         }
+    }
+
+    /// Sentences to show the user, on what a file in this format will not say as the model does.
+    pub fn notes(&self, automaton: &Automaton, format: Format) -> Vec<String> {
+        let notes = match format {
+            Format::Uppaal => uppaal::notes(automaton),
+            Format::Dot => Vec::from_iter(mealy::obstacle(automaton)),
+            _ => Vec::new(),
+        };
+        notes.iter().map(|note| printable(note)).collect()
     }
 
     /// As [`write_file`].

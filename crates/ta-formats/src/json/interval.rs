@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::num::IntErrorKind;
 
 use ta_core::{
-    Action, Automaton, BuildError, Clock, ClockSet, Constraint, Edge, Location, MAX_CONSTANT,
+    Action, Automaton, BuildError, Clock, ClockSet, Constraint, Edge, Guard, Location, MAX_CONSTANT,
 };
 
 use super::node::{Node, Object};
-use crate::ErrorKind;
 use crate::error::Fault;
+use crate::overlap::part_twins;
+use crate::{ErrorKind, limits};
 
 const KEYS: [&str; 7] = ["name", "sigma", "l", "s", "init", "accept", "tran"];
 
@@ -37,6 +38,7 @@ pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
         _ => root.required("l")?,
     };
     let locations = Names::new("location", locations)?;
+    root.required("sigma")?.at_most(limits::NAMES, "actions")?;
     let actions = Names::new("action", root.required("sigma")?)?;
     let shared: Vec<Action> = actions
         .names
@@ -48,25 +50,28 @@ pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
     rows.sort_by(|a, b| (a.key.len(), &a.key).cmp(&(b.key.len(), &b.key)));
 
     let (mut edges, mut width) = (Vec::with_capacity(rows.len()), None);
+    // The offset of each edge's row.
+    let mut places = Vec::new();
     for row in &rows {
-        let edge = row.value.list().and_then(|cells| {
+        let read = row.value.list().and_then(|cells| {
             let width = *width.get_or_insert(cells.len());
             let [from, action, timing @ .., to] = check_width(row.value, &cells, width)? else {
                 return Err(Fault::invalid(row.at, "too few items"));
             };
-            let (guard, reset) = read_timing(timing)?;
+            let (guards, reset) = read_timing(timing)?;
             let action = &shared[actions.find(*action)?];
             let (from, to) = (locations.find(*from)?, locations.find(*to)?);
-            Ok(Edge::new(
-                Location::new(from),
-                action,
-                guard.into_iter().collect(),
-                reset,
-                Location::new(to),
-            ))
+            let [from, to] = [from, to].map(Location::new);
+            limits::check(row.at, edges.len() + guards.len(), limits::EDGES, "edges")?;
+            let edge = |guard| Edge::new(from, action, guard, reset.clone(), to);
+            edges.extend(guards.into_iter().map(edge));
+            Ok(())
         });
-        edges.push(edge.map_err(|fault| fault.within(format!("transition {:?}", row.key)))?);
+        read.map_err(|fault| fault.within(format!("transition {:?}", row.key)))?;
+        places.resize(edges.len(), row.at);
     }
+    drop(rows);
+    part_twins(&mut edges, &mut places)?;
 
     let location = |node: Node<'_>| Ok(locations.names[locations.find(node)?].as_str());
     let accepting = root.required("accept")?.list()?.into_iter().map(location);
@@ -82,17 +87,19 @@ pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
                 .into_iter()
                 .take(if width == Some(7) { 2 } else { 1 }),
         )
-        .locations(&locations.names)
         .initial(location(root.required("init")?)?)
         .accepting(accepting.collect::<Result<Vec<_>, Fault>>()?)
-        .edges(edges);
+        .locations(locations.names);
+    drop(locations.index);
+    let builder = builder.edges(edges);
     builder.build().map_err(|error| match error {
         BuildError::Overlap { first, second, .. } => {
-            let pair = format!(
-                "transitions {:?} and {:?}",
-                rows[first].key, rows[second].key
-            );
-            Fault::overlap(rows[second].at, &pair, &error)
+            let [a, b] = [first, second].map(|edge| root.node.string_at(places[edge]));
+            Fault::overlap(
+                places[second],
+                &format!("transitions {a:?} and {b:?}"),
+                &error,
+            )
         }
         _ => Fault::build(0, &error),
     })
@@ -111,12 +118,23 @@ fn check_width<'c, 'a>(
     Err(Fault::invalid(row.at(), cause))
 }
 
-/// An interval for each clock, then a flag for each. A lone interval's clock is always reset.
-fn read_timing(cells: &[Node<'_>]) -> Result<(Vec<Constraint>, ClockSet), Fault> {
+/// A union of intervals for each clock, then a flag for each.
+///
+/// There is one guard for each choice of intervals. A lone interval's clock is always reset.
+fn read_timing(cells: &[Node<'_>]) -> Result<(Vec<Guard>, ClockSet), Fault> {
     let (intervals, flags) = cells.split_at(cells.len().div_ceil(2));
-    let mut guard = Vec::new();
+    let mut guards = vec![Guard::TRUE];
     for (index, &cell) in intervals.iter().enumerate() {
-        guard.extend(read_interval(cell, Clock::new(index))?);
+        let text: String = cell.parse()?;
+        let parts = text.split(['U', 'u', '∪']);
+        let count = guards.len().saturating_mul(parts.clone().count());
+        limits::check(cell.at(), count, limits::EDGES, "edges")?;
+        let mut longer = Vec::with_capacity(count);
+        for part in parts {
+            let part = read_interval(cell, part, Clock::new(index))?;
+            longer.extend(guards.iter().map(|guard| guard.and(part.iter().copied())));
+        }
+        guards = longer;
     }
     let mut reset = ClockSet::all(usize::from(flags.is_empty()));
     for (index, flag) in flags.iter().enumerate() {
@@ -132,11 +150,10 @@ fn read_timing(cells: &[Node<'_>]) -> Result<(Vec<Constraint>, ClockSet), Fault>
             }
         }
     }
-    Ok((guard, reset))
+    Ok((guards, reset))
 }
 
-fn read_interval(cell: Node<'_>, clock: Clock) -> Result<Vec<Constraint>, Fault> {
-    let text: String = cell.parse()?;
+fn read_interval(cell: Node<'_>, text: &str, clock: Clock) -> Result<Vec<Constraint>, Fault> {
     let fault =
         |kind, cause: &str| Fault::new(kind, cell.at(), format!("the interval {text:?} {cause}"));
     let malformed = || {

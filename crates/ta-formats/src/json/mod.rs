@@ -6,14 +6,18 @@ mod node;
 
 use ta_core::Automaton;
 
-use crate::error::Fault;
+use crate::{error::Fault, foreign};
 pub(crate) use native::write;
 use node::Node;
 
 pub(crate) fn read(text: &str) -> Result<Automaton, Fault> {
     let root = Node::root(text).object()?;
     let has = |key| root.optional(key).is_some();
-    if !has("format") && (has("tran") || has("sigma")) {
+    if !has("format") && has("tran") && (has("inputs") || has("outputs")) {
+        Err(Fault::unsupported(0, foreign::TIMED_MEALY))
+    } else if has("jani-version") {
+        Err(Fault::unsupported(0, foreign::JANI))
+    } else if !has("format") && (has("tran") || has("sigma")) {
         interval::read(&root)
     } else {
         native::read(&root)

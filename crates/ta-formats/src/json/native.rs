@@ -4,27 +4,49 @@ use std::io;
 
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
-use ta_core::{Automaton, BuildError, internal::ModelFile};
+use serde_json::value::RawValue;
+use ta_core::internal::{EdgeFile, ModelFile};
+use ta_core::{Automaton, BuildError};
 
 use super::node::{Node, Object};
 use crate::error::Fault;
 use crate::limits;
 
-pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
+pub(super) fn read<'a>(root: &Object<'a>) -> Result<Automaton, Fault> {
     // First, as a later version may have keys that would be reported as typos.
     if let Some(format) = root.optional("format") {
         ModelFile::check_version(&format.parse::<String>()?)
             .map_err(|cause| Fault::unsupported(format.at(), cause))?;
     }
-    if let Some(extra) = root
-        .optional("clocks")
-        .and_then(|clocks| clocks.list().ok()?.get(limits::CLOCKS).copied())
-    {
-        return Err(Fault::limit(extra.at(), limits::CLOCKS, "clocks"));
+    for (key, limit) in [
+        ("clocks", limits::CLOCKS),
+        ("actions", limits::NAMES),
+        ("locations", limits::LOCATIONS),
+        ("accepting", limits::LOCATIONS),
+        ("edges", limits::EDGES),
+    ] {
+        root.optional(key)
+            .map_or(Ok(()), |list| list.at_most(limit, key))?;
     }
-    let file: ModelFile = root.node.parse()?;
-    file.build()
-        .map_err(|error| Fault::build(place(root, &error).unwrap_or(0), &error))
+    let mut file: ModelFile<Vec<&RawValue>> = root.node.parse()?;
+    let (mut fault, mut constraints) = (None, 0);
+    let mut parse = |raw: &'a RawValue| {
+        let edge = root.node.child(raw);
+        if raw.get().len() > limits::NAMES
+            && let Some(list) = edge.object()?.optional("reset")
+        {
+            list.at_most(limits::NAMES, "resets")?;
+        }
+        let edge: EdgeFile = edge.parse()?;
+        constraints += edge.comparisons();
+        let at = root.node.child(raw).at();
+        limits::check(at, constraints, limits::CONSTRAINTS, "constraints").map(|()| edge)
+    };
+    let edges = std::mem::take(&mut file.edges).into_iter();
+    let edges = edges.map_while(|raw| parse(raw).map_err(|cause| fault = Some(cause)).ok());
+    let built = file.build(edges);
+    fault.map_or(Ok(()), Err)?;
+    built.map_err(|error| Fault::build(place(root, &error).unwrap_or(0), &error))
 }
 
 fn place(root: &Object<'_>, error: &BuildError) -> Option<usize> {

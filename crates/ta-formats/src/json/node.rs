@@ -3,10 +3,14 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::error::{Fault, offset};
+use crate::limits;
+
+/// No list or object of a model is longer than that of its edges may be.
+const MOST: usize = limits::EDGES;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node<'a> {
@@ -30,7 +34,7 @@ impl<'a> Node<'a> {
         Self { file, text: file }
     }
 
-    fn child(self, raw: &'a RawValue) -> Self {
+    pub(super) fn child(self, raw: &'a RawValue) -> Self {
         Self {
             text: raw.get(),
             ..self
@@ -58,14 +62,28 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn list(self) -> Result<Vec<Self>, Fault> {
+        self.at_most(MOST, "items in a list")?;
         let items: Vec<&RawValue> = self.parse()?;
         Ok(items.into_iter().map(|raw| self.child(raw)).collect())
+    }
+
+    /// Refuses a list that is too long, without building it. Anything else passes.
+    pub(super) fn at_most(self, limit: usize, things: &str) -> Result<(), Fault> {
+        if self.text.len() <= 2 * limit {
+            return Ok(());
+        }
+        match serde_json::Deserializer::from_str(self.text).deserialize_seq(Nth(limit)) {
+            Ok(Some(extra)) => Err(Fault::limit(self.child(extra).at(), limit, things)),
+            _ => Ok(()),
+        }
     }
 
     /// Refuses a repeated key, of which most JSON readers would keep only the last.
     pub(super) fn object(self) -> Result<Object<'a>, Fault> {
         let (mut members, mut seen) = (Vec::new(), HashSet::new());
-        for (key, value) in self.parse::<Pairs>()?.0 {
+        let Pairs(pairs) = self.parse()?;
+        limits::check(self.at(), pairs.len(), MOST, "keys in an object")?;
+        for (key, value) in pairs {
             let (at, key) = (self.child(key).at(), self.child(key).parse::<String>()?);
             if !seen.insert(key.clone()) {
                 return Err(Fault::invalid(at, format!("the key {key:?} appears twice")));
@@ -80,6 +98,12 @@ impl<'a> Node<'a> {
             node: self,
             members,
         })
+    }
+
+    /// The string at an offset of the file.
+    pub(super) fn string_at(self, at: usize) -> String {
+        let mut text = serde_json::Deserializer::from_str(&self.file[at..]);
+        String::deserialize(&mut text).unwrap_or_default()
     }
 
     /// The places where a list holds this string.
@@ -104,6 +128,29 @@ impl<'a> Object<'a> {
     }
 }
 
+/// Finds the item of a list at this position.
+struct Nth(usize);
+
+impl<'de> Visitor<'de> for Nth {
+    type Value = Option<&'de RawValue>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        for _ in 0..self.0 {
+            if list.next_element::<IgnoredAny>()?.is_none() {
+                return Ok(None);
+            }
+        }
+        let found = list.next_element()?;
+        while found.is_some() && list.next_element::<IgnoredAny>()?.is_some() {}
+        Ok(found)
+    }
+}
+
+/// The members of an object, up to one past the limit.
 struct Pairs<'a>(Vec<(&'a RawValue, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Pairs<'de> {
@@ -121,7 +168,7 @@ impl<'de> Visitor<'de> for Pairs<'de> {
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
         while let Some(pair) = map.next_entry()? {
-            self.0.push(pair);
+            self.0.extend((self.0.len() <= MOST).then_some(pair));
         }
         Ok(self)
     }

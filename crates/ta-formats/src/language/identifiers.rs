@@ -24,10 +24,16 @@ pub(crate) struct Identifiers<'a> {
 impl<'a> Identifiers<'a> {
     /// `reserved` lists the forbidden words, separated by white space.
     pub(crate) fn new(automaton: &'a Automaton, reserved: &str) -> Self {
-        let actions = automaton
-            .actions()
-            .iter()
-            .map(|name| (Kind::Action, name.as_str()));
+        let actions: Vec<_> = automaton.actions().iter().map(Action::as_str).collect();
+        Self {
+            action_index: automaton.actions().iter().zip(0..).collect(),
+            ..Self::with_actions(automaton, &actions, reserved)
+        }
+    }
+
+    /// With these names, which may repeat, in place of the automaton's actions.
+    pub(crate) fn with_actions(automaton: &Automaton, actions: &[&str], reserved: &str) -> Self {
+        let actions = actions.iter().map(|&name| (Kind::Action, name));
         let clocks = automaton
             .clocks()
             .iter()
@@ -55,7 +61,7 @@ impl<'a> Identifiers<'a> {
             clocks: Vec::new(),
             locations: Vec::new(),
             marks: vec![HEADER.to_owned()],
-            action_index: automaton.actions().iter().zip(0..).collect(),
+            action_index: HashMap::new(),
         };
         let mut counters = HashMap::<String, usize>::new();
         for ((kind, name), kept) in all.into_iter().zip(kept) {

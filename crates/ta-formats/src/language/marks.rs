@@ -9,6 +9,9 @@ use crate::markup::is_unprintable;
 
 pub(super) const HEADER: &str = "ta:marks 1";
 
+/// Says that an UPPAAL template's channels are the inputs and outputs of a reactive model.
+pub(crate) const REACTIVE: &str = "ta:reactive 1";
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
     Model,
@@ -44,6 +47,7 @@ pub(super) fn renaming(kind: Kind, identifier: &str, name: &str) -> String {
 #[derive(Default)]
 pub(crate) struct Marks {
     pub(crate) present: bool,
+    pub(crate) reactive: bool,
     names: HashMap<(Kind, String), String>,
 }
 
@@ -58,7 +62,8 @@ impl Marks {
             let at = offset(text, comment);
             match first_word(comment) {
                 ("ta:marks", "1") => marks.present = true,
-                ("ta:marks", version) => {
+                ("ta:reactive", "1") => marks.reactive = true,
+                ("ta:marks" | "ta:reactive", version) => {
                     let cause = format!(
                         "unknown format version {version:?} of the marks; this release reads 1"
                     );

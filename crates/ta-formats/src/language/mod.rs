@@ -6,14 +6,17 @@ mod marks;
 mod process;
 mod scope;
 mod tokens;
+mod unfold;
+mod update;
 mod value;
 
 pub(crate) use expression::Parser;
 pub(crate) use identifiers::Identifiers;
-pub(crate) use marks::{Kind, Marks};
+pub(crate) use marks::{Kind, Marks, REACTIVE};
 pub(crate) use process::{Process, Site, Transition, choose};
-pub(crate) use scope::{Scope, Symbol};
+pub(crate) use scope::{Item, Range, Scope, Sort, Store, Symbol, Variable, size};
 pub(crate) use tokens::Tokens;
+pub(crate) use unfold::Code;
 
 use ta_core::Automaton;
 

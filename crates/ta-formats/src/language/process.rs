@@ -2,13 +2,12 @@
 
 use std::collections::HashSet;
 
-use ta_core::{
-    Action, Automaton, Bound, BuildError, Clock, ClockSet, Constraint, Edge, Guard, Location,
-};
+use ta_core::{Action, Automaton, Bound, Clock, ClockSet, Constraint, Edge, Guard, Location};
 
 use super::scope::DeclaredClock;
 use super::{Kind, Marks};
-use crate::error::{Fault, position};
+use crate::error::Fault;
+use crate::overlap::part_twins;
 use crate::read::OWN_ACCEPTANCE;
 use crate::{Loaded, Reader, limits};
 
@@ -21,15 +20,20 @@ pub(crate) struct Site {
     /// Urgent or committed: in a process that runs alone, both mean that no time passes.
     pub(crate) urgent: bool,
     pub(crate) accepting: bool,
-    pub(crate) labels: Vec<String>,
+    /// TChecker's labels, as they are written.
+    pub(crate) labels: String,
+    /// The values of the variables, once those are unfolded.
+    pub(crate) values: String,
 }
 
+#[derive(Default)]
 pub(crate) struct Transition {
     pub(crate) at: usize,
     pub(crate) source: usize,
     pub(crate) action: usize,
+    pub(crate) direction: Option<char>,
     pub(crate) guard: Guard,
-    pub(crate) reset: Vec<Clock>,
+    pub(crate) reset: ClockSet,
     pub(crate) target: usize,
 }
 
@@ -45,13 +49,15 @@ pub(crate) struct Process {
     pub(crate) transitions: Vec<Transition>,
     pub(crate) marks: Marks,
     pub(crate) notes: Vec<String>,
+    /// The number of constraints in all guards and invariants.
+    pub(crate) constraints: usize,
 }
 
 /// The index of the template or process to read, among names and their offsets.
 pub(crate) fn choose(
     kind: &str,
     names: &[(&str, usize)],
-    options: &Reader,
+    wanted: Option<&str>,
 ) -> Result<usize, Fault> {
     let mut seen = HashSet::new();
     if let Some((name, at)) = names.iter().find(|(name, _)| !seen.insert(name)) {
@@ -67,7 +73,7 @@ pub(crate) fn choose(
             .collect::<Vec<_>>()
             .join(", ")
     };
-    match (&options.template, names) {
+    match (wanted, names) {
         (_, []) => Err(Fault::invalid(0, format!("the file has no {kind}"))),
         (None, [_]) => Ok(0),
         (None, [_, (_, at), ..]) => {
@@ -79,7 +85,7 @@ pub(crate) fn choose(
         }
         (Some(wanted), [(_, at), ..]) => names
             .iter()
-            .position(|(name, _)| name == wanted)
+            .position(|(name, _)| *name == wanted)
             .ok_or_else(|| {
                 Fault::invalid(
                     *at,
@@ -90,38 +96,57 @@ pub(crate) fn choose(
 }
 
 impl Process {
+    pub(crate) fn add_site(&mut self, site: Site) -> Result<(), Fault> {
+        limits::check(
+            site.at,
+            self.sites.len() + 1,
+            limits::LOCATIONS,
+            "locations",
+        )?;
+        self.count(site.at, &site.invariant)?;
+        self.sites.push(site);
+        Ok(())
+    }
+
+    pub(crate) fn add_transition(&mut self, step: Transition) -> Result<(), Fault> {
+        limits::check(step.at, self.transitions.len() + 1, limits::EDGES, "edges")?;
+        self.count(step.at, &step.guard)?;
+        self.transitions.push(step);
+        Ok(())
+    }
+
+    pub(crate) fn take_transitions(&mut self) -> Vec<Transition> {
+        self.constraints = 0;
+        std::mem::take(&mut self.transitions)
+    }
+
+    fn count(&mut self, at: usize, guard: &Guard) -> Result<(), Fault> {
+        self.constraints += guard.constraints().len();
+        limits::check(at, self.constraints, limits::CONSTRAINTS, "constraints")
+    }
+
     /// `text` is the file, for the lines of overlapping edges.
-    pub(crate) fn finish(mut self, text: &str, options: &Reader) -> Result<Loaded, Fault> {
-        self.choose_accepting(options)?;
+    pub(crate) fn finish(mut self, text: &str) -> Result<Loaded, Fault> {
         self.stop_time_where_urgent();
         let (clocks, renumbered) = self.needed_clocks()?;
-        let edges = self.edges(|clock| renumbered[clock.index()])?;
-        let name = |site: &Site| self.marks.original(Kind::Location, &site.name);
-        let built = Automaton::builder()
+        let mut places: Vec<usize> = self.transitions.iter().map(|t| t.at).collect();
+        let mut edges = self.edges(|clock| renumbered[clock.index()])?;
+        let name = |site: &Site| self.marks.original(Kind::Location, &site.name) + &site.values;
+        let builder = Automaton::builder()
             .name(self.marks.original(Kind::Model, &self.name))
-            .actions(&self.actions)
+            .actions(self.actions)
             .clocks(clocks)
             .locations(self.sites.iter().map(name))
             .initial(name(&self.sites[self.initial]))
-            .accepting(self.sites.iter().filter(|site| site.accepting).map(name))
-            .edges(edges)
-            .build();
-        let automaton = built.map_err(|error| match error {
-            BuildError::Overlap { first, second, .. } => {
-                let [a, b] = [first, second].map(|edge| self.transitions[edge].at);
-                let (line, column) = position(text, a);
-                Fault::overlap(
-                    b,
-                    &format!("this edge and that at line {line}, column {column}"),
-                    &error,
-                )
-            }
-            _ => Fault::build(self.at, &error),
-        })?;
+            .accepting(self.sites.iter().filter(|site| site.accepting).map(name));
+        drop(self.sites);
+        part_twins(&mut edges, &mut places)?;
+        let built = builder.edges(edges).build();
+        let automaton = built.map_err(|error| Fault::among(&places, self.at, text, &error))?;
         Ok(Loaded::new(automaton, &self.notes))
     }
 
-    fn choose_accepting(&mut self, options: &Reader) -> Result<(), Fault> {
+    pub(crate) fn choose_accepting(&mut self, options: &Reader) -> Result<(), Fault> {
         let marked = self.marks.present || self.sites.iter().any(|site| site.accepting);
         match (&options.accepting, marked) {
             (None, true) => {}
@@ -174,7 +199,7 @@ impl Process {
             .iter_mut()
             .filter(|t| self.sites[t.target].urgent)
         {
-            transition.reset.push(clock);
+            transition.reset.insert(clock);
         }
     }
 
@@ -187,10 +212,7 @@ impl Process {
             .map(|t| &t.guard)
             .chain(self.sites.iter().map(|s| &s.invariant));
         let tested = guards.flat_map(Guard::constraints).flat_map(|c| c.clocks());
-        let reset = self
-            .transitions
-            .iter()
-            .flat_map(|t| t.reset.iter().copied());
+        let reset = self.transitions.iter().flat_map(|t| t.reset.iter());
         tested
             .chain(reset)
             .for_each(|clock| needed[clock.index()] = true);
@@ -217,7 +239,7 @@ impl Process {
     }
 
     /// An invariant is convex, so it holds throughout a stay if it holds on entering and leaving.
-    fn edges(&self, renumber: impl Fn(Clock) -> Clock) -> Result<Vec<Edge>, Fault> {
+    fn edges(&mut self, renumber: impl Fn(Clock) -> Clock) -> Result<Vec<Edge>, Fault> {
         let initial = &self.sites[self.initial];
         if initial
             .invariant
@@ -225,26 +247,17 @@ impl Process {
             .iter()
             .any(|c| c.bound() < Bound::ZERO)
         {
-            let cause = format!(
-                "the invariant of the initial location {:?} is false at the start",
-                initial.name
-            );
-            return Err(Fault::invalid(initial.at, cause));
+            return Err(initial.false_start());
         }
-        let (mut edges, mut total) = (Vec::with_capacity(self.transitions.len()), 0);
-        for transition in &self.transitions {
-            let reset: ClockSet = transition.reset.iter().copied().collect();
+        let mut edges = Vec::with_capacity(self.transitions.len());
+        for transition in std::mem::take(&mut self.transitions) {
+            let reset = &transition.reset;
             let kept = |clock: Option<Clock>| clock.filter(|&clock| !reset.contains(clock));
             let leaving = self.sites[transition.source].invariant.constraints();
             let entering = self.sites[transition.target].invariant.constraints();
-            total += leaving.len() + entering.len();
-            if total > limits::CONSTRAINTS {
-                return Err(Fault::limit(
-                    transition.at,
-                    limits::CONSTRAINTS,
-                    "constraints copied from invariants",
-                ));
-            }
+            self.constraints += leaving.len() + entering.len();
+            let things = "constraints, with those copied from invariants";
+            limits::check(transition.at, self.constraints, limits::CONSTRAINTS, things)?;
             let entering = entering
                 .iter()
                 .map(|c| Constraint::new(kept(c.left()), kept(c.right()), c.bound()));
@@ -263,10 +276,45 @@ impl Process {
     }
 }
 
+/// The words of a comment or a list of labels. Punctuation is no part of them.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && !"_:.-".contains(c));
+    words.map(|word| word.trim_matches([':', '.', '-']))
+}
+
 impl Site {
+    /// Looks for the mark of acceptance, and tells of a word that was probably meant as one.
+    pub(crate) fn read_mark(&mut self, text: &str, mark: &str, notes: &mut Vec<String>) {
+        self.accepting |= words(text).any(|word| word == mark);
+        let is_near = |word: &&str| {
+            let word = word.to_ascii_lowercase();
+            let rest = word.strip_prefix("ta").unwrap_or(&word);
+            rest.trim_start_matches([':', '.', '-', '_'])
+                .starts_with("accept")
+        };
+        // A few such notes make the point.
+        if let Some(word) = words(text)
+            .find(is_near)
+            .filter(|_| !self.accepting && notes.len() < 9)
+        {
+            let name = &self.name;
+            notes.push(format!(
+                "{word:?} does not mark {name:?} as accepting; only `{mark}` does"
+            ));
+        }
+    }
+
+    pub(super) fn false_start(&self) -> Fault {
+        let name = &self.name;
+        let cause = format!("the invariant of the initial location {name:?} is false at the start");
+        Fault::invalid(self.at, cause)
+    }
+
     fn is_named(&self, pattern: &str) -> bool {
-        std::iter::once(&self.name)
-            .chain(&self.labels)
+        std::iter::once(self.name.as_str())
+            .chain(self.labels.split(',').map(str::trim))
+            .chain(words(&self.labels))
+            .filter(|name| !name.is_empty())
             .any(|name| match pattern.split_once('*') {
                 Some((start, end)) => name
                     .strip_prefix(start)

@@ -10,9 +10,9 @@ pub(crate) struct Tokens<'a> {
     current: &'a str,
 }
 
-const PAIRS: [&str; 17] = [
+const PAIRS: [&str; 22] = [
     "&&", "||", "<=", ">=", "==", "!=", ":=", "++", "--", "+=", "-=", "*=", "/=", "<<", ">>", "<?",
-    ">?",
+    ">?", "**", "%=", "&=", "|=", "^=",
 ];
 
 fn is_word(c: char) -> bool {
@@ -51,6 +51,7 @@ impl<'a> Tokens<'a> {
             Some('"') => rest[1..].find('"').map_or(rest.len(), |end| end + 2),
             // A comment that is never closed: one token, which no rule accepts.
             Some('/') if rest.starts_with("/*") => rest.len(),
+            Some(_) if rest.starts_with("<<=") || rest.starts_with(">>=") => 3,
             Some(_) if PAIRS.iter().any(|pair| rest.starts_with(pair)) => 2,
             Some(c) => c.len_utf8(),
         };

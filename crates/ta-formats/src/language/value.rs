@@ -2,8 +2,8 @@
 
 use ta_core::{Bound, Clock, Constraint, MAX_CONSTANT};
 
-use crate::ErrorKind;
 use crate::error::Fault;
+use crate::{ErrorKind, limits};
 
 /// `plus - minus + constant`.
 #[derive(Clone, Copy, Default)]
@@ -71,13 +71,47 @@ impl Value {
         }
     }
 
-    pub(super) fn and(self, other: Self, at: usize) -> Result<Self, Fault> {
-        if let (Some(a), Some(b)) = (self.as_integer(), other.as_integer()) {
-            return Ok(i64::from(a != 0 && b != 0).into());
+    /// The result of a binary operator.
+    pub(super) fn apply(self, operator: &str, other: Self, at: usize) -> Result<Self, Fault> {
+        match operator {
+            "&&" | "and" => self.and(other, at),
+            "||" | "or" => self.or(other, operator, at),
+            "imply" => self.not(at)?.or(other, operator, at),
+            "<" | "<=" | "==" | "!=" | ">=" | ">" => {
+                self.term(at)?.compare(operator, other.term(at)?, at)
+            }
+            "+" | "--" => self.term(at)?.add(other.term(at)?, at).map(Self::Term),
+            "-" => (self.term(at)?.add(other.term(at)?.negated(), at)).map(Self::Term),
+            _ => arithmetic(self.integer(at)?, operator, other.integer(at)?, at).map(Self::from),
         }
-        let mut all = self.constraints(at)?;
-        all.extend(other.constraints(at)?);
-        Ok(Self::All(all))
+    }
+
+    fn and(self, other: Self, at: usize) -> Result<Self, Fault> {
+        match (self.as_integer(), other.as_integer()) {
+            (Some(0), _) | (_, Some(0)) => Ok(0.into()),
+            (Some(_), Some(_)) => Ok(1.into()),
+            _ => {
+                let mut all = self.constraints(at)?;
+                all.extend(other.constraints(at)?);
+                limits::check(
+                    at,
+                    all.len(),
+                    limits::GUARD_CONSTRAINTS,
+                    "constraints in a guard",
+                )?;
+                Ok(Self::All(all))
+            }
+        }
+    }
+
+    fn or(self, other: Self, operator: &str, at: usize) -> Result<Self, Fault> {
+        Ok(match (self.as_integer(), other.as_integer()) {
+            (Some(0), Some(0)) => 0.into(),
+            (Some(0), None) => other,
+            (None, Some(0)) => self,
+            (None, None) => return Err(disjunction(at, &format!("`{operator}`"))),
+            _ => 1.into(),
+        })
     }
 
     pub(super) fn not(self, at: usize) -> Result<Self, Fault> {
@@ -91,7 +125,33 @@ impl Value {
     }
 }
 
-pub(super) fn disjunction(at: usize, construct: &str) -> Fault {
+fn arithmetic(a: i64, operator: &str, b: i64, at: usize) -> Result<i64, Fault> {
+    let count = u32::try_from(b).ok();
+    let result = match operator {
+        "/" | "%" if b == 0 => return Err(Fault::invalid(at, "division by zero")),
+        "**" | "<<" | ">>" if b < 0 => {
+            return Err(Fault::unsupported(
+                at,
+                format!("`{operator}` by a negative number"),
+            ));
+        }
+        "*" => a.checked_mul(b),
+        "/" => a.checked_div(b),
+        "%" => a.checked_rem(b),
+        "**" => count.and_then(|n| a.checked_pow(n)),
+        "<<" => count.and_then(|n| a.checked_mul(2_i64.checked_pow(n)?)),
+        ">>" => count.and_then(|n| a.checked_shr(n)),
+        "<?" => Some(a.min(b)),
+        ">?" => Some(a.max(b)),
+        "&" => Some(a & b),
+        "|" => Some(a | b),
+        "^" => Some(a ^ b),
+        _ => Some(i64::from((a != 0) != (b != 0))),
+    };
+    bounded(result, at)
+}
+
+fn disjunction(at: usize, construct: &str) -> Fault {
     let cause = format!(
         "{construct} makes a disjunction of clock constraints; give each alternative its own edge"
     );

@@ -5,10 +5,11 @@ use std::collections::{HashMap, HashSet};
 use ta_core::Guard;
 
 use super::ACCEPTING;
-use super::syntax::{Declaration, declarations};
+use super::syntax::{Declaration, declaration_at, declarations};
 use crate::error::{Fault, offset};
 use crate::language::{
-    Kind, Marks, Parser, Process, Scope, Site, Symbol, Tokens, Transition, choose,
+    Code, Kind, Marks, Parser, Process, Range, Scope, Site, Sort, Store, Tokens, Transition,
+    Variable, choose,
 };
 use crate::{Loaded, Reader, limits};
 
@@ -31,16 +32,24 @@ struct File<'a> {
     events: HashMap<&'a str, usize>,
     locations: HashMap<&'a str, usize>,
     initial: Option<usize>,
-    process: Process,
+    /// Where each location and each edge is declared.
+    places: [Vec<usize>; 2],
+    /// Whether some code depends on a variable.
+    stalled: bool,
 }
 
 pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded, Fault> {
+    process(text, options)?.finish(text)
+}
+
+fn process(text: &str, options: &Reader) -> Result<Process, Fault> {
     let mut processes = Vec::new();
     for (index, declaration) in declarations(text).enumerate() {
         let Declaration {
             keyword, fields, ..
         } = declaration?;
         let at = offset(text, keyword);
+        limits::check(at, processes.len(), limits::NAMES, "processes")?;
         match (keyword, &fields[..]) {
             ("system", _) if index > 0 => {
                 return Err(Fault::invalid(at, "a second `system` declaration"));
@@ -63,35 +72,35 @@ pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded, Fault> {
             _ => {}
         }
     }
-    let (chosen, at) = processes[choose("process", &processes, options)?];
+    let (chosen, at) = processes[choose("process", &processes, options.template.as_deref())?];
     let mut file = File {
         text,
         chosen,
         processes: processes.iter().map(|(name, _)| *name).collect(),
-        scope: Scope::default(),
+        scope: Scope::for_tchecker(),
         events: HashMap::new(),
         locations: HashMap::new(),
         initial: None,
-        process: Process {
-            at,
-            marks: Marks::read(text, "#")?,
-            ..Process::default()
-        },
+        places: Default::default(),
+        stalled: false,
+    };
+    let mut process = Process {
+        at,
+        marks: Marks::read(text, "#")?,
+        ..Process::default()
     };
     for declaration in declarations(text) {
-        file.declare(&declaration?)?;
+        file.declare(&declaration?, &mut process)?;
     }
-    let mut process = file.process;
     process.initial = file.initial.ok_or_else(|| {
         Fault::invalid(
             at,
             format!("the process {chosen:?} has no initial location"),
         )
     })?;
-    process.clocks = file.scope.clocks;
     if processes.len() > 1 {
         process.name = chosen.to_owned();
-        process
+        file.scope
             .clocks
             .iter_mut()
             .for_each(|clock| clock.shared = true);
@@ -99,7 +108,12 @@ pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded, Fault> {
             "the process {chosen:?} is read alone, without the rest of the system"
         ));
     }
-    process.finish(text, options)
+    process.choose_accepting(options)?;
+    if file.stalled {
+        process.unfold(&file)?;
+    }
+    process.clocks = file.scope.clocks;
+    Ok(process)
 }
 
 fn misshapen(keyword: &str, at: usize) -> Fault {
@@ -122,24 +136,25 @@ impl<'a> File<'a> {
     fn parse<T>(
         &self,
         part: &'a str,
+        store: &mut Store,
         parse: impl FnOnce(Parser<'a, '_>) -> Result<T, Fault>,
     ) -> Result<T, Fault> {
-        parse(Parser::new(Tokens::new(part), &self.scope))
+        parse(Parser::new(Tokens::new(part), &self.scope, store))
             .map_err(|fault| fault.moved(|at| offset(self.text, part) + at))
     }
 
     fn integer(&self, part: &'a str) -> Result<i64, Fault> {
-        self.parse(part, |mut parser| {
+        self.parse(part, &mut Store::default(), |mut parser| {
             let value = parser.constant()?;
             parser.tokens.expect_end().map(|()| value)
         })
     }
 
-    /// The length of an array, or `None` for the size 1.
-    fn length(&self, size: &'a str) -> Result<Option<usize>, Fault> {
-        match usize::try_from(self.integer(size)?) {
-            Ok(0) | Err(_) => Err(self.invalid(size, "a size must be positive")),
-            Ok(length) => Ok((length > 1).then_some(length)),
+    /// The shape of an array, which is none for the size 1.
+    fn shape(&self, size: &'a str) -> Result<Vec<Range>, Fault> {
+        match self.integer(size)? {
+            ..=0 => Err(self.invalid(size, "a size must be positive")),
+            size => Ok(Vec::from_iter((size > 1).then_some(0..=size - 1))),
         }
     }
 
@@ -176,7 +191,7 @@ impl<'a> File<'a> {
         )
     }
 
-    fn declare(&mut self, declaration: &Declaration<'a>) -> Result<(), Fault> {
+    fn declare(&mut self, declaration: &Declaration<'a>, new: &mut Process) -> Result<(), Fault> {
         let Declaration {
             keyword,
             fields,
@@ -190,11 +205,15 @@ impl<'a> File<'a> {
                 );
             }
             ("location" | "edge", &[process, ..]) if process != self.chosen => return Ok(()),
-            ("location", &[_, name]) => return self.location(at, name, attributes),
-            ("edge", &[_, source, target, event]) => {
-                return self.edge(at, [source, target, event], attributes);
+            ("location", &[_, name]) => return self.location(at, name, attributes, new),
+            ("edge", _) => {
+                let mut store = Store::default();
+                new.add_transition(self.edge(declaration, &mut store)?)?;
+                self.places[1].push(at);
+                self.stalled |= store.stalled;
+                return Ok(());
             }
-            ("system", &[name]) => self.process.name = self.name(name)?.to_owned(),
+            ("system", &[name]) => new.name = self.name(name)?.to_owned(),
             ("process", &[name]) => _ = self.name(name)?,
             ("event", &[name]) => {
                 if self
@@ -204,25 +223,25 @@ impl<'a> File<'a> {
                 {
                     return Err(self.invalid(name, format!("the event {name:?} is declared twice")));
                 }
-                self.process
-                    .actions
-                    .push(self.process.marks.original(Kind::Action, name).into());
+                limits::check(at, self.events.len(), limits::NAMES, "events")?;
+                new.actions
+                    .push(new.marks.original(Kind::Action, name).into());
             }
             ("clock", &[size, name]) => {
-                self.scope
-                    .declare_clock(self.name(name)?, at, self.length(size)?)?
+                let (name, shape) = (self.name(name)?, self.shape(size)?);
+                let item = self.scope.add(Sort::Clock, name, at, shape)?;
+                self.scope.declare(name, at, Ok(item))?;
             }
             ("int", &[size, min, max, initial, name]) => {
-                let values = [
-                    self.integer(min)?,
-                    self.integer(max)?,
-                    self.integer(initial)?,
-                ];
-                let symbol = match self.length(size)? {
-                    None if values == [values[0]; 3] => Symbol::Constant(values[0]),
-                    _ => Symbol::Unsupported("a variable".to_owned()),
+                let pattern = Variable {
+                    name: self.name(name)?.to_owned(),
+                    range: self.integer(min)?..=self.integer(max)?,
+                    boolean: false,
+                    initial: self.integer(initial)?,
                 };
-                self.scope.declare(self.name(name)?, at, symbol)?;
+                let item = self.scope.add_variables(&pattern, &[], self.shape(size)?);
+                let symbol = item.map_err(|fault| fault.unusable("a variable"));
+                self.scope.declare(name, at, symbol)?;
             }
             ("sync", [_, ..]) if self.processes.len() > 1 => {}
             ("sync", [_, ..]) => return Err(Fault::invalid(at, "`sync` needs two processes")),
@@ -238,12 +257,15 @@ impl<'a> File<'a> {
         at: usize,
         name: &'a str,
         attributes: &[(&'a str, &'a str)],
+        new: &mut Process,
     ) -> Result<(), Fault> {
         let index = self.locations.len();
         if self.locations.insert(self.name(name)?, index).is_some() {
             return Err(self.invalid(name, format!("the location {name:?} is declared twice")));
         }
+        let mut store = Store::default();
         let mut site = Site {
+            invariant: self.conjunction(attributes, "invariant", &mut store)?,
             name: name.to_owned(),
             at,
             ..Site::default()
@@ -261,10 +283,8 @@ impl<'a> File<'a> {
                 }
                 "initial" => self.initial = Some(index),
                 "urgent" | "committed" => site.urgent = true,
-                "invariant" => site.invariant = self.conjoin(&site.invariant, value)?,
-                "labels" => site
-                    .labels
-                    .extend(value.split(',').map(|label| label.trim().to_owned())),
+                "invariant" => {}
+                "labels" => site.labels.extend([value, ","]),
                 _ => {
                     return Err(self.unknown_attribute(
                         key,
@@ -273,42 +293,64 @@ impl<'a> File<'a> {
                 }
             }
         }
-        site.accepting = site.labels.iter().any(|label| label == ACCEPTING);
-        self.process.sites.push(site);
-        Ok(())
+        site.read_mark(&site.labels.clone(), ACCEPTING, &mut new.notes);
+        self.places[0].push(at);
+        self.stalled |= store.stalled;
+        new.add_site(site)
     }
 
-    fn edge(
-        &mut self,
-        at: usize,
-        [source, target, event]: [&str; 3],
-        attributes: &[(&'a str, &'a str)],
-    ) -> Result<(), Fault> {
-        let mut transition = Transition {
+    fn edge(&self, edge: &Declaration<'a>, store: &mut Store) -> Result<Transition, Fault> {
+        let at = offset(self.text, edge.keyword);
+        let [_, source, target, event] = edge.fields[..] else {
+            return Err(misshapen(edge.keyword, at));
+        };
+        let mut step = Transition {
             at,
             source: self.find("location", &self.locations, source)?,
             target: self.find("location", &self.locations, target)?,
             action: self.find("event", &self.events, event)?,
-            guard: Guard::TRUE,
-            reset: Vec::new(),
+            guard: self.conjunction(&edge.attributes, "provided", store)?,
+            ..Transition::default()
         };
-        for &(key, value) in attributes {
+        for &(key, value) in &edge.attributes {
             match key {
-                "provided" => transition.guard = self.conjoin(&transition.guard, value)?,
-                "do" => transition
-                    .reset
-                    .extend(self.parse(value, |parser| parser.resets())?),
+                "provided" => {}
+                "do" => {
+                    let reset = self.parse(value, store, |parser| parser.update())?;
+                    step.reset = step.reset.iter().chain(reset.iter()).collect();
+                }
                 _ => return Err(self.unknown_attribute(key, "provided or do")),
             }
         }
-        self.process.transitions.push(transition);
-        Ok(())
+        Ok(step)
     }
 
     /// An attribute may be repeated, and then all its values hold.
-    fn conjoin(&self, earlier: &Guard, text: &'a str) -> Result<Guard, Fault> {
-        Ok(self
-            .parse(text, |parser| parser.guard())?
-            .and(earlier.constraints().iter().copied()))
+    fn conjunction(
+        &self,
+        attributes: &[(&str, &'a str)],
+        wanted: &str,
+        store: &mut Store,
+    ) -> Result<Guard, Fault> {
+        let mut values = attributes.iter().filter(|(key, _)| *key == wanted);
+        values.try_fold(Guard::TRUE, |earlier, (_, text)| {
+            let guard = self.parse(text, store, |parser| parser.guard())?;
+            Ok(guard.and(earlier.constraints().iter().copied()))
+        })
+    }
+}
+
+impl Code for File<'_> {
+    fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
+    fn invariant(&self, site: usize, store: &mut Store) -> Result<Guard, Fault> {
+        let location = declaration_at(self.text, self.places[0][site])?;
+        self.conjunction(&location.attributes, "invariant", store)
+    }
+
+    fn transition(&self, index: usize, store: &mut Store) -> Result<Transition, Fault> {
+        self.edge(&declaration_at(self.text, self.places[1][index])?, store)
     }
 }

@@ -26,6 +26,10 @@ pub(super) fn declarations(text: &str) -> impl Iterator<Item = Result<Declaratio
     })
 }
 
+pub(super) fn declaration_at(text: &str, at: usize) -> Result<Declaration<'_>, Fault> {
+    declaration(text, &text[at..]).map(|(declaration, _)| declaration)
+}
+
 fn declaration<'a>(text: &str, start: &'a str) -> Result<(Declaration<'a>, &'a str), Fault> {
     let (head, mut rest) = start.split_at(start.find(['\n', '#', '{']).unwrap_or(start.len()));
     let mut fields = head.split(':').map(str::trim);
@@ -50,7 +54,8 @@ fn declaration<'a>(text: &str, start: &'a str) -> Result<(Declaration<'a>, &'a s
     Ok((
         Declaration {
             keyword,
-            fields: fields.collect(),
+            // More than any declaration has, but for `sync`, whose fields are not read.
+            fields: fields.take(limits::ATTRIBUTES).collect(),
             attributes,
         },
         rest,

@@ -1,70 +1,103 @@
-//! Global and local declarations. What an automaton cannot hold is refused only where it is used.
+//! Declarations and parameters. What an automaton cannot hold is refused only where it is used.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use super::xml::Element;
 use crate::error::Fault;
-use crate::language::{Parser, Scope, Symbol, Tokens};
+use crate::language::{Item, Parser, Range, Scope, Sort, Store, Symbol, Tokens, Variable, size};
+use crate::limits;
 
-const INTEGER_TYPES: [&str; 7] = [
-    "int", "bool", "int8_t", "uint8_t", "int16_t", "uint16_t", "int32_t",
-];
-const OTHER_TYPES: [&str; 7] = [
-    "clock", "chan", "double", "string", "void", "scalar", "struct",
-];
 const PREFIXES: [&str; 5] = ["const", "urgent", "broadcast", "meta", "hybrid"];
-const BUILT_IN: [(&str, i64); 8] = [
-    ("INT8_MIN", i8::MIN as i64),
-    ("INT8_MAX", i8::MAX as i64),
-    ("UINT8_MAX", u8::MAX as i64),
-    ("INT16_MIN", i16::MIN as i64),
-    ("INT16_MAX", i16::MAX as i64),
-    ("UINT16_MAX", u16::MAX as i64),
-    ("INT32_MIN", i32::MIN as i64),
-    ("INT32_MAX", i32::MAX as i64),
+const SIZED: [(&str, Range); 5] = [
+    ("INT8", i8::MIN as i64..=i8::MAX as i64),
+    ("UINT8", 0..=u8::MAX as i64),
+    ("INT16", i16::MIN as i64..=i16::MAX as i64),
+    ("UINT16", 0..=u16::MAX as i64),
+    ("INT32", i32::MIN as i64..=i32::MAX as i64),
 ];
 
 pub(super) struct Declarations {
     pub(super) scope: Scope,
-    integer_types: HashSet<String>,
-    other_types: HashSet<String>,
+    types: HashMap<String, Type>,
 }
 
-struct Type<'a> {
-    prefixes: Vec<&'a str>,
-    base: &'a str,
+#[derive(Clone)]
+pub(super) struct Type {
+    /// An error says what a name of this type is.
+    pub(super) sort: Result<Sort, &'static str>,
+    /// For an integer, unless its bounds cannot be evaluated.
+    pub(super) range: Option<Range>,
+    boolean: bool,
+    pub(super) shape: Vec<Range>,
+}
+
+impl Type {
+    fn new(sort: Result<Sort, &'static str>, range: Option<Range>) -> Self {
+        Self {
+            sort,
+            range,
+            boolean: false,
+            shape: Vec::new(),
+        }
+    }
 }
 
 impl Declarations {
     pub(super) fn new() -> Result<Self, Fault> {
-        let mut scope = Scope::default();
-        for (name, value) in BUILT_IN {
-            scope.declare(name, 0, Symbol::Constant(value))?;
+        let (mut scope, mut types) = (Scope::default(), HashMap::new());
+        let integer = |range| Type::new(Ok(Sort::Variable), Some(range));
+        for (name, range) in SIZED {
+            for (end, value) in [("MIN", *range.start()), ("MAX", *range.end())] {
+                let item = scope.add_constants(&[value], Vec::new());
+                scope.declare(&format!("{name}_{end}"), 0, Ok(item))?;
+            }
+            types.insert(name.to_lowercase() + "_t", integer(range));
         }
-        Ok(Self {
-            scope,
-            integer_types: INTEGER_TYPES.map(str::to_owned).into(),
-            other_types: OTHER_TYPES.map(str::to_owned).into(),
-        })
+        let other = Type::new(Err("a value that is not an integer"), None);
+        let known = [
+            ("int", types["int16_t"].clone()),
+            ("scalar", Type::new(Ok(Sort::Variable), None)),
+            (
+                "bool",
+                Type {
+                    boolean: true,
+                    ..integer(0..=1)
+                },
+            ),
+            ("clock", Type::new(Ok(Sort::Clock), None)),
+            ("chan", Type::new(Ok(Sort::Channel), None)),
+        ];
+        let others = ["double", "string", "void", "struct"].map(|name| (name, other.clone()));
+        types.extend(
+            known
+                .into_iter()
+                .chain(others)
+                .map(|(name, t)| (name.to_owned(), t)),
+        );
+        Ok(Self { scope, types })
     }
 
-    /// Reads the `<declaration>` of the whole file or of a template, as a new level of scope.
-    pub(super) fn read(&mut self, parent: &Element) -> Result<(), Fault> {
-        self.scope.enter();
-        let Some(element) = parent.optional("declaration")? else {
+    /// Reads the declarations in an element, and passes over its instances and its `system` line.
+    pub(super) fn read(&mut self, element: Option<Element<'_>>, shared: bool) -> Result<(), Fault> {
+        let Some(element) = element else {
             return Ok(());
         };
         let earlier = self.scope.clocks.len();
         element.parse(|text| {
             let mut tokens = Tokens::new(text);
-            while !tokens.is_done() {
+            while !tokens.is_done() && tokens.peek() != "system" {
+                let mut ahead = tokens;
+                ahead.next();
+                if element.name() != "declaration" && matches!(ahead.peek(), "=" | ":=" | "(") {
+                    tokens.skip_to(&[";"])?;
+                }
                 self.statement(&mut tokens)?;
             }
             Ok(())
         })?;
+        let text = element.text();
         for clock in &mut self.scope.clocks[earlier..] {
-            clock.at = element.offset(clock.at);
-            clock.shared = &*parent.name != "template";
+            (clock.at, clock.shared) = (text.offset(clock.at), shared);
         }
         Ok(())
     }
@@ -78,11 +111,11 @@ impl Declarations {
             None => {}
         }
         let typedef = tokens.eat("typedef");
-        let kind = self.kind(tokens)?;
+        let base = self.kind(tokens)?;
         loop {
             let at = tokens.at();
             let name = tokens.name()?;
-            if kind.base == "chan" && name == "priority" {
+            if base.sort == Ok(Sort::Channel) && name == "priority" {
                 return Err(Fault::unsupported(
                     at,
                     "channel priorities are not supported",
@@ -94,21 +127,15 @@ impl Declarations {
                 tokens.expect("{")?;
                 tokens.skip_to(&["}"])?;
                 tokens.next();
-                return self
-                    .scope
-                    .declare(name, at, Symbol::Unsupported("a function".to_owned()));
+                return self.scope.declare(name, at, Err("a function".to_owned()));
             }
+            let kind = self.dimensions(tokens, &base)?;
             if typedef {
-                let integer = self.integer_types.contains(kind.base) && tokens.peek() != "[";
-                if integer {
-                    &mut self.integer_types
-                } else {
-                    &mut self.other_types
-                }
-                .insert(name.to_owned());
-                tokens.skip_to(&[",", ";"])?;
+                limits::check(at, self.types.len() + 1, limits::ARRAY_ELEMENTS, "types")?;
+                self.types.insert(name.to_owned(), kind);
             } else {
-                self.declarator(tokens, &kind, name, at)?;
+                let symbol = self.declarator(tokens, kind, name, at)?;
+                self.scope.declare(name, at, symbol)?;
             }
             if !tokens.eat(",") {
                 return tokens.expect(";");
@@ -116,110 +143,169 @@ impl Declarations {
         }
     }
 
-    fn kind<'a>(&self, tokens: &mut Tokens<'a>) -> Result<Type<'a>, Fault> {
+    pub(super) fn kind(&self, tokens: &mut Tokens<'_>) -> Result<Type, Fault> {
         let prefixes: Vec<_> = std::iter::from_fn(|| tokens.take(&PREFIXES))
             .take(PREFIXES.len())
             .collect();
-        let base = tokens.peek();
-        if !self.integer_types.contains(base) && !self.other_types.contains(base) {
+        let mut kind = match self.types.get(tokens.peek()) {
+            Some(kind) => kind.clone(),
             // UPPAAL 3 wrote `const N 5;`.
-            if prefixes == ["const"] {
-                return Ok(Type {
-                    prefixes,
-                    base: "int",
-                });
-            }
-            return Err(tokens.unexpected("a type, such as `clock`, `chan` or `const int`"));
-        }
+            None if prefixes == ["const"] => return Ok(Type::new(Ok(Sort::Constant), None)),
+            None => return Err(tokens.unexpected("a type, such as `clock`, `chan` or `const int`")),
+        };
         tokens.next();
-        if let Some(open) = tokens.take(&["[", "{"]) {
-            tokens.skip_to(&[if open == "[" { "]" } else { "}" }])?;
+        if tokens.peek() == "[" {
+            kind.range = self.range(tokens)?;
+        } else if tokens.eat("{") {
+            tokens.skip_to(&["}"])?;
             tokens.next();
         }
-        Ok(Type { prefixes, base })
+        for prefix in prefixes {
+            kind.sort = match (prefix, kind.sort) {
+                ("urgent", Ok(Sort::Channel)) => Err("an urgent channel"),
+                ("hybrid", Ok(Sort::Clock)) => Err("a hybrid clock"),
+                ("meta", Ok(Sort::Variable)) => Err("a meta variable"),
+                ("const", Ok(Sort::Variable)) => Ok(Sort::Constant),
+                (_, sort) => sort,
+            };
+        }
+        Ok(kind)
+    }
+
+    /// `[low, high]`, `[size]` or `[type]`. `None` if that is empty or cannot be evaluated.
+    fn range(&self, tokens: &mut Tokens<'_>) -> Result<Option<Range>, Fault> {
+        tokens.expect("[")?;
+        let mut inside = *tokens;
+        tokens.skip_to(&["]"])?;
+        tokens.next();
+        let mut evaluate = || {
+            if let Some(kind) = self.types.get(inside.peek()) {
+                inside.next();
+                if !inside.eat("[") {
+                    return kind.range.clone();
+                }
+            }
+            let first = self.integer(&mut inside).ok()?;
+            Some(match inside.eat(",") {
+                true => first..=self.integer(&mut inside).ok()?,
+                false => 0..=first - 1,
+            })
+        };
+        Ok(evaluate().filter(|range| !range.is_empty() && inside.peek() == "]"))
+    }
+
+    /// The type, as an array if sizes follow the name.
+    pub(super) fn dimensions(&self, tokens: &mut Tokens<'_>, base: &Type) -> Result<Type, Fault> {
+        let (mut kind, mut count) = (base.clone(), 0);
+        while tokens.peek() == "[" {
+            match self.range(tokens)? {
+                Some(range) if kind.shape.len() < limits::DIMENSIONS => {
+                    kind.shape.insert(count, range);
+                    count += 1;
+                }
+                _ => kind.sort = Err("an array whose size is not a positive constant"),
+            }
+        }
+        Ok(kind)
     }
 
     fn declarator(
         &mut self,
         tokens: &mut Tokens<'_>,
-        kind: &Type<'_>,
+        kind: Type,
         name: &str,
         at: usize,
-    ) -> Result<(), Fault> {
-        let has = |prefix| kind.prefixes.contains(&prefix);
-        let start = *tokens;
-        let what = match kind.base {
-            "chan" if has("urgent") => "an urgent channel",
-            "clock" if has("hybrid") => "a hybrid clock",
-            "chan" | "clock" => match self.length(tokens) {
-                Ok(length) if kind.base == "chan" => {
-                    return self.scope.declare_channel(name, at, length);
-                }
-                Ok(length) => return self.scope.declare_clock(name, at, length),
-                Err(_) => "an array whose size is not one positive constant",
-            },
-            _ if !has("const") => "a variable",
-            base if !self.integer_types.contains(base) => "a constant that is not an integer",
-            _ => match self.constant(tokens) {
-                Ok(symbol) => return self.scope.declare(name, at, symbol),
-                // Only its start is kept, or a chain of such constants would grow without end.
-                Err(fault) => &format!(
-                    "a constant that cannot be evaluated ({:.200})",
-                    fault.cause()
-                ),
-            },
-        };
-        *tokens = start;
-        if tokens.at_name() {
+    ) -> Result<Symbol, Fault> {
+        let mut value = *tokens;
+        if tokens.at_name() && kind.sort != Ok(Sort::Constant) {
             return Err(tokens.unexpected("`;`"));
         }
         tokens.skip_to(&[",", ";"])?;
-        self.scope
-            .declare(name, at, Symbol::Unsupported(what.to_owned()))
+        let mut values = Vec::new();
+        let given = value.take(&["=", ":="]).is_some() || value.at() < tokens.at();
+        let mut read = Ok(());
+        if given || kind.sort == Ok(Sort::Constant) {
+            read = self.values(&mut value, &kind.shape, &mut values);
+            if read.is_ok() && value.at() < tokens.at() {
+                read = Err(value.unexpected("`;`"));
+            }
+        }
+        let what = match kind.sort {
+            Err(what) => return Ok(Err(what.to_owned())),
+            Ok(Sort::Clock) if read.is_err() || values.iter().any(|&value| value != 0) => {
+                return Ok(Err("a clock with an initial value".to_owned()));
+            }
+            Ok(Sort::Channel) if given => return Err(Fault::invalid(at, "a channel has no value")),
+            Ok(sort @ (Sort::Clock | Sort::Channel)) => {
+                return match self.scope.add(sort, name, at, kind.shape.clone()) {
+                    Err(fault) if kind.shape.len() > 1 => Ok(Err(fault.unusable("an array"))),
+                    item => item.map(Ok),
+                };
+            }
+            Ok(Sort::Constant) => "a constant",
+            Ok(Sort::Variable) => "a variable",
+        };
+        let item = read.and_then(|()| self.integers(kind, name, values));
+        Ok(item.map_err(|fault| fault.unusable(what)))
     }
 
-    fn integer(&self, tokens: &mut Tokens<'_>) -> Result<i64, Fault> {
-        let mut parser = Parser::new(*tokens, &self.scope);
-        let value = parser.constant()?;
+    /// Makes constants or variables with these values.
+    pub(super) fn integers(
+        &mut self,
+        kind: Type,
+        name: &str,
+        mut values: Vec<i64>,
+    ) -> Result<Item, Fault> {
+        for value in values.iter_mut().filter(|_| kind.boolean) {
+            *value = i64::from(*value != 0);
+        }
+        if kind.sort == Ok(Sort::Constant) {
+            return Ok(self.scope.add_constants(&values, kind.shape));
+        }
+        let range = kind.range;
+        let pattern = Variable {
+            name: name.to_owned(),
+            range: range.ok_or_else(|| Fault::invalid(0, "its bounds are not constants"))?,
+            boolean: kind.boolean,
+            initial: 0,
+        };
+        self.scope.add_variables(&pattern, &values, kind.shape)
+    }
+
+    /// Runs a parser that knows no variable's value.
+    pub(super) fn evaluate<'t, T>(
+        &self,
+        tokens: &mut Tokens<'t>,
+        parse: impl FnOnce(&mut Parser<'t, '_>) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        let mut store = Store::default();
+        let mut parser = Parser::new(*tokens, &self.scope, &mut store);
+        let value = parse(&mut parser)?;
         *tokens = parser.tokens;
         Ok(value)
     }
 
-    fn length(&self, tokens: &mut Tokens<'_>) -> Result<Option<usize>, Fault> {
-        if !tokens.eat("[") {
-            return Ok(None);
-        }
-        let length = usize::try_from(self.integer(tokens)?)
-            .ok()
-            .filter(|&length| length > 0);
-        tokens.expect("]")?;
-        if length.is_none() || tokens.peek() == "[" {
-            return Err(Fault::unsupported(
-                tokens.at(),
-                "its size is not one positive constant",
-            ));
-        }
-        Ok(length)
+    pub(super) fn integer(&self, tokens: &mut Tokens<'_>) -> Result<i64, Fault> {
+        self.evaluate(tokens, |parser| parser.constant())
     }
 
-    fn constant(&self, tokens: &mut Tokens<'_>) -> Result<Symbol, Fault> {
-        let length = self.length(tokens)?;
-        tokens.take(&["=", ":="]);
-        let symbol = match length {
-            None => Symbol::Constant(self.integer(tokens)?),
-            Some(length) => {
-                let mut values = Vec::new();
-                for index in 0..length {
-                    tokens.expect(if index == 0 { "{" } else { "," })?;
-                    values.push(self.integer(tokens)?);
-                }
-                tokens.expect("}")?;
-                Symbol::Constants(values)
-            }
+    /// An integer, or lists of them in braces.
+    fn values(
+        &self,
+        tokens: &mut Tokens<'_>,
+        shape: &[Range],
+        out: &mut Vec<i64>,
+    ) -> Result<(), Fault> {
+        let Some((_, rest)) = shape.split_first() else {
+            let count = self.scope.constants.len() + out.len() + 1;
+            limits::check(tokens.at(), count, limits::NAMES, "constants")?;
+            out.push(self.integer(tokens)?);
+            return Ok(());
         };
-        match tokens.peek() {
-            "," | ";" => Ok(symbol),
-            _ => Err(tokens.unexpected("`;`")),
+        for index in 0..size(&shape[..1]) {
+            tokens.expect(if index == 0 { "{" } else { "," })?;
+            self.values(tokens, rest, out)?;
         }
+        tokens.expect("}")
     }
 }

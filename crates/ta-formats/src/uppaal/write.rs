@@ -1,12 +1,13 @@
 //! Writing one template that simulates alone, with its elements in the order that UPPAAL reads.
 
-use ta_core::{Automaton, Edge, Guard, Location};
+use ta_core::{Automaton, internal::Machine};
 
 use super::ACCEPTING;
-use crate::Error;
-use crate::language::{Identifiers, check_constants};
+use super::graph::{Arc, ENVIRONMENT, Export, Node};
+use crate::language::{REACTIVE, check_constants};
 use crate::layout::{Graph, Layout, Link, Point, Route};
 use crate::markup::escape;
+use crate::{Error, limits};
 
 /// The keywords of models and queries, the path operators, and the built-in declarations.
 const RESERVED: &str = "
@@ -34,99 +35,143 @@ const PROLOGUE: &str = r#"<?xml version="1.0" encoding="utf-8"?>
 /// The room for a character and for a line in UPPAAL's editor.
 const CELL: Point = Point { x: 8.0, y: 17.0 };
 
-type Labels = Vec<(&'static str, String)>;
+/// What the file will not say as the model does.
+pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
+    let mut notes = Vec::new();
+    let (largest, limit) = (automaton.max_constant(), limits::SAFE_UPPAAL_CONSTANT);
+    if largest > limit {
+        notes.push(format!(
+            "the constant {largest} is past {limit}, where UPPAAL's zones may overflow; \
+             use a coarser time unit"
+        ));
+    }
+    if let Some(machine) = Machine::of(automaton) {
+        notes.extend(machine.unforced.first().map(|location| {
+            let name = &automaton.locations()[location.index()];
+            format!(
+                "in {name:?} an output is due only under a condition, which no invariant can say; \
+                 UPPAAL may let it pass"
+            )
+        }));
+    } else if let Some(name) = automaton
+        .actions()
+        .iter()
+        .find(|a| a.as_str().ends_with('?'))
+    {
+        notes.push(format!(
+            "every action is written as a send (`!`), even {name:?}"
+        ));
+    }
+    notes
+}
 
 pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
     check_constants(automaton, "UPPAAL")?;
-    let names = Identifiers::new(automaton, RESERVED);
-    let labels: Vec<Labels> = automaton
-        .edges()
-        .iter()
-        .map(|edge| labels(edge, &names))
-        .collect();
-    let layout = lay_out(automaton, &names, &labels);
+    let machine = Machine::of(automaton);
+    let export = match &machine {
+        Some(machine) => Export::reactive(automaton, machine, RESERVED),
+        None => Export::plain(automaton, RESERVED),
+    };
+    let (names, initial) = (&export.names, automaton.initial().index());
+    let layout = lay_out(&export.nodes, &export.arcs, initial);
 
     let mut out = PROLOGUE.to_owned();
     // A send on a broadcast channel never blocks, so no partner process is needed.
-    let channels: Vec<_> = names
-        .actions
-        .iter()
-        .map(|name| format!("broadcast chan {name};"))
-        .collect();
-    out += &format!("  <declaration>{}</declaration>\n", channels.join("\n"));
+    let (inputs, sent) = names.actions.split_at(export.inputs);
+    let channels = inputs.iter().map(|name| format!("chan {name};"));
+    let channels = channels.chain(sent.iter().map(|name| format!("broadcast chan {name};")));
+    out += &format!(
+        "  <declaration>{}</declaration>\n",
+        Vec::from_iter(channels).join("\n")
+    );
     out += &format!("  <template>\n    <name>{}</name>\n", names.model);
     let mut lines = vec![format!(
         "// Accepting locations have the comment {ACCEPTING}."
     )];
-    lines.extend(
-        names
-            .marks
-            .iter()
-            .map(|mark| format!("// {}", escape(mark))),
-    );
+    let marks = names.marks.iter().map(String::as_str);
+    let marks = marks.chain(machine.is_some().then_some(REACTIVE));
+    lines.extend(marks.map(|mark| format!("// {}", escape(mark))));
     lines.extend(names.clocks.iter().map(|name| format!("clock {name};")));
     out += &format!("    <declaration>{}</declaration>\n", lines.join("\n"));
-    let mut goals = Vec::new();
-    for (index, name) in names.locations.iter().enumerate() {
-        let accepting = automaton.is_accepting(Location::new(index));
-        out += &location(index, name, accepting, &layout);
-        goals.extend(accepting.then(|| format!("{}.{name}", names.model)));
+    for (index, node) in export.nodes.iter().enumerate() {
+        out += &location(index, node, &layout);
     }
-    out += &format!("    <init ref=\"id{}\"/>\n", automaton.initial().index());
-    for ((edge, labels), route) in automaton.edges().iter().zip(&labels).zip(&layout.routes) {
-        out += &transition(edge, labels, route);
+    out += &format!("    <init ref=\"id{initial}\"/>\n");
+    for (arc, route) in export.arcs.iter().zip(&layout.routes) {
+        out += &transition(arc, 0, route);
     }
-    out += &format!(
-        "  </template>\n  <system>system {};</system>\n",
-        names.model
-    );
-    if !goals.is_empty() {
-        out += "  <queries>\n    <query>\n";
-        out += &format!(
-            "      <formula>E&lt;&gt; {}</formula>\n",
-            goals.join(" or ")
-        );
-        out += "      <comment>Some word is accepted.</comment>\n    </query>\n  </queries>\n";
+    out += "  </template>\n";
+    let mut processes = names.model.clone();
+    if !inputs.is_empty() {
+        out += &environment(inputs, export.nodes.len());
+        processes += &format!(", {ENVIRONMENT}");
+    }
+    out += &format!("  <system>system {processes};</system>\n");
+    let goals = export.nodes.iter().filter(|node| node.accepting);
+    let goals = goals.filter_map(|node| Some(format!("{}.{}", names.model, node.name.as_ref()?)));
+    let query = match Vec::from_iter(goals).join(" or ") {
+        _ if machine.is_some() => Some((
+            "A[] not deadlock".to_owned(),
+            "The system can always go on.",
+        )),
+        goals if goals.is_empty() => None,
+        goals => Some((format!("E&lt;&gt; {goals}"), "Some word is accepted.")),
+    };
+    if let Some((formula, comment)) = query {
+        out += &format!("  <queries>\n    <query>\n      <formula>{formula}</formula>\n");
+        out += &format!("      <comment>{comment}</comment>\n    </query>\n  </queries>\n");
     }
     Ok(out + "</nta>\n")
 }
 
-fn labels(edge: &Edge, names: &Identifiers<'_>) -> Labels {
-    let mut labels = Vec::new();
-    if edge.guard != Guard::TRUE {
-        labels.push(("guard", edge.guard.to_plain_text(&names.clocks)));
-    }
-    labels.push((
-        "synchronisation",
-        format!("{}!", names.action(&edge.action)),
-    ));
-    if !edge.reset.is_empty() {
-        let resets: Vec<_> = edge
-            .reset
-            .iter()
-            .map(|clock| format!("{} = 0", names.clocks[clock.index()]))
-            .collect();
-        labels.push(("assignment", resets.join(", ")));
-    }
-    labels
+/// A template that sends any input at any time, from a location with this id.
+fn environment(inputs: &[String], id: usize) -> String {
+    let send = |name| Arc {
+        from: 0,
+        to: 0,
+        labels: vec![("synchronisation", format!("{name}!"))],
+    };
+    let arcs: Vec<_> = inputs.iter().map(send).collect();
+    let layout = lay_out(&[Node::default()], &arcs, 0);
+    let mut out = format!("  <template>\n    <name>{ENVIRONMENT}</name>\n");
+    out += &format!(
+        "    <location id=\"id{id}\" {}/>\n",
+        at(layout.nodes[0].centre)
+    );
+    out += &format!("    <init ref=\"id{id}\"/>\n");
+    out.extend(
+        arcs.iter()
+            .zip(&layout.routes)
+            .map(|(arc, route)| transition(arc, id, route)),
+    );
+    out + "  </template>\n"
 }
 
-fn lay_out(automaton: &Automaton, names: &Identifiers<'_>, labels: &[Labels]) -> Layout {
-    // A location is a small circle, with its name below it or to its right.
-    let node = |name: &String| Point::new(2.0 * (name.len() as f64 * CELL.x + 20.0), 64.0);
-    let link = |(edge, labels): (&Edge, &Labels)| {
+fn lay_out(nodes: &[Node], arcs: &[Arc], root: usize) -> Layout {
+    // A location is a small circle, with its name and invariant below it or to its right.
+    let node = |node: &Node| {
+        let columns = node
+            .name
+            .iter()
+            .chain(&node.invariant)
+            .map(String::len)
+            .max();
+        let height = if node.invariant.is_some() { 98.0 } else { 64.0 };
+        Point::new(2.0 * (columns.unwrap_or(0) as f64 * CELL.x + 20.0), height)
+    };
+    let link = |&Arc {
+                    from,
+                    to,
+                    ref labels,
+                }| {
         let columns = labels.iter().map(|(_, text)| text.len()).max().unwrap_or(0);
         let label = Point::new(columns as f64 * CELL.x, labels.len() as f64 * CELL.y);
-        Link {
-            from: edge.source.index(),
-            to: edge.target.index(),
-            label,
-        }
+        Link { from, to, label }
     };
     let graph = Graph {
-        nodes: names.locations.iter().map(node).collect(),
-        links: automaton.edges().iter().zip(labels).map(link).collect(),
-        root: automaton.initial().index(),
+        nodes: nodes.iter().map(node).collect(),
+        links: arcs.iter().map(link).collect(),
+        root,
     };
     graph.layout().unwrap_or_else(|| graph.grid())
 }
@@ -139,7 +184,8 @@ fn at(point: Point) -> String {
     )
 }
 
-fn location(index: usize, name: &str, accepting: bool, layout: &Layout) -> String {
+fn location(index: usize, node: &Node, layout: &Layout) -> String {
+    let (name, accepting) = (node.name.as_deref().unwrap_or_default(), node.accepting);
     let Point { x, y } = layout.nodes[index].centre;
     let corner = if layout.downwards {
         Point::new(x + 18.0, y - CELL.y / 2.0)
@@ -155,21 +201,32 @@ fn location(index: usize, name: &str, accepting: bool, layout: &Layout) -> Strin
         "    <location id=\"id{index}\" {}{colour}>\n",
         at(Point::new(x, y))
     );
-    out += &format!("      <name {}>{name}</name>\n", at(corner));
+    out += &match node.name {
+        Some(_) => format!("      <name {}>{name}</name>\n", at(corner)),
+        None => "      <committed/>\n".to_owned(),
+    };
+    if let Some(invariant) = &node.invariant {
+        let (place, text) = (
+            at(Point::new(corner.x, corner.y + CELL.y)),
+            escape(invariant),
+        );
+        out += &format!("      <label kind=\"invariant\" {place}>{text}</label>\n");
+    }
     if accepting {
         out += &format!("      <label kind=\"comments\">{ACCEPTING}</label>\n");
     }
     out + "    </location>\n"
 }
 
-fn transition(edge: &Edge, labels: &Labels, route: &Route) -> String {
+/// The ids of the locations start at `first`.
+fn transition(arc: &Arc, first: usize, route: &Route) -> String {
     let mut out = format!(
         "    <transition>\n      <source ref=\"id{}\"/>\n",
-        edge.source.index()
+        first + arc.from
     );
-    out += &format!("      <target ref=\"id{}\"/>\n", edge.target.index());
+    out += &format!("      <target ref=\"id{}\"/>\n", first + arc.to);
     let mut corner = route.label.top_left();
-    for (kind, text) in labels {
+    for (kind, text) in &arc.labels {
         out += &format!(
             "      <label kind=\"{kind}\" {}>{}</label>\n",
             at(corner),

@@ -277,7 +277,7 @@ fn each_fault_of_interval_json_has_its_place_and_cause() {
             "number of clocks",
         ),
         (
-            r#""7": ["1", "a", "[2,4]", "2"], ‸"10": ["1", "a", "[4,5]", "2"]"#,
+            r#""7": ["1", "a", "[2,4]", "2"], ‸"10": ["1", "a", "[4,5]", "1"]"#,
             Invalid,
             r#"transitions "7" and "10" both leave "1" on "a" when c1 = 4"#,
         ),

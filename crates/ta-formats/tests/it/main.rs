@@ -1,8 +1,10 @@
 //! The formats, through the public API.
 
+mod code;
 mod encodings;
 mod files;
 mod json;
+mod mealy;
 mod pictures;
 mod reactive;
 mod round_trips;

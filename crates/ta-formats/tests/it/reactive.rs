@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ta_core::Automaton;
-use ta_formats::{Format, Writer};
+use ta_formats::{Format, Reader, Writer, from_str, to_string};
 
 /// Each line is `from; action; guard; resets; to`.
 pub fn system(lines: &str) -> Automaton {
@@ -161,4 +161,46 @@ fn what_only_looks_reactive_is_shown_whole() {
         assert!(text.starts_with("clocks x, y"), "{text}");
         assert_eq!(text.matches(" -> ").count(), automaton.edges().len());
     }
+}
+
+#[test]
+fn uppaal_has_channels_and_invariants_and_reads_back() {
+    let text = to_string(&system(RETRY), Format::Uppaal).unwrap();
+    for part in [
+        ">send?<",
+        ">syn!<",
+        "<committed/>",
+        ">x &lt;= 700<",
+        "system Model, Environment;",
+    ] {
+        assert!(text.contains(part), "{part} is not in {text}");
+    }
+    let awkward = r"p; a\/b/a/b; ; x; q
+        q; a\/b/; x < 1; ; p
+        q; /Environment; x == 1; ; p";
+    for automaton in [RETRY, CONDITIONAL, awkward]
+        .map(system)
+        .into_iter()
+        .chain([periodic(3, 40)])
+    {
+        let text = to_string(&automaton, Format::Uppaal).unwrap();
+        let loaded = Reader::new().read_str(&text).unwrap();
+        assert_eq!(loaded.notes(), [""; 0]);
+        assert_eq!(loaded.automaton().to_string(), automaton.to_string());
+    }
+    let notes = |lines| Writer::new().notes(&system(lines), Format::Uppaal).concat();
+    assert!(notes(RETRY).is_empty() && notes(CONDITIONAL).contains("in \"r\""));
+    let edited = text.replacen(">busy!<", ">busy?<", 1);
+    assert!(
+        from_str(&edited)
+            .unwrap_err()
+            .to_string()
+            .contains("committed location")
+    );
+}
+
+#[test]
+fn the_reactive_mark_of_version_1_reads_as_released() {
+    let automaton = from_str(include_str!("../samples/reactive-1.xml")).unwrap();
+    assert_eq!(automaton.to_string(), system(RETRY).to_string());
 }

@@ -64,3 +64,19 @@ fn many_locations() {
         ErrorKind::Limit
     );
 }
+
+#[test]
+fn too_many_parts_are_refused_before_any_is_checked() {
+    let elements = format!("<nta>{}", "<a/>".repeat(8_000_000));
+    let edges = format!(r#"{{"edges": [{}0]}}"#, "0,".repeat(3_000_000));
+    let arrows = format!("digraph {{ a{}", "->a".repeat(3_100_000));
+    for (text, cause) in [
+        (elements, "8000000 elements"),
+        (edges, "3000000 edges"),
+        (arrows, "3000000 edges"),
+    ] {
+        let error = from_str(&text).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}

@@ -146,18 +146,13 @@ fn each_fault_has_its_place_and_cause() {
             Invalid,
             "the index 2 is outside `t`",
         ),
-        (
-            "t[1] > 1",
-            "‸count > 1",
-            Unsupported,
-            "`count` is a variable",
-        ),
+        ("t[1] > 1", "‸cuont > 1", Invalid, "`cuont` is not declared"),
         ("x=0", "‸x=t[0]+1", Unsupported, "setting a clock to 0"),
         (
             "nop",
-            "‸if N then x = 0 end",
+            "‸while N do x = 0 end",
             Unsupported,
-            "`if` is program code",
+            "`while` is program code",
         ),
         (
             "labels: red",

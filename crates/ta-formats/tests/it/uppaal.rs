@@ -130,7 +130,7 @@ fn sending_and_receiving_on_one_channel_are_two_actions() {
 #[test]
 fn acceptance_comes_from_marks_then_the_option_then_everywhere() {
     let verdicts = |reader: Reader, text: &str| {
-        let loaded = reader.read_str(text).unwrap();
+        let loaded = reader.read_str(&edited(text, "b?", "b!")).unwrap();
         (
             ["", "a@0"].map(|word| accepts(loaded.automaton(), word)),
             loaded.notes().concat(),
@@ -166,8 +166,11 @@ fn acceptance_comes_from_marks_then_the_option_then_everywhere() {
 fn one_of_several_templates_is_chosen_by_name() {
     let other = r#"</template>‸<template><name>U</name><parameter>int n</parameter></template>"#;
     let text = model(&[("</template>", other)]);
-    assert_refused(&text, Unsupported, r#"among "T", "U""#);
+    let unused = edited(&text, "P = T(); system P;", "");
+    assert_refused(&unused, Unsupported, r#"among "T", "U""#);
     let text = text.replace('‸', "");
+    // The `system` line names only one.
+    assert_eq!(from_str(&text).unwrap(), read(&[]));
     let loaded = Reader::new().template("T").read_str(&text).unwrap();
     assert_eq!(*loaded.automaton(), read(&[]));
     assert!(loaded.notes()[0].contains("read alone"));
@@ -208,12 +211,13 @@ fn any_doctype_is_skipped_and_no_entity_is_resolved() {
 
 #[test]
 fn what_an_automaton_cannot_express_is_named_and_placed() {
-    let global = "int n; bool f() { return true; } urgent chan u; const int K = n; hybrid clock h;";
+    let global = "int n; bool f() { return true; } urgent chan u; const int K = n;
+        hybrid clock h; meta int m;";
     for (old, new, cause) in [
         (
             "/*GUARD*/",
-            "x &lt; 1 &amp;&amp; ‸n == 0",
-            r#"template "T": edge from "start_a" to "id1": `n` is a variable"#,
+            "x &lt; 1 &amp;&amp; ‸m == 0",
+            r#"template "T": edge from "start_a" to "id1": `m` is a meta variable"#,
         ),
         ("/*GUARD*/", "‸f()", "`f` is a function"),
         (
@@ -227,24 +231,19 @@ fn what_an_automaton_cannot_express_is_named_and_placed() {
         ("/*GUARD*/", "‸!(x == 1)", "disjunction"),
         ("/*GUARD*/", "x ‸+ y > 1", "sum of clocks"),
         ("/*GUARD*/", "2 ‸* x > 1", "a constant is needed"),
-        ("/*GUARD*/", "x > (true ‸? 1 : 5)", "conditional expression"),
-        ("/*GUARD*/", "x > (8 ‸>> 1)", "the operator `>>`"),
+        ("/*GUARD*/", "x > (y > 1 ‸? 1 : 5)", "a constant is needed"),
+        ("/*GUARD*/", "x > (8 ‸>> -1)", "by a negative number"),
         ("/*GUARD*/", "x > ‸1.5", "not an integer"),
         ("/*GUARD*/", "‸forall (i : int[0,1]) x > i", "quantifier"),
         ("/*UPDATE*/", "y = 0, ‸x = 2", "setting a clock to 0"),
         ("/*UPDATE*/", "‸x = y", "setting a clock to 0"),
         ("/*UPDATE*/", "‸x++", "setting a clock to 0"),
-        ("/*UPDATE*/", "‸n = 0", "`n` is a variable"),
+        ("/*UPDATE*/", "‸n == 0", "assigning an integer"),
         ("a!", "‸u!", "urgent channel"),
         (
             "<!--END-->",
             r#"<label kind="invariant">x‸' == 0</label>"#,
             r#"location "id1": a clock rate"#,
-        ),
-        (
-            "<parameter/>",
-            "‸<parameter>const int id</parameter>",
-            "template parameters",
         ),
         ("<init", r#"‸<branchpoint id="b"/><init"#, "branch point"),
         (
@@ -286,6 +285,11 @@ fn each_fault_has_its_place_and_cause() {
         ("/*GUARD*/", "‸x", "must be compared"),
         ("/*GUARD*/", "x > 1 ‸/ 0", "division by zero"),
         ("/*GUARD*/", "x > 1 ‸/* and y > 1", "never closed"),
+        (
+            "<parameter/>",
+            "<parameter>‸const int id</parameter>",
+            "the arguments do not match",
+        ),
         ("a!", "‸c!", "`c` is not declared"),
         ("/*GLOBAL*/", "clock ‸a;", "`a` is declared twice"),
         ("/*GLOBAL*/", "‸clok z;", "expected a type"),
