@@ -36,17 +36,26 @@ pub fn write_and_read_back(automaton: &Automaton) {
     ] {
         match (to_string(automaton, format), format) {
             (Err(error), _) => assert_eq!(error.kind(), ErrorKind::Limit, "{error}"),
+            // Actions are made anew from the channels or labels, so only the language is kept.
+            (Ok(text), Format::Uppaal) if text.contains("\n// ta:reactive 1") => {
+                assert_same_language(&text, automaton);
+            }
+            (Ok(text), Format::Dot) if text.contains("\n__start0 -> ") => {
+                assert_same_language(&text, automaton);
+            }
             (Ok(text), Format::Json | Format::Uppaal) => {
                 assert_eq!(json(&from_str(&text).unwrap()), json(automaton));
             }
-            (Ok(text), Format::TChecker) => {
-                let check = EquivalenceCheck::new().work_limit(2000);
-                if let Ok(difference) = check.run(&from_str(&text).unwrap(), automaton) {
-                    assert_eq!(difference, None);
-                }
-            }
+            (Ok(text), Format::TChecker) => assert_same_language(&text, automaton),
             (Ok(text), _) => assert!(!text.contains(|c: char| c.is_control() && c != '\n')),
         }
+    }
+}
+
+fn assert_same_language(text: &str, automaton: &Automaton) {
+    let check = EquivalenceCheck::new().work_limit(2000);
+    if let Ok(difference) = check.run(&from_str(text).unwrap(), automaton) {
+        assert_eq!(difference, None);
     }
 }
 
