@@ -1,7 +1,5 @@
 //! The first stage: a layer for each node, and a chain of items for each link.
 
-use std::collections::VecDeque;
-
 use super::Graph;
 use crate::limits;
 
@@ -31,8 +29,7 @@ pub(super) struct Layers {
 }
 
 impl Layers {
-    pub(super) fn new(graph: &Graph) -> Option<Self> {
-        let ranks = ranks(graph);
+    pub(super) fn new(graph: &Graph, ranks: &[usize]) -> Option<Self> {
         let spans = graph
             .links
             .iter()
@@ -45,7 +42,7 @@ impl Layers {
             layers: vec![Vec::new(); 2 * ranks.iter().max()? + 1],
             chains: Vec::new(),
         };
-        for rank in &ranks {
+        for rank in ranks {
             this.add(Kind::Node, 2 * rank);
         }
         for (index, link) in graph.links.iter().enumerate() {
@@ -95,32 +92,4 @@ impl Layers {
         }
         chain
     }
-}
-
-/// Breadth first, each node takes the first rank after its parent's that no neighbour has.
-fn ranks(graph: &Graph) -> Vec<usize> {
-    let count = graph.nodes.len();
-    let (mut successors, mut neighbours) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-    for link in &graph.links {
-        successors[link.from].push(link.to);
-        neighbours[link.from].push(link.to);
-        neighbours[link.to].push(link.from);
-    }
-    let mut ranks: Vec<Option<usize>> = vec![None; count];
-    for start in std::iter::once(graph.root).chain(0..count) {
-        let mut queue = VecDeque::from([(start, usize::from(start != graph.root))]);
-        while let Some((node, least)) = queue.pop_front() {
-            if ranks[node].is_some() {
-                continue;
-            }
-            let mut taken: Vec<usize> = neighbours[node].iter().filter_map(|&n| ranks[n]).collect();
-            taken.sort_unstable();
-            let rank = taken
-                .into_iter()
-                .fold(least, |rank, taken| rank + usize::from(rank == taken));
-            ranks[node] = Some(rank);
-            queue.extend(successors[node].iter().map(|&next| (next, rank + 1)));
-        }
-    }
-    ranks.into_iter().flatten().collect()
 }

@@ -7,6 +7,8 @@
 mod layers;
 mod order;
 mod place;
+mod ranks;
+mod turns;
 
 /// A point, or a width and a height.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -87,8 +89,7 @@ const MARGIN: f64 = 40.0;
 impl Graph {
     /// Lays the graph out in the direction that better fits a page. `None` if it is too large.
     pub(crate) fn layout(&self) -> Option<Layout> {
-        let mut layers = layers::Layers::new(self)?;
-        order::reduce_crossings(&mut layers);
+        let layers = self.layered()?;
         let rightwards = place::place(self, &layers);
         let downwards = place::place(&self.transposed(), &layers).transposed();
         // How far each must shrink to fit. Left to right is the custom, so it wins ties.
@@ -102,6 +103,22 @@ impl Graph {
         } else {
             rightwards
         })
+    }
+
+    /// The layers of the better ranking: by crossings, then by links that point backwards.
+    fn layered(&self) -> Option<layers::Layers> {
+        let attempt = |ranks: Vec<usize>| {
+            let mut layers = layers::Layers::new(self, &ranks)?;
+            let backwards = self.links.iter().filter(|l| ranks[l.from] > ranks[l.to]);
+            let cost = (order::reduce_crossings(&mut layers), backwards.count());
+            Some((cost, layers))
+        };
+        let rankings = [ranks::compact(self), ranks::flowing(self)];
+        let best = rankings
+            .into_iter()
+            .filter_map(attempt)
+            .min_by_key(|(cost, _)| *cost);
+        best.map(|(_, layers)| layers)
     }
 
     /// Nodes on a grid and straight links, for graphs too large for [`Graph::layout`].

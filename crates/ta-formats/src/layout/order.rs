@@ -1,18 +1,66 @@
 //! The second stage: an order within each layer that keeps crossings few.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use super::layers::Layers;
 
 const SWEEPS: usize = 24;
+/// The most fresh starts. Sweeps get stuck, and a small graph can afford to try again.
+const STARTS: usize = 64;
+/// The items that all starts together may have, which bounds the time for a large graph.
+const ITEMS: usize = 20_000;
 
-/// Sweeps back and forth, sorting each layer by where its items' neighbours are, and keeps the best.
-pub(super) fn reduce_crossings(graph: &mut Layers) {
+/// Keeps the best order found, and gives its crossings.
+pub(super) fn reduce_crossings(graph: &mut Layers) -> u64 {
+    let mut best = (u64::MAX, Vec::new());
+    sweep(graph, &mut best);
+    for start in 0..STARTS.min(ITEMS / graph.items.len()) {
+        if best.0 == 0 {
+            break;
+        }
+        start_afresh(graph, start);
+        sweep(graph, &mut best);
+    }
+    graph.layers = best.1;
+    best.0
+}
+
+/// Orders each layer as a depth-first walk meets its items, which draws a tree without crossings.
+/// The `seed` picks the walk.
+fn start_afresh(graph: &mut Layers, seed: usize) {
+    let count = graph.items.len();
+    let mut shuffled = Vec::from_iter(0..count);
+    let key = |&item: &usize| FxBuildHasher.hash_one((FxBuildHasher.hash_one((seed, item)), item));
+    shuffled.sort_by_key(key);
+    graph.layers.iter_mut().for_each(Vec::clear);
+    let (mut waiting, mut seen) = (shuffled, vec![false; count]);
+    while let Some(item) = waiting.pop() {
+        if !std::mem::replace(&mut seen[item], true) {
+            graph.layers[graph.items[item].layer].push(item);
+            let first = waiting.len();
+            waiting.extend(graph.items[item].neighbours.iter().flatten());
+            waiting[first..].sort_by_key(key);
+        }
+    }
+}
+
+/// Sweeps back and forth, sorting each layer by where its items' neighbours are.
+fn sweep(graph: &mut Layers, best: &mut (u64, Vec<Vec<usize>>)) {
     let mut position = vec![0; graph.items.len()];
     graph
         .layers
         .iter()
         .for_each(|layer| number(layer, &mut position));
-    let mut best = (crossings(graph, &position), graph.layers.clone());
-    for sweep in 0..SWEEPS {
+    for sweep in 0..=SWEEPS {
+        let count = crossings(graph, &position);
+        if count < best.0 {
+            *best = (count, graph.layers.clone());
+        }
+        if count == 0 || sweep == SWEEPS {
+            return;
+        }
         let side = sweep % 2;
         for step in 0..graph.layers.len() {
             let index = if side == 0 {
@@ -22,12 +70,32 @@ pub(super) fn reduce_crossings(graph: &mut Layers) {
             };
             sort(graph, index, side, &mut position);
         }
-        let count = crossings(graph, &position);
-        if count < best.0 {
-            best = (count, graph.layers.clone());
+        if graph.items.len() <= ITEMS {
+            // Swapping on a tie, in half of the sweeps, lets a crossing travel to where it comes undone.
+            (0..graph.layers.len())
+                .for_each(|layer| swap(graph, layer, sweep % 4 < 2, &mut position));
         }
     }
-    graph.layers = best.1;
+}
+
+/// Swaps each two items that stand side by side, where their links then cross less.
+fn swap(graph: &mut Layers, layer: usize, on_ties: bool, position: &mut [usize]) {
+    for index in 1..graph.layers[layer].len() {
+        let [upper, lower] = [index - 1, index].map(|index| graph.layers[layer][index]);
+        let (mut now, mut swapped) = (0_u64, 0_u64);
+        for side in 0..2 {
+            for &a in &graph.items[upper].neighbours[side] {
+                for &b in &graph.items[lower].neighbours[side] {
+                    now += u64::from(position[a] > position[b]);
+                    swapped += u64::from(position[a] < position[b]);
+                }
+            }
+        }
+        if swapped < now || (on_ties && now > 0 && swapped == now) {
+            graph.layers[layer].swap(index - 1, index);
+            position.swap(upper, lower);
+        }
+    }
 }
 
 fn number(layer: &[usize], position: &mut [usize]) {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::layers::{Kind, Layers};
-use super::{Graph, Layout, MARGIN, Point, Rect, Route};
+use super::{Graph, Layout, MARGIN, Point, Rect, Route, turns};
 
 /// Between the ends of two links on a node.
 const PORT_STEP: f64 = 10.0;
@@ -32,6 +32,8 @@ struct Placement<'a> {
     /// Each item's index in its layer.
     position: Vec<usize>,
     y: Vec<f64>,
+    /// For two linked items: how far the link runs level from the first one's layer into the gap.
+    level: HashMap<(usize, usize), f64>,
 }
 
 pub(super) fn place(graph: &Graph, layers: &Layers) -> Layout {
@@ -43,6 +45,7 @@ pub(super) fn place(graph: &Graph, layers: &Layers) -> Layout {
         ports: HashMap::new(),
         position: vec![0; layers.items.len()],
         y: vec![0.0; layers.items.len()],
+        level: HashMap::new(),
     };
     placement.assign_ports();
     placement.measure();
@@ -64,6 +67,7 @@ pub(super) fn place(graph: &Graph, layers: &Layers) -> Layout {
             .iter()
             .for_each(|chain| placement.straighten(chain));
     }
+    placement.stagger();
     placement.finish()
 }
 
@@ -222,19 +226,38 @@ impl Placement<'_> {
         }
     }
 
+    fn stagger(&mut self) {
+        for layer in &self.layers.layers {
+            let onward = |&item: &usize| {
+                let ends = self.layers.items[item].neighbours[1].iter();
+                ends.map(move |&next| (item, next))
+            };
+            let links: Vec<_> = layer.iter().flat_map(onward).collect();
+            let heights = |&(a, b): &(usize, usize)| {
+                [self.y[a] + self.port(a, b), self.y[b] + self.port(b, a)]
+            };
+            let level = turns::stagger(&Vec::from_iter(links.iter().map(heights)));
+            for ((a, b), [before, after]) in links.into_iter().zip(level) {
+                self.level.extend([((a, b), before), ((b, a), after)]);
+            }
+        }
+    }
+
     /// The left and right side of each layer. A gap widens with the steepest link in it.
     fn columns(&self) -> Vec<(f64, f64)> {
         let mut left = MARGIN;
         let column = |layer: &Vec<usize>| {
-            let (mut width, mut rise) = (0.0_f64, 0.0_f64);
+            let (mut width, mut gap) = (0.0_f64, 0.0_f64);
             for &item in layer {
                 width = width.max(self.extents[item].width);
                 for &next in &self.layers.items[item].neighbours[1] {
-                    rise = rise.max((self.y[item] - self.y[next]).abs());
+                    let rise = (self.y[item] - self.y[next]).abs();
+                    let level = self.level[&(item, next)] + self.level[&(next, item)];
+                    gap = gap.max(level + (rise / 5.0).min(216.0));
                 }
             }
             let sides = (left, left + width);
-            left += width + (24.0 + rise / 5.0).min(240.0);
+            left += width + 24.0 + gap;
             sides
         };
         self.layers.layers.iter().map(column).collect()
@@ -297,6 +320,10 @@ impl Placement<'_> {
             } else {
                 (right, left)
             };
+            let level =
+                |other: Option<&usize>| other.map_or(0.0, |&o| sign * self.level[&(item, o)]);
+            enter -= level(chain[..index].last());
+            leave += level(chain.get(index + 1));
             let port = self.port(item, chain[if index == 0 { 1 } else { index - 1 }]);
             if index == 0 {
                 enter = nodes[item].centre.x + sign * reach(nodes[item].size, port);
