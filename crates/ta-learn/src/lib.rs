@@ -34,6 +34,7 @@
 //! | test code against a model | the module `property`, with the feature `proptest` |
 
 mod auto;
+mod doubts;
 mod driver;
 mod limit;
 mod minimize;
@@ -42,6 +43,7 @@ mod reactive;
 mod table;
 mod tidy;
 
+pub use doubts::Doubts;
 pub use driver::{
     Algorithm, LearnError, Learned, Learner, Outcome, Round, SettingsError, Statistics, StopReason,
     learn, learn_reactive,

@@ -45,7 +45,7 @@ pub struct LearnArgs {
     /// Print each round's hypothesis and counterexample, and any table, to standard error
     #[arg(long)]
     pub watch: bool,
-    /// Print no progress and no summary
+    /// Print no progress, and a summary only if the run was stopped or ran no test
     #[arg(short, long)]
     pub quiet: bool,
     #[command(flatten)]

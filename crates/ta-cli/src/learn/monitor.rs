@@ -13,7 +13,7 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ta_learn::{Automaton, Learned, Outcome, StopReason};
+use ta_learn::{Automaton, Doubts, Learned, Outcome, StopReason};
 
 use super::{
     args::LimitArgs,
@@ -148,7 +148,9 @@ impl<'a> Monitor<'a> {
         if let Some((model, rounds)) = &*self.latest() {
             if self.halted.get().is_some_and(|at| at.elapsed() >= PATIENCE) {
                 let outcome = Outcome::Stopped(StopReason::Interrupted);
-                let written = self.write(model, &outcome, *rounds).map(Summary::print);
+                let written = self
+                    .write(model, &outcome, &Doubts::default(), *rounds)
+                    .map(Summary::print);
                 process::exit(written.unwrap_or_else(Failure::print) as i32);
             }
             if !self.progress.is_hidden() {
@@ -173,12 +175,24 @@ impl<'a> Monitor<'a> {
         *self.latest() = None;
         let learned = learned?;
         let rounds = learned.statistics().rounds;
-        self.write(learned.automaton(), learned.outcome(), rounds)
+        self.write(
+            learned.automaton(),
+            learned.outcome(),
+            &learned.doubts(),
+            rounds,
+        )
     }
 
-    fn write(&self, model: &Automaton, outcome: &Outcome, rounds: u64) -> Result<Summary, Failure> {
+    fn write(
+        &self,
+        model: &Automaton,
+        outcome: &Outcome,
+        doubts: &Doubts,
+        rounds: u64,
+    ) -> Result<Summary, Failure> {
         self.progress.finish_and_clear();
-        self.destinations.write(model, outcome, rounds, self)
+        self.destinations
+            .write(model, outcome, doubts, rounds, self)
     }
 
     fn halt(&self, reason: &'static str) {

@@ -4,7 +4,7 @@ use std::{path::PathBuf, sync::atomic::Ordering::Relaxed};
 
 use serde_json::json;
 use ta_learn::{
-    Automaton, Outcome,
+    Automaton, Doubts, Outcome,
     formats::{self, Format},
 };
 
@@ -55,6 +55,7 @@ impl<'a> Destinations<'a> {
         &self,
         model: &Automaton,
         outcome: &Outcome,
+        doubts: &Doubts,
         rounds: u64,
         monitor: &Monitor<'_>,
     ) -> Result<Summary, Failure> {
@@ -69,6 +70,11 @@ impl<'a> Destinations<'a> {
             _ => outcome.to_string(),
         };
 
+        let tests = match outcome {
+            Outcome::Tested(report) => Some(report),
+            _ => None,
+        };
+
         if let Err(failure) = self.model.write(model) {
             let json = formats::to_string(model, Format::Json).map_err(Failure::input)?;
             console::note(json.trim_end());
@@ -79,6 +85,10 @@ impl<'a> Destinations<'a> {
             let report = json!({
                 "outcome": name,
                 "details": details,
+                "tests": tests.map(|report| report.tests()),
+                "longest_wait": tests.map(|report| report.longest_wait.to_string()),
+                "unused_actions": Vec::from_iter(doubts.unused_actions.iter().map(|a| a.as_str())),
+                "dead_ends": Vec::from_iter(doubts.dead_ends.iter().map(|word| word.to_string())),
                 "membership_queries": counts.membership.load(Relaxed),
                 "reset_queries": counts.resets.load(Relaxed),
                 "equivalence_queries": counts.equivalence.load(Relaxed),
@@ -95,7 +105,12 @@ impl<'a> Destinations<'a> {
         }
         let (size, counts) = (console::size(model), &monitor.counts);
         let line = format!("{details}: {size}; {counts} in {seconds:.2} s");
-        let line = (!self.args.quiet || status == Status::Stopped).then_some(line);
+        let urgent = status == Status::Stopped || tests.is_some_and(|report| report.tests() == 0);
+        let line = match self.args.quiet {
+            true => urgent.then_some(line),
+            false if doubts.is_empty() => Some(line),
+            false => Some(format!("{doubts}\n{line}")),
+        };
         Ok(Summary { status, line })
     }
 }

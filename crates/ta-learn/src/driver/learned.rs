@@ -2,17 +2,21 @@
 
 use std::{fmt, time::Duration};
 
-use ta_core::{Automaton, TimedWord};
+use ta_core::{Action, Automaton, TimedWord};
 use ta_teacher::Trace;
 
-use crate::oracle::View;
+use crate::{Doubts, oracle::View};
 
 /// The result of learning.
+///
+/// It prints the model, the outcome and the doubts.
 #[derive(Debug, Clone)]
 pub struct Learned {
     pub(super) automaton: Automaton,
     pub(super) outcome: Outcome,
     pub(super) statistics: Statistics,
+    /// Those of a reactive system.
+    pub(super) inputs: Option<Vec<Action>>,
 }
 
 impl Learned {
@@ -31,9 +35,29 @@ impl Learned {
         &self.outcome
     }
 
+    /// Searches a [tested](Outcome::Tested) model for signs of behaviour that no test reached.
+    /// With any other outcome there are none.
+    pub fn doubts(&self) -> Doubts {
+        match (&self.outcome, &self.inputs) {
+            (Outcome::Tested(_), None) => Doubts::about_words(&self.automaton),
+            (Outcome::Tested(_), Some(inputs)) => Doubts::about_runs(&self.automaton, inputs),
+            _ => Doubts::default(),
+        }
+    }
+
     /// What the run cost.
     pub fn statistics(&self) -> &Statistics {
         &self.statistics
+    }
+}
+
+impl fmt::Display for Learned {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", self.automaton, self.outcome)?;
+        match self.doubts() {
+            doubts if doubts.is_empty() => Ok(()),
+            doubts => write!(f, "\n{doubts}"),
+        }
     }
 }
 
@@ -44,6 +68,7 @@ pub enum Outcome {
     /// The teacher's exact check found the model equivalent to its target.
     Equivalent,
     /// The model passed these tests, which proves nothing about other words.
+    /// [`Learned::doubts`] has the signs that they missed something.
     Tested(ta_teacher::TestReport),
     /// The run ended early. The model is the last hypothesis, or rejects every word if there was
     /// none yet.
@@ -54,6 +79,9 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Equivalent => f.write_str("equivalent"),
+            Self::Tested(report) if report.tests() == 0 => {
+                f.write_str("untested (no test was run, so the model is only a guess)")
+            }
             Self::Tested(report) => write!(f, "tested with {report}"),
             Self::Stopped(reason) => write!(f, "stopped by {reason}"),
         }

@@ -87,7 +87,9 @@ fn run_reactive<T: ReactiveTeacher>(
         RunCache::new(gate).stop_when(Gate::is_stopping)
     });
     let result = crate::reactive::learn(&mut session, &settings);
-    finish(session, result, &[])
+    let mut learned = finish(session, result, &[])?;
+    learned.inputs = Some(settings.actions);
+    Ok(learned)
 }
 
 /// Makes the model to return, once the algorithm has. With no hypothesis, it has these actions.
@@ -122,6 +124,7 @@ fn finish<C: Cached>(
         automaton,
         outcome,
         statistics: session.statistics(),
+        inputs: None,
     })
 }
 

@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod doubts;
 mod driver;
 mod neighbours;
 mod rig;

@@ -80,9 +80,10 @@ impl fmt::Display for TestReport {
         let (tests, steps) = (self.tests(), self.steps);
         write!(
             f,
-            "{tests} word{} of {steps} step{} in all",
+            "{tests} word{} of {steps} step{} in all, and no wait longer than {}",
             plural(tests),
-            plural(steps)
+            plural(steps),
+            self.longest_wait.floor() + i128::from(!self.longest_wait.is_integer())
         )?;
         if self.words > 0 && self.words == tests {
             f.write_str(" (only the words given, and none of the default tests)")?;

@@ -1,0 +1,186 @@
+//! The signs, in a tested model, of behaviour that no test reached.
+//!
+//! What the tests miss is missing from the model: an action that is only possible at one instant
+//! appears in no word, and the words before it seem to lead nowhere.
+
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+use ta_core::{
+    Action, Automaton, Clock, ClockSet, Constraint, Edge, Event, Guard, Location, TimedWord, Zone,
+};
+use ta_teacher::EquivalenceCheck;
+
+use crate::tidy::Draft;
+
+/// With these three, the search for dead ends takes about a second at worst.
+const MOST_DEAD_ENDS: usize = 32;
+const SEARCH_STEPS: u64 = 1 << 19;
+/// The guards that may describe where one location is stuck.
+const MOST_PIECES: usize = 64;
+
+/// What looks incomplete in a tested model. The system may really be so: only you can tell.
+///
+/// It prints a line for each doubt, and then what to do about them.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Doubts {
+    /// The declared actions that were never possible. Of a reactive system, the inputs that never
+    /// got a reply and never changed anything.
+    pub unused_actions: Vec<Action>,
+    /// Accepted words after which no action is possible or, for a reactive system, no output comes
+    /// any more. There is a shortest one for each location, as far as a search of about a second
+    /// finds them, and 32 at most.
+    pub dead_ends: Vec<TimedWord>,
+    reactive: bool,
+}
+
+impl Doubts {
+    /// Whether there are none, which does not make the model right.
+    pub fn is_empty(&self) -> bool {
+        self.unused_actions.is_empty() && self.dead_ends.is_empty()
+    }
+
+    /// Those about a tidied model, whose edges all serve some accepted word.
+    pub(crate) fn about_words(model: &Automaton) -> Self {
+        let used: FxHashSet<_> = model.edges().iter().map(|edge| &edge.action).collect();
+        let unused = model.actions().iter().filter(|a| !used.contains(a));
+        let accepting = locations(model).filter(|&at| model.is_accepting(at));
+        let ends = accepting.flat_map(|at| stuck(model, at).into_iter().map(move |g| (at, g)));
+        Self {
+            unused_actions: unused.cloned().collect(),
+            dead_ends: words_into(Draft::from(model), ends.collect()),
+            reactive: false,
+        }
+    }
+
+    /// Those about a model of a reactive system with these inputs.
+    pub(crate) fn about_runs(model: &Automaton, inputs: &[Action]) -> Self {
+        let speaks = |edge: &Edge| Event::parse(&edge.action).is_some_and(|e| e.output().is_some());
+        let acts =
+            |edge: &&Edge| speaks(edge) || edge.source != edge.target || !edge.reset.is_empty();
+        let input = |edge: &Edge| Event::parse(&edge.action)?.input().map(Action::from);
+        let used: FxHashSet<_> = model
+            .edges()
+            .iter()
+            .filter(acts)
+            .filter_map(input)
+            .collect();
+
+        let mut draft = Draft::from(model);
+        let incoming = draft.edges_by(|edge| edge.target);
+        let mut mute = vec![true; incoming.len()];
+        let mut pending: Vec<_> = model.edges().iter().filter(|edge| speaks(edge)).collect();
+        while let Some(edge) = pending.pop() {
+            let source = edge.source.index();
+            if std::mem::take(&mut mute[source]) {
+                pending.extend(incoming[source].iter().map(|&edge| &model.edges()[edge]));
+            }
+        }
+        // Only the way into the silence is news.
+        draft.edges.retain(|edge| !mute[edge.source.index()]);
+        let ends = locations(model).filter(|at| mute[at.index()]);
+        let unused = inputs.iter().filter(|input| !used.contains(*input));
+        Self {
+            unused_actions: unused.cloned().collect(),
+            dead_ends: words_into(draft, ends.map(|at| (at, Guard::TRUE)).collect()),
+            reactive: true,
+        }
+    }
+}
+
+impl fmt::Display for Doubts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_empty() {
+            return Ok(());
+        }
+        for action in &self.unused_actions {
+            match self.reactive {
+                true => writeln!(f, "the input {action:?} never had an effect")?,
+                false => writeln!(f, "the action {action:?} was never possible")?,
+            }
+        }
+        for word in &self.dead_ends {
+            match self.reactive {
+                true => writeln!(f, "dead end: no output came after {word}")?,
+                false => writeln!(f, "dead end: nothing was possible after {word}")?,
+            }
+        }
+        f.write_str(match self.reactive {
+            true => "if the system can do more, add a run that shows it to the test words",
+            false => {
+                "if the system can do more, add a word that shows it to the test words; yes-or-no \
+                 questions miss an output that comes at one instant, so learn a system that has \
+                 any as a reactive one (`inputs` in the protocol, `Reactive` in Rust)"
+            }
+        })
+    }
+}
+
+fn locations(model: &Automaton) -> impl Iterator<Item = Location> + use<> {
+    (0..model.locations().len()).map(Location::new)
+}
+
+/// Disjoint guards for clock values from which no wait enables an edge of the location.
+fn stuck(model: &Automaton, location: Location) -> Vec<Guard> {
+    let mut rest = vec![Guard::TRUE];
+    for edge in model.edges_from(location) {
+        let mut zone = Zone::universe(model.clocks().len());
+        if zone.restrict(&edge.guard) {
+            let in_time = Guard::TRUE.and(zone.constraints().filter(|c| c.left().is_some()));
+            rest = rest.iter().flat_map(|g| g.without(&in_time)).collect();
+            rest.truncate(MOST_PIECES);
+        }
+    }
+    rest
+}
+
+/// For each location, a shortest word that enters it with values that satisfy one of its guards.
+fn words_into(mut draft: Draft, mut ends: Vec<(Location, Guard)>) -> Vec<TimedWord> {
+    let Ok(model) = draft.build() else {
+        return Vec::new();
+    };
+    // One more step, with no delay, leads from those values to the only accepting location.
+    let (since, goal) = (
+        Clock::new(draft.clocks.len()),
+        Location::new(draft.locations.len()),
+    );
+    let longest = draft.actions.iter().map(|a| a.as_str().len()).max();
+    let last = Action::from("!".repeat(longest.unwrap_or(0) + 1));
+    draft.actions.push(last.clone());
+    draft.clocks.push(String::new());
+    draft.locations.push(String::new());
+    draft.rename();
+    draft.accepting.fill(false);
+    draft.accepting.push(true);
+    for edge in &mut draft.edges {
+        edge.reset.insert(since);
+    }
+
+    let search = |ends: &[(Location, Guard)]| {
+        let mut marked = draft.clone();
+        marked.edges.extend(ends.iter().map(|(at, guard)| {
+            let at_once = guard.and([Constraint::upper(since, 0, false)]);
+            Edge::new(*at, &last, at_once, ClockSet::new(), goal)
+        }));
+        let nothing = Automaton::builder().locations(["start"]).build().ok()?;
+        let check = EquivalenceCheck::new().work_limit(SEARCH_STEPS);
+        let word = check.run(&marked.build().ok()?, &nothing).ok()??;
+        let word = word.prefix(word.len() - 1);
+        let mut run = model.start();
+        let mut at = model.initial();
+        for step in &word {
+            at = run.step(step).ok()??.target;
+        }
+        Some((word, at))
+    };
+    let mut words = Vec::new();
+    while !ends.is_empty() && words.len() < MOST_DEAD_ENDS {
+        let Some((word, found)) = search(&ends) else {
+            break;
+        };
+        ends.retain(|&(at, _)| at != found);
+        words.push(word);
+    }
+    words
+}
