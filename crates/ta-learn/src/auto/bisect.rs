@@ -6,12 +6,16 @@ use ta_core::Overflow;
 
 use super::{
     samples::{Samples, Span, WordId},
-    word::{Ticks, UNIT, Word},
+    word::{Ticks, UNIT, Word, ticks, units},
 };
 use crate::{
     limit::{Limit, work},
     oracle::Halt,
 };
+
+/// The product of two numbers below this fits 128 bits.
+const SMALL: i128 = 1 << 63;
+const DIGIT: i128 = (1 << 32) - 1;
 
 /// A place on the line, as the fraction `.0 / .1` of the way.
 #[derive(Debug, Clone, Copy)]
@@ -19,7 +23,25 @@ struct Place(i128, i128);
 
 impl Place {
     fn compare(&self, other: &Self) -> Ordering {
-        (self.0 * other.1).cmp(&(other.0 * self.1))
+        if self.1 | other.1 < SMALL {
+            return (self.0 * other.1).cmp(&(other.0 * self.1));
+        }
+        self.of(other.1).cmp(&(other.0, 0))
+    }
+
+    /// This fraction of a length: the whole ticks below it, and the rest over the denominator.
+    fn of(self, length: Ticks) -> (Ticks, i128) {
+        let Self(above, below) = self;
+        let divided = |number: i128| (number.div_euclid(below), number.rem_euclid(below));
+        if below | length.abs() < SMALL {
+            return divided(length * above);
+        }
+        // Long multiplication, since no part of a place or a length has more than 84 bits.
+        let digits = [length >> 32 & DIGIT, length & DIGIT];
+        (digits.iter()).fold(divided((length >> 64) * above), |(whole, rest), digit| {
+            let (more, rest) = divided((rest << 32) + digit * above);
+            ((whole << 32) + more, rest)
+        })
     }
 }
 
@@ -63,18 +85,14 @@ impl Line {
     /// A span's length at the start of the line, and its change over the whole line.
     fn motion(&self, (since, step): Pair) -> (i128, i128) {
         let start = self.from[step] - self.from[since];
-        (
-            start.into(),
-            (self.to[step] - self.to[since] - start).into(),
-        )
+        (start, self.to[step] - self.to[since] - start)
     }
 
-    fn word(&self, Place(above, below): Place) -> Result<Word, Overflow> {
-        let unit = i128::from(UNIT) * below;
+    fn word(&self, place: Place) -> Result<Word, Overflow> {
         let part = |step| {
             let (start, change) = self.motion((0, step));
-            let time = start * below + change * above;
-            (time / unit, time % unit)
+            let (moved, rest) = place.of(change);
+            ((start + moved) / UNIT, ((start + moved) % UNIT, rest))
         };
         Word::from_parts(&self.actions, (0..self.from.len()).map(part).collect())
     }
@@ -83,17 +101,15 @@ impl Line {
     fn passes(&self, pair: Pair) -> Range<i64> {
         work(1);
         let (start, change) = self.motion(pair);
-        let [a, b] = self
-            .ends
-            .map(|end| (start * end.1 + change * end.0, i128::from(UNIT) * end.1));
+        let [a, b] = self.ends.map(|end| end.of(change));
         let (low, high) = if change < 0 { (b, a) } else { (a, b) };
-        (low.0 / low.1 + 1) as i64..((high.0 + high.1 - 1) / high.1) as i64
+        units(start + low.0) + 1..units(start + high.0 + Ticks::from(high.1 > 0) + UNIT - 1)
     }
 
     /// Where a span is exactly so long.
     fn place(&self, pair: Pair, constant: i64) -> Place {
         let (start, change) = self.motion(pair);
-        Place((i128::from(constant * UNIT) - start).abs(), change.abs())
+        Place((ticks(constant) - start).abs(), change.abs())
     }
 
     fn median(&self, crossings: impl Iterator<Item = (Pair, i64)>) -> Option<Place> {
@@ -121,7 +137,7 @@ impl Line {
             .iter()
             .max_by_key(|(_, range)| range.end - range.start)?;
         if widest.end - widest.start > 8 {
-            return Some(self.place(*pair, (widest.start + widest.end) / 2 * stride));
+            return Some(self.place(*pair, widest.start.midpoint(widest.end) * stride));
         }
         let crossings = |(pair, range): (Pair, Range<i64>)| range.map(move |n| (pair, n * stride));
         self.median(ranges.into_iter().flat_map(crossings))
@@ -219,4 +235,31 @@ pub(super) fn bisect(
     search.narrow(|line| line.halfway(1))?;
     search.ask(search.line.beside(0))?;
     Ok(search.words)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn a_fraction_of_a_length_is_exact_past_128_bit_products() {
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        for bits in (1..=84).cycle().take(5_000) {
+            let below = rng.random_range(1..1_i128 << bits);
+            let (above, length) = (rng.random_range(0..=below), rng.random_range(-below..below));
+            let (whole, rest) = Place(above, below).of(length);
+            assert!((0..below).contains(&rest) && whole.abs() <= length.abs());
+            // Both sides are below 2^169, so they are equal if they are modulo 2^128 and a prime.
+            let difference = |cut: fn(i128) -> i128| {
+                let product = cut(length).wrapping_mul(cut(above));
+                let parts = cut(whole).wrapping_mul(cut(below)).wrapping_add(cut(rest));
+                cut(product.wrapping_sub(parts))
+            };
+            assert_eq!(difference(|number| number), 0);
+            assert_eq!(difference(|number| number % ((1 << 61) - 1)), 0);
+        }
+    }
 }

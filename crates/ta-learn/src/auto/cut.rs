@@ -47,7 +47,7 @@ fn bisect_on_grid(
         let mut stamps = vec![0; word.times.len()];
         for (rank, group) in (0..).zip(word.ties()) {
             for step in group {
-                stamps[step] = i128::from(word.times[step] / UNIT) * steps + rank;
+                stamps[step] = word.times[step] / UNIT * steps + rank;
             }
         }
         stamps
@@ -144,7 +144,7 @@ impl Gaps {
             let position = open(&closed[..rank]);
             for &step in group {
                 let whole = self.open.times[step] / UNIT + Ticks::from(position == all);
-                parts[step] = (whole.into(), position % all);
+                parts[step] = (whole, position % all);
             }
         }
         Word::from_parts(&self.open.actions, parts)

@@ -28,7 +28,7 @@ enum Question {
 struct Table {
     locations: usize,
     clocks: usize,
-    ceiling: i64,
+    ceiling: Ticks,
     /// The answers so far, in the order of their choice. For an edge: target, then resets.
     choices: IndexMap<Question, u64, FxBuildHasher>,
 }
@@ -135,7 +135,7 @@ impl Exhaustive {
         let table = Table {
             locations: size,
             clocks: (size / 2).min(MAX_CLOCKS),
-            ceiling: size as i64 - 1,
+            ceiling: size as Ticks - 1,
             choices: IndexMap::default(),
         };
         Self { size, table }

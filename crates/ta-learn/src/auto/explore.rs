@@ -22,6 +22,11 @@ const GRAIN: Ticks = UNIT / 64;
 
 pub(super) struct Explorer(ChaCha8Rng);
 
+/// Both are within the horizon, which fits 64 bits.
+fn delay_between(rng: &mut ChaCha8Rng, least: Ticks, most: Ticks) -> Ticks {
+    rng.random_range(least as i64..=most as i64).into()
+}
+
 /// A run of the hypothesis under construction.
 struct Walk<'a> {
     model: &'a Model,
@@ -75,7 +80,7 @@ impl Walk<'_> {
         let delay = match rng.random_range(0..5) {
             0 | 1 => least,
             2 | 3 => most,
-            _ => rng.random_range(least..=most),
+            _ => delay_between(rng, least, most),
         };
         self.take(edge, edge.action, delay);
         Some(())
@@ -99,7 +104,7 @@ impl Walk<'_> {
         let like = alike.choose(rng).copied();
         let mut delays = vec![0, self.horizon];
         delays.extend(
-            [2, 2, 4].map(|part| rng.random_range(0..=self.horizon / part) / GRAIN * GRAIN),
+            [2, 2, 4].map(|part| delay_between(rng, 0, self.horizon / part) / GRAIN * GRAIN),
         );
         delays.extend(
             windows

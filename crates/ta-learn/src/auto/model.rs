@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use ta_core::{Action, Automaton, BuildError, Clock, Constraint, Location};
 
-use super::word::{Ticks, UNIT, Word};
+use super::word::{Ticks, UNIT, Word, ticks, units};
 
 pub(super) type EdgeId = usize;
 pub(super) type LocationId = usize;
@@ -57,8 +57,8 @@ impl Limit {
     }
 
     pub fn constant(self) -> i64 {
-        let (Self::AtLeast(ticks) | Self::AtMost(ticks)) = self;
-        (ticks + 1) / UNIT
+        let (Self::AtLeast(age) | Self::AtMost(age)) = self;
+        units(age + 1)
     }
 }
 
@@ -77,7 +77,7 @@ impl Test {
 
     fn constraint(self) -> Constraint {
         let (clock, constant) = (Clock::new(self.clock), self.limit.constant());
-        let strict = !self.limit.admits(constant * UNIT);
+        let strict = !self.limit.admits(ticks(constant));
         match self.limit {
             Limit::AtLeast(_) => Constraint::lower(clock, constant, strict),
             Limit::AtMost(_) => Constraint::upper(clock, constant, strict),

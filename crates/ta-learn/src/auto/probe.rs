@@ -8,7 +8,7 @@ use super::{
     model::{EdgeId, Model},
     schedule::{EXTREMES, Schedule},
     state::State,
-    word::{Ticks, UNIT, Word},
+    word::{Ticks, Word, ticks},
 };
 use crate::oracle::Halt;
 
@@ -40,7 +40,7 @@ impl Prober {
             .samples
             .constants
             .last()
-            .map_or(0, |constant| constant * UNIT);
+            .map_or(0, |&constant| ticks(constant));
         for (id, edge) in model.edges.iter().enumerate() {
             if self.ends.insert(edge.serial) {
                 let entry = state.routes.entry(id);

@@ -64,7 +64,7 @@ pub(super) fn nearest_accepted(state: &State, id: WordId) -> Option<WordId> {
     same.map(|visit| visit.word).min_by_key(|&other| {
         let other = state.samples.word(other);
         let change = |step| (word.age(step - 1, step) - other.age(step - 1, step)).abs();
-        (1..=word.len()).map(change).sum::<i64>()
+        (1..=word.len()).map(change).sum::<i128>()
     })
 }
 

@@ -8,7 +8,7 @@ use ta_core::{Action, Automaton, MAX_CONSTANT, Overflow};
 
 use super::{
     model::{Limit, Model},
-    word::{Ticks, UNIT, Word},
+    word::{Ticks, Word, ticks, units},
 };
 use crate::oracle::{Halt, Oracle, Settings, View};
 
@@ -125,7 +125,7 @@ impl<'a> Samples<'a> {
 
     fn record(&mut self, word: Word, accepted: bool) -> Result<WordId, Halt> {
         // The word itself, and its route in the hypothesis.
-        self.bytes += 160 + 56 * word.len();
+        self.bytes += 160 + 64 * word.len();
         if self
             .settings
             .memory_limit
@@ -152,7 +152,7 @@ impl<'a> Samples<'a> {
         let delays = stamped
             .times
             .windows(2)
-            .map(|pair| (pair[1] - pair[0]) / UNIT);
+            .map(|pair| units(pair[1] - pair[0]));
         self.longest_delay = delays.fold(self.longest_delay, i64::max);
         let accepted = !model.accepts(&stamped);
         self.record(stamped, accepted)?;
@@ -175,9 +175,9 @@ impl<'a> Samples<'a> {
             .and_then(|c| i64::try_from(c).ok());
         let guess = match stated {
             Some(ceiling) if ceiling >= largest => ceiling,
-            _ if largest == 0 => 2 * self.longest_delay + 30,
+            _ if largest == 0 => 2 * self.longest_delay.min(MAX_CONSTANT) + 30,
             _ => (2 * largest).max(30),
         };
-        (guess.min(MAX_CONSTANT) + 1) * UNIT
+        ticks(guess.min(MAX_CONSTANT) + 1)
     }
 }

@@ -4,7 +4,7 @@ use ta_core::Overflow;
 
 use super::{
     model::{EdgeId, Limit, Model},
-    word::{LATEST, Ticks, UNIT, Word},
+    word::{Ticks, Word},
 };
 use crate::limit::{self, work};
 
@@ -52,10 +52,6 @@ impl Schedule {
         };
         for step in 1..=path.len() {
             schedule.require(step - 1, step, Limit::AtLeast(0));
-        }
-        // A long path cannot wait the whole horizon at every step.
-        if horizon >= LATEST / (path.len() as Ticks + 1) {
-            schedule.require(0, path.len(), Limit::AtMost(LATEST - 2 * UNIT));
         }
         schedule.obey(model, path);
         schedule

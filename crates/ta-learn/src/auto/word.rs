@@ -3,19 +3,28 @@
 use ta_core::{Action, Overflow, Step, Time, TimedWord};
 
 /// Time in fixed point.
-pub(super) type Ticks = i64;
+pub(super) type Ticks = i128;
 
 /// The ticks in one unit of time.
 pub(super) const UNIT: Ticks = 1 << 18;
 
-/// Products of two timestamps must fit in 128 bits.
-pub(super) const LATEST: Ticks = 1 << 61;
+/// The whole units of any span fit 64 bits. Four million steps of the largest constant stay below.
+const LATEST: Ticks = UNIT << 62;
 
 const TOO_LONG: Overflow =
-    Overflow::of(&"a word lasts 2^43 time units or more, which the default learner cannot count");
+    Overflow::of(&"a word lasts 2^62 time units or more, which the default learner cannot count");
 const TOO_FINE: Overflow = Overflow::of(
     &"a word has steps at more than 2^17 fractions of a time unit, which the default learner cannot count",
 );
+
+pub(super) fn ticks(units: i64) -> Ticks {
+    Ticks::from(units) * UNIT
+}
+
+/// The whole units in a span of a word.
+pub(super) fn units(span: Ticks) -> i64 {
+    (span / UNIT) as i64
+}
 
 /// A word, standing for all whose timestamps have the same integer parts and the same order of
 /// fractional parts. No timed automaton tells those apart.
@@ -29,12 +38,7 @@ pub(super) struct Word {
 impl Word {
     /// From timestamps in ticks, of which the first is the start.
     pub fn new(actions: &[usize], times: &[Ticks]) -> Result<Self, Overflow> {
-        let split = |&time: &Ticks| {
-            (
-                i128::from((time - times[0]) / UNIT),
-                (time - times[0]) % UNIT,
-            )
-        };
+        let split = |&time: &Ticks| ((time - times[0]) / UNIT, (time - times[0]) % UNIT);
         Self::from_parts(actions, times.iter().map(split).collect())
     }
 
@@ -52,8 +56,8 @@ impl Word {
         }
         let stamp = |(whole, fraction): (i128, F)| {
             let rank = fractions.partition_point(|&other| other < fraction) as Ticks;
-            let fits = whole < i128::from(LATEST / UNIT);
-            fits.then(|| whole as Ticks * UNIT + rank * spacing)
+            (whole < LATEST / UNIT)
+                .then(|| whole * UNIT + rank * spacing)
                 .ok_or(TOO_LONG)
         };
         Ok(Self {
@@ -79,7 +83,7 @@ impl Word {
 
     pub fn to_timed(&self, alphabet: &[Action]) -> TimedWord {
         let step = |(&action, pair): (&usize, &[Ticks])| {
-            let delay = Time::ratio((pair[1] - pair[0]).into(), UNIT.into());
+            let delay = Time::ratio(pair[1] - pair[0], UNIT);
             Step::new(&alphabet[action], delay.unwrap_or_default())
         };
         self.actions
@@ -125,7 +129,7 @@ impl Word {
         let mut parts = vec![(0, 0); self.times.len()];
         for (rank, group) in ties.iter().enumerate() {
             for &step in group {
-                parts[step] = ((self.times[step] / UNIT).into(), rank * steps / ties.len());
+                parts[step] = (self.times[step] / UNIT, rank * steps / ties.len());
             }
         }
         Self::from_parts(&self.actions, parts)

@@ -52,7 +52,7 @@ impl Words {
     pub fn insert(&mut self, word: &TimedWord) -> Result<WordId, Halt> {
         word.iter().try_fold(WordId::EMPTY, |before, step| {
             let action = self.actions.iter().position(|known| *known == step.action);
-            let unknown = || Halt::Unsupported(format!("`{word}` holds an unknown action"));
+            let unknown = || Halt::Bug(format!("`{word}` holds an unknown action"));
             Ok(self.extend(before, action.ok_or_else(unknown)?, step.delay))
         })
     }

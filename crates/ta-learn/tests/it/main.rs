@@ -2,6 +2,7 @@
 
 mod doubts;
 mod driver;
+mod large_constants;
 mod neighbours;
 mod rig;
 mod surface;

@@ -122,6 +122,8 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
             node = *parent;
         }
         let path = self.product.path(labels.into_iter().rev());
-        path.earliest().ok_or_else(Overflow::default)
+        path.earliest().ok_or(Overflow::of(
+            &"the delays of a word that answers the question do not fit 128-bit fractions",
+        ))
     }
 }

@@ -197,6 +197,7 @@ impl Needs {
         }
         let limits = limits
             .into_iter()
+            .filter(|(_, limit)| limit.constant() <= ta_core::MAX_CONSTANT)
             .take_while(|_| !state.limit().is_reached());
         let choices = limits.filter_map(|(index, limit)| {
             let mut demand = Demand::default();
