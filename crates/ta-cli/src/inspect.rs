@@ -1,15 +1,13 @@
 //! The commands that ask about a model: `equiv`, `run` and `sample`.
 
-use std::{
-    path::PathBuf,
-    time::{Duration, Instant},
-};
+use std::{path::PathBuf, time::Duration};
 
 use clap::{Args, ValueEnum};
 use ta_learn::{Automaton, EquivalenceCheck, Sampler, TimedWord, WordClass};
 
 use crate::{
     console::{self, print, verdict},
+    deadline::Deadline,
     files::{ReadArgs, parse_word},
     status::{Failure, Status},
     units,
@@ -33,10 +31,11 @@ pub struct EquivArgs {
 }
 
 pub fn equiv(args: &EquivArgs) -> Result<Status, Failure> {
-    let (a, b) = (args.read.model(&args.a)?, args.read.model(&args.b)?);
-    let start = Instant::now();
-    let late = || args.timeout.is_some_and(|limit| start.elapsed() >= limit);
-    let difference = EquivalenceCheck::new().cancel_when(&late).run(&a, &b);
+    let deadline = Deadline::new(args.timeout);
+    let read = |path| deadline.enforce(|| args.read.model(path));
+    let (a, b) = (read(&args.a)?, read(&args.b)?);
+    let late = || deadline.is_past();
+    let difference = deadline.enforce(|| EquivalenceCheck::new().cancel_when(&late).run(&a, &b));
     let difference = difference.map_err(|error| match late() {
         true => Failure::new(Status::Stopped, "no verdict within the time limit"),
         false => Failure::input(error),

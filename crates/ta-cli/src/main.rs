@@ -1,6 +1,7 @@
 //! The program `ta`: arguments and printing over the library `ta-learn`.
 
 mod console;
+mod deadline;
 mod files;
 mod inspect;
 mod learn;
@@ -10,12 +11,14 @@ mod rewrite;
 mod status;
 mod units;
 
-use std::{env, process::ExitCode};
+use std::{env, panic, process::ExitCode};
 
 use clap::{
     Parser, Subcommand,
     error::{ContextKind, ContextValue, ErrorKind},
 };
+
+use self::status::{Failure, Status};
 
 /// Learn, compare, run and convert deterministic timed automata.
 #[derive(Parser)]
@@ -77,9 +80,8 @@ fn with_tip(mut error: clap::Error) -> clap::Error {
     error
 }
 
-fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| with_tip(error).exit());
-    let status = match cli.command {
+fn run(command: Command) -> Result<Status, Failure> {
+    match command {
         Command::Learn(args) => learn::learn(&args),
         Command::Equiv(args) => inspect::equiv(&args),
         Command::Diff(args) => questions::diff(&args),
@@ -90,7 +92,12 @@ fn main() -> ExitCode {
         Command::Minimize(args) => rewrite::minimize(&args),
         Command::Mock(args) => mock::mock(&args),
         Command::Sample(args) => inspect::sample(&args),
-    };
-    let status = status.unwrap_or_else(status::Failure::print);
-    ExitCode::from(status as u8)
+    }
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::try_parse().unwrap_or_else(|error| with_tip(error).exit());
+    let bug = |_| Err(Failure::new(Status::Bug, "the panic above is a bug in ta"));
+    let result = panic::catch_unwind(|| run(cli.command)).unwrap_or_else(bug);
+    ExitCode::from(result.unwrap_or_else(Failure::print) as u8)
 }

@@ -2,18 +2,20 @@
 
 use std::{
     ops::ControlFlow,
-    path::PathBuf,
-    time::{Duration, Instant},
+    path::{Path, PathBuf},
+    sync::OnceLock,
+    time::Duration,
 };
 
 use clap::{ArgGroup, Args};
 use ta_learn::{
-    EquivalenceCheck, EquivalenceError,
+    Automaton, EquivalenceCheck, EquivalenceError,
     questions::{Difference, Extreme, Property, QuestionError, Span},
 };
 
 use crate::{
     console::{note, print},
+    deadline::Deadline,
     files::ReadArgs,
     status::{Failure, Status},
     units,
@@ -30,16 +32,27 @@ struct Common {
     timeout: Option<Duration>,
     #[command(flatten)]
     read: ReadArgs,
+    #[arg(skip)]
+    deadline: OnceLock<Deadline>,
 }
 
 impl Common {
+    fn deadline(&self) -> &Deadline {
+        self.deadline.get_or_init(|| Deadline::new(self.timeout))
+    }
+
+    fn model(&self, path: &Path) -> Result<Automaton, Failure> {
+        self.deadline().enforce(|| self.read.model(path))
+    }
+
     fn ask<T>(
         &self,
         question: impl FnOnce(EquivalenceCheck<'_>) -> Result<T, QuestionError>,
     ) -> Result<T, Failure> {
-        let start = Instant::now();
-        let late = || self.timeout.is_some_and(|limit| start.elapsed() >= limit);
-        question(EquivalenceCheck::new().cancel_when(&late)).map_err(|error| match error {
+        let deadline = self.deadline();
+        let late = || deadline.is_past();
+        let answer = deadline.enforce(|| question(EquivalenceCheck::new().cancel_when(&late)));
+        answer.map_err(|error| match error {
             QuestionError::Search(EquivalenceError::Cancelled) => {
                 Failure::new(Status::Stopped, "stopped at the time limit")
             }
@@ -67,8 +80,7 @@ pub struct DiffArgs {
 }
 
 pub fn diff(args: &DiffArgs) -> Result<Status, Failure> {
-    let read = &args.common.read;
-    let (a, b) = (read.model(&args.a)?, read.model(&args.b)?);
+    let (a, b) = (args.common.model(&args.a)?, args.common.model(&args.b)?);
     // Whether anyone still reads, once a difference has been printed.
     let mut printed = None;
     let show = |difference: Difference| {
@@ -146,7 +158,7 @@ pub struct CheckArgs {
 impl CheckArgs {
     fn property(&self) -> Result<Property, Failure> {
         if let Some(path) = &self.spec {
-            return Ok(Property::accepted_by(self.common.read.model(path)?));
+            return Ok(Property::accepted_by(self.common.model(path)?));
         }
         let ends = self.from.as_ref().zip(self.to.as_ref());
         let span = ends.map(|(from, to)| span(from, to, &self.unless));
@@ -168,7 +180,7 @@ fn span(from: &str, to: &str, unless: &[String]) -> Span {
 }
 
 pub fn check(args: &CheckArgs) -> Result<Status, Failure> {
-    let (model, property) = (args.common.read.model(&args.model)?, args.property()?);
+    let (model, property) = (args.common.model(&args.model)?, args.property()?);
     let Some(word) = args.common.ask(|limits| limits.check(&model, &property))? else {
         print("holds")?;
         return Ok(Status::Yes);
@@ -201,7 +213,7 @@ pub struct TimeArgs {
 }
 
 pub fn time(args: &TimeArgs) -> Result<Status, Failure> {
-    let model = args.common.read.model(&args.model)?;
+    let model = args.common.model(&args.model)?;
     let span = span(&args.from, &args.to, &args.unless);
     let Some(timing) = args.common.ask(|limits| limits.timing(&model, &span))? else {
         print(format_args!("no word leads {span}"))?;

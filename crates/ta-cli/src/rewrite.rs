@@ -1,17 +1,13 @@
 //! The commands that write a model anew: `convert` and `minimize`.
 
-use std::{
-    cell::Cell,
-    path::PathBuf,
-    sync::atomic::Ordering::Relaxed,
-    time::{Duration, Instant},
-};
+use std::{cell::Cell, path::PathBuf, sync::atomic::Ordering::Relaxed, time::Duration};
 
 use clap::Args;
 use ta_learn::Minimizer;
 
 use crate::{
     console,
+    deadline::Deadline,
     files::{OutputArgs, ReadArgs},
     status::{Failure, Status},
     units,
@@ -50,12 +46,12 @@ pub struct MinimizeArgs {
 
 pub fn minimize(MinimizeArgs { timeout, files }: &MinimizeArgs) -> Result<Status, Failure> {
     let output = files.output.check()?;
-    let model = files.read.model(&files.model)?;
-    let (start, interrupted) = (Instant::now(), console::catch_interrupts()?);
+    let deadline = Deadline::new(*timeout);
+    let model = deadline.enforce(|| files.read.model(&files.model))?;
+    let interrupted = console::catch_interrupts()?;
     let stopped = Cell::new(false);
     let cancel = || {
-        let late = timeout.is_some_and(|limit| start.elapsed() >= limit);
-        stopped.set(late || interrupted.load(Relaxed));
+        stopped.set(deadline.is_past() || interrupted.load(Relaxed));
         stopped.get()
     };
     let small = Minimizer::new().cancel_when(&cancel).run(&model);

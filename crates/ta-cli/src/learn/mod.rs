@@ -20,6 +20,7 @@ use self::{
     results::{Destinations, Summary},
 };
 use crate::{
+    deadline::Deadline,
     files,
     status::{Failure, Status},
 };
@@ -33,9 +34,10 @@ pub fn learn(args: &LearnArgs) -> Result<Status, Failure> {
         )));
     }
     let destinations = Destinations::check(args)?;
-    let target = args.model.as_deref().map(|path| args.read.model(path));
-    let target = target.transpose()?;
-    let monitor = Monitor::new(&args.limits, destinations, args.quiet)?;
+    let deadline = Deadline::new(args.limits.timeout);
+    let read = |path| deadline.enforce(|| args.read.model(path));
+    let target = args.model.as_deref().map(read).transpose()?;
+    let monitor = Monitor::new(&args.limits, deadline, destinations, args.quiet)?;
     let summary = monitor.during(|| match &target {
         Some(target) => learn_model(target, args, &monitor),
         None => learn_command(args, &monitor),
@@ -237,8 +239,8 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
     if let Some(step) = args.known.resolution {
         learner = learner.resolution(step);
     }
-    if let Some(timeout) = args.limits.timeout {
-        learner = learner.timeout(timeout.saturating_sub(monitor.start.elapsed()));
+    if let Some(timeout) = monitor.deadline.left() {
+        learner = learner.timeout(timeout);
     }
     if let Some(rounds) = args.limits.max_rounds {
         learner = learner.max_rounds(rounds);

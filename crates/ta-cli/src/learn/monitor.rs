@@ -21,14 +21,13 @@ use super::{
 };
 use crate::{
     console,
+    deadline::{Deadline, PATIENCE},
     status::{Failure, Status},
 };
 
 const TICK: Duration = Duration::from_millis(25);
 /// Some programs, such as `timeout`, send one signal twice.
 const SECOND_SIGNAL: Duration = Duration::from_secs(1);
-/// How long a run may take to stop, before its last hypothesis is written without it.
-const PATIENCE: Duration = Duration::from_millis(700);
 
 /// The queries that the teacher has answered in this run.
 #[derive(Default)]
@@ -63,7 +62,7 @@ impl Display for Counts {
 pub struct Monitor<'a> {
     limits: &'a LimitArgs,
     destinations: Destinations<'a>,
-    pub start: Instant,
+    pub deadline: Deadline,
     pub counts: Counts,
     /// The queries charged to the budget, with those in flight.
     charged: AtomicU64,
@@ -83,6 +82,7 @@ pub struct Monitor<'a> {
 impl<'a> Monitor<'a> {
     pub fn new(
         limits: &'a LimitArgs,
+        deadline: Deadline,
         destinations: Destinations<'a>,
         quiet: bool,
     ) -> Result<Self, Failure> {
@@ -95,7 +95,7 @@ impl<'a> Monitor<'a> {
         Ok(Self {
             limits,
             destinations,
-            start: Instant::now(),
+            deadline,
             counts: Counts::default(),
             charged: AtomicU64::new(0),
             stop: Arc::default(),
@@ -133,15 +133,10 @@ impl<'a> Monitor<'a> {
             }
             self.halt("an interrupt");
         }
-        let LimitArgs {
-            timeout,
-            max_memory,
-            ..
-        } = *self.limits;
-        if timeout.is_some_and(|limit| self.start.elapsed() >= limit) {
+        if self.deadline.is_past() {
             self.halt("the time limit");
         }
-        if max_memory.is_some_and(|limit| resident_bytes() > Some(limit)) {
+        if (self.limits.max_memory).is_some_and(|limit| resident_bytes() > Some(limit)) {
             self.halt("the memory limit");
         }
         // The lock is held to the end, so that only one result is ever written.

@@ -59,7 +59,7 @@ impl<'a> Destinations<'a> {
         rounds: u64,
         monitor: &Monitor<'_>,
     ) -> Result<Summary, Failure> {
-        let seconds = monitor.start.elapsed().as_secs_f64();
+        let seconds = monitor.deadline.start.elapsed().as_secs_f64();
         let (name, status) = match outcome {
             Outcome::Equivalent => ("equivalent", Status::Yes),
             Outcome::Tested(_) => ("tested", Status::Yes),

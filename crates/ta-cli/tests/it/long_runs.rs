@@ -20,8 +20,11 @@ fn requests(here: &Sandbox) -> Vec<String> {
 }
 
 /// Starts `ta`, and waits until its teacher hangs.
-fn start_hanging(here: &Sandbox, line: &str) -> Child {
-    let mut command = here.command(line);
+pub fn start_hanging(here: &Sandbox, line: &str) -> Child {
+    until_hanging(here, &mut here.command(line))
+}
+
+fn until_hanging(here: &Sandbox, command: &mut Command) -> Child {
     let child = command
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -34,7 +37,7 @@ fn start_hanging(here: &Sandbox, line: &str) -> Child {
     child.unwrap()
 }
 
-fn signal(child: &Child, name: &str) {
+pub fn signal(child: &Child, name: &str) {
     let kill = format!("kill -{name} {}", child.id());
     assert!(
         Command::new("sh")
@@ -82,6 +85,71 @@ fn a_signal_stops_cleanly() {
         here.write("out.json", &printed.says("stopped by an interrupt").out);
         here.ta("run out.json ε", 0);
     }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hangup_stops_cleanly_unless_it_is_ignored() {
+    const START: &str = "import os, signal, sys
+signal.signal(signal.SIGHUP, getattr(signal, sys.argv[1]))
+os.execv(sys.argv[2], sys.argv[2:])";
+    for (disposition, status, cause) in [("SIG_DFL", 3, "an interrupt"), ("SIG_IGN", 4, "within")] {
+        let here = Sandbox::new();
+        let ta =
+            here.command("learn -o out.json --query-timeout 4 -- python3 door.py --fault hang");
+        let mut command = Command::new("python3");
+        command
+            .args(["-c", START, disposition])
+            .arg(ta.get_program());
+        let child = until_hanging(
+            &here,
+            command.args(ta.get_args()).current_dir(here.path("")),
+        );
+        signal(&child, "HUP");
+        Printed::check(child.wait_with_output().unwrap(), status).says(cause);
+        assert_eq!(here.path("out.json").exists(), status == 3);
+    }
+}
+
+#[test]
+fn a_time_limit_covers_reading_the_model() {
+    let here = Sandbox::new();
+    let lines = [
+        "learn -",
+        "minimize -",
+        "equiv door.json -",
+        "diff - door.json",
+        "check door.json -",
+        "time - --from open --to close",
+    ];
+    let children = lines.map(|line| {
+        let mut command = here.command(&format!("{line} --timeout 100ms"));
+        let command = command.stdin(Stdio::piped()).stderr(Stdio::piped());
+        command.spawn().unwrap()
+    });
+    for mut child in children {
+        let _silent = child.stdin.take();
+        Printed::check(child.wait_with_output().unwrap(), 3).says("time limit");
+    }
+}
+
+#[test]
+fn a_time_limit_ends_a_round_that_asks_nothing() {
+    let here = Sandbox::new();
+    here.write(
+        "ticks.json",
+        r#"{"format": "ta/1", "actions": ["a", "b"], "clocks": ["x", "y"], "locations": ["l", "f"],
+            "initial": "l", "accepting": ["f"], "edges": [
+            {"from": "l", "action": "a", "guard": "x == 1", "reset": ["x"], "to": "l"},
+            {"from": "l", "action": "b", "guard": "y >= 1000 && x < 1", "to": "f"}]}"#,
+    );
+    let output = here
+        .command("learn ticks.json --timeout 2 -o out.json")
+        .output();
+    let output = output.unwrap();
+    let learned = output.status.success();
+    Printed::check(output, if learned { 0 } else { 3 });
+    here.ta("equiv ticks.json out.json", i32::from(!learned));
 }
 
 #[test]

@@ -37,6 +37,8 @@ pub(super) struct Connection {
     /// The wait that has been sent ahead of its turn.
     ahead: Option<Time>,
     answered: u64,
+    /// When a stop closed its input. The grace of several copies runs side by side from then.
+    abandoned: Option<Instant>,
     family: Family,
     settings: ProcessBuilder,
 }
@@ -61,6 +63,7 @@ impl Connection {
             replies,
             ahead: None,
             answered: 0,
+            abandoned: None,
             family,
             settings,
         })
@@ -155,6 +158,7 @@ impl Connection {
             }
             // An answer that is about to come is worth having in the journal.
             if self.stopped() && start.elapsed() >= LAG_AFTER_STOP {
+                self.abandoned = Some(Instant::now());
                 return Err(ProcessError::Stopped);
             }
             // A child of the teacher can keep the pipe open after the teacher has died.
@@ -178,10 +182,10 @@ impl Drop for Connection {
     fn drop(&mut self) {
         self.family.take_census();
         let in_step = self.requests.take().is_some();
-        self.family.wait(match in_step {
-            true => GRACE,
-            false if self.stopped() => GRACE_AFTER_STOP,
-            false => GRACE_AFTER_FAILURE,
+        self.family.wait(match self.abandoned {
+            Some(at) => GRACE_AFTER_STOP.saturating_sub(at.elapsed()),
+            None if in_step => GRACE,
+            None => GRACE_AFTER_FAILURE,
         });
     }
 }
