@@ -17,6 +17,8 @@ pub struct Sandbox(TempDir);
 impl Sandbox {
     pub fn new() -> Self {
         let sandbox = Self(TempDir::new().unwrap());
+        sandbox.write("alarm.json", include_str!("../data/alarm.json"));
+        sandbox.write("alarm.py", include_str!("../data/alarm.py"));
         sandbox.write("door.json", include_str!("../data/door.json"));
         sandbox.write("door.py", include_str!("../data/door.py"));
         sandbox.write("session.json", include_str!("../data/session.json"));
@@ -54,7 +56,7 @@ impl Sandbox {
         Printed::check(self.command(line).output().unwrap(), status)
     }
 
-    /// The job and the request of each query that `door.py` answered since the last call.
+    /// The job and the request of each query that a teacher logged since the last call.
     pub fn take_queries(&self) -> Vec<(String, String)> {
         let log = fs::read_to_string(self.path("queries.log")).unwrap_or_default();
         self.write("queries.log", "");

@@ -6,3 +6,4 @@ mod learning;
 mod long_runs;
 mod models;
 mod questions;
+mod reactive;

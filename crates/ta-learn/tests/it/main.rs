@@ -4,5 +4,6 @@ mod doubts;
 mod driver;
 mod large_constants;
 mod neighbours;
+mod reactive_runs;
 mod rig;
 mod surface;
