@@ -62,6 +62,21 @@ impl Edge {
 ///
 /// It may be partial: a word that finds no enabled edge is rejected, with all its continuations.
 /// `==` compares structure, not language.
+///
+/// ```
+/// # use ta_core::Automaton;
+/// let door = Automaton::builder()
+///     .actions(["open", "close"])
+///     .clocks(["x"])
+///     .locations(["shut", "ajar"])
+///     .accepting(["shut"])
+///     .edge("shut", "open", "true", &["x"], "ajar")
+///     .edge("ajar", "close", "1 < x <= 3", &[], "shut")
+///     .build()?;
+/// assert!(door.accepts(&"open@10 close@2.5".parse()?)?);
+/// assert!(!door.accepts(&"open@10 close@1".parse()?)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Automaton {
     pub(crate) name: String,

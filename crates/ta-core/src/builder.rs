@@ -172,6 +172,11 @@ impl AutomatonBuilder {
     }
 
     /// Checks the parts, determinism included, and makes the automaton.
+    ///
+    /// # Errors
+    ///
+    /// A [`BuildError`] names the first fault: for instance a name that is unknown or listed
+    /// twice, a guard that does not parse, or two edges that one step can both take.
     pub fn build(self) -> Result<Automaton, BuildError> {
         self.build_with(std::iter::empty())
     }

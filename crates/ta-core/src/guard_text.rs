@@ -16,6 +16,10 @@ type Difference = (Option<Clock>, Option<Clock>);
 
 impl Guard {
     /// Reads `true`, or constraints joined by `&&`: `x < 3`, `x - y >= 1`, `1 < x <= 3`.
+    ///
+    /// # Errors
+    ///
+    /// The text is no conjunction of constraints on these clocks.
     pub fn parse(text: &str, clocks: &[impl AsRef<str>]) -> Result<Self, ParseGuardError> {
         let mut constraints = Vec::new();
         if text.trim().is_empty() {

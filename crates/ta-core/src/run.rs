@@ -62,6 +62,10 @@ impl Automaton {
     }
 
     /// Whether it accepts the word. A word with an unknown action is rejected.
+    ///
+    /// # Errors
+    ///
+    /// [`Overflow`] if a clock's value does not fit a 128-bit fraction.
     pub fn accepts(&self, word: &TimedWord) -> Result<bool, Overflow> {
         let mut run = self.start();
         for step in word {

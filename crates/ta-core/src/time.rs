@@ -8,6 +8,13 @@ use num_traits::{CheckedAdd, CheckedDiv, CheckedMul, CheckedSub};
 /// An exact, non-negative rational amount of time, in the model's time units.
 ///
 /// It reads and prints as `2`, `3/2` or `1.5`.
+///
+/// ```
+/// # use ta_core::Time;
+/// let (tenth, third): (Time, Time) = ("0.1".parse()?, "1/3".parse()?);
+/// assert_eq!(tenth.checked_add(third)?.to_string(), "13/30");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 pub struct Time(Ratio<i128>);
 

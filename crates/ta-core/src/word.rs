@@ -81,6 +81,14 @@ impl Step {
 ///
 /// It reads and prints as `a@1.5 b@0 "two words"@3/2`. In quotes, `\"`, `\\`, `\n` and
 /// `\u{hex}` are escapes. The empty word prints as `ε`.
+///
+/// ```
+/// # use ta_core::TimedWord;
+/// let mut word: TimedWord = "open@1.5".parse()?;
+/// word.push("close", 2);
+/// assert_eq!(word.to_string(), "open@3/2 close@2");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Default)]
 pub struct TimedWord(Vec<Step>);
 

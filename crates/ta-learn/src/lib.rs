@@ -22,16 +22,41 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Connect a system
+//!
+//! | The system | Use |
+//! | --- | --- |
+//! | answers inputs and has timers | [`Reactive`] in a [`ReactiveSystem`], with a [`Timescale`] |
+//! | is sans-io code that tells its next deadline | [`SansIo`] in a [`SansIoAdapter`] |
+//! | is async code on tokio | `TokioAdapter`, with the feature `tokio` |
+//! | only tells what is possible | [`System`] in a [`SystemTeacher`], or a closure in a [`FnTeacher`] |
+//! | is another program | [`ReactiveProcess`] or [`ProcessTeacher`], with a [`ProcessBuilder`] |
+//! | is a known model | [`ReactiveModel`] or [`ModelTeacher`] |
+//! | fits none of these | [`ReactiveTeacher`], which turns a [`Script`] into a [`Trace`]; or [`Teacher`] and [`ResetOracle`], with [`Hints`] and a [`Verdict`] |
+//!
+//! # Learn
+//!
 //! | To | Use |
 //! | --- | --- |
-//! | learn a system that answers inputs and has timers | [`Reactive`], [`ReactiveSystem`] and [`learn_reactive`] |
-//! | learn a system that only tells what is possible | [`System`] and [`SystemTeacher`], [`FnTeacher`], or your own [`Teacher`] |
-//! | choose the algorithm, set limits, watch the rounds | [`Learner`] |
-//! | say how to test when no exact check exists | [`Testing`] |
-//! | save, load or draw a model | [`formats`] |
-//! | compare two models | [`find_difference`] |
+//! | learn with the defaults | [`learn_reactive`] or [`learn`] |
+//! | choose the [`Algorithm`], set limits, watch each [`Round`] | [`Learner`], and [`LearnerConfig`] to share its options |
+//! | say how to test when no exact check exists | [`Testing`]; or add a check by [`WithEquivalence`] |
+//! | resume, outvote, spread, count or cache queries | [`Journal`], [`Vote`], [`Parallel`], [`Counted`], [`Cache`] |
+//! | read the result | [`Learned`], with its [`Outcome`], [`TestReport`], [`Doubts`], [`StopReason`] and [`Statistics`] |
+//! | tell why there is none | [`LearnError`], which holds the teacher's own error or a [`Contradiction`] |
+//!
+//! # Use a model
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | build or read one | [`Automaton`], [`AutomatonBuilder`], [`Edge`], [`Guard`], [`Event`] |
+//! | run a word | [`TimedWord`], [`Time`], [`Run`] |
+//! | save, load or draw it | [`formats`] |
+//! | shrink it | [`minimize()`], [`Minimizer`] |
+//! | compare two | [`find_difference`], [`EquivalenceCheck`] |
 //! | list their differences, or check a property exactly | [`questions`] |
-//! | test code against a model | the module `property`, with the feature `proptest` |
+//! | test code against it | [`Sampler`], and the module `property`, with the feature `proptest` |
+//! | let it stand in for its system | [`Mock`] |
 
 mod auto;
 mod doubts;
@@ -45,8 +70,8 @@ mod tidy;
 
 pub use doubts::Doubts;
 pub use driver::{
-    Algorithm, LearnError, Learned, Learner, Outcome, Round, SettingsError, Statistics, StopReason,
-    learn, learn_reactive,
+    Algorithm, LearnError, Learned, Learner, LearnerConfig, Outcome, Round, SettingsError,
+    Statistics, StopReason, learn, learn_reactive,
 };
 pub use minimize::{Minimizer, minimize};
 // By name, so that nothing joins the public interface by accident.

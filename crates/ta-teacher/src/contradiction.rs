@@ -74,6 +74,30 @@ enum Kind {
 }
 
 impl Contradiction {
+    /// The words whose answers clash, to ask again by hand. Of two words the accepted one comes
+    /// first, and of two runs the earlier one. It is empty if the fault is a number of answers.
+    pub fn words(&self) -> Vec<TimedWord> {
+        match &*self.0 {
+            Kind::Flaky { word } | Kind::Resets { word, .. } | Kind::NoSuchClock { word, .. } => {
+                vec![word.clone()]
+            }
+            Kind::Alike { accepted, rejected }
+            | Kind::Revived {
+                word: accepted,
+                prefix: rejected,
+            } => {
+                vec![accepted.clone(), rejected.clone()]
+            }
+            Kind::Runs { run, before, now } => [before, now]
+                .map(|end| run.iter().chain(&end.word).cloned().collect())
+                .into(),
+            Kind::AlikeRuns { one, other } => vec![one.word.clone(), other.word.clone()],
+            Kind::Misfit { trace, .. } => vec![trace.word.clone()],
+            Kind::Run(error) => vec![error.run().clone()],
+            Kind::Count { .. } => Vec::new(),
+        }
+    }
+
     /// The teacher accepted one word and rejected another, which is the same or alike.
     pub(crate) fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Self {
         let (accepted, rejected) = (accepted.clone(), rejected.clone());

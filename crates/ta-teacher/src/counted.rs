@@ -5,7 +5,7 @@ use ta_core::{Action, Automaton, ClockSet, TimedWord};
 use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict};
 
 /// How many queries of each kind a teacher has answered.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct Counts {
     /// Membership queries; a batch counts once for each word.

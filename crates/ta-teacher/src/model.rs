@@ -1,5 +1,7 @@
 //! The teacher for an automaton that is known already.
 
+use std::borrow::Cow;
+
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
@@ -9,9 +11,20 @@ use crate::{EquivalenceCheck, EquivalenceError, Hints, ResetOracle, Teacher, Ver
 /// Answers every kind of query about a known automaton, exactly.
 ///
 /// It is a normal teacher, and a powerful one for a learner that asks for resets.
+///
+/// ```
+/// # use ta_core::Automaton;
+/// # use ta_teacher::{ModelTeacher, Teacher, Verdict};
+/// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
+/// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
+/// let mut teacher = ModelTeacher::new(&door);
+/// assert!(teacher.accepts(&"close@3".parse()?)?);
+/// assert_eq!(teacher.equivalence(&door)?, Verdict::Equivalent);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct ModelTeacher<'a> {
-    target: &'a Automaton,
+    target: Cow<'a, Automaton>,
     tell_clocks: bool,
     check: EquivalenceCheck<'a>,
     scatter: Option<ChaCha8Rng>,
@@ -20,6 +33,15 @@ pub struct ModelTeacher<'a> {
 impl<'a> ModelTeacher<'a> {
     /// A teacher that tells the number of clocks, and gives the earliest counterexamples.
     pub fn new(target: &'a Automaton) -> Self {
+        Self::of(Cow::Borrowed(target))
+    }
+
+    /// As [`new`](Self::new), but it keeps the model, so that it can be returned or sent to a thread.
+    pub fn owning(target: Automaton) -> Self {
+        Self::of(Cow::Owned(target))
+    }
+
+    fn of(target: Cow<'a, Automaton>) -> Self {
         Self {
             target,
             tell_clocks: true,
@@ -68,7 +90,7 @@ impl Teacher for ModelTeacher<'_> {
             .map(|rng| self.check.scatter(rng.random()));
         let difference = scattered
             .unwrap_or(self.check)
-            .run(self.target, hypothesis)?;
+            .run(&self.target, hypothesis)?;
         Ok(difference.map_or(Verdict::Equivalent, Verdict::Counterexample))
     }
 

@@ -14,6 +14,17 @@ use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict
 ///
 /// The queries and their answers are those of a single copy. Whichever copy is free takes the next
 /// word, and the first copy answers all that is not a batch.
+///
+/// ```
+/// # use ta_core::Automaton;
+/// # use ta_teacher::{ModelTeacher, Parallel, Teacher};
+/// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
+/// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
+/// let mut copies = Parallel::new(vec![ModelTeacher::new(&door); 4])?;
+/// let answers = copies.accepts_all(&["close@3".parse()?, "close@4".parse()?])?;
+/// assert_eq!(answers, [true, false]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Parallel<T: Send> {
     /// Never empty.
@@ -38,6 +49,10 @@ pub enum CopiesError {
 
 impl<T: Teacher + Send> Parallel<T> {
     /// Joins the copies, which must have the same actions and hints.
+    ///
+    /// # Errors
+    ///
+    /// There is no copy, or one differs from the first.
     pub fn new(copies: impl IntoIterator<Item = T>) -> Result<Self, CopiesError> {
         Self::join(copies, |copy| (copy.actions(), copy.hints()))
     }

@@ -3,6 +3,27 @@
 use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
 
 /// Answers queries about one timed language.
+///
+/// ```
+/// # use ta_core::{Action, TimedWord};
+/// # use ta_teacher::Teacher;
+/// struct Heartbeat;
+///
+/// impl Teacher for Heartbeat {
+///     type Error = std::convert::Infallible;
+///
+///     fn actions(&self) -> Vec<Action> {
+///         vec!["beat".into()]
+///     }
+///
+///     fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
+///         Ok(word.iter().all(|step| step.delay <= 30.into()))
+///     }
+/// }
+///
+/// assert!(!Heartbeat.accepts(&"beat@30 beat@31".parse()?)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Teacher {
     /// How a query can fail. The learner hands it back intact.
     type Error: std::error::Error + 'static;

@@ -12,6 +12,17 @@ use crate::{
 ///
 /// It asks no more often than the result needs: with 5 repeats, 3 equal answers settle a word.
 /// Equivalence queries are asked once.
+///
+/// ```
+/// # use ta_core::Automaton;
+/// # use ta_teacher::{Counted, ModelTeacher, Teacher, Vote};
+/// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
+/// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
+/// let mut teacher = Vote::new(Counted::new(ModelTeacher::new(&door)), 5.try_into()?);
+/// assert!(teacher.accepts(&"close@1".parse()?)?);
+/// assert_eq!(teacher.into_inner().counts().membership, 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Vote<T> {
     teacher: T,

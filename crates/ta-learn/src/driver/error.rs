@@ -106,4 +106,4 @@ impl<E> LearnError<E> {
 /// What is wrong with the options or the hints.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct SettingsError(String);
+pub struct SettingsError(pub(super) String);

@@ -2,6 +2,7 @@
 
 use std::{fmt, time::Duration};
 
+use serde::{Serialize, Serializer};
 use ta_core::{Action, Automaton, TimedWord};
 use ta_teacher::Trace;
 
@@ -62,7 +63,11 @@ impl fmt::Display for Learned {
 }
 
 /// How a run ended.
-#[derive(Debug, Clone, PartialEq, Eq)]
+///
+/// It serializes as `{"kind":"equivalent"}` or `{"kind":"stopped","details":"timeout"}`. The
+/// details of `tested` are its report.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[serde(tag = "kind", content = "details", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Outcome {
     /// The teacher's exact check found the model equivalent to its target.
@@ -89,7 +94,8 @@ impl fmt::Display for Outcome {
 }
 
 /// What ended a run early.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum StopReason {
     /// [`Learner::timeout`](crate::Learner::timeout).
@@ -121,7 +127,7 @@ impl fmt::Display for StopReason {
 
 /// What a run has cost. A query counts when it reaches the teacher, and not when the cache
 /// answers it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize)]
 #[non_exhaustive]
 pub struct Statistics {
     /// Membership queries, those for testing included.
@@ -138,8 +144,13 @@ pub struct Statistics {
     pub waited: u64,
     /// Hypotheses that were checked, by the teacher or by testing.
     pub rounds: u64,
-    /// The time since the start.
+    /// The time since the start. It serializes as the number `seconds`.
+    #[serde(rename = "seconds", serialize_with = "seconds")]
     pub elapsed: Duration,
+}
+
+fn seconds<S: Serializer>(time: &Duration, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_f64(time.as_secs_f64())
 }
 
 impl fmt::Display for Statistics {

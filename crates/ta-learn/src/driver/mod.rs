@@ -16,7 +16,7 @@ use ta_teacher::{Cache, Hints, ReactiveTeacher, RunCache, Teacher};
 pub use self::{
     error::{LearnError, SettingsError},
     learned::{Learned, Outcome, Round, Statistics, StopReason},
-    learner::{Algorithm, Learner},
+    learner::{Algorithm, Learner, LearnerConfig},
 };
 use self::{
     gate::Gate,
@@ -34,11 +34,58 @@ use crate::{
 const MAX_CLOCKS: usize = 1024;
 
 /// Learns the teacher's language with the default learner. [`Learner`] has the options.
+///
+/// # Errors
+///
+/// The teacher's own error, answers that contradict each other, or hints that cannot be met:
+/// see [`LearnError`]. A limit that is reached is an [`Outcome`], and no error.
 pub fn learn<T: Teacher + ?Sized>(teacher: &mut T) -> Result<Learned, LearnError<T::Error>> {
     Learner::new().learn(teacher)
 }
 
 /// Learns a reactive system with the default options. [`Learner::learn_reactive`] takes others.
+///
+/// ```
+/// use std::{convert::Infallible, time::Duration};
+/// use ta_learn::{Reactive, ReactiveSystem, Timescale};
+///
+/// /// The time left until it barks, once it has been kicked.
+/// struct Watchdog(Option<Duration>);
+///
+/// impl Reactive for Watchdog {
+///     type Error = Infallible;
+///
+///     fn inputs(&self) -> Vec<String> {
+///         vec!["kick".into()]
+///     }
+///
+///     fn start(&mut self) -> Result<(), Infallible> {
+///         self.0 = None;
+///         Ok(())
+///     }
+///
+///     fn input(&mut self, _: &str) -> Result<Option<String>, Infallible> {
+///         self.0 = Some(Duration::from_secs(30));
+///         Ok(None)
+///     }
+///
+///     fn wait(&mut self, time: Duration) -> Result<Option<(Duration, String)>, Infallible> {
+///         let due = self.0.take_if(|left| *left <= time);
+///         self.0 = self.0.map(|left| left - time);
+///         Ok(due.map(|after| (after, "bark".into())))
+///     }
+/// }
+///
+/// let scale = Timescale::new(Duration::from_secs(1), Duration::from_millis(1))?;
+/// let learned = ta_learn::learn_reactive(&mut ReactiveSystem::new(Watchdog(None), scale))?;
+/// assert!(learned.automaton().accepts(&"kick/@5 /bark@30".parse()?)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`learn`]. A system that answers one run in two ways, or gives outputs without end,
+/// gets an error that shows the run.
 pub fn learn_reactive<T: ReactiveTeacher + ?Sized>(
     teacher: &mut T,
 ) -> Result<Learned, LearnError<T::Error>> {
@@ -46,17 +93,18 @@ pub fn learn_reactive<T: ReactiveTeacher + ?Sized>(
 }
 
 fn run<T: Teacher>(
-    options: Learner<'_>,
+    learner: Learner<'_>,
     teacher: T,
     ask_resets: Option<AskResets<T>>,
 ) -> Result<Learned, LearnError<T::Error>> {
-    let mut settings = settings(&options, "action", teacher.actions(), teacher.hints())
+    let options = &learner.config;
+    let mut settings = settings(options, "action", teacher.actions(), teacher.hints())
         .map_err(LearnError::settings)?;
     settings.resets = ask_resets.is_some();
     let tests = options.testing.check(&settings.actions);
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
     let algorithm = options.algorithm;
-    let mut session = Session::new(options, teacher, &settings, |gate| Words {
+    let mut session = Session::new(learner, teacher, &settings, |gate| Words {
         cache: Cache::new(gate).stop_when(Gate::is_stopping),
         ask_resets,
     });
@@ -65,9 +113,10 @@ fn run<T: Teacher>(
 }
 
 fn run_reactive<T: ReactiveTeacher>(
-    options: Learner<'_>,
+    learner: Learner<'_>,
     teacher: T,
 ) -> Result<Learned, LearnError<T::Error>> {
+    let options = &learner.config;
     if options.algorithm != Algorithm::Auto {
         return Err(LearnError::settings(
             "the table algorithm needs a teacher that answers yes or no, and this system is reactive",
@@ -80,10 +129,10 @@ fn run_reactive<T: ReactiveTeacher>(
         ));
     }
     let settings =
-        settings(&options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
+        settings(options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
     let tests = options.testing.check_reactive(&teacher.inputs());
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
-    let mut session = Session::new(options, teacher, &settings, |gate| {
+    let mut session = Session::new(learner, teacher, &settings, |gate| {
         RunCache::new(gate).stop_when(Gate::is_stopping)
     });
     let result = crate::reactive::learn(&mut session, &settings);
@@ -149,7 +198,7 @@ fn empty(actions: &[Action]) -> Result<Automaton, BuildError> {
 
 /// The options merged with the teacher's hints, or what is wrong with them.
 fn settings(
-    options: &Learner<'_>,
+    options: &LearnerConfig,
     what: &str,
     actions: Vec<Action>,
     mut hints: Hints,

@@ -4,7 +4,7 @@ use ta_core::{Automaton, Event, TimedWord};
 use ta_teacher::{Counts, ReactiveTeacher, RunCache, Script, Trace, Verdict};
 
 use super::{
-    LearnError, Learner, Outcome, StopReason,
+    LearnError, LearnerConfig, Outcome, StopReason,
     gate::Gate,
     session::{Answer, Cached, Judgement, Session},
 };
@@ -43,7 +43,7 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
             (Verdict::Equivalent, Some(trace)) => Err(self.fail(false_verdict(hypothesis, trace))),
             (_, Some(trace)) => Ok(Judgement::Refuted(trace)),
             (_, None) => {
-                let Learner { testing, seed, .. } = &self.options;
+                let LearnerConfig { testing, seed, .. } = &self.options;
                 let result =
                     testing.run_reactive(&mut self.teacher, hypothesis, *seed, self.rounds);
                 Ok(match self.settle(result)? {

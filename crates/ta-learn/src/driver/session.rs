@@ -6,8 +6,9 @@ use ta_core::Automaton;
 use ta_teacher::{CacheError, Counts, Trace};
 
 use super::{
-    LearnError, Learner, Outcome, Round, Statistics, StopReason,
+    LearnError, Learner, LearnerConfig, Outcome, Round, Statistics, StopReason,
     gate::{End, Gate},
+    learner::Watcher,
 };
 use crate::{
     limit::Limit,
@@ -44,7 +45,8 @@ pub(super) enum Judgement {
 }
 
 pub(super) struct Session<'a, C: Cached> {
-    pub options: Learner<'a>,
+    pub options: LearnerConfig,
+    watcher: Option<Watcher<'a>>,
     pub teacher: C,
     pub limit: Limit,
     started: Instant,
@@ -60,7 +62,10 @@ pub(super) struct Session<'a, C: Cached> {
 
 impl<'a, C: Cached> Session<'a, C> {
     pub fn new<T>(
-        options: Learner<'a>,
+        Learner {
+            config: options,
+            watcher,
+        }: Learner<'a>,
         teacher: T,
         settings: &Settings,
         cache: impl FnOnce(Gate<T>) -> C,
@@ -69,6 +74,7 @@ impl<'a, C: Cached> Session<'a, C> {
         let gate = Gate::new(teacher, hints, limit.clone(), options.max_queries);
         Self {
             options,
+            watcher,
             teacher: cache(gate),
             limit,
             started: Instant::now(),
@@ -173,7 +179,7 @@ impl<'a, C: Cached> Session<'a, C> {
             },
             statistics: self.statistics(),
         };
-        let watcher = self.options.watcher.as_mut();
+        let watcher = self.watcher.as_mut();
         let stopped = watcher.is_some_and(|watch| watch(&round).is_break());
         match judgement {
             Judgement::Earned(outcome) => {

@@ -4,7 +4,7 @@ use ta_core::{Automaton, ClockSet, TimedWord};
 use ta_teacher::{Cache, Counts, Teacher, TestResult, Trace, Verdict};
 
 use super::{
-    LearnError, Learner, Outcome, StopReason,
+    LearnError, LearnerConfig, Outcome, StopReason,
     gate::Gate,
     session::{Answer, Cached, Judgement, Session},
 };
@@ -54,7 +54,7 @@ impl<T: Teacher> Session<'_, Words<T>> {
                 }
             },
             _ => {
-                let Learner { testing, seed, .. } = &self.options;
+                let LearnerConfig { testing, seed, .. } = &self.options;
                 let result = testing.run(&mut self.teacher.cache, hypothesis, *seed, self.rounds);
                 Ok(match self.settle(result)? {
                     TestResult::Passed(report) => Judgement::Earned(Outcome::Tested(report)),

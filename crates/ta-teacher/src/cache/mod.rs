@@ -18,6 +18,17 @@ use crate::{Contradiction, Hints, ResetOracle, Teacher, Verdict};
 /// Words that no timed automaton can tell apart, such as `a@1.2 b@2` and `a@1.7 b@2`, share one
 /// answer. The resets of a word answer for its prefixes too. Where [`Hints::prefix_closed`] holds,
 /// so does an acceptance, and a rejection answers for all continuations.
+///
+/// ```
+/// # use ta_core::Automaton;
+/// # use ta_teacher::{Cache, Counted, ModelTeacher, Teacher};
+/// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
+/// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
+/// let mut teacher = Cache::new(Counted::new(ModelTeacher::new(&door)));
+/// teacher.accepts_all(&["close@1.2".parse()?, "close@1.7".parse()?])?;
+/// assert_eq!(teacher.inner().counts().membership, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Cache<T> {
     inner: T,

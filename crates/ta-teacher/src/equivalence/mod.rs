@@ -34,6 +34,24 @@ const POLL_EVERY: u64 = 4096;
 ///
 /// The word's delays are as early as its path allows, and whole numbers where they can be. An
 /// action that only one automaton has is rejected by the other. [`EquivalenceCheck`] sets limits.
+///
+/// ```
+/// # use ta_core::Automaton;
+/// # use ta_teacher::find_difference;
+/// let door = |guard| {
+///     let builder = Automaton::builder().actions(["close"]).clocks(["x"]);
+///     let builder = builder.locations(["ajar", "shut"]).accepting(["shut"]);
+///     builder.edge("ajar", "close", guard, &[], "shut").build()
+/// };
+/// let word = find_difference(&door("x <= 3")?, &door("x < 3")?)?;
+/// assert_eq!(word, Some("close@3".parse()?));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// The check reached its limit, or the word's delays overflow. Neither says whether the
+/// languages differ.
 pub fn find_difference(
     a: &Automaton,
     b: &Automaton,
@@ -144,6 +162,10 @@ impl<'a> EquivalenceCheck<'a> {
     }
 
     /// A shortest word that exactly one of the two accepts, or `None` if there is none.
+    ///
+    /// # Errors
+    ///
+    /// The check reached its limit or was cancelled, or the word's delays overflow.
     pub fn run(&self, a: &Automaton, b: &Automaton) -> Result<Option<TimedWord>, EquivalenceError> {
         self.run_until(a, b, &|| false)
     }

@@ -84,8 +84,12 @@ impl JournalError {
 impl Journal {
     /// Opens and locks the file, or creates it, and takes up the answers in it.
     ///
-    /// A torn last line is cut off. Any other fault, or other actions, is an error that leaves the
-    /// file as it is.
+    /// A torn last line is cut off.
+    ///
+    /// # Errors
+    ///
+    /// The file cannot be read or written, is in use, is no journal, is damaged, or is for other
+    /// actions. It is then left as it is.
     pub fn open(path: impl AsRef<Path>, actions: &[Action]) -> Result<Self, JournalError> {
         Self::open_for(path.as_ref(), sorted(actions), false)
     }
@@ -149,6 +153,10 @@ impl Journal {
     }
 
     /// A teacher that answers from the journal where it can, and else asks and records.
+    ///
+    /// # Errors
+    ///
+    /// The teacher has other actions than the journal was opened for.
     pub fn wrap<T: Teacher>(&self, teacher: T) -> Result<Journaled<T>, JournalError> {
         self.wrap_for(sorted(teacher.actions()), false, teacher)
     }

@@ -76,6 +76,10 @@ impl ProcessBuilder {
     }
 
     /// Starts the command and asks it to describe itself.
+    ///
+    /// # Errors
+    ///
+    /// The command cannot start, gives no valid description in time, or is of the other kind.
     pub fn spawn(&self, command: &mut Command) -> Result<ProcessTeacher, ProcessError> {
         match self.spawn_either(command)? {
             Spawned::Teacher(teacher) => Ok(teacher),
@@ -125,6 +129,10 @@ pub enum Spawned {
 
 impl ProcessTeacher {
     /// Starts the command with the default settings.
+    ///
+    /// # Errors
+    ///
+    /// As [`ProcessBuilder::spawn`].
     pub fn spawn(command: &mut Command) -> Result<Self, ProcessError> {
         Self::builder().spawn(command)
     }

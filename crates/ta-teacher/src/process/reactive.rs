@@ -21,6 +21,10 @@ pub struct ReactiveProcess(pub(super) ProcessTeacher);
 
 impl ReactiveProcess {
     /// Starts the command with the default settings.
+    ///
+    /// # Errors
+    ///
+    /// As [`ProcessBuilder::spawn`](crate::ProcessBuilder::spawn).
     pub fn spawn(command: &mut Command) -> Result<Self, ProcessError> {
         ProcessTeacher::builder().spawn_reactive(command)
     }

@@ -41,6 +41,11 @@ pub enum CheckError<E> {
 /// Tests an implementation against a model with [`Testing::default`], and shrinks what it finds.
 ///
 /// Bounds are tried exactly, and one step of the implementation's clock to each side.
+///
+/// # Errors
+///
+/// [`CheckError::Mismatch`] with a word that they differ on, or the reason why the check
+/// could not be made.
 pub fn check<T: Teacher + ?Sized>(
     model: &Automaton,
     implementation: &mut T,

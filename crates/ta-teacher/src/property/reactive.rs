@@ -8,6 +8,11 @@ use crate::{ReactiveTeacher, TestReport, Testing, TestingError, Trace, testing::
 /// Tests a reactive system against a model with [`Testing::default`], and shrinks a run that fails.
 ///
 /// Bounds are tried exactly, and one step of the system's clock to each side.
+///
+/// # Errors
+///
+/// [`CheckError::Run`] with the run in which they part, or the reason why the check could not
+/// be made.
 pub fn check_reactive<T: ReactiveTeacher + ?Sized>(
     model: &Automaton,
     system: &mut T,

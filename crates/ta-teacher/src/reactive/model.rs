@@ -33,13 +33,26 @@ pub struct ReactiveModel<'a> {
 }
 
 impl<'a> ReactiveModel<'a> {
-    /// Refuses a model that is not reactive: every location must accept, an output must have one
-    /// instant, and each input must have one reply until an output is due and none from then on.
+    /// Plays this model.
+    ///
+    /// # Errors
+    ///
+    /// The model is not reactive: every location must accept, an output must have one instant,
+    /// and each input must have one reply until an output is due and none from then on.
     pub fn new(target: &'a Automaton) -> Result<Self, NotReactive> {
         Ok(Self {
             inputs: shape::inputs(target)?,
             simulator: Simulator::new(target),
             judge: ModelTeacher::new(target),
+        })
+    }
+
+    /// As [`new`](Self::new), but it keeps the model, so that it can be returned or sent to a thread.
+    pub fn owning(target: Automaton) -> Result<Self, NotReactive> {
+        Ok(Self {
+            inputs: shape::inputs(&target)?,
+            simulator: Simulator::new(&target),
+            judge: ModelTeacher::owning(target),
         })
     }
 

@@ -22,6 +22,41 @@ use crate::{Hints, RunError, Teacher};
 /// Its language is the words whose every step is possible. An input is an action that is always
 /// possible. To observe an output, make one action for each: `allow` and `deny` both send a
 /// request, and each is possible if the system gives that reply.
+///
+/// ```
+/// # use std::{convert::Infallible, time::Duration};
+/// # use ta_core::Action;
+/// # use ta_teacher::{System, SystemTeacher, Teacher, Timescale};
+/// /// A session that ends after 30 s without a request.
+/// struct Session(Duration);
+///
+/// impl System for Session {
+///     type Error = Infallible;
+///
+///     fn actions(&self) -> Vec<Action> {
+///         vec!["request".into()]
+///     }
+///
+///     fn start(&mut self) -> Result<(), Infallible> {
+///         self.0 = Duration::ZERO;
+///         Ok(())
+///     }
+///
+///     fn wait(&mut self, time: Duration) -> Result<(), Infallible> {
+///         self.0 += time;
+///         Ok(())
+///     }
+///
+///     fn attempt(&mut self, _: &Action) -> Result<bool, Infallible> {
+///         Ok(std::mem::take(&mut self.0) < Duration::from_secs(30))
+///     }
+/// }
+///
+/// let scale = Timescale::new(Duration::from_secs(1), Duration::from_millis(1))?;
+/// let mut teacher = SystemTeacher::new(Session(Duration::ZERO), scale);
+/// assert!(!teacher.accepts(&"request@29 request@30".parse()?)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait System {
     /// How driving the system can fail. A step that is not possible is no failure.
     type Error: Error + 'static;
@@ -44,6 +79,37 @@ pub trait System {
         Ok(())
     }
 }
+
+macro_rules! forward {
+    ($pointer:ty) => {
+        impl<S: System + ?Sized> System for $pointer {
+            type Error = S::Error;
+
+            fn actions(&self) -> Vec<Action> {
+                (**self).actions()
+            }
+
+            fn start(&mut self) -> Result<(), S::Error> {
+                (**self).start()
+            }
+
+            fn wait(&mut self, time: Duration) -> Result<(), S::Error> {
+                (**self).wait(time)
+            }
+
+            fn attempt(&mut self, action: &Action) -> Result<bool, S::Error> {
+                (**self).attempt(action)
+            }
+
+            fn tear_down(&mut self) -> Result<(), S::Error> {
+                (**self).tear_down()
+            }
+        }
+    };
+}
+
+forward!(&mut S);
+forward!(Box<S>);
 
 /// Why a live system gave no answer.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

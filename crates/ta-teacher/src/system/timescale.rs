@@ -21,6 +21,7 @@ use crate::{TooFine, fit_to_clock};
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Timescale {
+    unit: Duration,
     step: Duration,
     steps_per_unit: u64,
 }
@@ -52,6 +53,10 @@ pub enum TimescaleError {
 
 impl Timescale {
     /// A time unit, which must be a whole number of clock steps.
+    ///
+    /// # Errors
+    ///
+    /// [`TimescaleError::Uneven`] if it is not, or if either is zero.
     pub fn new(unit: Duration, step: Duration) -> Result<Self, TimescaleError> {
         let even = unit.as_nanos().checked_rem(step.as_nanos()) == Some(0) && !unit.is_zero();
         let steps = even.then(|| u64::try_from(unit.as_nanos() / step.as_nanos()).ok());
@@ -59,9 +64,20 @@ impl Timescale {
             .flatten()
             .ok_or(TimescaleError::Uneven { unit, step })?;
         Ok(Self {
+            unit,
             step,
             steps_per_unit,
         })
+    }
+
+    /// One time unit of the model.
+    pub fn unit(&self) -> Duration {
+        self.unit
+    }
+
+    /// The finest step of the system's clock.
+    pub fn step(&self) -> Duration {
+        self.step
     }
 
     /// The clock step in time units, as [`Hints::resolution`](crate::Hints::resolution) wants it.
@@ -73,6 +89,10 @@ impl Timescale {
     ///
     /// Nothing is rounded. If a delay falls between two steps of the clock, this is another word
     /// that no timed automaton tells from the given one.
+    ///
+    /// # Errors
+    ///
+    /// A unit has too few steps for any such word, or a delay is too long for a `Duration`.
     pub fn steps(&self, word: &TimedWord) -> Result<Vec<(Action, Duration)>, TimescaleError> {
         let timed = |step: &Step| Ok((step.action.clone(), self.duration(step.delay)?));
         fit_to_clock(word, self.steps_per_unit)?
@@ -83,13 +103,7 @@ impl Timescale {
 
     /// The same unit in steps of a nanosecond, if it has fewer than 2^64 of those.
     pub(crate) fn finest(self) -> Self {
-        let unit = self.duration(1.into());
-        let finest = unit.and_then(|unit| Self::new(unit, Duration::from_nanos(1)));
-        finest.unwrap_or(self)
-    }
-
-    pub(crate) fn step(&self) -> Duration {
-        self.step
+        Self::new(self.unit, Duration::from_nanos(1)).unwrap_or(self)
     }
 
     /// In time units, or `None` if it is not a whole number of steps.

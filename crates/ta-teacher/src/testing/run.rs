@@ -38,7 +38,7 @@ pub enum TestResult {
 }
 
 /// How many tests a model has passed. Some of their answers may have come from a cache.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct TestReport {
     /// The caller's own words.

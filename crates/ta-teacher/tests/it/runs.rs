@@ -136,6 +136,18 @@ fn two_answers_to_one_start_are_a_contradiction() {
 }
 
 #[test]
+fn a_contradiction_gives_up_both_runs() {
+    let words = ["a/@1 /t@3", "a/@1 /t@4"];
+    let mut cache = RunCache::new(Recital(words.map(|word| (word, None)).into()));
+    cache.play(&script("a@1", 9, 1)).unwrap();
+    let Err(ta_teacher::CacheError::Contradiction(error)) = cache.verify(&script("a@1", 9, 1))
+    else {
+        panic!("it went unseen");
+    };
+    assert_eq!(error.words(), words.map(|word| word.parse().unwrap()));
+}
+
+#[test]
 fn an_audit_finds_a_timeout_that_is_not_whole() {
     let traces = ["a/early@1/4", "a/early@1/1024", "a/late@1023/1024"];
     let mut cache = RunCache::new(Recital(traces.map(|word| (word, None)).into()));
