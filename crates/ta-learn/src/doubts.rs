@@ -184,3 +184,55 @@ fn words_into(mut draft: Draft, mut ends: Vec<(Location, Guard)>) -> Vec<TimedWo
     }
     words
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+    use ta_core::{Step, Time};
+
+    use super::*;
+    use crate::tidy::tests::random_model;
+
+    /// Where the word ends, if it is accepted and no step on a grid that meets every region follows.
+    fn stuck_at(model: &Automaton, word: &TimedWord) -> Option<Location> {
+        let mut run = model.start();
+        word.iter()
+            .try_for_each(|step| run.step(step).unwrap().map(drop))?;
+        let grid = 2 * word
+            .iter()
+            .map(|step| step.delay.denominator())
+            .fold(1, num_integer::lcm);
+        let delays = (0..=4 * grid).map(|ticks| Time::ratio(ticks, grid).unwrap());
+        let mut steps = delays.flat_map(|delay| ["a", "b"].map(|action| Step::new(action, delay)));
+        let goes_on = steps.any(|step| run.clone().step(&step).unwrap().is_some());
+        run.location().filter(|_| run.is_accepting() && !goes_on)
+    }
+
+    #[test]
+    fn the_dead_ends_are_those_that_trying_every_step_finds() {
+        let (mut rng, mut met) = (ChaCha8Rng::seed_from_u64(0), 0);
+        for seed in 0..300 {
+            let model = random_model(seed);
+            let named = Doubts::about_words(&model).dead_ends;
+            let ends: Vec<_> = named.iter().map(|word| stuck_at(&model, word)).collect();
+            assert!(!ends.contains(&None), "{seed}: {named:?}");
+            for _ in 0..100 {
+                let mut word = TimedWord::new();
+                for _ in 0..rng.random_range(0..4) {
+                    let delay = Time::ratio(rng.random_range(0..10), 3).unwrap();
+                    word.push(["a", "b"][rng.random_range(0..2)], delay);
+                }
+                if let end @ Some(_) = stuck_at(&model, &word) {
+                    let name = ends.iter().position(|&known| known == end);
+                    assert!(
+                        name.is_some_and(|n| named[n].len() <= word.len()),
+                        "{seed}: {word}"
+                    );
+                    met += 1;
+                }
+            }
+        }
+        assert!(met > 100, "{met}");
+    }
+}
