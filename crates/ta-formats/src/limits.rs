@@ -40,6 +40,9 @@ pub(crate) const ARRAY_ELEMENTS: usize = 10_000;
 /// Timers in one state of a Mealy machine. Each set of them may need an edge.
 pub(crate) const TIMERS: usize = 10;
 
+/// Bytes in the labels of a Mealy machine. One label in the file can serve any number of edges.
+pub(crate) const LABEL_BYTES: usize = FILE_BYTES;
+
 /// Dimensions of an array.
 pub(crate) const DIMENSIONS: usize = 8;
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use ta_core::Guard;
 
-use super::{Process, Scope, Site, Store, Transition};
+use super::{Kind, Process, Scope, Site, Store, Transition};
 use crate::error::Fault;
 use crate::limits;
 
@@ -143,7 +143,7 @@ impl<C: Code> Unfolding<'_, C> {
             limits::UNFOLDED_BYTES,
             "bytes of unfolded variables",
         )?;
-        self.work += site.name.len();
+        self.work += new.marks.original(Kind::Location, &site.name).len();
         new.add_site(Site {
             name: site.name.clone(),
             invariant,

@@ -20,10 +20,32 @@ struct Machine<'a> {
     actions: HashMap<Event, (usize, Action)>,
     edges: Vec<Edge>,
     constraints: usize,
+    /// The length of the actions on all edges.
+    bytes: usize,
+}
+
+const LABELS: &str = "bytes in the labels of all states and edges";
+
+/// Default attributes and chains of edges repeat a label that is written once.
+fn check_labels(graph: &Graph<'_>, text: &str) -> Result<(), Fault> {
+    let nodes = graph
+        .nodes
+        .iter()
+        .map(|node| (offset(text, node.id.0), node.attributes));
+    let arrows = graph
+        .arrows
+        .iter()
+        .map(|arrow| (arrow.at, arrow.attributes));
+    let mut bytes = 0;
+    nodes.chain(arrows).try_for_each(|(at, all)| {
+        bytes += all.label.0.len() + all.timers.0.len();
+        limits::check(at, bytes, limits::LABEL_BYTES, LABELS)
+    })
 }
 
 pub(crate) fn read(text: &str) -> Result<Loaded, Fault> {
     let graph = graph::parse(text)?;
+    check_labels(&graph, text)?;
     let (mut states, mut locations) = (Vec::new(), Vec::new());
     for node in &graph.nodes {
         let is_state = !node.id.text().starts_with(START);
@@ -38,6 +60,7 @@ pub(crate) fn read(text: &str) -> Result<Loaded, Fault> {
         actions: HashMap::new(),
         edges: Vec::new(),
         constraints: 0,
+        bytes: 0,
     };
     let initial = machine.initial()?;
     let mut arrows: Vec<_> = graph.arrows.iter().collect();
@@ -237,6 +260,8 @@ impl Machine<'_> {
         self.constraints += guard.constraints().len();
         limits::check(at, self.constraints, limits::CONSTRAINTS, "constraints")?;
         limits::check(at, self.edges.len() + 1, limits::EDGES, "edges")?;
+        self.bytes += event.input().map_or(0, str::len) + event.output().map_or(0, str::len);
+        limits::check(at, self.bytes, limits::LABEL_BYTES, LABELS)?;
         let count = self.actions.len();
         let entry = self.actions.entry(event);
         let (_, action) = entry.or_insert_with_key(|event| (count, event.action()));

@@ -107,6 +107,13 @@ impl Timers {
                 automaton cannot have";
             return Err(Fault::unsupported(at, cause));
         }
+        // It is repeated for each set of timers that expire together.
+        limits::check(
+            at,
+            output.len(),
+            limits::IDENTIFIER_BYTES,
+            "bytes in a timeout's output",
+        )?;
         (timer.output, timer.effect) = (output, effect);
         Ok(())
     }

@@ -80,3 +80,23 @@ fn too_many_parts_are_refused_before_any_is_checked() {
         assert!(error.to_string().contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_long_name_cannot_be_repeated_without_end() {
+    let long = "a".repeat(1 << 20);
+    let states: String = (0..9999).map(|n| format!("s{n} ")).collect();
+    for text in [
+        format!(
+            "digraph {{ __start0->s{} [label=\"{long}/b\"] }}",
+            "->s".repeat(9999)
+        ),
+        format!("digraph {{ __start0->s s[timers=\"t=1\"] s->s[label=\"{long}/b\"] {states} }}"),
+        format!("digraph {{ __start0->s s[timers=\"t=1\"] s->s[label=\"to[t]/{long}\"] }}"),
+        format!(
+            "# ta:name location l \"{long}\"\nsystem:S\nevent:a\nint:1:0:9999:0:n\nprocess:P
+            location:P:l{{initial:}}\nedge:P:l:l:a{{do: n = n + 1}}"
+        ),
+    ] {
+        assert_eq!(from_str(&text).unwrap_err().kind(), ErrorKind::Limit);
+    }
+}
