@@ -2,7 +2,7 @@
 
 use super::{
     machine::{Edge, EdgeId, LocationId, Purpose, Source, Target, Test, Trigger, Visit},
-    path::Span,
+    path::{Path, Span},
     runs::RunId,
     state::State,
 };
@@ -52,6 +52,13 @@ impl State<'_> {
                 let way = self.before(home).to_vec();
                 target.sources[register] =
                     Source::Register(self.hold(&way, step as usize, constant));
+                if self
+                    .notes(edge)
+                    .remembered
+                    .contains(&(step as usize, constant))
+                {
+                    self.pin(&way, step as usize, constant);
+                }
             }
             register += 1;
         }
@@ -80,6 +87,11 @@ impl State<'_> {
     pub fn split(&mut self, way: &[EdgeId], span: Span) {
         let edge = way[span.step - 1];
         let register = self.hold(&way[..span.step - 1], span.since, span.side.constant);
+        self.pin(&way[..span.step - 1], span.since, span.side.constant);
+        log::debug!(
+            "split e{edge} l{} on r{register} {span:?}",
+            self.machine.edges[edge].source
+        );
         let runs = self.runs_through(&[edge]);
         // The edge goes on as the side that its home is on.
         let home_side = self.machine.edges[edge]
@@ -121,6 +133,7 @@ impl State<'_> {
     pub fn add_timer(&mut self, visit: Visit, since: usize, constant: i64) -> EdgeId {
         let way = self.before(visit).to_vec();
         let register = self.hold(&way, since, constant);
+        self.pin(&way, since, constant);
         let location = self.machine.after(&way).location;
         let edge = self
             .machine
@@ -166,11 +179,9 @@ impl State<'_> {
         let mut held = None;
         for at in 0..=way.len() {
             let purposes = &self.machine.locations[position.location].registers;
-            let holders = (0..purposes.len()).filter(|&r| position.steps[r] as usize == step);
-            let best = holders.min_by_key(|&register| purposes[register].constant != constant);
-            held = best
-                .map(|register| (at, position.location, register))
-                .or(held);
+            let best = (0..purposes.len())
+                .find(|&r| position.steps[r] as usize == step && purposes[r].constant == constant);
+            held = best.map(|register| (at, register)).or(held);
             if let Some(target) = way
                 .get(at)
                 .and_then(|&edge| self.machine.edges[edge].target.as_ref())
@@ -180,10 +191,7 @@ impl State<'_> {
         }
         let mut made: Vec<(LocationId, usize)> = Vec::new();
         let (first, mut source) = match held {
-            Some((at, location, register)) => (
-                at,
-                Source::Register(self.copy_register(location, register, purpose)),
-            ),
+            Some((at, register)) => (at, Source::Register(register)),
             None if step == 0 => {
                 made.push((
                     super::machine::START,
@@ -199,10 +207,13 @@ impl State<'_> {
                 .destination(edge)
                 .expect("a way's edges have targets");
             let known = made.iter().find(|&&(other, _)| other == location);
-            let register = known.map(|&(_, register)| register).unwrap_or_else(|| {
-                made.push((location, self.add_register(location, purpose)));
-                made[made.len() - 1].1
-            });
+            let register = known.map(|&(_, register)| register);
+            let register = register
+                .or_else(|| self.take_over(way, edge, source, constant))
+                .unwrap_or_else(|| {
+                    made.push((location, self.add_register(location, purpose)));
+                    made[made.len() - 1].1
+                });
             self.set_source(edge, register, source);
             source = Source::Register(register);
         }
@@ -215,31 +226,67 @@ impl State<'_> {
         }
     }
 
-    /// The register itself if it has this purpose's constant, and otherwise a copy that has.
-    fn copy_register(&mut self, location: LocationId, register: usize, purpose: Purpose) -> usize {
-        if self.machine.locations[location].registers[register].constant == purpose.constant {
-            return register;
+    fn pin(&mut self, way: &[EdgeId], step: usize, constant: i64) {
+        for &edge in &way[step.saturating_sub(1)..] {
+            let pinned = &mut self.notes(edge).pinned;
+            if !pinned.contains(&(step, constant)) {
+                pinned.push((step, constant));
+            }
         }
-        let copy = self.add_register(location, purpose);
-        for edge in self.machine.entries(location) {
-            let source = self.machine.edges[edge]
-                .target
-                .as_ref()
-                .map(|target| target.sources[register]);
-            let kept = source == Some(Source::Register(register))
-                && self.machine.edges[edge].source == location;
-            self.set_source(
-                edge,
-                copy,
-                if kept {
-                    Source::Register(copy)
-                } else {
-                    source.unwrap_or(Source::Now)
-                },
-            );
-            self.open.insert(edge);
+    }
+
+    /// A register of the edge's target with this constant, if no run minds that it gets this source.
+    fn take_over(
+        &mut self,
+        way: &[EdgeId],
+        edge: EdgeId,
+        source: Source,
+        constant: i64,
+    ) -> Option<usize> {
+        let target = self.machine.edges[edge].target.clone()?;
+        let mut alike: Vec<_> = self
+            .machine
+            .registers_for(target.location, constant)
+            .collect();
+        let steps = self
+            .machine
+            .after(&way[..=way.iter().position(|&other| other == edge)?])
+            .steps;
+        let pinned = &self.notes(edge).pinned;
+        alike.retain(|&r| !pinned.contains(&(steps[r] as usize, constant)));
+        if alike.is_empty()
+            || self.is_wary
+            || way.iter().filter(|&&other| other == edge).count() > 1
+        {
+            return None;
         }
-        copy
+        let runs = self.runs_through(&[edge]);
+        let before: Vec<_> = runs.iter().map(|&run| self.right_steps(run)).collect();
+        for register in alike {
+            self.set_source(edge, register, source);
+            if runs
+                .iter()
+                .zip(&before)
+                .all(|(&run, &steps)| self.right_steps(run) >= steps)
+                && Path::new(&self.machine, self.runs.grid, way).is_possible()
+            {
+                log::debug!("e{edge} sets r{register} from {source:?}");
+                self.stale.extend(runs);
+                self.open.insert(edge);
+                return Some(register);
+            }
+            self.set_source(edge, register, target.sources[register]);
+        }
+        None
+    }
+
+    /// The steps before the hypothesis, as it is now, is wrong about the run, if it ever is.
+    fn right_steps(&self, run: RunId) -> usize {
+        let mut position = self.machine.start();
+        match self.machine.follow(&self.runs, run, &mut position, |_| ()) {
+            super::machine::Ending::Wrong(_) => position.at,
+            _ => usize::MAX,
+        }
     }
 
     fn add_register(&mut self, location: LocationId, purpose: Purpose) -> usize {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::{
     cut::{Answer, Cut, Detour, Question},
-    fit::Demand,
+    fit::{Demand, Offer},
     grid::roundness,
     machine::{EdgeId, Fault, Side, Trigger, Visit},
     path::{Path, Span},
@@ -25,29 +25,20 @@ impl State<'_> {
         else {
             return Ok(());
         };
-        let is_new = !self.notes(edge).passed_on.contains(&(location, run));
-        let result = self.look_into(edge, location, visit, end, timing, is_new);
+        let tried = (location, run);
+        let passed_on = &self.notes(edge).passed_on;
+        let tries = passed_on.iter().filter(|&&other| other == tried).count();
+        let result = self.look_into(edge, location, visit, end, timing, tries == 0);
         let notes = self.notes(edge);
         match result {
             Err(Detour::Halt(halt)) => Err(Detour::Halt(halt)),
-            Err(_) | Ok(true) if is_new => {
-                notes.passed_on.push((location, run));
-                notes.proofs.retain(|&proof| proof != (location, run));
+            Err(_) | Ok(true) if tries < MOST_EDITS => {
+                notes.passed_on.push(tried);
+                notes.proofs.retain(|&proof| proof != tried);
                 result.map(drop)
             }
-            Ok(true)
-                if notes
-                    .passed_on
-                    .iter()
-                    .filter(|&&tried| tried == (location, run))
-                    .count()
-                    < MOST_EDITS =>
-            {
-                notes.passed_on.push((location, run));
-                Ok(())
-            }
             _ => {
-                notes.proofs.push((location, run));
+                notes.proofs.push(tried);
                 notes.examined.extend(Some(location).filter(|_| timing));
                 Ok(())
             }
@@ -67,7 +58,7 @@ impl State<'_> {
         if end.at < step {
             return Err(Detour::Shorter(run));
         }
-        let transplant = self.transplant(run, step)?;
+        let transplant = self.transplant(run, step, &[])?;
         if let Some(other) = transplant.as_ref().filter(|other| other.answer.wrong) {
             return Err(Detour::Shorter(other.answer.run));
         }
@@ -92,13 +83,27 @@ impl State<'_> {
             self.split(&question.path.edges, cut[0]);
             return Ok(true);
         }
+        let held = self.machine.after(&question.path.edges[..step]).steps;
+        let unheld = cuts.iter().map(|cut| cut[0].since);
+        let unheld: Vec<_> = unheld
+            .filter(|&since| since < step && !held.contains(&(since as u32)))
+            .collect();
+        if !unheld.is_empty()
+            && let Some(other) = self.transplant(run, step, &unheld)?
+            && other.answer.wrong
+        {
+            return Err(Detour::Shorter(other.answer.run));
+        }
         let mut is_news = false;
         for span in cuts.iter().flatten().filter(|span| span.since < step) {
             let remembered = &mut self.notes(edge).remembered;
-            if !remembered.contains(&span.since) {
-                remembered.push(span.since);
+            if !remembered.contains(&(span.since, span.side.constant)) {
+                remembered.push((span.since, span.side.constant));
                 is_news = true;
             }
+        }
+        if is_news {
+            self.notes(edge).reached.retain(|&other| other != location);
         }
         if is_news && self.aim_with_steps(edge, &[location]) {
             return Ok(true);
@@ -113,7 +118,7 @@ impl State<'_> {
         }
         let is_exact = transplant.is_some_and(|other| other.exact);
         Ok(self.widen(&question, cuts.first(), end)?
-            || is_new && !is_exact && self.redirect_later(end, step))
+            || is_new && !is_exact && !self.is_wary && self.redirect_later(end, step))
     }
 
     fn is_forced_to_wait(&self, path: &Path, other: Option<&Path>) -> bool {
@@ -176,57 +181,68 @@ impl State<'_> {
         Ok(true)
     }
 
-    /// Whether the last edge of the way cannot be taken on this side of the span from its home.
+    /// Whether the last edge of the way cannot be taken on this side of the span from its home, and
+    /// a guard for the span would not take a clock for which there is no other evidence.
     fn is_out_of_reach(&self, way: &[EdgeId], span: Span) -> bool {
         let (&edge, before) = way.split_last().expect("a span ends in a step");
         let Some(home) = self.machine.edges[edge].home else {
             return false;
         };
-        let mut path = self.path_to(home);
-        let Some(since) = self.counterpart(before, span.since, &path) else {
+        let (machine, constant) = (&self.machine, span.side.constant);
+        let there = machine.after(before);
+        let alike = |location| machine.registers_for(location, constant);
+        let count = alike(there.location).count();
+        if count > 0
+            && alike(there.location).all(|register| there.steps[register] as usize != span.since)
+            && machine
+                .live_locations()
+                .all(|other| alike(other).count() <= count)
+        {
             return false;
+        }
+        let mut path = self.path_to(home);
+        let steps = match self.counterpart(before, span.since, &path) {
+            Some(step) => vec![step],
+            None if self.is_wary => return false,
+            None => machine.carried(&path.edges, constant).1,
         };
-        path.push(&self.machine, edge);
-        !path.try_with(|path| {
-            path.require(Span {
-                since,
-                step: path.len(),
-                ..span
+        path.push(machine, edge);
+        let step = path.len();
+        let reaches = |since| {
+            path.clone().try_with(|path| {
+                path.require(Span {
+                    since,
+                    step,
+                    ..span
+                })
             })
-        })
+        };
+        !steps.into_iter().all(reaches)
     }
 
-    /// The step of the path that stands for this step of a way to the same location.
+    /// The step of the path that stands for this step of a way to the same location: the one in
+    /// its register, or the start of the loop that the way goes round.
     fn counterpart(&self, way: &[EdgeId], step: usize, path: &Path) -> Option<usize> {
-        let held = self
-            .machine
-            .after(way)
-            .steps
-            .iter()
-            .position(|&held| held as usize == step);
-        if let Some(register) = held {
+        let held = self.machine.after(way).steps;
+        if let Some(register) = held.iter().position(|&held| held as usize == step) {
             return Some(path.position.steps[register] as usize);
         }
-        let carried = &way[step..];
-        if step > 0 && carried.contains(&way[step - 1]) {
-            return None;
-        }
-        let same = step.checked_sub(1).map_or(Some(0), |last| {
-            path.edges
-                .iter()
-                .rposition(|&edge| edge == way[last])
-                .map(|index| index + 1)
-        });
-        let loops = carried
-            .last()
-            .is_some_and(|last| carried[..carried.len() - 1].contains(last));
-        let carried = carried
+        let since = &way[step..];
+        let loops = since
+            .split_last()
+            .is_some_and(|(last, before)| before.contains(last));
+        let passed = since
             .iter()
             .filter_map(|&edge| self.machine.destination(edge));
-        let returns = carried
-            .filter(|&location| location == path.position.location)
-            .count();
-        same.or(Some(path.len())).filter(|_| loops || returns > 1)
+        let returns = passed.filter(|&l| l == path.position.location).count();
+        if !loops && returns < 2 || step > 0 && since.contains(&way[step - 1]) {
+            return None;
+        }
+        let Some(last) = step.checked_sub(1) else {
+            return Some(0);
+        };
+        let same = path.edges.iter().rposition(|&edge| edge == way[last]);
+        Some(same.map_or(path.len(), |index| index + 1))
     }
 
     /// The steps at which a long loop of outputs, the last on the way, starts and ends.
@@ -321,7 +337,7 @@ impl State<'_> {
             }
             let fit = locations
                 .into_iter()
-                .find_map(|l| self.fit(edge, l, &samples, Demand::Known, &[]).ok());
+                .find_map(|l| self.fit(edge, l, &samples, Demand::Known, Offer::Held).ok());
             if let Some(target) = fit {
                 log::debug!("redirect e{edge} {target:?}");
                 self.aim(edge, target);

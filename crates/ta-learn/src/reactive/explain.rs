@@ -214,7 +214,7 @@ impl State<'_> {
                     places.len() / 2
                 };
                 let at = places.remove(index);
-                match self.transplant(run, at)? {
+                match self.transplant(run, at, &[])? {
                     Some(other) if other.answer.wrong => {
                         let there = Visit {
                             run: other.answer.run,
@@ -243,6 +243,7 @@ impl State<'_> {
         if self.machine.edges[edge]
             .home
             .is_none_or(|home| !self.same_way(home, visit))
+            || self.is_in_tree(edge)
         {
             return self.adopt(edge, visit);
         }
@@ -260,8 +261,13 @@ impl State<'_> {
     }
 
     /// Plays a wrong run's steps from `at` on after the way to a home, with its registers as near
-    /// to the same ages as that way allows. `None` if it does not allow those steps at all.
-    pub fn transplant(&mut self, run: RunId, at: usize) -> Result<Option<Transplant>, Detour> {
+    /// to the same ages as that way allows, and first of all the likes of the `unheld` steps. `None` if it does not allow those steps at all.
+    pub fn transplant(
+        &mut self,
+        run: RunId,
+        at: usize,
+        unheld: &[usize],
+    ) -> Result<Option<Transplant>, Detour> {
         let (original, answer) = self.question(run)?;
         let (end, fault) = self.fault_of(run).expect("the run is wrong");
         let times = &answer.times;
@@ -311,7 +317,8 @@ impl State<'_> {
             let mut exact = true;
             if path.len() > home.at {
                 // With no wait of its own, a run is as good as any with the same whole ages.
-                let is_plain = original.path.earliest().as_ref() == Some(times);
+                let is_plain =
+                    unheld.is_empty() && original.path.earliest().as_ref() == Some(times);
                 if !is_plain {
                     exact &= path.try_with(|path| {
                         for step in at + 1..times.len() - 1 {
@@ -319,6 +326,34 @@ impl State<'_> {
                             path.fix(here, here + 1, times[step + 1] - times[step]);
                         }
                     });
+                }
+                let ways = original.path.edges[..at].iter().zip(self.before(home));
+                let shared = ways.take_while(|(a, b)| a == b).count();
+                let returns = original.path.edges[shared..at].iter().all(|&edge| {
+                    self.machine.edges[edge].label
+                        != original
+                            .path
+                            .edges
+                            .get(unheld.first().map_or(0, |s| s.saturating_sub(1)))
+                            .and_then(|&e| self.machine.edges[e].label)
+                });
+                for &step in unheld {
+                    // The same step if the ways share it and none like it came since, and otherwise
+                    // the one as many steps back.
+                    let like = if step <= shared && returns {
+                        Some(step)
+                    } else {
+                        (step + home.at).checked_sub(at)
+                    };
+                    if let Some(like) = like {
+                        self.match_age(
+                            &mut path,
+                            like,
+                            home.at + 1,
+                            times[at + 1] - times[step],
+                            false,
+                        );
+                    }
                 }
                 // Its own last step is the one that an unknown guard is likeliest to count from.
                 let registers = position

@@ -35,12 +35,63 @@ struct Naming<'m> {
     rotating: Vec<Vec<usize>>,
 }
 
+/// The clocks of the registers that rotate: a pool for each constant.
+struct Pools<'n> {
+    naming: &'n Naming<'n>,
+    constants: Vec<i64>,
+    /// For each location, the ways in which its registers have stood.
+    known: Vec<Vec<Vec<usize>>>,
+}
+
+impl Pools<'_> {
+    /// A clock for each rotating register that does not keep one, in a known way if there is any.
+    fn assign(&mut self, location: LocationId, kept: &[Option<usize>]) -> Vec<usize> {
+        let fits = |clocks: &&Vec<usize>| {
+            (clocks.iter().zip(kept))
+                .all(|(&clock, &own)| own.map_or(!kept.contains(&Some(clock)), |own| own == clock))
+        };
+        if let Some(clocks) = self.known[location].iter().find(fits) {
+            return clocks.clone();
+        }
+        let purposes = &self.naming.machine.locations[location].registers;
+        let mut clocks = kept.to_vec();
+        for (index, &register) in self.naming.rotating[location].iter().enumerate() {
+            if clocks[index].is_none() {
+                let constant = purposes[register].constant;
+                let is_free = |&clock: &usize| {
+                    self.constants[clock] == constant && !clocks.contains(&Some(clock))
+                };
+                let usual = self.known[location].first().map(|usual| usual[index]);
+                let free = usual
+                    .into_iter()
+                    .chain(0..self.constants.len())
+                    .find(is_free);
+                clocks[index] = free.or_else(|| {
+                    self.constants.push(constant);
+                    Some(self.constants.len() - 1)
+                });
+            }
+        }
+        let clocks: Vec<_> = clocks.into_iter().flatten().collect();
+        self.known[location].push(clocks.clone());
+        clocks
+    }
+}
+
 pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, BuildError> {
     let naming = Naming::new(machine);
     let fixed = naming.clocks.len();
     // A location, with the clock of the pool that each of its rotating registers has.
     let mut places: IndexSet<(LocationId, Vec<usize>), FxBuildHasher> = IndexSet::default();
-    places.insert((START, vec![0; naming.rotating[START].len()]));
+    let mut pools = Pools {
+        naming: &naming,
+        constants: Vec::new(),
+        known: vec![Vec::new(); machine.locations.len()],
+    };
+    places.insert((
+        START,
+        pools.assign(START, &vec![None; naming.rotating[START].len()]),
+    ));
     let mut edges = Vec::new();
     let mut next = 0;
     while let Some((location, pool)) = places.get_index(next).cloned() {
@@ -73,24 +124,12 @@ pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Bu
                 }
             });
             let kept: Vec<_> = sources.collect();
-            let with = |fresh: usize| {
-                (
-                    target.location,
-                    kept.iter()
-                        .map(|clock| clock.unwrap_or(fresh))
-                        .collect::<Vec<_>>(),
-                )
-            };
-            let free = |clock: &usize| !kept.contains(&Some(*clock));
-            let known = (0..=pool.len().max(kept.len()))
-                .filter(free)
-                .find(|&clock| places.contains(&with(clock)));
-            let fresh = known.or((0..).find(free)).unwrap_or(0);
+            let clocks = pools.assign(target.location, &kept);
             let mut reset = naming.resets(target);
-            if kept.contains(&None) {
-                reset.insert(Clock::new(fixed + fresh));
+            for (&clock, _) in clocks.iter().zip(&kept).filter(|(_, kept)| kept.is_none()) {
+                reset.insert(Clock::new(fixed + clock));
             }
-            let to = Location::new(places.insert_full(with(fresh)).0);
+            let to = Location::new(places.insert_full((target.location, clocks)).0);
             let guard = constraints(machine, id, clock).into_iter().collect();
             edges.push(Edge::new(
                 Location::new(next),
@@ -102,11 +141,6 @@ pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Bu
         }
         next += 1;
     }
-    let pool = places
-        .iter()
-        .flat_map(|(_, pool)| pool)
-        .max()
-        .map_or(0, |last| last + 1);
     let mut labels: Vec<_> = (0..runs.labels()).collect();
     labels.sort_by_key(|&label| (runs.input(label).unwrap_or(usize::MAX), runs.action(label)));
     let mut draft = Draft {
@@ -115,7 +149,7 @@ pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Bu
             .into_iter()
             .map(|label| runs.action(label).clone())
             .collect(),
-        clocks: vec![String::new(); fixed + pool],
+        clocks: vec![String::new(); fixed + pools.constants.len()],
         locations: vec![String::new(); places.len()],
         accepting: vec![true; places.len()],
         initial: Location::new(0),

@@ -20,6 +20,18 @@ const DEAD_ENDS: usize = 200;
 pub(super) struct Sample {
     pub run: RunId,
     pub position: Position,
+    pub way: Way,
+}
+
+/// How a run comes to an edge, compared with the edge's home.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Way {
+    /// By the same edges, each about as early as it can be taken.
+    Plain,
+    /// By the same edges, with a wait that may have passed an unknown guard.
+    Late,
+    /// By other edges, whose targets may be wrong.
+    Foreign,
 }
 
 /// What a target must get right.
@@ -33,6 +45,17 @@ pub(super) enum Demand {
     Proven,
 }
 
+/// The sources to choose from.
+#[derive(Clone, Copy)]
+pub(super) enum Offer<'o> {
+    /// The edge's own step, and the registers of its source.
+    Held,
+    /// Also steps on the way that no register holds yet.
+    Steps,
+    /// Those of the first kind that keep a target acceptable, as the edge's own step always does.
+    Only(&'o dyn Fn(&Target) -> bool),
+}
+
 /// The sources with which a location came closest to fitting.
 pub(super) struct Miss(pub Target);
 
@@ -41,8 +64,7 @@ struct Search<'s, 'a> {
     edge: EdgeId,
     samples: &'s [Sample],
     demand: Demand,
-    /// Steps on the way to the edge that may become sources, although no register holds them.
-    steps: &'s [Source],
+    offer: Offer<'s>,
     /// The sources that the edge has now, if it leads to the location.
     current: Option<Sources>,
     dead_ends: usize,
@@ -57,28 +79,33 @@ impl State<'_> {
         let label = self.machine.edges[edge].label;
         visits.retain(|visit| Some(self.runs[visit.run].labels[visit.at]) == label);
         let at_home = self.machine.after(self.before(home));
+        let earliest = self.path_through(edge, home).earliest().unwrap_or_default();
         let sample = |visit: Visit| {
-            let is_own = self.same_way(visit, home);
-            let position = if is_own {
-                at_home.clone()
+            let mut times = self.runs[visit.run].times.iter().zip(&earliest);
+            let (way, position) = if !self.same_way(visit, home) {
+                (Way::Foreign, self.machine.after(self.before(visit)))
+            } else if times.all(|(a, b)| 2 * (a - b).abs() < self.runs.grid.unit) {
+                (Way::Plain, at_home.clone())
             } else {
-                self.machine.after(self.before(visit))
+                (Way::Late, at_home.clone())
             };
-            (
-                !is_own,
-                Sample {
-                    run: visit.run,
-                    position,
-                },
-            )
+            Sample {
+                run: visit.run,
+                position,
+                way,
+            }
         };
         let mut samples: Vec<_> = visits.into_iter().map(sample).collect();
         let length = |sample: &Sample| self.runs[sample.run].labels.len() - sample.position.at;
-        samples.sort_by_key(|(foreign, sample)| {
-            (*foreign, !self.wrong.contains(&sample.run), length(sample))
+        samples.sort_by_key(|sample| {
+            (
+                sample.way,
+                !self.wrong.contains(&sample.run),
+                length(sample),
+            )
         });
-        let own = samples.partition_point(|(foreign, _)| !foreign);
-        (samples.into_iter().map(|(_, sample)| sample).collect(), own)
+        let own = samples.partition_point(|sample| sample.way != Way::Foreign);
+        (samples, own)
     }
 
     /// The likeliest sources with which the location meets the demand. The edge is left as it is.
@@ -88,7 +115,7 @@ impl State<'_> {
         location: LocationId,
         samples: &[Sample],
         demand: Demand,
-        steps: &[Source],
+        offer: Offer<'_>,
     ) -> Result<Target, Miss> {
         let registers = self.machine.locations[location].registers.len();
         let trial = Target {
@@ -102,7 +129,7 @@ impl State<'_> {
             edge,
             samples,
             demand,
-            steps,
+            offer,
             current: current.map(|target| target.sources),
             dead_ends: 0,
             closest: None,
@@ -205,7 +232,6 @@ impl State<'_> {
                     Source::Register(from) => {
                         let own = edge.source == target.location && from == register;
                         1 + usize::from(!own)
-                            + 6 * usize::from(offered[from].constant != wanted.constant)
                             + 2 * usize::from(kind(offered[from].origin) != kind(wanted.origin))
                     }
                     _ if edge.label.is_some() && edge.label == wanted.origin => 0,
@@ -214,6 +240,7 @@ impl State<'_> {
                 }
         };
         let mut sources: SmallVec<_> = (0..offered.len())
+            .filter(|&from| offered[from].constant == wanted.constant)
             .map(Source::Register)
             .chain([Source::Now])
             .collect();
@@ -233,18 +260,23 @@ impl State<'_> {
     ) -> bool {
         let (home, labels) = (self.home(location), &self.runs[run].labels);
         let start = self.runs[home.run].nodes[home.at];
-        let Some(node) = labels[from..at]
-            .iter()
-            .try_fold(start, |node, &label| self.runs.child(node, label))
-        else {
+        let times = &self.runs[run].times;
+        let delay = |step: usize| times[step + 1] - times[step];
+        let Some(node) = (from..at).try_fold(start, |node, step| {
+            self.runs.child(node, labels[step], delay(step))
+        }) else {
             return false;
         };
         match fault {
-            Fault::Output(edge) | Fault::Missing(edge) | Fault::Overdue(edge) => {
+            Fault::Output(edge) => {
                 let expected = self.machine.edges[edge].label;
-                expected.is_some_and(|label| self.runs.child(node, label).is_some())
+                expected.is_some_and(|label| self.runs.child(node, label, delay(at)).is_some())
             }
-            Fault::Unexpected => self.runs.child(node, labels[at]).is_none(),
+            Fault::Missing(edge) | Fault::Overdue(edge) => {
+                let expected = self.machine.edges[edge].label;
+                expected.is_some_and(|_| from == at)
+            }
+            Fault::Unexpected => self.runs.child(node, labels[at], delay(at)).is_none(),
         }
     }
 }
@@ -262,14 +294,25 @@ impl Search<'_, '_> {
             .sources_by_likelihood(self.edge, &trial, register);
         let current = self.current.as_ref().map(|sources| sources[register]);
         options.sort_by_key(|&source| Some(source) != current);
-        options.extend_from_slice(self.steps);
+        if let Offer::Only(allows) = self.offer {
+            options.retain(|source| {
+                let mut trial = trial.clone();
+                trial.sources[register] = *source;
+                allows(&trial)
+            });
+        }
+        if let Offer::Steps = self.offer {
+            let constant =
+                self.state.machine.locations[trial.location].registers[register].constant;
+            options.extend(self.state.unheld_steps(self.edge, constant));
+        }
         options
     }
 
     /// `Err(None)` if the sample refutes the trial, and `Err(Some(_))` if that hangs on a register.
     fn check(&mut self, sample: usize) -> Result<(), Option<usize>> {
         let location = self.trial().location;
-        let Sample { run, position } = &self.samples[sample];
+        let Sample { run, position, .. } = &self.samples[sample];
         let mut reached = position.clone();
         let state = &mut *self.state;
         match (

@@ -160,18 +160,31 @@ pub(super) struct Position {
 }
 
 impl Position {
+    #[inline]
     pub fn enter(&mut self, target: &Target) {
-        let at = self.at as u32;
-        let step = |(register, source): (usize, &Source)| match *source {
-            Source::Now => at + 1,
-            Source::Register(from) => self.steps[from],
-            Source::Step { step, at: there } if there == at => step,
-            Source::Step { .. } => OPAQUE,
-            Source::Undecided => UNDECIDED + register as u32,
-        };
-        self.steps = target.sources.iter().enumerate().map(step).collect();
+        let sources = &target.sources[..];
+        let stays = |(register, source): (usize, &Source)| *source == Source::Register(register);
+        // Most edges leave every register alone, and following runs is most of the learner's time.
+        if sources.len() != self.steps.len() || !sources.iter().enumerate().all(stays) {
+            self.load(sources);
+        }
         self.location = target.location;
         self.at += 1;
+    }
+
+    fn load(&mut self, sources: &[Source]) {
+        let (at, held) = (self.at as u32, &self.steps[..]);
+        let mut steps = Steps::from_elem(0, sources.len());
+        for (register, slot) in steps.iter_mut().enumerate() {
+            *slot = match sources[register] {
+                Source::Now => at + 1,
+                Source::Register(from) => held[from],
+                Source::Step { step, at: there } if there == at => step,
+                Source::Step { .. } => OPAQUE,
+                Source::Undecided => UNDECIDED + register as u32,
+            };
+        }
+        self.steps = steps;
     }
 
     fn since(&self, register: usize, times: &[Ticks]) -> Result<Ticks, Unread> {
@@ -313,7 +326,38 @@ impl Machine {
         position
     }
 
+    pub fn registers_for(
+        &self,
+        location: LocationId,
+        constant: i64,
+    ) -> impl Iterator<Item = usize> + '_ {
+        let registers = &self.locations[location].registers;
+        (0..registers.len()).filter(move |&register| registers[register].constant == constant)
+    }
+
+    /// The last place on the way that has registers with this constant, and their steps. Failing
+    /// that, the start.
+    pub fn carried(&self, way: &[EdgeId], constant: i64) -> (usize, Vec<usize>) {
+        let mut carried = (0, vec![0]);
+        let mut position = self.start();
+        for target in way
+            .iter()
+            .filter_map(|&edge| self.edges[edge].target.as_ref())
+        {
+            position.enter(target);
+            let alike = self.registers_for(position.location, constant);
+            let steps: Vec<_> = alike
+                .map(|register| position.steps[register] as usize)
+                .collect();
+            if !steps.is_empty() {
+                carried = (position.at, steps);
+            }
+        }
+        carried
+    }
+
     /// When the next timer is due, and its choice.
+    #[inline]
     pub fn due(
         &self,
         position: &Position,
@@ -331,6 +375,7 @@ impl Machine {
     }
 
     /// The edge of this choice whose guard holds at this time.
+    #[inline]
     pub fn select(
         &self,
         position: &Position,
@@ -382,6 +427,7 @@ impl Machine {
         }
     }
 
+    #[inline]
     fn next(
         &self,
         runs: &Runs<'_>,

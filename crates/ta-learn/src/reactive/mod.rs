@@ -1,6 +1,7 @@
 //! The learner for systems that answer inputs and fire timers.
 
 mod cut;
+mod doubt;
 mod edit;
 mod examine;
 mod experiment;
@@ -15,6 +16,7 @@ mod probe;
 mod runs;
 mod simplify;
 mod state;
+mod untangle;
 
 use ta_core::Automaton;
 
@@ -24,15 +26,25 @@ use self::{
 };
 use crate::oracle::{Halt, Player, Settings, View};
 
+/// The steps for each edge, with no new run, after which the learner is taken to go in circles.
+const PATIENCE: usize = 50;
+
 pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Automaton, Halt> {
     let mut runs = Runs::new(player, settings);
     let mut first = Plan::default();
     first.push((!settings.actions.is_empty()).then_some(0), 0);
     runs.play(&[first])?;
-    let mut state = State::new(runs);
+    let mut state = State::new(runs, false);
+    // The number of runs at each fresh start.
+    let mut starts = Vec::new();
     loop {
-        state.runs.player.checkpoint()?;
-        if improve(&mut state)? {
+        if !settle(&mut state)? {
+            starts.push(state.runs.len());
+            if starts.ends_with(&[state.runs.len(); 3]) {
+                return Err(Halt::Bug("the reactive learner goes in circles".into()));
+            }
+            log::debug!("starting afresh from {} runs", state.runs.len());
+            state = State::new(state.runs, !state.is_wary);
             continue;
         }
         let hypothesis = export::export(&state.machine, &state.runs)?;
@@ -56,8 +68,30 @@ pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Auto
     }
 }
 
+/// Works until the hypothesis fits every run and nothing is in doubt, or gives up if edits undo
+/// one another.
+fn settle(state: &mut State<'_>) -> Result<bool, Halt> {
+    let (mut known, mut idle) = (0, 0);
+    while improve(state)? {
+        state.runs.player.checkpoint()?;
+        idle = if state.runs.len() == known {
+            idle + 1
+        } else {
+            0
+        };
+        known = state.runs.len();
+        if idle > PATIENCE * 4 && idle > PATIENCE * state.machine.live_edges().count() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 /// Does the most urgent thing, and tells whether there was any.
 fn improve(state: &mut State<'_>) -> Result<bool, Halt> {
+    if std::mem::take(&mut state.is_edited) {
+        state.drop_registers();
+    }
     let faults = state
         .wrong
         .iter()

@@ -20,7 +20,7 @@ pub(super) struct Run {
     pub times: Vec<Ticks>,
     /// No output came after the last step, up to and including this time.
     pub quiet: Option<Ticks>,
-    /// For each prefix, its node in the tree of all runs without their times.
+    /// For each prefix, its node in the tree of all runs with their delays rounded.
     pub nodes: Vec<u32>,
 }
 
@@ -74,7 +74,7 @@ pub(super) struct Runs<'a> {
     actions: IndexSet<Action, FxBuildHasher>,
     /// The input of each label.
     inputs: Vec<Option<usize>>,
-    tree: FxHashMap<(u32, Label), u32>,
+    tree: FxHashMap<(u32, Label, Ticks), u32>,
     bytes: usize,
 }
 
@@ -120,9 +120,13 @@ impl<'a> Runs<'a> {
         self.actions.len()
     }
 
-    /// The node of the runs that go on from this one with this event, if there are any.
-    pub fn child(&self, node: u32, label: Label) -> Option<u32> {
-        self.tree.get(&(node, label)).copied()
+    /// The node of the runs that go on from this one with this event after about this delay.
+    pub fn child(&self, node: u32, label: Label, delay: Ticks) -> Option<u32> {
+        self.tree.get(&(node, label, self.rounded(delay))).copied()
+    }
+
+    fn rounded(&self, delay: Ticks) -> Ticks {
+        (delay + self.grid.unit / 2) / self.grid.unit
     }
 
     pub fn knows(&self, plan: &Plan) -> bool {
@@ -187,10 +191,11 @@ impl<'a> Runs<'a> {
     fn record(&mut self, trace: &Trace, mut times: Vec<Ticks>) -> Result<RunId, Halt> {
         let quiet = trace.silence.and_then(|_| times.pop());
         let (mut labels, mut nodes, mut node) = (Vec::new(), vec![0], 0);
-        for step in &trace.word {
+        for (step, pair) in trace.word.iter().zip(times.windows(2)) {
             let label = self.label(&step.action)?;
             let fresh = self.tree.len() as u32 + 1;
-            node = *self.tree.entry((node, label)).or_insert(fresh);
+            let key = (node, label, self.rounded(pair[1] - pair[0]));
+            node = *self.tree.entry(key).or_insert(fresh);
             labels.push(label);
             nodes.push(node);
         }

@@ -3,7 +3,7 @@
 //! Each step leaves the hypothesis right about every run, and asks the system nothing.
 
 use super::{
-    fit::{Demand, Sample},
+    fit::{Demand, Offer, Sample, Way},
     machine::{EdgeId, Ending, LocationId, START, Source, Trigger, Visit},
     runs::RunId,
     state::State,
@@ -28,7 +28,7 @@ impl State<'_> {
                 changed |= self.fold(location);
             }
         }
-        Ok(changed)
+        Ok(changed || self.untangle()?)
     }
 
     /// Whether the hypothesis, edited since the runs were routed, follows them all to their ends.
@@ -119,7 +119,7 @@ impl State<'_> {
     }
 
     /// Drops the registers whose steps no guard or timer will read.
-    fn drop_registers(&mut self) {
+    pub fn drop_registers(&mut self) {
         let machine = &mut self.machine;
         let edges: Vec<_> = machine.live_edges().collect();
         let mut live: Vec<_> = machine
@@ -213,7 +213,7 @@ impl State<'_> {
             },
         );
         others.retain(|&other| {
-            self.fit(own, other, &samples[..count], Demand::Whole, &[])
+            self.fit(own, other, &samples[..count], Demand::Whole, Offer::Held)
                 .is_ok()
         });
         if others.is_empty() {
@@ -228,6 +228,7 @@ impl State<'_> {
             .map(|&run| Sample {
                 run,
                 position: self.machine.start(),
+                way: Way::Foreign,
             })
             .collect();
         let before: Vec<_> = entries
@@ -240,9 +241,10 @@ impl State<'_> {
                 .iter()
                 .chain(&likeliest)
                 .filter(|&&other| other != location);
-            let Some(target) =
-                options.find_map(|&other| self.fit(edge, other, &samples, Demand::Whole, &[]).ok())
-            else {
+            let Some(target) = options.find_map(|&other| {
+                self.fit(edge, other, &samples, Demand::Whole, Offer::Held)
+                    .ok()
+            }) else {
                 for (&edge, target) in entries.iter().zip(before) {
                     self.machine.edges[edge].target = target;
                 }

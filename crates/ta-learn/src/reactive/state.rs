@@ -54,12 +54,18 @@ pub(super) struct Notes {
     runs: Vec<RunId>,
     /// Runs that have been shown to part it from a location.
     pub proofs: Vec<(LocationId, RunId)>,
-    /// Runs whose fault has been traced past the edge. That is tried once, so that it ends.
+    /// Runs whose fault has been traced past the edge. That is limited, so that it ends.
     pub passed_on: Vec<(LocationId, RunId)>,
     /// The locations for which a difference in timing has been looked for, since it was last blamed.
     pub examined: Vec<LocationId>,
+    /// The locations that it has been pointed at by making new registers, since a cut last brought news.
+    pub reached: Vec<LocationId>,
+    /// Steps that a cut has shown to be carried over it, each for a constant.
+    pub pinned: Vec<(usize, i64)>,
+    /// Whether no target fits it that lets every register keep one clock.
+    pub tangles: bool,
     /// Steps before it that a cut has shown to matter after it.
-    pub remembered: Vec<usize>,
+    pub remembered: Vec<(usize, i64)>,
     /// The experiments that have been made to tell its possible targets apart, since it was settled.
     pub experiments: usize,
     /// Its target when its far ends were last probed.
@@ -77,11 +83,17 @@ pub(super) struct State<'a> {
     pub open: BTreeSet<EdgeId>,
     /// The edges that have been blamed, the latest last. Work on an earlier one waits for it.
     pub blamed: Vec<EdgeId>,
+    /// Runs whose routes an edit in progress may have changed.
+    pub stale: Vec<RunId>,
+    /// Whether an edit may have left a register that nothing reads.
+    pub is_edited: bool,
+    /// Whether to do without the shortcuts that change an edge on less than a proof.
+    pub is_wary: bool,
 }
 
 impl<'a> State<'a> {
     /// One location, about which nothing is known. There must be a run.
-    pub fn new(runs: Runs<'a>) -> Self {
+    pub fn new(runs: Runs<'a>, is_wary: bool) -> Self {
         let mut state = Self {
             machine: Machine::new(runs.settings.actions.len()),
             runs,
@@ -90,6 +102,9 @@ impl<'a> State<'a> {
             wrong: BTreeSet::new(),
             open: BTreeSet::new(),
             blamed: Vec::new(),
+            stale: Vec::new(),
+            is_edited: false,
+            is_wary,
         };
         state.machine.add_location(Visit { run: 0, at: 0 });
         state.open.extend(state.machine.edges_from(START));
@@ -230,7 +245,11 @@ impl<'a> State<'a> {
 
     /// Routes these runs anew after an edit, and drops whatever has lost its evidence by that.
     pub fn reroute(&mut self, runs: &[RunId]) {
-        for &run in runs {
+        self.is_edited = true;
+        let mut runs = [runs, &std::mem::take(&mut self.stale)].concat();
+        runs.sort_unstable();
+        runs.dedup();
+        for &run in &runs {
             self.route(run);
         }
         let locations: Vec<_> = self.machine.live_locations().collect();
