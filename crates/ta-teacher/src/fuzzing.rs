@@ -1,10 +1,12 @@
 //! Ways into the parsers for the fuzz targets. Not part of the public interface.
 
-use ta_core::Action;
+use ta_core::{Action, Step, Time};
 
 use crate::{
+    ReactiveTeacher, RunError, Script, Trace,
     journal::record,
     process::{Description, timed_output},
+    reactive::{Fault, Stepwise, event, play},
     wire::{Alphabet, Object, excerpt},
 };
 
@@ -36,5 +38,49 @@ pub fn journal(bytes: &[u8]) {
             assert_eq!(again.answers.accepted, contents.answers.accepted);
             assert_eq!(again.answers.run_count, contents.answers.run_count);
         }
+    }
+}
+
+/// A reactive system with the inputs `a` and `b`, whose replies are these lines in turn.
+#[derive(Debug)]
+pub struct Recital<I>(pub I);
+
+impl<'a, I: Iterator<Item = &'a [u8]>> Recital<I> {
+    fn reply<A>(
+        &mut self,
+        read: impl FnOnce(&Object<'_>) -> Result<A, String>,
+    ) -> Result<A, Fault<RunError>> {
+        let reply = Object::parse(self.0.next().unwrap_or_default());
+        reply.and_then(|reply| read(&reply)).map_err(Fault::Rule)
+    }
+}
+
+impl<'a, I: Iterator<Item = &'a [u8]>> Stepwise for Recital<I> {
+    type Error = RunError;
+
+    fn start(&mut self, _: Option<Time>) -> Result<(), Fault<RunError>> {
+        Ok(())
+    }
+
+    fn input(&mut self, input: &Action, _: Option<Time>) -> Result<Action, Fault<RunError>> {
+        let reply = self.reply(|reply| reply.output())?;
+        event(input.as_str(), reply.as_deref())
+    }
+
+    fn wait(&mut self, _: Time) -> Result<Option<Step>, Fault<RunError>> {
+        let step = |(output, after): (String, _)| Ok(Step::new(event("", Some(&output))?, after));
+        self.reply(timed_output)?.map(step).transpose()
+    }
+}
+
+impl<'a, I: Iterator<Item = &'a [u8]>> ReactiveTeacher for Recital<I> {
+    type Error = RunError;
+
+    fn inputs(&self) -> Vec<String> {
+        actions().map(|input| input.to_string()).into()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, RunError> {
+        play(self, script)
     }
 }
