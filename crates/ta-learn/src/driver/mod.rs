@@ -20,12 +20,13 @@ pub use self::{
 };
 use self::{
     gate::Gate,
-    polish::polish,
+    polish::{Shrinker, polish},
     session::{Cached, Session},
     words::{AskResets, Words},
 };
 use crate::{
     limit::Limit,
+    minimize::{shrink, shrink_reactive},
     oracle::{Halt, Oracle, Settings},
     table,
 };
@@ -109,7 +110,7 @@ fn run<T: Teacher>(
         ask_resets,
     });
     let result = dispatch(algorithm, &mut session, &settings);
-    finish(session, result, &settings.actions)
+    finish(session, result, &settings.actions, shrink)
 }
 
 fn run_reactive<T: ReactiveTeacher>(
@@ -136,7 +137,7 @@ fn run_reactive<T: ReactiveTeacher>(
         RunCache::new(gate).stop_when(Gate::is_stopping)
     });
     let result = crate::reactive::learn(&mut session, &settings);
-    let mut learned = finish(session, result, &[])?;
+    let mut learned = finish(session, result, &[], shrink_reactive)?;
     learned.inputs = Some(settings.actions);
     Ok(learned)
 }
@@ -146,6 +147,7 @@ fn finish<C: Cached>(
     mut session: Session<'_, C>,
     result: Result<Automaton, Halt>,
     actions: &[Action],
+    shrinker: Shrinker,
 ) -> Result<Learned, LearnError<C::Error>> {
     let stopped = session.limit.seen().map(Outcome::Stopped);
     let bug = |cause| LearnError::Bug { cause };
@@ -168,7 +170,7 @@ fn finish<C: Cached>(
         && session.options.algorithm == Algorithm::Auto
         && !matches!(outcome, Outcome::Stopped(_));
     let hypothesis = hypothesis.map_err(LearnError::Hypothesis)?;
-    let automaton = polish(hypothesis, minimize, &session.limit)?;
+    let automaton = polish(hypothesis, minimize.then_some(shrinker), &session.limit)?;
     Ok(Learned {
         automaton,
         outcome,

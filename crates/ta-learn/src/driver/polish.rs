@@ -4,20 +4,23 @@ use ta_core::Automaton;
 use ta_teacher::EquivalenceCheck;
 
 use super::LearnError;
-use crate::{limit::Limit, minimize::shrink, tidy::tidy_until};
+use crate::{limit::Limit, tidy::tidy_until};
 
 /// The steps of one check. They take some tens of seconds.
 const CHECK_STEPS: u64 = 1 << 29;
+
+/// Seeks a smaller model until the hook says to stop.
+pub(super) type Shrinker = fn(&Automaton, &dyn Fn() -> bool) -> Option<Automaton>;
 
 /// The hypothesis tidied, and shrunk if that is wished for, as far as an exact check confirms that
 /// its language is still the same.
 pub(super) fn polish<E>(
     hypothesis: Automaton,
-    minimize: bool,
+    shrinker: Option<Shrinker>,
     limit: &Limit,
 ) -> Result<Automaton, LearnError<E>> {
     let tidied = tidy_until(&hypothesis, &|| limit.is_overdue()).map_err(LearnError::Hypothesis)?;
-    let shrunk = minimize.then(|| shrink(&tidied, &mut || limit.is_reached()));
+    let shrunk = shrinker.and_then(|shrink| shrink(&tidied, &|| limit.is_reached()));
     first_equivalent(hypothesis, shrunk.into_iter().chain([tidied]), limit)
 }
 

@@ -14,8 +14,12 @@ const DEPTH: usize = 3;
 const ACTION: i64 = 16;
 const BOUND: i64 = 32;
 
-/// The pairs that agree on acceptance and are most alike, the best first.
-pub(super) fn ranked_pairs(model: &Draft, budget: &mut Budget<'_>) -> Option<Vec<(usize, usize)>> {
+/// The allowed pairs that agree on acceptance and are most alike, the best first.
+pub(super) fn ranked_pairs(
+    model: &Draft,
+    allowed: impl Fn(usize, usize) -> bool,
+    budget: &mut Budget<'_>,
+) -> Option<Vec<(usize, usize)>> {
     let count = model.locations.len();
     if count > MOST_LOCATIONS {
         return None;
@@ -55,6 +59,7 @@ pub(super) fn ranked_pairs(model: &Draft, budget: &mut Budget<'_>) -> Option<Vec
         }
         scores = next;
     }
+    pairs.retain(|&(p, q)| allowed(p, q));
     pairs.sort_by_key(|&(p, q)| std::cmp::Reverse(scores[p * count + q]));
     pairs.truncate(PAIRS_EACH * count);
     Some(pairs)

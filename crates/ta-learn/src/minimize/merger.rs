@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{
+    copies::Copies,
     judge::Judge,
     likeness::ranked_pairs,
     refit::{Goal, Refit},
@@ -31,6 +32,7 @@ pub(super) struct Merger<'a, 'j> {
     pub judge: &'a mut Judge<'j>,
     /// Pairs that did not merge, by name since positions change. Other merges seldom help them.
     hopeless: FxHashSet<[String; 2]>,
+    pub copies_only: bool,
 }
 
 impl<'a, 'j> Merger<'a, 'j> {
@@ -39,6 +41,7 @@ impl<'a, 'j> Merger<'a, 'j> {
             vocabulary,
             judge,
             hopeless: FxHashSet::default(),
+            copies_only: false,
         }
     }
 
@@ -68,7 +71,14 @@ impl<'a, 'j> Merger<'a, 'j> {
     }
 
     fn hopeful_pairs(&mut self, model: &Draft) -> Option<Vec<(usize, usize)>> {
-        let mut pairs = ranked_pairs(model, &mut self.judge.budget)?;
+        let budget = &mut self.judge.budget;
+        let copies = if self.copies_only {
+            Some(Copies::of(model, budget)?)
+        } else {
+            None
+        };
+        let allowed = |p, q| copies.as_ref().is_none_or(|copies| copies.may_be(p, q));
+        let mut pairs = ranked_pairs(model, allowed, budget)?;
         pairs.retain(|&pair| !self.hopeless.contains(&names(model, pair)));
         Some(pairs)
     }

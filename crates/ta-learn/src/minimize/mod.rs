@@ -4,6 +4,7 @@
 //! solver choose all guards and resets anew, by [`refit`]. Nothing is kept unless the [`judge`]
 //! proves it equivalent.
 
+mod copies;
 mod judge;
 mod likeness;
 mod merger;
@@ -16,11 +17,11 @@ mod tests;
 mod unknowns;
 mod witness;
 
-use std::{cell::RefCell, fmt};
+use std::fmt;
 
-use ta_core::Automaton;
+use ta_core::{Automaton, Event};
 
-use self::judge::Judge;
+use self::{copies::Copies, judge::Judge};
 use crate::tidy::{self, Budget, Draft};
 
 /// A model of the same language, with no more locations, clocks or edges, and often far fewer.
@@ -116,11 +117,29 @@ impl fmt::Debug for Minimizer<'_> {
 
 /// For a learned model: shrinks it until `stop` says so, and names its parts as tidying does.
 /// Its shape is the learner's and not a person's, so a few locations may replace a clock.
-pub(crate) fn shrink(automaton: &Automaton, stop: &mut dyn FnMut() -> bool) -> Automaton {
-    let stop = RefCell::new(stop);
-    let mut draft = Minimizer::new()
-        .cancel_when(&|| stop.borrow_mut()())
-        .draft(automaton, true);
+pub(crate) fn shrink(automaton: &Automaton, stop: &dyn Fn() -> bool) -> Option<Automaton> {
+    let mut draft = Minimizer::new().cancel_when(stop).draft(automaton, true);
     draft.rename();
-    draft.build().unwrap_or_else(|_| automaton.clone())
+    draft.build().ok()
+}
+
+/// The steps for a reactive model: about two seconds.
+const REACTIVE_WORK: u64 = 1 << 25;
+
+/// For a learned and tidy reactive model: merges the locations that are copies for other clock
+/// values, until `stop` says so. `None` if there are none, or if the model has timers: the solver
+/// does not keep those in a form that reads as timers.
+pub(crate) fn shrink_reactive(automaton: &Automaton, stop: &dyn Fn() -> bool) -> Option<Automaton> {
+    let is_input = |action| Event::parse(action).is_some_and(|event| event.input().is_some());
+    if automaton.clocks().is_empty() || !automaton.actions().iter().all(is_input) {
+        return None;
+    }
+    let mut budget = Budget::new(REACTIVE_WORK).stop_when(Some(stop));
+    let draft = Draft::from(automaton);
+    if !Copies::of(&draft, &mut budget)?.any() {
+        return None;
+    }
+    let mut draft = search::merge_copies(draft, &mut Judge::new(automaton.clone(), budget));
+    draft.rename();
+    draft.build().ok()
 }

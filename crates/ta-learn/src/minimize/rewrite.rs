@@ -52,7 +52,7 @@ pub(super) fn widen_guards(model: &mut Draft, judge: &mut Judge<'_>) {
 pub(super) fn merge_copies(model: &mut Draft, judge: &mut Judge<'_>) {
     let before = weight(model);
     let mut gone = vec![false; model.locations.len()];
-    for (p, q) in ranked_pairs(model, &mut judge.budget).unwrap_or_default() {
+    for (p, q) in ranked_pairs(model, |_, _| true, &mut judge.budget).unwrap_or_default() {
         if !gone[p] && !gone[q] {
             gone[q] = redirect(model, judge, q, p);
             gone[p] = !gone[q] && redirect(model, judge, p, q);

@@ -64,6 +64,27 @@ pub(super) fn search(mut model: Draft, may_grow: bool, judge: &mut Judge<'_>) ->
     best
 }
 
+/// Merges only such locations as [`Copies`](super::Copies) allows, and then drops spare clocks.
+pub(super) fn merge_copies(mut model: Draft, judge: &mut Judge<'_>) -> Draft {
+    let vocabulary = Vocabulary::of(&model).without_differences();
+    rewrite::fuse_clocks(&mut model, judge);
+    rewrite::merge_copies(&mut model, judge);
+    let given = model.clone();
+    rewrite::widen_guards(&mut model, judge);
+    judge.add_samples();
+    let mut merger = Merger::new(&vocabulary, judge);
+    merger.copies_only = true;
+    model = merger.merge(model);
+    // The learner's clocks each follow one kind of event, which the solver's need not.
+    if model.locations.len() == given.locations.len() {
+        return given;
+    }
+    while let Some(fitted) = merger.drop_clock(&model) {
+        model = fitted;
+    }
+    merger.drop_resets(model)
+}
+
 /// Lets a copy that outlived its original take the name.
 fn drop_primes(names: &mut [String], given: &[String]) {
     let given: FxHashSet<_> = given.iter().collect();

@@ -80,7 +80,7 @@ fn a_clock_that_only_remembers_the_location_gives_way_to_one() {
         ("q", "a", "x >= 20", "y", "p"),
     ];
     let model = model("p q", "p q", &edges);
-    assert_eq!(size(&shrink(&model, &mut || false)), [3, 1, 3]);
+    assert_eq!(size(&shrink(&model, &|| false).unwrap()), [3, 1, 3]);
     // A caller's own model never gains a location.
     assert_eq!(minimized_size(&model)[0], 2);
 }
