@@ -107,7 +107,7 @@ impl<'a, 'j> Merger<'a, 'j> {
                 break;
             }
         }
-        if !folds.is_empty() {
+        if !folds.is_empty() || self.copies_only {
             return folds.into_iter().min_by_key(weight);
         }
         let mut waiting = by_time_alone.into_iter();

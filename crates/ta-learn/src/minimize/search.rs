@@ -66,7 +66,7 @@ pub(super) fn search(mut model: Draft, may_grow: bool, judge: &mut Judge<'_>) ->
 
 /// Merges only such locations as [`Copies`](super::Copies) allows, and then drops spare clocks.
 pub(super) fn merge_copies(mut model: Draft, judge: &mut Judge<'_>) -> Draft {
-    let vocabulary = Vocabulary::of(&model).without_differences();
+    let vocabulary = Vocabulary::of(&model).by_input();
     rewrite::fuse_clocks(&mut model, judge);
     rewrite::merge_copies(&mut model, judge);
     let given = model.clone();

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use ta_core::{Action, Bound, Clock, ClockSet, Constraint, Edge, Guard};
+use ta_core::{Action, Bound, Clock, ClockSet, Constraint, Edge, Event, Guard};
 
 use super::{
     sat::{Lit, Sat},
@@ -77,6 +77,26 @@ impl Vocabulary {
             )
         });
         Self(lists.collect())
+    }
+
+    /// The same with no differences, where all replies to one input share their bounds.
+    pub fn by_input(&self) -> Self {
+        let input =
+            |action| Event::parse(action).and_then(|event| event.input().map(str::to_owned));
+        let mut shared = FxHashMap::<_, Bounds>::default();
+        for (action, bounds) in &self.0 {
+            let all = shared.entry(input(action)).or_default();
+            for (all, more) in [
+                (&mut all.upper, &bounds.upper),
+                (&mut all.lower, &bounds.lower),
+            ] {
+                all.extend(more);
+                all.sort_unstable();
+                all.dedup();
+            }
+        }
+        let own = |action| (Action::clone(action), shared[&input(action)].clone());
+        Self(self.0.keys().map(own).collect())
     }
 
     /// The same, for guards that compare no two clocks.

@@ -97,7 +97,7 @@ impl State<'_> {
         location: LocationId,
         samples: &[Sample],
     ) -> Option<Suspect> {
-        let Miss(closest) = self
+        let Miss { closest, .. } = self
             .fit(edge, location, samples, Demand::Known, Offer::Held)
             .err()?;
         let plain = &samples[..samples.partition_point(|sample| sample.way == Way::Plain)];

@@ -6,8 +6,9 @@ use super::{
     cut::{Answer, Cut, Detour, Question},
     fit::{Demand, Offer},
     grid::roundness,
-    machine::{EdgeId, Fault, Side, Trigger, Visit},
+    machine::{EdgeId, Fault, Side, Source, Trigger, Visit},
     path::{Path, Span},
+    runs::RunId,
     state::State,
 };
 
@@ -83,6 +84,15 @@ impl State<'_> {
             self.split(&question.path.edges, cut[0]);
             return Ok(true);
         }
+        if let Some(cut) = cuts.first().filter(|_| is_new && !self.is_wary)
+            && let Some(other) = self.follow_cut(edge, visit, cut[0])
+        {
+            let visit = Visit {
+                run: other,
+                ..visit
+            };
+            return self.examine(edge, visit, true).map(|()| true);
+        }
         let held = self.machine.after(&question.path.edges[..step]).steps;
         let unheld = cuts.iter().map(|cut| cut[0].since);
         let unheld: Vec<_> = unheld
@@ -119,6 +129,45 @@ impl State<'_> {
         let is_exact = transplant.is_some_and(|other| other.exact);
         Ok(self.widen(&question, cuts.first(), end)?
             || is_new && !is_exact && !self.is_wary && self.redirect_later(end, step))
+    }
+
+    /// Gives the target's only register with the span's constant the step that the span counts
+    /// from, if it has another and the edge can. Returns a run that is wrong even so.
+    fn follow_cut(&mut self, edge: EdgeId, visit: Visit, span: Span) -> Option<RunId> {
+        let (machine, constant) = (&self.machine, span.side.constant);
+        let mut target = machine.edges[edge].target.clone()?;
+        let [register] = machine
+            .registers_for(target.location, constant)
+            .collect::<Vec<_>>()[..]
+        else {
+            return None;
+        };
+        let before = machine.after(self.before(visit));
+        let holds = |&register: &usize| before.steps[register] as usize == span.since;
+        let source = match span.since == visit.at + 1 {
+            true => Source::Now,
+            false => Source::Register(
+                machine
+                    .registers_for(before.location, constant)
+                    .find(holds)?,
+            ),
+        };
+        if std::mem::replace(&mut target.sources[register], source) == source {
+            return None;
+        }
+        let (samples, own) = self.samples(edge, visit);
+        let failures = self.failures(edge, &target, &samples[..own], usize::MAX);
+        let (_, run) = failures
+            .into_iter()
+            .min_by_key(|&(steps, run)| (run != visit.run, steps))?;
+        let tried = &mut self.notes(edge).followed;
+        if tried.contains(&target) {
+            return None;
+        }
+        tried.push(target.clone());
+        log::debug!("e{edge} follows a cut to {target:?}");
+        self.aim(edge, target);
+        Some(run)
     }
 
     fn is_forced_to_wait(&self, path: &Path, other: Option<&Path>) -> bool {

@@ -24,6 +24,9 @@ const MOST_FAILURES: usize = 4;
 /// An input at a time, or with `None` a wait until then.
 type Move = (Option<usize>, Ticks);
 
+/// An event and its time, or `None` for a wait in silence.
+type Seen = Option<(Label, Ticks)>;
+
 /// Where a run stands if the edge has this target.
 #[derive(Clone)]
 struct Belief<'t> {
@@ -119,7 +122,7 @@ impl Planner<'_, '_> {
         belief: &Belief<'t>,
         times: &[Ticks],
         (input, time): Move,
-    ) -> Option<(Option<(Label, Ticks)>, Option<Belief<'t>>)> {
+    ) -> Option<(Seen, Option<Belief<'t>>)> {
         let (machine, grid) = (&self.state.machine, &self.state.runs.grid);
         let due = machine.due(&belief.position, times, grid).ok()?;
         let Some((time, choice)) = due

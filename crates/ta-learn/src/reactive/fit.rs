@@ -56,8 +56,13 @@ pub(super) enum Offer<'o> {
     Only(&'o dyn Fn(&Target) -> bool),
 }
 
-/// The sources with which a location came closest to fitting.
-pub(super) struct Miss(pub Target);
+/// Why a location does not fit.
+pub(super) struct Miss {
+    /// The sources with which it came closest.
+    pub closest: Target,
+    /// The position of the sample that refutes those.
+    pub sample: usize,
+}
 
 struct Search<'s, 'a> {
     state: &'s mut State<'a>,
@@ -135,9 +140,11 @@ impl State<'_> {
             closest: None,
         };
         let found = search.from(0).is_ok();
-        if let Some((_, closest)) = search.closest.take().filter(|_| !found) {
-            search.trial().sources = closest;
-        }
+        let closest = search.closest.take().filter(|_| !found);
+        let sample = closest.map(|(sample, sources)| {
+            search.trial().sources = sources;
+            sample
+        });
         for register in 0..registers {
             if search.trial().sources[register] == Source::Undecided {
                 search.trial().sources[register] = search.options(register)[0];
@@ -145,7 +152,13 @@ impl State<'_> {
         }
         let target = search.trial().clone();
         self.machine.edges[edge].target = before;
-        if found { Ok(target) } else { Err(Miss(target)) }
+        match found {
+            true => Ok(target),
+            false => Err(Miss {
+                closest: target,
+                sample: sample.unwrap_or(0),
+            }),
+        }
     }
 
     /// Each sample that is wrong if the edge has this target, with the steps up to its fault.

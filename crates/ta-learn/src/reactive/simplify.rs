@@ -205,15 +205,17 @@ impl State<'_> {
         if others.is_empty() {
             return false;
         }
-        let (samples, count) = self.samples(
+        let (mut samples, count) = self.samples(
             own,
             Visit {
                 at: home.at - 1,
                 ..home
             },
         );
+        // A run that parts it from one location tends to part it from the next.
         others.retain(|&other| {
-            self.fit(own, other, &samples[..count], Demand::Whole, Offer::Held)
+            let fit = self.fit(own, other, &samples[..count], Demand::Whole, Offer::Held);
+            fit.map_err(|miss| samples[..=miss.sample].rotate_right(1))
                 .is_ok()
         });
         if others.is_empty() {

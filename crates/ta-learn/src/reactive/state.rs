@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{
-    machine::{EdgeId, Ending, Fault, LocationId, Machine, START, Visit},
+    machine::{EdgeId, Ending, Fault, LocationId, Machine, START, Target, Visit},
     path::Path,
     runs::{Plan, RunId, Runs},
 };
@@ -62,6 +62,8 @@ pub(super) struct Notes {
     pub reached: Vec<LocationId>,
     /// Steps that a cut has shown to be carried over it, each for a constant.
     pub pinned: Vec<(usize, i64)>,
+    /// The targets that it has been given because a cut showed a source.
+    pub followed: Vec<Target>,
     /// Whether no target fits it that lets every register keep one clock.
     pub tangles: bool,
     /// Steps before it that a cut has shown to matter after it.
