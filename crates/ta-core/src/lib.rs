@@ -1,7 +1,7 @@
 //! Exact time, timed words, deterministic timed automata, regions and zones.
 //!
 //! This crate is the semantics, with no I/O and no learning. To learn a model, depend on
-//! `ta-learn`, which re-exports all but the zones, the regions and the clocked words.
+//! `ta-learn`, which re-exports it.
 //!
 //! ```
 //! use ta_core::Automaton;

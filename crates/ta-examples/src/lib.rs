@@ -22,3 +22,7 @@ struct ModelCheckers;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/questions.md")]
 struct Questions;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/paper-algorithm.md")]
+struct PaperAlgorithm;

@@ -57,6 +57,14 @@
 //! | list their differences, or check a property exactly | [`questions`] |
 //! | test code against it | [`Sampler`], and the module `property`, with the feature `proptest` |
 //! | let it stand in for its system | [`Mock`] |
+//!
+//! # Write a learner
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | own the loop, or replace the table or the partition function | [`table`] |
+//! | run your algorithm with our cache, limits and statistics | [`Learner::custom`], whose teacher is [`Supervised`] until [`RunEnded`] |
+//! | reason about clock values | [`Region`], [`Zone`]; [`ClockedWord`], [`ResetClockedWord`], [`RegionWord`] |
 
 mod auto;
 mod doubts;
@@ -65,20 +73,21 @@ mod limit;
 mod minimize;
 mod oracle;
 mod reactive;
-mod table;
+pub mod table;
 mod tidy;
 
 pub use doubts::Doubts;
 pub use driver::{
-    Algorithm, LearnError, Learned, Learner, LearnerConfig, Outcome, Round, SettingsError,
-    Statistics, StopReason, learn, learn_reactive,
+    Algorithm, LearnError, Learned, Learner, LearnerConfig, Outcome, Round, RunEnded,
+    SettingsError, Statistics, StopReason, Supervised, learn, learn_reactive,
 };
 pub use minimize::{Minimizer, minimize};
 // By name, so that nothing joins the public interface by accident.
 pub use ta_core::{
-    Action, Automaton, AutomatonBuilder, Bound, BuildError, Clock, ClockSet, Constraint, Edge,
-    Event, Guard, Location, MAX_CONSTANT, Overflow, ParseGuardError, ParseTimeError,
-    ParseWordError, Run, Step, Time, TimedWord,
+    Action, Automaton, AutomatonBuilder, Bound, BuildError, Clock, ClockSet, ClockedWord,
+    Constraint, Edge, Event, Guard, Location, MAX_CONSTANT, Overflow, ParseGuardError,
+    ParseTimeError, ParseWordError, Region, RegionWord, ResetClockedWord, Run, Step, Time,
+    TimedWord, Zone,
 };
 #[cfg(feature = "tokio")]
 pub use ta_teacher::TokioAdapter;

@@ -65,7 +65,7 @@ pub struct LearnArgs {
 #[derive(Args)]
 #[command(next_help_heading = "How to learn")]
 pub struct MethodArgs {
-    /// `table` is the observation table of Teng, Zhang and An; `auto` asks far less
+    /// `published` is Teng, Zhang and An's, `table` adds shortcuts, and `auto` asks far less
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub algorithm: AlgorithmName,
     /// A powerful teacher also tells resets [default: normal for MODEL; what COMMAND offers]
@@ -77,7 +77,7 @@ pub struct MethodArgs {
     /// Do not shrink the model that `auto` learns
     #[arg(long)]
     pub no_minimize: bool,
-    /// Keep the table of `table` evidence-closed
+    /// Keep the table of `table` or `published` evidence-closed
     #[arg(long)]
     pub evidence_closed: bool,
     /// Do not let MODEL's teacher tell its number of clocks
@@ -92,6 +92,7 @@ pub struct MethodArgs {
 pub enum AlgorithmName {
     Auto,
     Table,
+    Published,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

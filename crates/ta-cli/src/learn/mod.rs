@@ -153,6 +153,7 @@ where
 {
     let unfit = match (args.method.algorithm, args.method.teacher) {
         (AlgorithmName::Table, _) => Some("--algorithm table"),
+        (AlgorithmName::Published, _) => Some("--algorithm published"),
         (_, Some(TeacherKind::Powerful)) => Some("--teacher powerful"),
         _ => None,
     };
@@ -217,6 +218,7 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
         .algorithm(match args.method.algorithm {
             AlgorithmName::Auto => Algorithm::Auto,
             AlgorithmName::Table => Algorithm::Table,
+            AlgorithmName::Published => Algorithm::Published,
         })
         .seed(args.method.seed)
         .minimize(!args.method.no_minimize)

@@ -21,6 +21,8 @@ fn every_learner_learns_a_model_file() {
         "--teacher powerful",
         "--algorithm table",
         "--algorithm table --teacher powerful --clocks 1 --ceiling 3 --evidence-closed",
+        "--algorithm published",
+        "--algorithm published --teacher powerful",
     ] {
         let line = format!("learn door.json --report report.json {options}");
         let printed = here.ta(&line, 0);

@@ -42,8 +42,13 @@ fn a_model_and_its_mock_are_learned_alike() {
     here.ta("mock door.json", 2).says("not reactive");
     here.ta("learn door.json --reactive", 2)
         .says("not reactive");
-    here.ta("learn alarm.json --reactive --algorithm table", 2)
+    for name in ["table", "published"] {
+        here.ta(
+            &format!("learn alarm.json --reactive --algorithm {name}"),
+            2,
+        )
         .says("this system is reactive");
+    }
 }
 
 #[test]

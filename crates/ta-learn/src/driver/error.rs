@@ -3,6 +3,8 @@
 use ta_core::{Overflow, TimedWord};
 use ta_teacher::{Contradiction, TooFine};
 
+use crate::oracle::Halt;
+
 /// Why learning gave no model. `E` is the teacher's own error type.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -67,6 +69,13 @@ pub enum LearnError<E> {
     /// The learner made an ill-formed hypothesis, which is a bug in this library.
     #[error("the learner made an ill-formed hypothesis, which is a bug: {0}")]
     Hypothesis(ta_core::BuildError),
+    /// The algorithm given to [`Learner::custom`](crate::Learner::custom) failed.
+    #[error("the custom algorithm failed: {cause}")]
+    #[non_exhaustive]
+    Custom {
+        /// The text of its error, or what it did wrong.
+        cause: String,
+    },
     /// One of this library's checks on its own work failed.
     #[error("{cause}; this is a bug in ta-learn")]
     #[non_exhaustive]
@@ -89,6 +98,7 @@ impl<E> LearnError<E> {
                 | Self::Settings(_)
                 | Self::Overflow(_)
                 | Self::Hypothesis(_)
+                | Self::Custom { .. }
                 | Self::Bug { .. }
         )
     }
@@ -98,7 +108,21 @@ impl<E> LearnError<E> {
         matches!(self, Self::Hypothesis(_) | Self::Bug { .. })
     }
 
-    pub(super) fn settings(reason: impl Into<String>) -> Self {
+    /// The error for a halt that comes with no other ending.
+    pub(crate) fn halted(halt: Halt) -> Self {
+        match halt {
+            Halt::Overflow(error) => Self::Overflow(error),
+            Halt::Unsupported(reason) => Self::settings(reason),
+            Halt::WrongResets(cause) => Self::WrongResets { cause },
+            Halt::Build(error) => Self::Hypothesis(error),
+            Halt::Bug(cause) => Self::Bug { cause },
+            Halt::Ended => Self::Bug {
+                cause: "the algorithm ended for no reason".into(),
+            },
+        }
+    }
+
+    pub(crate) fn settings(reason: impl Into<String>) -> Self {
         Self::Settings(SettingsError(reason.into()))
     }
 }

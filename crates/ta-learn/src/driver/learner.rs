@@ -11,7 +11,7 @@ use std::{
 use ta_core::Time;
 use ta_teacher::{Hints, ReactiveTeacher, ResetOracle, Teacher, Testing};
 
-use super::{LearnError, Learned, Round, SettingsError, run, run_reactive};
+use super::{LearnError, Learned, Round, SettingsError, custom::Custom, run, run_reactive};
 
 /// A way to learn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -20,16 +20,21 @@ pub enum Algorithm {
     /// The default learner: few queries, no hints needed, and a small model.
     #[default]
     Auto,
-    /// The observation tables of Teng, Zhang and An, in the form that fits the teacher.
+    /// The observation tables of Teng, Zhang and An, in the form that fits the teacher, with
+    /// shortcuts of our own.
     Table,
+    /// Their Algorithms 2 and 3 as published, errors aside. It must be told the number of clocks,
+    /// and without resets it suits only the smallest targets.
+    Published,
 }
 
-/// By the names of the command line: `auto` or `table`.
+/// By the names of the command line: `auto`, `table` or `published`.
 impl fmt::Display for Algorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Auto => "auto",
             Self::Table => "table",
+            Self::Published => "published",
         })
     }
 }
@@ -38,11 +43,13 @@ impl FromStr for Algorithm {
     type Err = SettingsError;
 
     fn from_str(name: &str) -> Result<Self, SettingsError> {
-        let found = [Self::Auto, Self::Table]
+        let found = [Self::Auto, Self::Table, Self::Published]
             .into_iter()
             .find(|it| it.to_string() == name);
         found.ok_or_else(|| {
-            SettingsError(format!("{name:?} is not an algorithm; use auto or table"))
+            SettingsError(format!(
+                "{name:?} is not an algorithm; use auto, table or published"
+            ))
         })
     }
 }
@@ -95,6 +102,8 @@ pub struct Learner<'a> {
 #[derive(Debug, Clone)]
 pub struct LearnerConfig {
     pub(super) algorithm: Algorithm,
+    /// If there is one, it runs in place of `algorithm`.
+    pub(super) custom: Option<Custom>,
     pub(super) hints: Hints,
     pub(super) seed: u64,
     pub(super) evidence_closed: bool,
@@ -115,12 +124,22 @@ impl LearnerConfig {
             watcher: None,
         }
     }
+
+    /// The name of the algorithm, unless it is the default one.
+    pub(super) fn other_algorithm(&self) -> Option<String> {
+        match (&self.custom, self.algorithm) {
+            (Some(_), _) => Some("custom".to_owned()),
+            (None, Algorithm::Auto) => None,
+            (None, other) => Some(other.to_string()),
+        }
+    }
 }
 
 impl Default for LearnerConfig {
     fn default() -> Self {
         Self {
             algorithm: Algorithm::Auto,
+            custom: None,
             hints: Hints::default(),
             seed: 0,
             evidence_closed: false,
@@ -148,7 +167,7 @@ impl<'a> Learner<'a> {
 
     /// Chooses the algorithm.
     pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
-        self.config.algorithm = algorithm;
+        (self.config.algorithm, self.config.custom) = (algorithm, None);
         self
     }
 
@@ -184,8 +203,8 @@ impl<'a> Learner<'a> {
         self
     }
 
-    /// Whether [`Algorithm::Table`] keeps its table evidence-closed. As in the paper's
-    /// experiments, by default it does not.
+    /// Whether [`Algorithm::Table`] and [`Algorithm::Published`] keep their table evidence-closed.
+    /// As in the paper's experiments, by default they do not.
     pub fn evidence_closed(mut self, evidence_closed: bool) -> Self {
         self.config.evidence_closed = evidence_closed;
         self

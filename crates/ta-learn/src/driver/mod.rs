@@ -1,5 +1,6 @@
 //! Running an algorithm against a teacher, from the options to the finished model.
 
+mod custom;
 mod error;
 mod gate;
 mod learned;
@@ -14,6 +15,7 @@ use ta_core::{Action, Automaton, BuildError, MAX_CONSTANT};
 use ta_teacher::{Cache, Hints, ReactiveTeacher, RunCache, Teacher};
 
 pub use self::{
+    custom::{RunEnded, Supervised},
     error::{LearnError, SettingsError},
     learned::{Learned, Outcome, Round, Statistics, StopReason},
     learner::{Algorithm, Learner, LearnerConfig},
@@ -104,12 +106,15 @@ fn run<T: Teacher>(
     settings.resets = ask_resets.is_some();
     let tests = options.testing.check(&settings.actions);
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
-    let algorithm = options.algorithm;
+    let (algorithm, custom) = (options.algorithm, options.custom.clone());
     let mut session = Session::new(learner, teacher, &settings, |gate| Words {
         cache: Cache::new(gate).stop_when(Gate::is_stopping),
         ask_resets,
     });
-    let result = dispatch(algorithm, &mut session, &settings);
+    let result = match custom {
+        Some(custom) => Err(custom.run(&mut session, &settings)),
+        None => dispatch(algorithm, &mut session, &settings),
+    };
     finish(session, result, &settings.actions, shrink)
 }
 
@@ -118,10 +123,10 @@ fn run_reactive<T: ReactiveTeacher>(
     teacher: T,
 ) -> Result<Learned, LearnError<T::Error>> {
     let options = &learner.config;
-    if options.algorithm != Algorithm::Auto {
-        return Err(LearnError::settings(
-            "the table algorithm needs a teacher that answers yes or no, and this system is reactive",
-        ));
+    if let Some(name) = options.other_algorithm() {
+        return Err(LearnError::settings(format!(
+            "the {name} algorithm needs a teacher that answers yes or no, and this system is reactive"
+        )));
     }
     let inputs: Vec<_> = teacher.inputs().into_iter().map(Action::from).collect();
     if inputs.contains(&"".into()) {
@@ -155,11 +160,7 @@ fn finish<C: Cached>(
         // Whatever an algorithm meets once it has cut its work short is part of the stop.
         _ if stopped.is_some() => {}
         Ok(_) | Err(Halt::Ended) => {}
-        Err(Halt::Overflow(error)) => return Err(LearnError::Overflow(error)),
-        Err(Halt::Unsupported(reason)) => return Err(LearnError::settings(reason)),
-        Err(Halt::WrongResets(cause)) => return Err(LearnError::WrongResets { cause }),
-        Err(Halt::Build(error)) => return Err(LearnError::Hypothesis(error)),
-        Err(Halt::Bug(cause)) => return Err(bug(cause)),
+        Err(halt) => return Err(LearnError::halted(halt)),
     }
     let outcome = session.ending.take().transpose()?.or(stopped);
     let outcome =
@@ -167,7 +168,7 @@ fn finish<C: Cached>(
     // The verdict is about the hypothesis that the session saw, so that is the one to return.
     let hypothesis = session.best.take().map_or_else(|| empty(actions), Ok);
     let minimize = session.options.minimize
-        && session.options.algorithm == Algorithm::Auto
+        && session.options.other_algorithm().is_none()
         && !matches!(outcome, Outcome::Stopped(_));
     let hypothesis = hypothesis.map_err(LearnError::Hypothesis)?;
     let automaton = polish(hypothesis, minimize.then_some(shrinker), &session.limit)?;
@@ -187,6 +188,7 @@ fn dispatch(
     match algorithm {
         Algorithm::Auto => crate::auto::learn(oracle, settings),
         Algorithm::Table => table::learn(oracle, settings),
+        Algorithm::Published => table::learn_as_published(oracle, settings),
     }
 }
 
@@ -199,7 +201,7 @@ fn empty(actions: &[Action]) -> Result<Automaton, BuildError> {
 }
 
 /// The options merged with the teacher's hints, or what is wrong with them.
-fn settings(
+pub(crate) fn settings(
     options: &LearnerConfig,
     what: &str,
     actions: Vec<Action>,

@@ -101,16 +101,24 @@ impl ResetOracle for Metered<'_> {
     }
 }
 
-/// Learns in one of eight ways under the meter, and returns the number of looks.
+/// Learns in one of sixteen ways under the meter, and returns the number of looks.
 fn learn(target: &Automaton, way: u64, interrupt: u64) -> u64 {
-    let [table, resets, exact] = [1, 2, 4].map(|bit| way & bit != 0);
+    let [table, resets, exact, published] = [1, 2, 4, 8].map(|bit| way & bit != 0);
+    let algorithm = match (published, table) {
+        (true, _) => Algorithm::Published,
+        (_, true) => Algorithm::Table,
+        _ => Algorithm::Auto,
+    };
     let mut teacher = Metered {
         teacher: ModelTeacher::new(target),
         exact,
     };
-    let learner = Learner::new()
-        .algorithm([Algorithm::Auto, Algorithm::Table][usize::from(table)])
+    let mut learner = Learner::new()
+        .algorithm(algorithm)
         .testing(Testing::new().coverage(100).random_walks(50));
+    if published {
+        learner = learner.clocks(target.clocks().len());
+    }
     METER.set(Some(Meter {
         interrupt: Some(interrupt),
         ..Meter::default()
@@ -141,6 +149,15 @@ fn every_stage_looks_at_the_limit_often_and_stops_at_any_look() {
         let looks = learn(&target, seed % 8, 20_000);
         for tenth in [0, 1, 4, 7, 9] {
             learn(&target, seed % 8, 1 + looks * tenth / 10);
+        }
+    }
+}
+
+#[test]
+fn so_does_the_published_algorithm() {
+    for seed in 0..8 {
+        for interrupt in [1, 10, 100, 3000] {
+            learn(&random_model(seed), 8 + seed % 4 * 2, interrupt);
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::observation::ObservationTable;
+use super::observation::RawTable;
 
 /// Moves the first row that equals none of S there, and tells whether there was one.
-pub(super) fn repair(table: &mut ObservationTable, actions: usize) -> bool {
+pub(super) fn repair(table: &mut RawTable, actions: usize) -> bool {
     let states = table.states.iter().map(|&row| table.rows[row].signature);
     let known: FxHashSet<_> = states.collect();
     let fresh = (table.rows.iter()).position(|row| !known.contains(&row.signature));

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{
     Context, Interrupt,
-    observation::ObservationTable,
+    observation::RawTable,
     precision::Precision,
     store::{Prefix, StepId, Store},
     successor::valid_successor,
@@ -14,7 +14,7 @@ use super::{
 
 /// The next precision under which the table's words have no conflict.
 pub(super) fn finer_precision(
-    table: &ObservationTable,
+    table: &RawTable,
     context: &mut Context<'_>,
 ) -> Result<Precision, Interrupt> {
     let mut words = Vec::new();

@@ -4,12 +4,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
     Interrupt,
-    observation::{ObservationTable, Suffix},
+    observation::{RawTable, Suffix},
 };
 
 /// Adds a suffix that separates the first two rows that should not be equal, and tells whether
 /// there were any. Fails if no suffix can.
-pub(super) fn repair(table: &mut ObservationTable) -> Result<bool, Interrupt> {
+pub(super) fn repair(table: &mut RawTable) -> Result<bool, Interrupt> {
     let mut first_seen = FxHashMap::with_capacity_and_hasher(table.rows.len(), FxBuildHasher);
     for (index, row) in table.rows.iter().enumerate() {
         let Some((parent, letter)) = row.origin else {

@@ -1,11 +1,11 @@
 //! What tables work with: the teacher, the store, and a source of resets.
 
-use ta_core::{BuildError, Overflow};
+use ta_core::Overflow;
 
 use super::{
     counterexample::Counterexamples,
     guesses::Question,
-    observation::ObservationTable,
+    observation::RawTable,
     precision::{Precision, ladder},
     resets::{MAX_CLOCKS, ResetSource, Resets},
     store::{Prefix, StepId, Store},
@@ -25,6 +25,8 @@ pub(super) enum Interrupt {
     Unexplained([StepId; 2]),
     /// The resets of a step must be chosen.
     Guess(Question),
+    /// The same, where no guess is likelier than another.
+    Unguessed(StepId),
     /// The resets or the ceiling that the table relies on have proved wrong.
     Revised,
 }
@@ -41,53 +43,47 @@ impl From<Overflow> for Interrupt {
     }
 }
 
-impl From<BuildError> for Interrupt {
-    fn from(error: BuildError) -> Self {
-        Self::Halt(error.into())
-    }
-}
-
 /// What all tables of a run have in common.
-pub(super) struct Shared<'a> {
-    pub settings: &'a Settings,
+#[derive(Clone)]
+pub(super) struct Shared {
+    pub settings: Settings,
     pub store: Store,
-    oracle: &'a mut dyn Oracle,
     counterexamples: Counterexamples,
-    ladder: Vec<Precision>,
+    pub ladder: Vec<Precision>,
     least_ceiling: u64,
 }
 
-impl<'a> Shared<'a> {
-    pub fn new(oracle: &'a mut dyn Oracle, settings: &'a Settings) -> Self {
+impl Shared {
+    pub fn new(settings: &Settings) -> Self {
         Self {
-            settings,
+            settings: settings.clone(),
             store: Store::new(&settings.actions),
-            oracle,
             counterexamples: Counterexamples::default(),
             ladder: ladder(settings.hints.ceiling),
             least_ceiling: 0,
         }
     }
 
-    pub fn first_table(&mut self, clocks: usize) -> Result<ObservationTable, Halt> {
+    pub fn first_table(&mut self, clocks: usize) -> Result<RawTable, Halt> {
         if clocks > MAX_CLOCKS {
             return Err(Halt::Unsupported(format!(
                 "the table algorithm takes at most {MAX_CLOCKS} clocks, not {clocks}"
             )));
         }
         let (root, actions) = (self.store.root(clocks), self.settings.actions.len());
-        Ok(ObservationTable::new(root, actions, self.ladder[0]))
+        Ok(RawTable::new(root, actions, self.ladder[0]))
     }
 
-    pub fn context<'b>(
-        &'b mut self,
-        source: &'b mut dyn ResetSource,
+    pub fn context<'a>(
+        &'a mut self,
+        oracle: &'a mut dyn Oracle,
+        source: &'a mut dyn ResetSource,
         other_bytes: usize,
-    ) -> Context<'b> {
+    ) -> Context<'a> {
         Context {
-            settings: self.settings,
+            settings: &self.settings,
             store: &mut self.store,
-            oracle: self.oracle,
+            oracle,
             counterexamples: &mut self.counterexamples,
             ladder: &self.ladder,
             least_ceiling: &mut self.least_ceiling,

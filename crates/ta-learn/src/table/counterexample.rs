@@ -3,8 +3,8 @@
 use ta_core::Overflow;
 
 use super::{
-    hypothesis::Hypothesis,
-    observation::{ObservationTable, Wanted},
+    lookup::Hypothesis,
+    observation::{RawTable, Wanted},
     sharpen::rank,
     store::Store,
     words::WordId,
@@ -12,10 +12,11 @@ use super::{
 use crate::oracle::{Halt, Oracle};
 
 /// Makes every prefix of a counterexample a row.
-pub(super) fn process(table: &mut ObservationTable, word: WordId) {
+pub(super) fn process(table: &mut RawTable, word: WordId) {
     table.wanted.push_back(Wanted::Prefixes(word));
 }
 
+#[derive(Clone)]
 struct Known {
     /// The length, and the ranks of the delays from the last to the first.
     size: (usize, Vec<i128>),
@@ -26,7 +27,7 @@ struct Known {
 
 /// All that the teacher has given, smallest first: a short word adds few rows, and an early one lies
 /// near the lower corner of a guard.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Counterexamples(Vec<Known>);
 
 impl Counterexamples {

@@ -4,15 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Context, Interrupt,
-    observation::{ObservationTable, Wanted},
+    observation::{RawTable, Wanted},
     successor::valid_successor,
 };
 
 /// Adds the cells of S whose region word no row has, and tells whether there were any.
-pub(super) fn repair(
-    table: &mut ObservationTable,
-    context: &mut Context<'_>,
-) -> Result<bool, Interrupt> {
+pub(super) fn repair(table: &mut RawTable, context: &mut Context<'_>) -> Result<bool, Interrupt> {
     let precision = table.precision;
     let rows = table.rows[1..].iter();
     let mut present: FxHashSet<_> = rows

@@ -1,6 +1,6 @@
 //! The timed observation table, and how its cells are filled.
 
-use std::{collections::VecDeque, rc::Rc};
+use std::{collections::VecDeque, sync::Arc};
 
 use smallvec::{SmallVec, smallvec};
 
@@ -17,7 +17,7 @@ use super::{
 const LOOK_EVERY: usize = 64;
 
 /// A region word.
-pub(super) type Suffix = Rc<[LetterId]>;
+pub(super) type Suffix = Arc<[LetterId]>;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Row {
@@ -43,10 +43,10 @@ pub(super) enum Wanted {
     AtZero { row: usize, action: usize },
 }
 
-/// Repairs only note what they add, and [`ObservationTable::fill`] does all the asking. It can be
+/// Repairs only note what they add, and [`RawTable::fill`] does all the asking. It can be
 /// interrupted for a guess and called again, also on a copy.
 #[derive(Debug, Clone)]
-pub(super) struct ObservationTable {
+pub(super) struct RawTable {
     pub precision: Precision,
     /// The paper's S and R together. Each row comes after the one that it extends.
     pub rows: Vec<Row>,
@@ -57,7 +57,7 @@ pub(super) struct ObservationTable {
     pub wanted: VecDeque<Wanted>,
 }
 
-impl ObservationTable {
+impl RawTable {
     pub fn new(root: Prefix, actions: usize, precision: Precision) -> Self {
         let mut table = Self {
             precision,
@@ -70,7 +70,7 @@ impl ObservationTable {
             columns: Vec::new(),
             wanted: VecDeque::new(),
         };
-        table.add_column(Rc::new([]));
+        table.add_column(Arc::new([]));
         table.add_state(0, actions);
         table
     }

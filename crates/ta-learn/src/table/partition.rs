@@ -4,9 +4,80 @@
 //! corner wins. Of several samples in one cell, the last takes the cone and each other keeps its own
 //! region.
 
-use ta_core::{Clock, Constraint, Guard, Region, Time};
+use rustc_hash::FxHashMap;
+use ta_core::{Clock, Constraint, Guard, Region, Time, Zone};
 
-use super::precision::Corner;
+use super::{
+    construction::{Partition, Transition},
+    precision::{Corner, Precision},
+};
+
+/// The paper's partition function, with its order and its last step corrected.
+///
+/// Each transition claims all values above the lower corner of its unit cell, so (1.2, 3) claims
+/// `c1 > 1 && c2 >= 3`. Where claims overlap, the lexicographically later corner wins, but each
+/// transition keeps its own region. Neighbours with the same resets and target are joined. The
+/// guards cover everything if one transition has all clocks at zero.
+///
+/// ```
+/// use ta_learn::{ClockSet, table::{Cones, Partition, Transition}};
+///
+/// let mut seen = Vec::new();
+/// for (target, value) in ["0", "2.5"].into_iter().enumerate() {
+///     seen.push(Transition::new(0, "a", vec![value.parse()?], 5, ClockSet::new(), target));
+/// }
+/// let guards = Cones.guards(&seen);
+/// let text = |(guard, at): &(ta_learn::Guard, usize)| (guard.to_text(&["x"]), *at);
+/// assert_eq!(text(&guards[0]), ("x <= 2".into(), 0));
+/// assert_eq!(text(&guards[1]), ("x > 2".into(), 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Cones;
+
+impl Partition for Cones {
+    fn guards(&self, transitions: &[Transition]) -> Vec<(Guard, usize)> {
+        let mut guards = Precision::FINEST.guards(transitions);
+        // The paper's sets A: a region above the ceiling reaches into other cells.
+        for (transition, own) in transitions.iter().zip(labels(transitions)) {
+            let hole = transition.region.guard();
+            let mut zone = Zone::universe(transition.valuation.len());
+            zone.restrict(&hole);
+            if (guards.iter()).any(|(guard, label)| *label != own && zone.clone().restrict(guard)) {
+                carve(&mut guards, hole, own);
+            }
+        }
+        guards
+    }
+}
+
+/// Cones whose corners stop at the ceiling, so that every guard is a union of regions.
+impl Partition for Precision {
+    fn guards(&self, transitions: &[Transition]) -> Vec<(Guard, usize)> {
+        let clocks = transitions.iter().map(|t| t.valuation.len()).max();
+        let corner = |transition: &Transition| {
+            let mut corner = self.corner(&transition.valuation);
+            corner.resize(clocks.unwrap_or(0), 0);
+            corner
+        };
+        let corners: Vec<_> = transitions.iter().map(corner).collect();
+        let all = transitions.iter().zip(&corners).zip(labels(transitions));
+        let samples = all.map(|((transition, corner), label)| Sample {
+            values: &transition.valuation,
+            region: &transition.region,
+            corner,
+            label,
+        });
+        Claims::new(&mut samples.collect::<Vec<_>>()).guards()
+    }
+}
+
+/// For each transition, the position of the first with its resets and target.
+fn labels(transitions: &[Transition]) -> impl Iterator<Item = usize> {
+    let mut first = FxHashMap::default();
+    let all = transitions.iter().enumerate();
+    all.map(move |(at, t)| *first.entry((&t.resets, t.target)).or_insert(at))
+}
 
 /// A valuation, and what happens there.
 #[derive(Debug, Clone, Copy)]
@@ -19,7 +90,7 @@ pub(super) struct Sample<'a, L> {
 
 /// A label for every valuation. It keeps no reference to the samples.
 #[derive(Debug)]
-pub(super) struct Partition<L> {
+pub(super) struct Claims<L> {
     /// In ascending order of corners.
     cones: Vec<(Corner, L)>,
     /// Regions whose label is not that of their cone.
@@ -29,7 +100,7 @@ pub(super) struct Partition<L> {
 /// A box: for each clock, from a side of a corner up to another or for ever.
 type Sides = Vec<(i64, Option<i64>)>;
 
-impl<L: Copy + PartialEq> Partition<L> {
+impl<L: Copy + PartialEq> Claims<L> {
     /// The samples must lie in different regions, and one must be the origin.
     pub fn new(samples: &mut [Sample<'_, L>]) -> Self {
         samples.sort_unstable_by_key(|sample| (sample.corner, sample.values));
@@ -62,19 +133,20 @@ impl<L: Copy + PartialEq> Partition<L> {
         let boxes = boxes(&cones).into_iter();
         let mut guards: Vec<_> = boxes.map(|(sides, label)| (guard(&sides), label)).collect();
         for (region, own) in &self.exceptions {
-            let hole = region.guard();
-            let around = |(guard, label): &(Guard, L)| {
-                let label = *label;
-                guard
-                    .without(&hole)
-                    .into_iter()
-                    .map(move |piece| (piece, label))
-            };
-            guards = guards.iter().flat_map(around).collect();
-            guards.push((hole, *own));
+            carve(&mut guards, region.guard(), *own);
         }
         guards
     }
+}
+
+/// Gives `hole` to one label, whichever it had.
+fn carve<L: Copy>(guards: &mut Vec<(Guard, L)>, hole: Guard, own: L) {
+    let around = |&(ref guard, label): &(Guard, L)| {
+        let pieces = guard.without(&hole).into_iter();
+        pieces.map(move |piece| (piece, label))
+    };
+    *guards = guards.iter().flat_map(around).collect();
+    guards.push((hole, own));
 }
 
 fn below(apex: &[i64], corner: &[i64]) -> bool {

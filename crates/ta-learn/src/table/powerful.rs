@@ -14,6 +14,7 @@ use super::{
 use crate::oracle::{Halt, Oracle};
 
 /// Resets as the teacher tells them.
+#[derive(Clone)]
 pub(super) struct AskedResets {
     clocks: usize,
     known: FxHashMap<WordId, Resets>,
@@ -59,10 +60,10 @@ impl ResetSource for AskedResets {
     }
 }
 
-pub(super) fn learn(mut shared: Shared<'_>) -> Result<Automaton, Halt> {
+pub(super) fn learn(mut shared: Shared, oracle: &mut dyn Oracle) -> Result<Automaton, Halt> {
     let clocks = shared.settings.hints.clocks.unwrap_or(0);
     let mut table = shared.first_table(clocks)?;
     let mut source = AskedResets::new(clocks);
-    let learned = rounds::run(&mut table, &mut shared.context(&mut source, 0));
+    let learned = rounds::run(&mut table, &mut shared.context(oracle, &mut source, 0));
     learned.map_err(|interrupt| shared.explain(interrupt))
 }

@@ -6,8 +6,8 @@ use ta_core::{ClockedWord, RegionWord, ResetClockedWord};
 
 use super::{
     dfa::Dfa,
-    observation::{Column, ObservationTable},
-    store::{CellId, Prefix, Store},
+    observation::RawTable,
+    store::{CellId, LetterId, Prefix, Store},
 };
 
 /// Something that holds indices, with the store that explains them.
@@ -25,13 +25,19 @@ fn word(store: &Store, steps: &[Prefix]) -> ResetClockedWord {
     clocked.collect::<ClockedWord>().with_resets(&resets)
 }
 
-impl Printed<'_, ObservationTable> {
-    fn suffix(&self, column: &Column) -> String {
-        let letters = column.suffix.iter().map(|&letter| self.1.letter(letter));
-        let steps = letters.map(|l| (self.1.words.actions[l.action].clone(), l.region.clone()));
-        steps.collect::<RegionWord>().to_string()
-    }
+pub(super) fn reset_clocked_word(store: &Store, prefix: Prefix) -> ResetClockedWord {
+    let mut steps: Vec<_> = store.ancestry(prefix).collect();
+    steps.reverse();
+    word(store, &steps)
+}
 
+pub(super) fn region_word(store: &Store, suffix: &[LetterId]) -> RegionWord {
+    let letters = suffix.iter().map(|&letter| store.letter(letter));
+    let steps = letters.map(|l| (store.words.actions[l.action].clone(), l.region.clone()));
+    steps.collect()
+}
+
+impl Printed<'_, RawTable> {
     fn cell(&self, cell: CellId) -> String {
         let (cell, clocks) = (self.1.cell(cell), self.1.clocks(self.0.root().step));
         let mut text = String::from(if cell.accepted { "+" } else { "-" });
@@ -43,24 +49,24 @@ impl Printed<'_, ObservationTable> {
     }
 
     fn row(&self, part: char, row: usize) -> Vec<String> {
-        let mut steps: Vec<_> = self.1.ancestry(self.0.rows[row].prefix).collect();
-        steps.reverse();
+        let prefix = reset_clocked_word(self.1, self.0.rows[row].prefix);
         let cells = self
             .0
             .columns
             .iter()
             .map(|column| self.cell(column.cells[row]));
-        let label = format!("{part} {}", word(self.1, &steps));
+        let label = format!("{part} {prefix}");
         [label].into_iter().chain(cells).collect()
     }
 }
 
 /// The table must be filled.
-impl fmt::Display for Printed<'_, ObservationTable> {
+impl fmt::Display for Printed<'_, RawTable> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let table = self.0;
         let mut head = vec![format!("ceiling {}", table.precision.ceiling)];
-        head.extend(table.columns.iter().map(|column| self.suffix(column)));
+        let suffixes = table.columns.iter().map(|c| region_word(self.1, &c.suffix));
+        head.extend(suffixes.map(|suffix| suffix.to_string()));
         let boundary = (0..table.rows.len()).filter(|row| !table.states.contains(row));
         let mut lines = vec![head];
         lines.extend(table.states.iter().map(|&row| self.row('S', row)));

@@ -3,16 +3,17 @@
 use ta_core::Automaton;
 
 use super::{
-    Context, Interrupt, closed, conflict, consistent, counterexample, dfa::Dfa, evidence,
-    hypothesis::Hypothesis, observation::ObservationTable, print::Printed, sharpen::sharpen,
+    Context, Interrupt, closed, conflict, consistent, counterexample,
+    dfa::Dfa,
+    evidence,
+    lookup::Hypothesis,
+    observation::RawTable,
+    prepared::{Judged, submit},
+    sharpen::sharpen,
 };
-use crate::oracle::View;
 
 /// Goes on until the teacher accepts a hypothesis. After an [`Interrupt::Guess`] it can be resumed.
-pub(super) fn run(
-    table: &mut ObservationTable,
-    context: &mut Context<'_>,
-) -> Result<Automaton, Interrupt> {
+pub(super) fn run(table: &mut RawTable, context: &mut Context<'_>) -> Result<Automaton, Interrupt> {
     loop {
         let precision = match run_at_one_precision(table, context) {
             Err(Interrupt::Conflict) => conflict::finer_precision(table, context)?,
@@ -23,12 +24,12 @@ pub(super) fn run(
         let enough = onward.find(|p| p.ceiling >= *context.least_ceiling);
         let precision = enough.copied().unwrap_or(precision);
         // The cache and the kept counterexamples bring a new table back to where this one was.
-        *table = ObservationTable::new(table.root(), context.actions(), precision);
+        *table = RawTable::new(table.root(), context.actions(), precision);
     }
 }
 
 fn run_at_one_precision(
-    table: &mut ObservationTable,
+    table: &mut RawTable,
     context: &mut Context<'_>,
 ) -> Result<Automaton, Interrupt> {
     loop {
@@ -44,18 +45,10 @@ fn run_at_one_precision(
             .against(&hypothesis, context.store)?
         {
             Some(word) => word,
-            None => {
-                let automaton = hypothesis.automaton(context.store)?;
-                let Some(word) = context.oracle.counterexample(View {
-                    hypothesis: &automaton,
-                    table: Some(&Printed(&*table, context.store)),
-                    dfa: Some(&Printed(&dfa, context.store)),
-                })?
-                else {
-                    return Ok(automaton);
-                };
-                context.store.words.insert(&word)?
-            }
+            None => match submit(table, &table.precision, context)? {
+                Judged::Accepted(automaton) => return Ok(*automaton),
+                Judged::Refuted(word) => word,
+            },
         };
         let word = sharpen(word, &hypothesis, context)?;
         (context.counterexamples).insert(context.store, context.oracle, word)?;
@@ -66,11 +59,45 @@ fn run_at_one_precision(
     }
 }
 
-/// Makes one repair to a filled table, and tells whether it needed any.
-pub(super) fn repair(
-    table: &mut ObservationTable,
+/// Fills and repairs a table until it needs nothing more. No counterexample is lost on the way.
+pub(super) fn prepare(table: &mut RawTable, context: &mut Context<'_>) -> Result<(), Interrupt> {
+    loop {
+        context.checkpoint(table.bytes())?;
+        table.fill(context)?;
+        match repair(table, context) {
+            Err(Interrupt::Conflict) => refine(table, context)?,
+            Ok(true) => {}
+            other => return other.map(drop),
+        }
+    }
+}
+
+/// Makes one repair of consistency, if need be by finer regions, and tells whether it needed any.
+pub(super) fn make_consistent(
+    table: &mut RawTable,
     context: &mut Context<'_>,
 ) -> Result<bool, Interrupt> {
+    match consistent::repair(table) {
+        Err(Interrupt::Conflict) => refine(table, context).map(|()| true),
+        other => other,
+    }
+}
+
+/// Starts again from the table's own words, with regions in which they have no conflict.
+fn refine(table: &mut RawTable, context: &mut Context<'_>) -> Result<(), Interrupt> {
+    let precision = conflict::finer_precision(table, context)?;
+    let mut finer = RawTable::new(table.root(), context.actions(), precision);
+    for row in &table.rows {
+        if let Some(word) = context.store.step(row.prefix.step).word {
+            counterexample::process(&mut finer, word);
+        }
+    }
+    *table = finer;
+    Ok(())
+}
+
+/// Makes one repair to a filled table, and tells whether it needed any.
+pub(super) fn repair(table: &mut RawTable, context: &mut Context<'_>) -> Result<bool, Interrupt> {
     Ok(closed::repair(table, context.actions())
         || consistent::repair(table)?
         || (context.settings.evidence_closed && evidence::repair(table, context)?))

@@ -7,11 +7,11 @@ use ta_core::Automaton;
 use super::{
     Interrupt, Shared,
     guesses::{GuessedResets, Question},
-    observation::ObservationTable,
+    observation::RawTable,
     resets::MAX_CLOCKS,
     rounds,
 };
-use crate::oracle::Halt;
+use crate::oracle::{Halt, Oracle};
 
 /// An instance with wrong guesses may copy them for ever. So that it cannot keep the others waiting,
 /// this many copies count as a guess, and so does each doubling of them.
@@ -20,7 +20,7 @@ const FREE_COPIES: usize = 32;
 #[derive(Clone)]
 struct Instance {
     clocks: usize,
-    table: ObservationTable,
+    table: RawTable,
     resets: GuessedResets,
 }
 
@@ -77,7 +77,8 @@ impl Queue {
 }
 
 struct Search<'a> {
-    shared: Shared<'a>,
+    shared: Shared,
+    oracle: &'a mut dyn Oracle,
     queue: Queue,
 }
 
@@ -86,7 +87,9 @@ impl Search<'_> {
     fn explore(&mut self, mut instance: Instance) -> Result<Option<Automaton>, Halt> {
         let place = instance.guessed(0);
         while instance.guessed(0) == place {
-            let mut context = self.shared.context(&mut instance.resets, self.queue.bytes);
+            let mut context =
+                self.shared
+                    .context(self.oracle, &mut instance.resets, self.queue.bytes);
             let question = match rounds::run(&mut instance.table, &mut context) {
                 Ok(automaton) => return Ok(Some(automaton)),
                 Err(Interrupt::Guess(question)) => question,
@@ -145,10 +148,14 @@ impl Search<'_> {
     }
 }
 
-pub(super) fn learn(shared: Shared<'_>) -> Result<Automaton, Halt> {
+pub(super) fn learn(shared: Shared, oracle: &mut dyn Oracle) -> Result<Automaton, Halt> {
     let clocks = shared.settings.hints.clocks.unwrap_or(1);
     let queue = Queue::default();
-    let mut search = Search { shared, queue };
+    let mut search = Search {
+        shared,
+        oracle,
+        queue,
+    };
     search.queue.push(0, Pending::Start(clocks));
     while let Some(pending) = search.queue.pop() {
         if let Some(automaton) = search.expand(pending)? {

@@ -6,7 +6,7 @@
 
 use ta_core::{MAX_CONSTANT, Overflow, Time};
 
-use super::{Context, hypothesis::Hypothesis, resets::Resets, words::WordId};
+use super::{Context, lookup::Hypothesis, resets::Resets, words::WordId};
 use crate::oracle::Halt;
 
 /// "Just after an integer" is one of this many parts of a unit later, or one step of the system's

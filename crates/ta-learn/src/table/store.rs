@@ -41,6 +41,7 @@ pub(super) struct Prefix {
     pub resets: Resets,
 }
 
+#[derive(Clone)]
 pub(super) struct ClockedStep {
     /// `None` for the empty word.
     pub before: Option<Prefix>,
@@ -64,6 +65,7 @@ pub(super) struct Cell {
     pub resets: SmallVec<[Resets; 4]>,
 }
 
+#[derive(Clone)]
 pub(super) struct Store {
     pub words: Words,
     /// Algorithm 1's step from a prefix into a region, where it has been sought.
@@ -204,16 +206,21 @@ impl Store {
             open.push(earlier.step);
         }
         for next in open.into_iter().rev() {
-            let clocked = &self.steps[next.0 as usize];
-            let entry = (self.letters).entry((clocked.action, precision.region(&clocked.values)));
-            let letter = LetterId(entry.index() as u32);
-            entry.or_insert_with(|| precision.corner(&clocked.values));
+            let clocked = self.step(next).clone();
+            let letter = self.letter_id(clocked.action, &clocked.values, precision);
             let resets = clocked.before.map_or(Resets::NONE, |prefix| prefix.resets);
             let id = TraceId(self.traces.insert_full((trace, resets, letter)).0 as u32);
             self.abstractions.insert((next, precision), (letter, id));
             trace = Some(id);
         }
         self.abstractions[&(step, precision)]
+    }
+
+    pub fn letter_id(&mut self, action: usize, values: &[Time], precision: Precision) -> LetterId {
+        let entry = self.letters.entry((action, precision.region(values)));
+        let letter = LetterId(entry.index() as u32);
+        entry.or_insert_with(|| precision.corner(values));
+        letter
     }
 
     pub fn letter(&self, letter: LetterId) -> Letter<'_> {

@@ -22,6 +22,7 @@ pub(super) struct Last {
     pub delay: Time,
 }
 
+#[derive(Clone)]
 pub(super) struct Words {
     pub actions: Vec<Action>,
     answers: IndexMap<Last, Option<bool>, FxBuildHasher>,

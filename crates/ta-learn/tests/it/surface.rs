@@ -107,8 +107,12 @@ fn a_borrowed_model_can_move_while_its_teacher_is_in_scope() {
 #[test]
 fn an_algorithm_reads_back_from_its_name() {
     assert_eq!(["auto", "table"].map(str::parse), ALGORITHMS.map(Ok));
+    assert_eq!("published".parse(), Ok(Algorithm::Published));
     let error = "Auto".parse::<Algorithm>().unwrap_err().to_string();
-    assert_eq!(error, r#""Auto" is not an algorithm; use auto or table"#);
+    assert_eq!(
+        error,
+        r#""Auto" is not an algorithm; use auto, table or published"#
+    );
 }
 
 #[test]

@@ -1,14 +1,12 @@
 //! The illustrative case of the paper's appendix, table by table.
 
 use ta_core::{Automaton, ClockSet, TimedWord};
-use ta_teacher::find_difference;
+use ta_teacher::{ModelTeacher, find_difference};
 
 use super::{figure1, two_locations};
 use crate::{
     oracle::{Halt, Oracle, Settings, View},
-    table::{
-        self, Shared, counterexample, evidence, powerful::AskedResets, print::Printed, rounds,
-    },
+    table::{self, ObservationTable, Shared, evidence, powerful::AskedResets, print::Printed},
 };
 
 const COUNTEREXAMPLES: [&str; 6] = [
@@ -133,27 +131,41 @@ fn settings() -> Settings {
 
 #[test]
 fn the_repairs_give_tables_one_to_ten() {
-    let (mut script, settings, mut source) = (Script::default(), settings(), AskedResets::new(2));
-    let mut shared = Shared::new(&mut script, &settings);
-    let mut table = shared.first_table(2).unwrap();
-    let mut context = shared.context(&mut source, 0);
+    let teacher = &mut ModelTeacher::owning(figure1());
+    let mut table = ObservationTable::with_ceiling(teacher, 3).unwrap();
     let mut words = COUNTEREXAMPLES.iter().map(|text| text.parse().unwrap());
     for number in 1..=10 {
-        table.fill(&mut context).unwrap();
-        let printed = Printed(&table, context.store).to_string();
-        assert_eq!(plain(&printed), published(number), "T{number}");
-        let repaired = rounds::repair(&mut table, &mut context).unwrap();
+        assert_eq!(plain(&table.to_string()), published(number), "T{number}");
+        let repaired =
+            table.make_closed(teacher).unwrap() || table.make_consistent(teacher).unwrap();
         assert_eq!(repaired, [2, 6, 7].contains(&number), "T{number}");
         if !repaired && let Some(word) = words.next() {
-            counterexample::process(&mut table, context.store.words.insert(&word).unwrap());
+            assert_eq!(table.add_counterexample(teacher, &word), Ok(true));
         }
+    }
+    let rows = table.rows();
+    assert_eq!((rows.len(), table.suffixes().len()), (ROWS.len(), 2));
+    for (index, (row, (prefix, cells))) in rows.iter().zip(ROWS).enumerate() {
+        assert_eq!(plain(&row.prefix.to_string()), prefix);
+        assert_eq!(row.is_state, TABLES[9].0.contains(&index));
+        assert_eq!(row.accepted, cells.map(|cell| cell.starts_with('+')));
+        assert_eq!(row.resets[1][0].len(), cells[1].matches('⊤').count());
     }
 }
 
 #[test]
 fn the_rounds_show_the_prepared_tables_and_end_with_the_target() {
+    follows_the_appendix(table::learn);
+}
+
+#[test]
+fn so_do_those_of_the_published_form() {
+    follows_the_appendix(table::learn_as_published);
+}
+
+fn follows_the_appendix(learn: fn(&mut dyn Oracle, &Settings) -> Result<Automaton, Halt>) {
     let mut script = Script::default();
-    let learned = table::learn(&mut script, &settings()).unwrap();
+    let learned = learn(&mut script, &settings()).unwrap();
     assert_eq!(find_difference(&learned, &figure1()).unwrap(), None);
     let tables: Vec<_> = script.rounds.iter().map(|round| round.0.clone()).collect();
     assert_eq!(tables, [1, 3, 4, 5, 8, 9, 10].map(published));
@@ -187,9 +199,9 @@ fn the_rounds_show_the_prepared_tables_and_end_with_the_target() {
 #[test]
 fn evidence_closedness_makes_rows_of_the_cells_of_s() {
     let (mut script, settings, mut source) = (Script::default(), settings(), AskedResets::new(2));
-    let mut shared = Shared::new(&mut script, &settings);
+    let mut shared = Shared::new(&settings);
     let mut table = shared.first_table(2).unwrap();
-    let mut context = shared.context(&mut source, 0);
+    let mut context = shared.context(&mut script, &mut source, 0);
     table.fill(&mut context).unwrap();
     let [a, b] = [1, 2].map(|row| table.rows[row].origin.unwrap().1);
     table.add_column([a, b, a].into());

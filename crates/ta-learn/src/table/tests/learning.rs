@@ -15,14 +15,19 @@ fn table<'a>() -> Learner<'a> {
 }
 
 #[track_caller]
-fn assert_learned(learned: &Learned, target: &Automaton) {
+pub(super) fn assert_learned(learned: &Learned, target: &Automaton) {
     assert_eq!(learned.outcome(), &Outcome::Equivalent, "{target}");
     let difference = find_difference(learned.automaton(), target).unwrap();
     assert_eq!(difference, None, "{target}");
 }
 
 /// Each location splits each action by two constraints, and leaves some of the parts out.
-fn random_target(seed: u64, locations: usize, clocks: usize, differences: bool) -> Automaton {
+pub(super) fn random_target(
+    seed: u64,
+    locations: usize,
+    clocks: usize,
+    differences: bool,
+) -> Automaton {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let names = &["x", "y", "z"][..clocks];
     let location = |index| format!("l{index}");
@@ -56,7 +61,7 @@ fn random_target(seed: u64, locations: usize, clocks: usize, differences: bool) 
 }
 
 /// The targets of Table 2 with three locations.
-fn three_steps(unit: u64) -> Automaton {
+pub(super) fn three_steps(unit: u64) -> Automaton {
     let late = format!("x < {} && y > {unit}", 3 * unit);
     Automaton::builder()
         .actions(["a"])
@@ -71,7 +76,7 @@ fn three_steps(unit: u64) -> Automaton {
 }
 
 #[test]
-fn random_targets_are_learned_with_resets() {
+pub(super) fn random_targets_are_learned_with_resets() {
     let mut substantial = 0;
     for seed in 0..120 {
         let clocks = 1 + seed as usize % 3;
@@ -92,7 +97,7 @@ fn random_targets_are_learned_with_resets() {
 }
 
 #[test]
-fn random_targets_with_clock_differences_are_learned_with_resets() {
+pub(super) fn random_targets_with_clock_differences_are_learned_with_resets() {
     for seed in 0..40 {
         let target = random_target(seed, 2, 2, true);
         let learned = table().learn_with_resets(&mut ModelTeacher::new(&target));
@@ -229,7 +234,7 @@ fn a_huge_delay_is_learned_from_or_is_an_overflow() {
 }
 
 /// Answers for a model, but says that every step resets every clock.
-struct WrongResets(Automaton);
+pub(super) struct WrongResets(pub Automaton);
 
 impl Teacher for WrongResets {
     type Error = ta_core::Overflow;

@@ -1,6 +1,7 @@
 mod appendix;
 mod learning;
 mod partition;
+mod published;
 
 use ta_core::{Automaton, AutomatonBuilder};
 

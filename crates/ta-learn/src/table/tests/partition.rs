@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use proptest::{prelude::*, test_runner::RngSeed};
-use ta_core::{Guard, Time, Zone};
+use ta_core::{ClockSet, Guard, Time, Zone};
 
 use crate::table::{
-    partition::{Partition, Sample},
+    Cones, Partition, Transition,
+    partition::{Claims, Sample},
     precision::Precision,
 };
 
@@ -15,7 +16,7 @@ fn partition(
     points: &[Vec<Time>],
     precision: Precision,
     labels: usize,
-) -> (Partition<usize>, Vec<Vec<Time>>) {
+) -> (Claims<usize>, Vec<Vec<Time>>) {
     let mut kept = vec![vec![Time::ZERO; points[0].len()]];
     kept.extend_from_slice(points);
     let mut seen = HashSet::new();
@@ -29,7 +30,7 @@ fn partition(
         label: index % labels,
     };
     let mut samples: Vec<_> = (0..kept.len()).map(sample).collect();
-    (Partition::new(&mut samples), kept)
+    (Claims::new(&mut samples), kept)
 }
 
 fn labels_at(guards: &[(Guard, usize)], point: &[Time]) -> Vec<usize> {
@@ -112,5 +113,47 @@ proptest! {
     ) {
         let (points, probes) = all.split_at(count);
         check(points, probes, Precision { ceiling, differences }, labels);
+    }
+}
+
+/// The five steps at one point, for valuations in different regions: its own region if it is a
+/// sample's, and otherwise the last cone that holds it.
+fn by_the_five_steps(seen: &[Transition], point: &[Time]) -> usize {
+    let side = |value: &Time| (value.floor(), !value.is_integer());
+    let corner = |values: &[Time]| values.iter().map(side).collect::<Vec<_>>();
+    let holds = |t: &&Transition| {
+        t.valuation
+            .iter()
+            .zip(point)
+            .all(|(a, b)| side(a) <= side(b))
+    };
+    let cones = seen.iter().filter(holds);
+    let last = cones.max_by_key(|t| (corner(&t.valuation), &t.valuation));
+    let own = seen.iter().find(|t| t.region.contains(point));
+    own.or(last).unwrap().target
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), ..ProptestConfig::default() })]
+
+    #[test]
+    fn cones_are_the_partition_of_the_paper(
+        all in valuations(),
+        count in 1..10_usize,
+        ceiling in 0..5_u64,
+        targets in 2..12_usize,
+    ) {
+        let origin = vec![Time::ZERO; all[0].len()];
+        let step = |(index, point): (usize, &Vec<Time>)| {
+            Transition::new(0, "a", point.clone(), ceiling, ClockSet::new(), index % targets)
+        };
+        let mut seen: Vec<_> = [&origin].into_iter().chain(&all[..count]).enumerate().map(step).collect();
+        let mut regions = HashSet::new();
+        seen.retain(|transition| regions.insert(transition.region.clone()));
+        let guards = Cones.guards(&seen).into_iter();
+        let guards: Vec<_> = guards.map(|(guard, at)| (guard, seen[at].target)).collect();
+        for point in &all {
+            assert_eq!(labels_at(&guards, point), [by_the_five_steps(&seen, point)], "{point:?}");
+        }
     }
 }

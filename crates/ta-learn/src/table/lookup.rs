@@ -1,11 +1,11 @@
-//! The hypothesis: the DFA, with a partition in place of each state's letters for an action.
+//! Running words on a table's hypothesis by look-up, before it has guards.
 
-use ta_core::{Automaton, BuildError, Edge, Location, Overflow};
+use ta_core::Overflow;
 
 use super::{
-    dfa::Dfa,
-    observation::ObservationTable,
-    partition::{Partition, Sample},
+    dfa::{Dfa, live_states},
+    observation::RawTable,
+    partition::{Claims, Sample},
     precision::Precision,
     resets::Resets,
     store::{LetterId, Prefix, Store},
@@ -25,16 +25,16 @@ pub(super) struct Hypothesis<'a> {
     dfa: &'a Dfa,
     root: Prefix,
     precision: Precision,
-    live: Vec<bool>,
     /// By state and then action. A label is the resets and the next state, or `None` where no
     /// accepting state can be reached any more.
-    partitions: Vec<Partition<Option<(Resets, usize)>>>,
+    partitions: Vec<Claims<Option<(Resets, usize)>>>,
 }
 
 impl<'a> Hypothesis<'a> {
-    pub fn new(table: &ObservationTable, dfa: &'a Dfa, store: &Store) -> Self {
+    pub fn new(table: &RawTable, dfa: &'a Dfa, store: &Store) -> Self {
         let actions = store.words.actions.len();
-        let live = dfa.live_states();
+        let arrows = dfa.transitions.iter().map(|t| (t.source, t.target));
+        let live = live_states(&dfa.accepting, arrows);
         let mut samples = vec![Vec::new(); live.len() * actions];
         for transition in dfa.transitions.iter().filter(|t| live[t.source]) {
             let letter = store.letter(transition.letter);
@@ -50,8 +50,7 @@ impl<'a> Hypothesis<'a> {
             dfa,
             root: table.root(),
             precision: table.precision,
-            partitions: samples.iter_mut().map(|all| Partition::new(all)).collect(),
-            live,
+            partitions: samples.iter_mut().map(|all| Claims::new(all)).collect(),
         }
     }
 
@@ -111,31 +110,5 @@ impl<'a> Hypothesis<'a> {
         let mut transitions = self.dfa.transitions.iter();
         transitions
             .any(|t| t.letter == passage.letter && passage.source.is_none_or(|s| s == t.source))
-    }
-
-    /// The automaton, without the states from which nothing is accepted. State `n` is called `ln`.
-    pub fn automaton(&self, store: &Store) -> Result<Automaton, BuildError> {
-        let actions = &store.words.actions;
-        let kept: Vec<_> = (0..self.live.len())
-            .filter(|&s| s == 0 || self.live[s])
-            .collect();
-        let location = |state| Location::new(kept.partition_point(|&other| other < state));
-        let mut edges = Vec::new();
-        for (index, partition) in self.partitions.iter().enumerate() {
-            let (source, action) = (index / actions.len(), &actions[index % actions.len()]);
-            edges.extend(partition.guards().into_iter().filter_map(|(guard, label)| {
-                let (resets, target) = label?;
-                let (source, target) = (location(source), location(target));
-                Some(Edge::new(source, action, guard, resets.to_set(), target))
-            }));
-        }
-        let name = |state: &usize| format!("l{state}");
-        Automaton::builder()
-            .actions(actions)
-            .clocks((1..=store.clocks(self.root.step)).map(|n| format!("c{n}")))
-            .locations(kept.iter().map(name))
-            .accepting(kept.iter().filter(|&&s| self.dfa.accepting[s]).map(name))
-            .edges(edges)
-            .build()
     }
 }
