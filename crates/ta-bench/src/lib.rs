@@ -1,7 +1,8 @@
 //! Random targets for timed-automata learners, and the program `ta-bench` that runs experiments.
 //!
 //! The library is the [`Generator`] of automata and the [`ProgramGenerator`] of reactive systems,
-//! for property tests and benchmarks of your own. For the experiments, see `ta-bench --help`.
+//! for property tests and benchmarks of your own. For the experiments, see `ta-bench --help`;
+//! [`Bench`] runs them on an algorithm of your own.
 //!
 //! ```
 //! use ta_bench::Generator;
@@ -17,9 +18,11 @@
 
 mod generator;
 mod growing;
+mod program;
 mod reactive;
 
 pub use generator::{GenerateError, Generator};
+pub use program::Bench;
 pub use reactive::ProgramGenerator;
 // For the program.
 #[doc(hidden)]

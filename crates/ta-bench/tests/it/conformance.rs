@@ -141,5 +141,6 @@ conform! {
     default_told_the_clocks: Auto, powerful false, hide false, ROOMY;
     default_powerful: Auto, powerful true, hide false, ROOMY;
     table_powerful: Table, powerful true, hide false, [(4, 2, 1, 8), (3, 2, 2, 4), (3, 1, 3, 2)];
+    published_powerful: Published, powerful true, hide false, [(4, 2, 1, 8), (3, 2, 2, 4), (3, 1, 3, 2)];
     table_normal: Table, powerful false, hide false, [(2, 1, 1, 3), (2, 1, 2, 2), (1, 2, 3, 1)];
 }

@@ -68,6 +68,17 @@ fn a_folder_is_learned_and_written_in_every_form() {
 }
 
 #[test]
+fn the_published_algorithm_is_named_in_its_report() {
+    let folder = suite();
+    let text = succeed(folder.path(), "unbalanced --algorithm published -o r.json");
+    assert!(
+        text.starts_with("Table learner as published, powerful"),
+        "{text}"
+    );
+    assert_eq!(succeed(folder.path(), "merge r.json"), text);
+}
+
+#[test]
 fn shards_merge_into_the_whole_and_nothing_less() {
     let folder = suite();
     let at = folder.path();
@@ -129,6 +140,10 @@ fn bad_input_is_refused_before_any_run() {
         ("run suite -o absent/r.md", "its folder does not exist"),
         ("run suite -o r.svg", "only `growth` has a plot"),
         ("run suite --shard 3/2", "expected I/N"),
+        (
+            "run suite --algorithm mine",
+            "use one of auto, table, published",
+        ),
         ("run suite --only nothing", "matches no target"),
         ("run suite --scale 9000000000000000000", "past the limit"),
         (

@@ -2,10 +2,10 @@
 
 use std::{num::NonZeroUsize, ops::Range, path::PathBuf, str::FromStr};
 
+use crate::{Generator, ProgramGenerator};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use serde::{Deserialize, Serialize};
-use ta_bench::{Generator, ProgramGenerator};
 
 /// Runs a learner on a suite of targets, checks every model, and prints a Markdown table.
 ///
@@ -42,9 +42,6 @@ pub enum Command {
     },
     /// Put small faults into reactive models, and count those that the tests catch
     Mutate(Mutation),
-    /// One run: a job on standard input, its result on standard output
-    #[command(hide = true)]
-    Worker,
 }
 
 #[derive(Debug, Subcommand)]
@@ -253,9 +250,10 @@ pub struct Options {
 #[derive(Debug, Clone, PartialEq, Args, Serialize, Deserialize)]
 #[command(next_help_heading = "Each run")]
 pub struct Setup {
-    /// The learner [default: table in the paper's experiments, otherwise auto]
-    #[arg(long)]
-    pub algorithm: Option<Algorithm>,
+    /// The learner: auto, table, published, or one that this program adds
+    /// [default: table in the paper's experiments, otherwise auto]
+    #[arg(long, value_name = "NAME")]
+    pub algorithm: Option<String>,
     /// A powerful teacher also tells the resets, and a reactive one plays the target as a system
     /// [default: as in the paper, reactive for programs and components, otherwise normal]
     #[arg(long)]
@@ -300,16 +298,13 @@ pub struct Setup {
 }
 
 impl Setup {
+    pub fn algorithm(&self) -> &str {
+        self.algorithm.as_deref().unwrap_or("auto")
+    }
+
     pub fn is_reactive(&self) -> bool {
         self.teacher == Some(TeacherKind::Reactive)
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Algorithm {
-    Auto,
-    Table,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
@@ -334,7 +329,7 @@ impl Output {
     /// Refuses now what would otherwise fail after hours of runs.
     pub fn check(&self) -> Result<()> {
         for path in &self.files {
-            crate::report::Kind::of(path)?;
+            super::report::Kind::of(path)?;
             let folder = path
                 .parent()
                 .filter(|folder| !folder.as_os_str().is_empty());

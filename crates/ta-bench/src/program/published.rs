@@ -1,6 +1,6 @@
 //! The figures of Teng, Zhang and An, *Learning Deterministic Multi-Clock Timed Automata* (2024).
 
-use crate::report::Name;
+use super::report::Name;
 
 /// A row of the paper, for its own tool. Its locations include the sink.
 #[derive(Clone, Copy)]

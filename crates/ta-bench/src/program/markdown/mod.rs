@@ -2,8 +2,8 @@
 
 mod reactive;
 
-use crate::{
-    arguments::{Algorithm, Setup, TeacherKind},
+use crate::program::{
+    arguments::{Setup, TeacherKind},
     published::{self, Published},
     report::{Name, Report, Row, Size, median},
 };
@@ -48,11 +48,12 @@ pub fn render(report: &Report, by_group: bool) -> String {
 fn describe(setup: &Setup) -> String {
     let pick = |condition, yes: &str, no: &str| if condition { yes } else { no }.to_owned();
     let mut parts = vec![
-        pick(
-            setup.algorithm == Some(Algorithm::Table),
-            "Table learner",
-            "Default learner",
-        ),
+        match setup.algorithm() {
+            "auto" => "Default learner".to_owned(),
+            "table" => "Table learner".to_owned(),
+            "published" => "Table learner as published".to_owned(),
+            name => format!("Learner {}", escape(name)),
+        },
         match setup.teacher {
             Some(TeacherKind::Powerful) => "powerful teacher",
             Some(TeacherKind::Reactive) => "reactive system",

@@ -8,7 +8,7 @@ use ta_learn::{
     ReactiveModel, Testing,
 };
 
-use crate::{
+use super::{
     arguments::Mutation,
     markdown::{escape, number, table},
     reactive::Metered,

@@ -1,6 +1,6 @@
 //! The columns and totals for reactive systems.
 
-use crate::{
+use crate::program::{
     markdown::{Line, number},
     report::{Row, median},
 };

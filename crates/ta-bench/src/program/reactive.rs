@@ -3,7 +3,7 @@
 use cpu_time::ProcessTime;
 use ta_learn::{Automaton, Hints, ReactiveModel, ReactiveTeacher, Script, Time, Trace, Verdict};
 
-use crate::worker::Cost;
+use super::worker::Cost;
 
 pub struct Metered<'a> {
     model: ReactiveModel<'a>,

@@ -11,7 +11,8 @@ use std::{
 use anyhow::{Context, Result, bail};
 use ta_learn::{Automaton, find_difference};
 
-use crate::{
+use super::{
+    WORKER,
     arguments::Options,
     report::{Report, Row, Size, Status},
     save_model,
@@ -118,7 +119,7 @@ fn judge(target: &Automaton, model: &Automaton) -> (Status, String) {
 fn delegate(job: &Job) -> Result<Reply> {
     let request = serde_json::to_vec(job)?;
     let mut child = Command::new(std::env::current_exe()?)
-        .arg("worker")
+        .arg(WORKER)
         .env("RUST_BACKTRACE", "0")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -135,12 +136,13 @@ fn delegate(job: &Job) -> Result<Reply> {
         bail!("the worker ended with {}: {}", output.status, said.trim());
     }
     sent.transpose()?;
-    serde_json::from_slice(&output.stdout).context("the worker's reply is unreadable")
+    let reply = output.stdout.rsplit(|&byte| byte == b'\n').next();
+    serde_json::from_slice(reply.unwrap_or_default()).context("the worker's reply is unreadable")
 }
 
 #[cfg(test)]
 mod tests {
-    use ta_bench::Generator;
+    use crate::Generator;
 
     use super::*;
 

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use indexmap::IndexMap;
 use plotters::prelude::*;
 
-use crate::{
+use super::{
     markdown::number,
     report::{Report, Row, median},
     suite::GROWTH_BASE,

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use ta_learn::Automaton;
 
-use crate::{arguments::Setup, markdown, plot, suite::Suite, worker::Cost};
+use super::{arguments::Setup, markdown, plot, suite::Suite, worker::Cost};
 
 const FORMAT: &str = "ta-bench/1";
 

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use ta_learn::{Automaton, Bound, Constraint, Location, formats};
+use ta_learn::{Algorithm, Automaton, Bound, Constraint, Location, formats};
 
-use crate::{
-    arguments::{Algorithm, Experiment, Options, ProgramSize, Shape, Sweep, TeacherKind},
+use super::{
+    arguments::{Experiment, Options, ProgramSize, Shape, Sweep, TeacherKind},
     published,
     report::{Kind, Name},
 };
@@ -37,7 +37,7 @@ macro_rules! from_paper {
         vec![$(Target {
             group: "paper".to_owned(),
             name: $name.to_owned(),
-            source: Source::Text(include_str!(concat!("../../../targets/paper/", $name, ".json"))),
+            source: Source::Text(include_str!(concat!("../../targets/paper/", $name, ".json"))),
         }),*]
     };
 }
@@ -120,8 +120,8 @@ pub fn plan(experiment: Experiment) -> Result<(Suite, Options)> {
         }
         Experiment::Components { held_out, options } => {
             let (group, models) = match held_out {
-                true => ("held-out", ta_bench::held_out()?),
-                false => ("components", ta_bench::components()?),
+                true => ("held-out", crate::held_out()?),
+                false => ("components", crate::components()?),
             };
             let target = |model: Automaton| Target {
                 group: group.to_owned(),
@@ -141,7 +141,7 @@ pub fn plan(experiment: Experiment) -> Result<(Suite, Options)> {
         Name::Run | Name::Fresh | Name::Growth => (Algorithm::Auto, TeacherKind::Normal),
         Name::Programs | Name::Components => (Algorithm::Auto, TeacherKind::Reactive),
     };
-    options.setup.algorithm.get_or_insert(algorithm);
+    options.setup.algorithm.get_or_insert(algorithm.to_string());
     options.setup.teacher.get_or_insert(teacher);
     for path in &options.output.files {
         Kind::of(path)?.suits(name)?;

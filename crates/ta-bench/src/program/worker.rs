@@ -14,11 +14,13 @@ use cpu_time::ProcessTime;
 use serde::{Deserialize, Serialize};
 use ta_learn::{
     Action, Automaton, ClockSet, EquivalenceCheck, EquivalenceError, Hints, Learned, Learner,
-    ModelTeacher, Outcome, ReactiveModel, ResetOracle, Teacher, Testing, TimedWord, Verdict,
+    LearnerConfig, ModelTeacher, Outcome, ReactiveModel, ResetOracle, StopReason, Teacher, Testing,
+    TimedWord, Verdict,
 };
 
-use crate::{
-    arguments::{Algorithm, Setup, TeacherKind},
+use super::{
+    Bench,
+    arguments::{Setup, TeacherKind},
     reactive,
 };
 
@@ -68,7 +70,7 @@ const WATCH_EVERY: Duration = Duration::from_millis(20);
 /// The CPU time that a run has to wind up in after it was told to stop.
 const GRACE: Duration = Duration::from_secs(2);
 
-pub fn serve() -> Result<()> {
+pub fn serve(bench: &Bench) -> Result<()> {
     let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
     let stop = Arc::new(AtomicBool::new(false));
     let start = ProcessTime::try_now()?;
@@ -77,7 +79,7 @@ pub fn serve() -> Result<()> {
 
     let stopped = || stop.load(Ordering::Relaxed);
     let check = EquivalenceCheck::new().cancel_when(&stopped);
-    let learner = learner(&job).stop_flag(Arc::clone(&stop));
+    let learner = learner(bench.find(&job.setup)?, &job).stop_flag(Arc::clone(&stop));
     let (learned, cost) = if job.setup.is_reactive() {
         learn_reactive(&job, learner, check)
     } else {
@@ -85,6 +87,7 @@ pub fn serve() -> Result<()> {
     };
     let ending = match learned {
         Ok(learned) => match learned.outcome() {
+            Outcome::Stopped(StopReason::Memory) => Ending::OutOfMemory,
             Outcome::Stopped(reason) => Ending::Failed(format!("stopped: {reason}")),
             _ => Ending::Finished(Box::new(learned.into_automaton())),
         },
@@ -131,13 +134,10 @@ fn learn_reactive(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) 
     (learned.map_err(|error| error.to_string()), system.cost)
 }
 
-fn learner(job: &Job) -> Learner<'_> {
+fn learner<'a>(config: &LearnerConfig, job: &Job) -> Learner<'a> {
     let setup = &job.setup;
-    let mut learner = Learner::new()
-        .algorithm(match setup.algorithm {
-            Some(Algorithm::Table) => ta_learn::Algorithm::Table,
-            _ => ta_learn::Algorithm::Auto,
-        })
+    let mut learner = config
+        .learner()
         .seed(setup.seed)
         .testing(Testing::default().effort(setup.effort.unwrap_or(1.0)))
         .minimize(!setup.no_minimize)
@@ -170,13 +170,13 @@ fn watch(setup: &Setup, start: ProcessTime, stop: &AtomicBool) -> Result<()> {
     }
 }
 
-/// Writes the only reply, and ends the process.
+/// Writes the only reply, on a line after whatever the algorithm has printed, and ends the process.
 fn reply(mut cost: Cost, start: ProcessTime, ending: Ending) -> Result<()> {
     cost.seconds = start.elapsed().as_secs_f64();
     cost.peak_mib = peak_mib();
     let mut out = std::io::stdout().lock();
-    let text = serde_json::to_vec(&Reply { cost, ending })?;
-    let written = out.write_all(&text).and_then(|()| out.flush());
+    let text = format!("\n{}", serde_json::to_string(&Reply { cost, ending })?);
+    let written = out.write_all(text.as_bytes()).and_then(|()| out.flush());
     std::process::exit(i32::from(written.is_err()))
 }
 
