@@ -1,6 +1,5 @@
 //! Looking for a counterexample with membership queries alone.
 
-mod apart;
 mod coverage;
 mod delays;
 mod gaps;

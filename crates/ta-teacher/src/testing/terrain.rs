@@ -134,6 +134,21 @@ impl<'a> Terrain<'a> {
         hurried: Option<bool>,
         rng: &mut ChaCha8Rng,
     ) -> Option<(Walk<'a>, i128)> {
+        let edges = self.way(location, guard, rng)?;
+        let hurried = hurried.unwrap_or_else(|| rng.random_ratio(1, 4));
+        self.schedule(&edges, guard, |window| match hurried {
+            true => window.low,
+            false => self.delays.within(window, rng),
+        })
+    }
+
+    /// Edges from the start to the location, after which the guard can hold.
+    pub fn way(
+        &self,
+        location: Location,
+        guard: &Guard,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<Vec<&'a Edge>> {
         // What a system does can depend on the last few steps, where the model does not.
         let mut lead_in = Vec::new();
         let mut first = location;
@@ -144,22 +159,24 @@ impl<'a> Terrain<'a> {
             }
         }
         let mut shorter = (0..=lead_in.len()).map(|skipped| &lead_in[skipped..]);
-        let edges = shorter.find_map(|lead_in| self.route(lead_in, location, guard, rng))?;
+        shorter.find_map(|lead_in| self.route(lead_in, location, guard, rng))
+    }
+
+    /// A walk along such edges, and a delay after which the guard holds. `pick` chooses each step's
+    /// time since the start, among those that leave the rest possible.
+    pub fn schedule(
+        &self,
+        edges: &[&'a Edge],
+        guard: &Guard,
+        mut pick: impl FnMut(Window) -> i128,
+    ) -> Option<(Walk<'a>, i128)> {
         let (mut path, resets) = Path::along(edges.iter().copied(), self.model.clocks().len());
         path.push(self.actions.first()?.clone());
         path.require(guard.constraints().iter().copied(), &resets);
-        let hurried = hurried.unwrap_or_else(|| rng.random_ratio(1, 4));
-        let pick = |low, high| {
-            if hurried {
-                low
-            } else {
-                self.delays.within(Window { low, high }, rng)
-            }
-        };
-        let stamps = path.choose(self.delays.grid, pick)?;
+        let stamps = path.choose(self.delays.grid, |low, high| pick(Window { low, high }))?;
         let mut delays = stamps.windows(2).map(|pair| pair[1] - pair[0]);
         let mut walk = self.start();
-        for (edge, delay) in edges.into_iter().zip(&mut delays) {
+        for (edge, delay) in edges.iter().zip(&mut delays) {
             walk.take(edge, delay);
         }
         Some((walk, delays.next()?))

@@ -59,6 +59,13 @@ impl<'a> Walk<'a> {
         }
     }
 
+    /// Becomes a fork of the other walk, with no allocation.
+    pub fn restart(&mut self, other: &Self) {
+        self.at = other.at;
+        self.clocks.clone_from(&other.clocks);
+        self.steps.clear();
+    }
+
     pub fn accepts(&self) -> bool {
         self.at.is_some_and(|at| self.model.is_accepting(at))
     }

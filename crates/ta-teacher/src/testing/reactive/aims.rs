@@ -1,31 +1,29 @@
 //! Runs that are derived from the hypothesis.
 //!
-//! Each goes to one edge, takes it in one way, and makes sure of the state that it is then in. The
-//! rest of the run does the same from wherever that has led.
+//! Each goes to one edge, takes it in one way, and makes sure of the state that it is then in. It
+//! goes on for a little while only: a long run spends most of its inputs where all runs end up.
 
 use std::{collections::VecDeque, hash::BuildHasher};
 
-use rand::{
-    Rng,
-    seq::{IndexedRandom, IteratorRandom, SliceRandom},
-};
+use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxBuildHasher;
 use ta_core::Edge;
 
 use super::{
-    generator,
-    habit::{Habit, many_laps},
-    plan::{Course, Plan},
+    apart::identify,
+    cycles, generator,
+    habit::{self, Habit, many_laps},
+    pace::Pause,
+    plan::Course,
 };
-use crate::{Script, graph, testing::walk::Walk};
+use crate::Script;
 
-/// The other locations that a state is told apart from.
-const RIVALS: usize = 12;
-/// The searches for steps that tell states apart, after one edge.
-const SEARCHES: usize = 6;
-/// The events after its first aim within which a run takes up another.
-const RUN_ON: usize = 40;
+/// The events after its aim within which a run goes on, or as many as it took to get there. With
+/// 20, runs take 40% more inputs and catch hardly more.
+const RUN_ON: usize = 6;
+/// The most random steps before each check of the state. Hidden locations mostly lie this near.
+const ONWARD: usize = 4;
 
 /// What to do at an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,19 +38,24 @@ enum Aim {
     Constant,
     /// Then wait long, which shows a timer that the model lacks.
     Listen,
-    /// Go round a cycle through it, which shows a counter or a timer across the laps.
-    Cycle,
+    /// Go quickly round a cycle through it, which shows a counter.
+    Count,
+    /// Go slowly round, which shows a clock that runs across the laps.
+    Linger,
     /// Then give a few more inputs, which shows a location that the model lacks.
     Onward,
 }
 
 /// One pass over the edges for each of these, over and over.
-const PASSES: [Aim; 12] = {
+const PASSES: [Aim; 16] = {
     use Aim::*;
     [
-        Early, Late, Bound, Listen, Onward, Cycle, Constant, Onward, Late, Bound, Onward, Onward,
+        Early, Onward, Late, Bound, Constant, Listen, Onward, Count, Linger, Constant, Onward,
+        Late, Bound, Linger, Constant, Onward,
     ]
 };
+/// The costliest waits and counts are made in one of so many rounds of all the passes.
+const THOROUGH: usize = 3;
 
 /// A number for each edge that does not depend on how the model numbers its parts, so that the next
 /// hypothesis draws the same runs where it is the same.
@@ -86,126 +89,57 @@ pub(super) fn scripts<'c>(course: &'c Course<'_>, seed: u64) -> impl Iterator<It
         edges.sort_by_key(|&(key, _)| FxBuildHasher.hash_one((key, seed, pass)));
         edges.into_iter().map(move |(key, edge)| {
             let mut rng = generator([seed, key, pass as u64]);
-            script(course, edge, PASSES[pass % PASSES.len()], &mut rng)
+            script(course, edge, pass, &mut rng)
         })
     })
 }
 
-fn script<'a>(course: &Course<'a>, edge: &'a Edge, aim: Aim, rng: &mut ChaCha8Rng) -> Script {
-    let (mut plan, mut habit) = (course.start(), Habit::new(course, rng));
-    let terrain = &course.terrain;
-    let bound = edge.guard.constraints().choose(rng);
-    let grazing = bound.filter(|_| aim == Aim::Bound);
-    let way = grazing.and_then(|&bound| terrain.graze(edge, bound, true, rng));
-    let hurried = aim == Aim::Early || rng.random_ratio(1, 3);
-    let way = way.or_else(|| terrain.approach_at(edge.source, &edge.guard, Some(hurried), rng));
-    if let Some((walk, delay)) = way {
+fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha8Rng) -> Script {
+    let aim = PASSES[pass % PASSES.len()];
+    let is_thorough = (pass / PASSES.len()).is_multiple_of(THOROUGH);
+    let long = if is_thorough {
+        course.horizon
+    } else {
+        course.long()
+    };
+    let (mut plan, mut habit) = (habit::start(course, rng), Habit::new(course, rng));
+    if aim == Aim::Early {
+        habit.pace.hurry();
+    }
+    let bounds = edge.guard.constraints();
+    let bound = bounds.choose(rng).filter(|_| aim == Aim::Bound);
+    let way = bound.and_then(|&bound| course.terrain.graze(edge, bound, true, rng));
+    if let Some((walk, delay)) = way.or_else(|| habit.pace.approach(edge, rng)) {
         plan.follow(&walk.steps);
-        take(&mut plan, edge, aim, delay, &mut habit, rng);
+        let delay = match (aim, plan.walk.window(&edge.guard)) {
+            (Aim::Late, Some(window)) => window.end().unwrap_or(window.low.max(long)),
+            (Aim::Constant, Some(window)) => {
+                habit.pace.pause(Pause::Aimed, &plan.walk, window, rng)
+            }
+            _ => delay,
+        };
+        plan.step(&edge.action, delay);
     }
-    if aim == Aim::Listen {
-        return plan.listen(course.horizon(), many_laps(course));
+    let run_on = RUN_ON.max(plan.len());
+    match aim {
+        Aim::Listen => return plan.listen(long, if is_thorough { many_laps(course) } else { 16 }),
+        Aim::Count => cycles::count(&mut plan, edge, is_thorough, rng),
+        Aim::Linger => cycles::linger(&mut plan, edge, &habit.pace, rng),
+        _ => {}
     }
-    identify(&mut plan, rng);
-    let most = plan.len() + RUN_ON;
-    for _ in 0..RUN_ON {
+    let most = plan.len() + run_on;
+    let mut is_onward = matches!(aim, Aim::Onward | Aim::Count | Aim::Linger);
+    for _ in 0..run_on {
+        if is_onward && rng.random() {
+            habit.wander(&mut plan, rng.random_range(1..=ONWARD), rng);
+        } else if is_onward {
+            habit.roam(&mut plan, rng.random_range(1..=ONWARD), rng);
+        }
+        identify(&mut plan, rng);
         if plan.len() >= most {
             break;
         }
-        habit.wander(&mut plan, rng.random_range(0..6), rng);
-        if let Some((edge, window)) = plan.walk.options().choose(rng) {
-            let aims = [Aim::Early, Aim::Late, Aim::Constant, Aim::Onward];
-            let aim = aims[rng.random_range(0..aims.len())];
-            if aim == Aim::Late && window.end().is_none() {
-                plan.step(&edge.action, window.low.max(course.beyond()));
-            } else {
-                take(&mut plan, edge, aim, window.low, &mut habit, rng);
-            }
-        }
-        identify(&mut plan, rng);
+        is_onward = true;
     }
     habit.end(plan, rng)
-}
-
-/// Takes the edge as the aim says, or else after `delay`.
-fn take<'a>(
-    plan: &mut Plan<'_, 'a>,
-    edge: &'a Edge,
-    aim: Aim,
-    delay: i128,
-    habit: &mut Habit,
-    rng: &mut ChaCha8Rng,
-) {
-    let delay = match (aim, plan.walk.window(&edge.guard)) {
-        (Aim::Late, Some(window)) => window
-            .end()
-            .unwrap_or(window.low.max(plan.course.horizon())),
-        (Aim::Constant, Some(window)) => Some(plan.aimed(rng))
-            .filter(|&aimed| window.contains(aimed))
-            .unwrap_or(delay),
-        _ => delay,
-    };
-    plan.step(&edge.action, delay);
-    match aim {
-        Aim::Cycle => cycle(plan, edge, rng),
-        Aim::Onward => habit.wander(plan, rng.random_range(1..=4), rng),
-        _ => {}
-    }
-}
-
-/// Takes the edge again and again: at once, or as slowly as it allows.
-fn cycle<'a>(plan: &mut Plan<'_, 'a>, first: &'a Edge, rng: &mut ChaCha8Rng) {
-    let terrain = &plan.course.terrain;
-    let home = graph::steps_to(terrain.model, |location| location == first.source);
-    let steps = [12, 24, 48, many_laps(plan.course)][rng.random_range(0..4)];
-    let (slowly, idle) = (rng.random(), terrain.delays.usual(rng));
-    for _ in 0..steps {
-        let again = plan.walk.window(&first.guard);
-        let again = again.filter(|_| plan.walk.at == Some(first.source));
-        let next = again.map(|window| (first, window));
-        let Some((edge, window)) = next.or_else(|| terrain.edge_toward(&plan.walk, &home, rng))
-        else {
-            return;
-        };
-        let late = window.end().unwrap_or(window.low + idle);
-        plan.step(&edge.action, if slowly { late } else { window.low });
-    }
-}
-
-/// Goes on in a way that would show if the system were at another location, or if a clock were a
-/// tick ahead or behind.
-fn identify(plan: &mut Plan<'_, '_>, rng: &mut ChaCha8Rng) {
-    let terrain = &plan.course.terrain;
-    let mut rivals: Vec<Walk<'_>> = Vec::new();
-    for &location in terrain.reachable.choose_multiple(rng, RIVALS) {
-        let mut rival = plan.walk.fork();
-        rival.at = Some(location);
-        rivals.push(rival);
-    }
-    for (clock, tick) in (0..plan.walk.clocks.len()).flat_map(|x| [(x, -1), (x, 1)]) {
-        let mut rival = plan.walk.fork();
-        rival.clocks[clock] += tick;
-        rivals.push(rival);
-    }
-    rivals.shuffle(rng);
-    for _ in 0..SEARCHES {
-        let state = terrain.state(&plan.walk);
-        rivals.retain(|rival| rival.at.is_some() && terrain.state(rival) != state);
-        let Some(rival) = rivals.pop() else {
-            return;
-        };
-        let before = plan.len();
-        plan.follow(
-            &terrain
-                .tell_apart(&plan.walk, &rival, rng)
-                .unwrap_or_default(),
-        );
-        for rival in &mut rivals {
-            for &(action, delay) in &plan.walk.steps[before..] {
-                if rival.at.is_some() {
-                    rival.step(action, delay);
-                }
-            }
-        }
-    }
 }

@@ -5,7 +5,10 @@
 
 mod agree;
 mod aims;
+mod apart;
+mod cycles;
 mod habit;
+mod pace;
 mod plan;
 mod shorten;
 
@@ -18,16 +21,19 @@ use ta_core::{Automaton, Event, Step, Time, TimedWord};
 
 #[cfg(feature = "proptest")]
 pub(crate) use self::agree::expected_end;
-pub(super) use self::agree::is_timer;
 use self::{plan::Course, shorten::shorten};
 use super::{
     Stage, TestReport, Testing, TestingError, delays::Delays, pac_samples, random, run::BATCH,
 };
 use crate::{Hints, ReactiveTeacher, Script, Trace};
 
-/// The default numbers of runs: so many for any model, and so many more for each edge.
-const COVERAGE: (u64, u64) = (24, 24);
-const WALKS: (u64, u64) = (60, 12);
+/// The default numbers of runs: so many for each of a model's first edges, and so many more for
+/// each edge. A small hypothesis often stands for a much larger system, so it gets more than its
+/// share. With the learner's own runs, the sum is to stay under 100 for each edge.
+const COVERAGE: (u64, u64) = (24, 32);
+const WALKS: (u64, u64) = (24, 4);
+/// The fewest and the most edges that count as the first.
+const FIRST_EDGES: (u64, u64) = (2, 8);
 /// The runs drawn for each that is asked for, since some repeat.
 const DRAWS: usize = 4;
 /// The most outputs that come by themselves in a run that was not planned on the model.
@@ -121,11 +127,11 @@ impl Testing {
         seed: u64,
         round: u64,
     ) -> Box<dyn Iterator<Item = Script> + 'c> {
-        let distinct = |scripts: Box<dyn Iterator<Item = Script> + 'c>, given, usual| {
-            let (count, mut seen) = (
-                self.amount(given, usual, course.terrain.model),
-                FxHashSet::default(),
-            );
+        let distinct = |scripts: Box<dyn Iterator<Item = Script> + 'c>, given, (first, each)| {
+            let model = course.terrain.model;
+            let least = first * (model.edges().len() as u64).clamp(FIRST_EDGES.0, FIRST_EDGES.1);
+            let count = self.amount(given, (least, each), model);
+            let mut seen = FxHashSet::default();
             let drawn = scripts.take(count.saturating_mul(DRAWS));
             let is_new = move |script: &Script| seen.insert(FxBuildHasher.hash_one(script));
             Box::new(drawn.filter(is_new).take(count))
@@ -167,4 +173,8 @@ impl Testing {
 fn at_once(word: &TimedWord) -> TimedWord {
     let step = |step: &Step| Step::new(&step.action, Time::ZERO);
     word.iter().map(step).collect()
+}
+
+fn one_of<T: Copy, const N: usize>(options: [T; N], rng: &mut ChaCha8Rng) -> T {
+    options[rng.random_range(0..N)]
 }

@@ -1,7 +1,5 @@
 //! Scripts in the making, with the events that the model expects of them.
 
-use rand::{Rng, seq::IndexedRandom};
-use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Automaton, Edge, Event, Step, Time};
 
 use super::agree::is_timer;
@@ -10,8 +8,12 @@ use crate::{
     testing::{terrain::Terrain, walk::Walk},
 };
 
-/// The most outputs that come during one wait for an input. Then the input comes sooner.
+/// The most outputs that come during one wait for an input, unless the run has some to spare. Then
+/// the input comes sooner.
 const OUTPUTS_IN_A_WAIT: usize = 24;
+/// The longest wait of most runs, in units: a day of seconds, or two minutes of milliseconds. Waits
+/// to the horizon would be nearly all of the time that the tests take, so only a few runs make them.
+const LONG: u64 = 1 << 17;
 
 /// A reactive model, surveyed for testing.
 pub(super) struct Course<'a> {
@@ -21,6 +23,8 @@ pub(super) struct Course<'a> {
     input_of: rustc_hash::FxHashMap<&'a Action, usize>,
     /// The longest silence that may be waited out, in ticks.
     patience: i128,
+    /// The longest wait that is made with no reason to go further.
+    pub horizon: i128,
 }
 
 impl<'a> Course<'a> {
@@ -35,6 +39,9 @@ impl<'a> Course<'a> {
         if let Some(units) = limit {
             terrain.delays.limit(units);
         }
+        let patience = limit.map_or(i128::MAX, |units| i128::from(units) * terrain.delays.grid);
+        let horizon = terrain.delays.horizon.min(patience);
+        terrain.delays.limit(LONG.max(2 * model.max_constant() + 2));
         let input_of = model.actions().iter().filter_map(|action| {
             let event = Event::parse(action)?;
             let is_given = |name: &String| event.input() == Some(name);
@@ -43,7 +50,8 @@ impl<'a> Course<'a> {
         Self {
             input_of: input_of.collect(),
             inputs: inputs.iter().map(|name| name.as_str().into()).collect(),
-            patience: limit.map_or(i128::MAX, |units| i128::from(units) * terrain.delays.grid),
+            patience,
+            horizon,
             terrain,
         }
     }
@@ -56,8 +64,8 @@ impl<'a> Course<'a> {
         Time::ratio(ticks, self.terrain.delays.grid).unwrap_or_default()
     }
 
-    /// The longest wait that is made with no reason to go further.
-    pub fn horizon(&self) -> i128 {
+    /// The longest wait of most runs.
+    pub fn long(&self) -> i128 {
         self.terrain.delays.horizon.min(self.patience)
     }
 
@@ -65,7 +73,7 @@ impl<'a> Course<'a> {
     pub fn beyond(&self) -> i128 {
         let delays = &self.terrain.delays;
         let largest = delays.constants.last().copied().unwrap_or(0);
-        self.horizon().min(2 * largest + 2 * delays.grid)
+        self.horizon.min(2 * largest + 2 * delays.grid)
     }
 
     pub fn start(&self) -> Plan<'_, 'a> {
@@ -75,6 +83,7 @@ impl<'a> Course<'a> {
             inputs: Vec::new(),
             idle: 0,
             outputs: 0,
+            spare: 0,
         }
     }
 }
@@ -88,6 +97,8 @@ pub(super) struct Plan<'c, 'a> {
     /// The ticks from the last input to the last event, and the outputs that came by themselves.
     idle: i128,
     outputs: usize,
+    /// How many outputs the run may sit through before its waits are cut short.
+    pub spare: usize,
 }
 
 impl<'a> Plan<'_, 'a> {
@@ -121,12 +132,14 @@ impl<'a> Plan<'_, 'a> {
         time.min(self.course.patience)
     }
 
-    /// Waits, and gives an input. If the model has no edge for it, the plan ends there.
+    /// Waits, and gives an input. If the model has no edge for it, the plan ends there. Every input
+    /// of a planned run gets its instant here.
     pub fn input(&mut self, input: usize, delay: i128) {
         if self.walk.at.is_none() {
             return;
         }
-        let delay = self.wait(delay, OUTPUTS_IN_A_WAIT);
+        let spare = self.spare.saturating_sub(self.outputs);
+        let delay = self.wait(delay, OUTPUTS_IN_A_WAIT.max(spare));
         self.inputs.push((input, self.idle + delay));
         self.idle = 0;
         let course = self.course;
@@ -155,18 +168,6 @@ impl<'a> Plan<'_, 'a> {
         for &(action, delay) in steps {
             self.step(action, delay);
         }
-    }
-
-    /// A wait that brings the time since some recent event to a known constant, or next to it.
-    pub fn aimed(&self, rng: &mut ChaCha8Rng) -> i128 {
-        let most = 1 << rng.random_range(0..=4);
-        let elapsed = self.walk.since(rng.random_range(1..=most));
-        let constants = &self.course.terrain.delays.constants;
-        let ahead = &constants[constants.partition_point(|&constant| constant < elapsed)..];
-        let nudge = rng.random_range(-1..=1);
-        ahead
-            .choose(rng)
-            .map_or(0, |constant| (constant - elapsed + nudge).max(0))
     }
 
     /// The script that then listens this long, or for this many outputs. It leaves room for one
