@@ -5,25 +5,30 @@
 
 use std::{collections::VecDeque, hash::BuildHasher};
 
-use rand::{Rng, seq::IndexedRandom};
+use rand::{
+    Rng,
+    seq::{IndexedRandom, SliceRandom},
+};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxBuildHasher;
-use ta_core::Edge;
+use ta_core::{Clock, Constraint, Edge};
 
 use super::{
     apart::identify,
     cycles, generator,
     habit::{self, Habit, many_laps},
-    pace::Pause,
+    pace::{Pace, Pause},
     plan::Course,
 };
-use crate::Script;
+use crate::{Script, testing::walk::Walk};
 
 /// The events after its aim within which a run goes on, or as many as it took to get there. With
 /// 20, runs take 40% more inputs and catch hardly more.
 const RUN_ON: usize = 6;
 /// The most random steps before each check of the state. Hidden locations mostly lie this near.
 const ONWARD: usize = 4;
+/// The most clocks that one run brings to chosen sides of their bounds.
+const MIXED: usize = 3;
 
 /// What to do at an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,6 +41,9 @@ enum Aim {
     Bound,
     /// Take it when a known constant has passed since some earlier event.
     Constant,
+    /// Take it when some clocks have run out and others have long to go, which shows a guard that
+    /// the model lacks on a clock that it has.
+    Mixed,
     /// Then wait long, which shows a timer that the model lacks.
     Listen,
     /// Go quickly round a cycle through it, which shows a counter.
@@ -50,8 +58,8 @@ enum Aim {
 const PASSES: [Aim; 16] = {
     use Aim::*;
     [
-        Early, Onward, Late, Bound, Constant, Listen, Onward, Count, Linger, Constant, Onward,
-        Late, Bound, Linger, Constant, Onward,
+        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Linger, Mixed, Onward, Late,
+        Bound, Linger, Constant, Mixed,
     ]
 };
 /// The costliest waits and counts are made in one of so many rounds of all the passes.
@@ -108,8 +116,21 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
     }
     let bounds = edge.guard.constraints();
     let bound = bounds.choose(rng).filter(|_| aim == Aim::Bound);
-    let way = bound.and_then(|&bound| course.terrain.graze(edge, bound, true, rng));
-    if let Some((walk, delay)) = way.or_else(|| habit.pace.approach(edge, rng)) {
+    let aimed = match aim {
+        Aim::Mixed => mixed(course, edge, &habit.pace, rng),
+        _ => bound.and_then(|&bound| course.terrain.graze(edge, bound, true, rng)),
+    };
+    // An aim that this edge gives no room for makes way for the one that suits every edge.
+    let aim = if aimed.is_none() && matches!(aim, Aim::Bound | Aim::Mixed) {
+        Aim::Onward
+    } else {
+        aim
+    };
+    let plain = |rng: &mut ChaCha8Rng| {
+        let way = course.terrain.way(edge.source, &edge.guard, rng)?;
+        habit.pace.schedule(&way, &edge.guard, rng)
+    };
+    if let Some((walk, delay)) = aimed.or_else(|| plain(rng)) {
         plan.follow(&walk.steps);
         let delay = match (aim, plan.walk.window(&edge.guard)) {
             (Aim::Late, Some(window)) => window.end().unwrap_or(window.low.max(long)),
@@ -123,12 +144,18 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
     let run_on = RUN_ON.max(plan.len());
     match aim {
         Aim::Listen => return plan.listen(long, if is_thorough { many_laps(course) } else { 16 }),
+        // The young clocks stay so.
+        Aim::Mixed => habit.pace.pauses /= 4,
         Aim::Count => cycles::count(&mut plan, edge, is_thorough, rng),
         Aim::Linger => cycles::linger(&mut plan, edge, &habit.pace, rng),
         _ => {}
     }
     let most = plan.len() + run_on;
-    let mut is_onward = matches!(aim, Aim::Onward | Aim::Count | Aim::Linger);
+    let mut is_onward = match aim {
+        Aim::Onward | Aim::Count | Aim::Linger => true,
+        Aim::Mixed | Aim::Constant => rng.random(),
+        Aim::Early | Aim::Late | Aim::Bound | Aim::Listen => false,
+    };
     for _ in 0..run_on {
         if is_onward && rng.random() {
             habit.wander(&mut plan, rng.random_range(1..=ONWARD), rng);
@@ -142,4 +169,37 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
         is_onward = true;
     }
     habit.end(plan, rng)
+}
+
+/// A walk to the edge, and a delay after which a few clocks are each past one of their constants,
+/// or not yet halfway there.
+fn mixed<'a>(
+    course: &Course<'a>,
+    edge: &Edge,
+    pace: &Pace<'_, 'a>,
+    rng: &mut ChaCha8Rng,
+) -> Option<(Walk<'a>, i128)> {
+    let terrain = &course.terrain;
+    let mut clocks: Vec<_> = (0..course.constants.len()).collect();
+    clocks.shuffle(rng);
+    clocks.sort_by_key(|&x| terrain.ceilings[edge.source.index()][x].is_none());
+    let (mut guard, mut way) = (edge.guard.clone(), None);
+    for x in clocks.into_iter().take(MIXED) {
+        let Some(&constant) = course.constants[x].choose(rng) else {
+            continue;
+        };
+        let mut sides = [
+            Constraint::lower(Clock::new(x), constant, false),
+            Constraint::upper(Clock::new(x), (constant + 1) / 2, true),
+        ];
+        sides.shuffle(rng);
+        let narrowed = sides.into_iter().find_map(|side| {
+            let guard = guard.and([side]);
+            Some((terrain.way(edge.source, &guard, rng)?, guard))
+        });
+        if let Some((edges, narrower)) = narrowed {
+            (way, guard) = (Some(edges), narrower);
+        }
+    }
+    pace.schedule(&way?, &guard, rng)
 }

@@ -30,10 +30,10 @@ use crate::{Hints, ReactiveTeacher, Script, Trace};
 /// The default numbers of runs: so many for each of a model's first edges, and so many more for
 /// each edge. A small hypothesis often stands for a much larger system, so it gets more than its
 /// share. With the learner's own runs, the sum is to stay under 100 for each edge.
-const COVERAGE: (u64, u64) = (24, 32);
-const WALKS: (u64, u64) = (24, 4);
+const COVERAGE: (u64, u64) = (22, 32);
+const WALKS: (u64, u64) = (20, 4);
 /// The fewest and the most edges that count as the first.
-const FIRST_EDGES: (u64, u64) = (2, 8);
+const FIRST_EDGES: (u64, u64) = (2, 6);
 /// The runs drawn for each that is asked for, since some repeat.
 const DRAWS: usize = 4;
 /// The most outputs that come by themselves in a run that was not planned on the model.

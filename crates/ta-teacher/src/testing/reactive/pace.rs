@@ -7,7 +7,7 @@
 
 use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
-use ta_core::Edge;
+use ta_core::{Edge, Guard};
 
 use super::{one_of, plan::Course};
 use crate::testing::walk::{Walk, Window};
@@ -32,7 +32,8 @@ pub(super) enum Pause {
 
 pub(super) struct Pace<'c, 'a> {
     course: &'c Course<'a>,
-    /// A tick or a time unit, and the fewest and the most of them between the events of a burst.
+    /// A tick, a time unit or an eighth of a constant, and the fewest and the most of them between
+    /// the events of a burst.
     unit: i128,
     gaps: (i128, i128),
     /// In how many of 16 cases there is a pause before an event.
@@ -49,9 +50,10 @@ impl<'c, 'a> Pace<'c, 'a> {
         let any = delays.grid << rng.random_range(0..=(delays.horizon / delays.grid).ilog2());
         let longest = one_of([any, any, course.beyond(), course.long()], rng);
         let constant = delays.constants.choose(rng).copied();
+        let eighth = delays.grid * constant.map_or(1, |ticks| 1 + ticks / delays.grid / 8);
         Self {
             course,
-            unit: if rng.random() { 1 } else { delays.grid },
+            unit: one_of([1, 1, delays.grid, delays.grid, eighth], rng),
             gaps: one_of([(0, 0), (0, 1), (0, 1), (1, 1), (1, 1), (0, 3)], rng),
             pauses: one_of([0, 1, 2, 4, 4, 8, 8, 14], rng),
             kind: Some(any_pause(rng)).filter(|_| rng.random()),
@@ -81,19 +83,24 @@ impl<'c, 'a> Pace<'c, 'a> {
         self.fitting(Some(kind), &|back| walk.since(back), window, rng)
     }
 
-    /// A walk to the edge's source, and a delay after which it can be taken.
-    pub fn approach(&self, edge: &Edge, rng: &mut ChaCha8Rng) -> Option<(Walk<'a>, i128)> {
-        let terrain = &self.course.terrain;
-        let way = terrain.way(edge.source, &edge.guard, rng)?;
+    /// A walk along these edges, and a delay after which the guard holds.
+    pub fn schedule(
+        &self,
+        way: &[&'a Edge],
+        guard: &Guard,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<(Walk<'a>, i128)> {
         let mut stamps = vec![0];
-        terrain.schedule(&way, &edge.guard, |Window { low, high }| {
-            let now = stamps[stamps.len() - 1];
-            let since = |back: usize| now - stamps[stamps.len().saturating_sub(back)];
-            let (low, high) = (low - now, high - now);
-            let stamp = now + self.next(&since, Window { low, high }, rng);
-            stamps.push(stamp);
-            stamp
-        })
+        self.course
+            .terrain
+            .schedule(way, guard, |Window { low, high }| {
+                let now = stamps[stamps.len() - 1];
+                let since = |back: usize| now - stamps[stamps.len().saturating_sub(back)];
+                let (low, high) = (low - now, high - now);
+                let stamp = now + self.next(&since, Window { low, high }, rng);
+                stamps.push(stamp);
+                stamp
+            })
     }
 
     /// `since` gives the time since the last event for 1, since the one before for 2, and so on.

@@ -1,5 +1,7 @@
 //! Scripts in the making, with the events that the model expects of them.
 
+use std::collections::BTreeSet;
+
 use ta_core::{Action, Automaton, Edge, Event, Step, Time};
 
 use super::agree::is_timer;
@@ -19,6 +21,8 @@ const LONG: u64 = 1 << 17;
 pub(super) struct Course<'a> {
     pub terrain: Terrain<'a>,
     pub inputs: Vec<Action>,
+    /// For each clock, the constants above 0 that it is compared with, in time units.
+    pub constants: Vec<Vec<i64>>,
     /// The input of each of the model's actions that has one that the system knows.
     input_of: rustc_hash::FxHashMap<&'a Action, usize>,
     /// The longest silence that may be waited out, in ticks.
@@ -48,6 +52,7 @@ impl<'a> Course<'a> {
             Some((action, inputs.iter().position(is_given)?))
         });
         Self {
+            constants: constants(model),
             input_of: input_of.collect(),
             inputs: inputs.iter().map(|name| name.as_str().into()).collect(),
             patience,
@@ -86,6 +91,21 @@ impl<'a> Course<'a> {
             spare: 0,
         }
     }
+}
+
+fn constants(model: &Automaton) -> Vec<Vec<i64>> {
+    let mut constants = vec![BTreeSet::new(); model.clocks().len()];
+    for bound in model
+        .edges()
+        .iter()
+        .flat_map(|edge| edge.guard.constraints())
+    {
+        if let (Some(x), None) | (None, Some(x)) = (bound.left(), bound.right()) {
+            constants[x.index()].insert(bound.bound().constant().abs());
+        }
+    }
+    let positive = |all: BTreeSet<i64>| all.range(1..).copied().collect();
+    constants.into_iter().map(positive).collect()
 }
 
 /// The inputs of a run so far, and where the model says that they lead.
