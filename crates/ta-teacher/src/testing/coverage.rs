@@ -75,6 +75,8 @@ enum Aim<'a> {
     Cycle(&'a Edge, usize),
     /// An edge may be missing in some narrow window.
     Gap,
+    /// Several edges in a row may be missing, each open at once or from some time on.
+    Stretch,
 }
 
 pub(super) struct Coverage<'a> {
@@ -118,6 +120,7 @@ impl<'a> Coverage<'a> {
                 }
                 Aim::Cycle(edge, laps) => self.cycle(edge, laps, rng),
                 Aim::Gap => gaps::probe(self.terrain, rng),
+                Aim::Stretch => gaps::stretch(self.terrain, rng),
             };
             if walk.is_some() {
                 return walk;
@@ -206,11 +209,25 @@ impl<'a> Coverage<'a> {
         while kinds.iter().any(|aims| !aims.is_empty()) {
             self.aims.extend(kinds.iter_mut().filter_map(Vec::pop));
         }
-        let gaps = match (self.terrain.stray_odds, gaps::windows(self.terrain)) {
+        let windows = gaps::windows(self.terrain);
+        let gaps = match (self.terrain.stray_odds, windows) {
             (4, _) | (_, 1..) => self.aims.len() * self.passes.min(GAPS),
             _ => self.aims.len() / 4,
         };
-        self.aims.extend(vec![Aim::Gap; gaps]);
+        // The guards that are missing are probably like those that are known.
+        let stretches = match (self.terrain.stray_odds, windows) {
+            (4, 0) => 8,
+            (4, _) => 1,
+            _ => 0,
+        };
+        let search = |n| {
+            if n % 16 < stretches {
+                Aim::Stretch
+            } else {
+                Aim::Gap
+            }
+        };
+        self.aims.extend((0..gaps).map(search));
         self.aims.reverse();
     }
 

@@ -1,12 +1,12 @@
-//! Looking for a narrow window in which the hypothesis lacks an edge.
+//! Looking for edges that the hypothesis lacks.
 //!
-//! Nothing points to such a window, so the delays are drawn evenly over the half units. The edge
+//! Nothing points to a narrow window, so the delays are drawn evenly over the half units. The edge
 //! shows only if the word then ends in acceptance, so it goes on as if the edge led to a known place.
 
 use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 
-use ta_core::{Constraint, Edge};
+use ta_core::{Constraint, Edge, Guard, Location};
 
 use super::{terrain::Terrain, walk::Walk};
 
@@ -14,6 +14,8 @@ use super::{terrain::Terrain, walk::Walk};
 const SPAN: (i128, i128) = (20, 256);
 /// The delays drawn at one location, until the hypothesis has no edge for one.
 const TRIES: usize = 4;
+/// The most missing edges in a row that are guessed at. With two actions there are a thousand ways.
+const STRETCH: usize = 10;
 
 /// How many edges are open only for a while. A model with many probably lacks some more.
 pub(super) fn windows(terrain: &Terrain<'_>) -> u64 {
@@ -29,6 +31,38 @@ pub(super) fn windows(terrain: &Terrain<'_>) -> u64 {
     terrain.model.edges().iter().filter(is_window).count() as u64
 }
 
+/// Any location, but more often one with few edges, which leaves the most room for others.
+fn sparse_location(terrain: &Terrain<'_>, rng: &mut ChaCha8Rng) -> Option<Location> {
+    let drawn = [(); 2].map(|()| terrain.reachable.choose(rng).copied());
+    let edges = |&at: &Location| terrain.model.edges_from(at).len();
+    drawn.into_iter().flatten().min_by_key(edges)
+}
+
+/// A word that leaves the model and goes on with any actions, all very late or all at once. That
+/// meets every lower bound or every upper one, so only the actions have to be guessed. The rest of
+/// the word is kept the same, so that a guess that was made before is known and costs nothing.
+pub(super) fn stretch<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
+    let way = terrain.shortest_way(*terrain.reachable.choose(rng)?)?;
+    let (mut walk, _) = terrain.schedule(&way, &Guard::TRUE, |window| window.low)?;
+    // In how many of four cases a step is late, which follows the model's own bounds.
+    let edge = terrain.model.edges().choose(rng);
+    let bound = edge.and_then(|edge| edge.guard.constraints().choose(rng));
+    let late = match bound.map(|bound| bound.left().is_none()) {
+        _ if rng.random_ratio(1, 4) => 2,
+        Some(false) => 0,
+        Some(true) | None => 4,
+    };
+    for position in 0..rng.random_range(1..=STRETCH) {
+        let delay = terrain.delays.horizon * i128::from(rng.random_ratio(late, 4));
+        walk.step(terrain.actions.choose(rng)?, delay);
+        if position == 0 && walk.at.is_some() {
+            return None;
+        }
+    }
+    Some(walk)
+}
+
+/// A word that tries an action in some window where the model has no edge for it.
 pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
     let (grid, horizon) = (terrain.delays.grid, terrain.delays.horizon);
     let constants = terrain.delays.constants.iter().map(|ticks| ticks / grid);
@@ -37,7 +71,7 @@ pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<W
         .max()
         .unwrap_or(0);
     let span = SPAN.0.max(largest + largest / 8);
-    let location = *terrain.reachable.choose(rng)?;
+    let location = sparse_location(terrain, rng)?;
     // Young clocks pass through the most windows.
     let hurried = Some(rng.random());
     let (before, _) = terrain.approach_at(location, &Default::default(), hurried, rng)?;

@@ -189,7 +189,11 @@ fn words<'a>(
         Stage::Words(words) => Box::new(words.iter().cloned()),
         Stage::Coverage(tests) => {
             let mut coverage = Coverage::new(terrain);
-            let windows = gaps::windows(terrain).min(MOST_WINDOWS);
+            // A missing edge shows at once where rejected words stay rejected.
+            let windows = match terrain.stray_odds {
+                4 => gaps::windows(terrain).min(MOST_WINDOWS),
+                _ => 0,
+            };
             let usual = (COVERAGE.0 + WINDOW * windows, COVERAGE.1);
             let words = iter::from_fn(move || Some(coverage.next(&mut rng)?.word()));
             Box::new(

@@ -21,6 +21,8 @@ const SURVEY_STEPS: (u64, u64) = (100_000, 20);
 const LOOP_STEPS: usize = 1024;
 /// The most edges before a location that a test chooses at random.
 const LEAD_IN: usize = 3;
+/// A model with fewer edges may well have only accepting locations by chance.
+const SMALL: usize = 8;
 
 /// Takes the edge and waits, and tells whether the edge can be taken.
 fn pass(zone: &mut Zone, edge: &Edge) -> bool {
@@ -88,8 +90,11 @@ impl<'a> Terrain<'a> {
             .edges()
             .iter()
             .flat_map(|edge| edge.guard.constraints());
-        // A model with hardly any edges is no evidence either way.
+        // A model with hardly any edges is no evidence either way, and nor is a small one that ends
+        // somewhere: its system may go on from there through words that it rejects.
+        let ends = reachable.iter().any(|&at| model.edges_from(at).is_empty());
         let looks_prefix_closed = model.edges().len() > reachable.len()
+            && !(ends && model.edges().len() < SMALL)
             && reachable.iter().all(|&at| model.is_accepting(at));
         Self {
             model,
@@ -244,14 +249,22 @@ impl<'a> Terrain<'a> {
         } else {
             rng.random_range(0..all.len().max(1))
         };
-        let mut route = *all[skipped..].iter().chain(&all[..skipped]).find(serves)?;
+        let route = *all[skipped..].iter().chain(&all[..skipped]).find(serves)?;
+        Some([&self.edges_of(route), lead_in].concat())
+    }
+
+    /// The fewest edges from the start to the location.
+    pub fn shortest_way(&self, location: Location) -> Option<Vec<&'a Edge>> {
+        Some(self.edges_of(*self.routes_to[location.index()].first()?))
+    }
+
+    fn edges_of(&self, mut route: usize) -> Vec<&'a Edge> {
         let mut edges = Vec::new();
         while let Some((parent, edge)) = self.routes[route].from {
             edges.push(edge);
             route = parent;
         }
         edges.reverse();
-        edges.extend(lead_in);
-        Some(edges)
+        edges
     }
 }
