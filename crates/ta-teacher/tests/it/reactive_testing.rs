@@ -24,7 +24,7 @@ fn model(text: &str) -> Automaton {
             }
         }
     }
-    let builder = builder.actions(actions).clocks(["x", "y"]);
+    let builder = builder.actions(actions).clocks(["x", "y", "z"]);
     let builder = builder.locations(locations.clone()).accepting(locations);
     builder.build().unwrap()
 }
@@ -46,6 +46,51 @@ fn window(limit: usize, stuck: usize) -> Automaton {
             "{count} ask/yes x>=60 x {};",
             if count == stuck { 2 } else { 1 }
         );
+    }
+    model(&text)
+}
+
+/// Room for two of three keys, which lapse after 300. A third key evicts the one used longest ago,
+/// unless the cache is `careful` and the other has lapsed.
+fn cache(careful: bool) -> Automaton {
+    let mut text = String::new();
+    let held = ["", "x", "y", "z", "xy", "xz", "yx", "yz", "zx", "zy"];
+    for (keys, key) in held
+        .iter()
+        .flat_map(|keys| ["x", "y", "z"].map(|key| (keys, key)))
+    {
+        let others = keys.replace(key, "");
+        let (oldest, newest) = others.split_at(others.len().saturating_sub(1));
+        let mut edge = |action: &str, guard: &str, reset: &str, to: &str| {
+            text += &format!("_{keys} {key}{action} {guard} {reset} _{to};");
+        };
+        if careful && !oldest.is_empty() {
+            edge(
+                "put/",
+                &format!("{newest}<300"),
+                key,
+                &[newest, key].concat(),
+            );
+            edge(
+                "put/",
+                &format!("{newest}>=300"),
+                key,
+                &[oldest, key].concat(),
+            );
+        } else {
+            edge("put/", "-", key, &[newest, key].concat());
+        }
+        if keys.contains(key) {
+            edge(
+                "get/hit",
+                &format!("{key}<300"),
+                "-",
+                &[newest, key].concat(),
+            );
+            edge("get/miss", &format!("{key}>=300"), "-", &others);
+        } else {
+            edge("get/miss", "-", "-", keys);
+        }
     }
     model(&text)
 }
@@ -175,6 +220,61 @@ fn a_second_timer_shows_after_many_laps_of_the_first() {
     let ending = "on go/ x<3&&y<601 - on; on /tick x==3&&y<601 x on; on /end x<3&&y==601 - off";
     let found = refute(&ticker, &model(&format!("{start} {ending}")));
     assert_eq!(found.word.last().unwrap().action.as_str(), "/end");
+}
+
+#[test]
+fn a_silent_guard_shows_that_needs_one_clock_run_out_and_another_not() {
+    let found = refute(&cache(false), &cache(true));
+    assert!(
+        found
+            .word
+            .last()
+            .unwrap()
+            .action
+            .as_str()
+            .ends_with("get/hit")
+    );
+}
+
+#[test]
+fn a_reset_shows_that_only_the_start_of_a_run_can_make() {
+    let rest = "l a/ok x<2 - l; l a/ok x>=2&&y>=10 - l; l a/busy x>=2&&y<10 - l; l b/ - - l";
+    let with = |reset| {
+        model(&format!(
+            "s b/ x<2 {reset} l; s b/ x>=2 - l; s a/ - - l; {rest}"
+        ))
+    };
+    refute(
+        &model(&format!("s b/ - - l; s a/ - - l; {rest}")),
+        &with("y"),
+    );
+}
+
+#[test]
+fn a_clock_shows_that_runs_out_while_inputs_keep_another_young() {
+    let idle = "on use/gone x>=10 - off; off use/gone - - off; off end/ - - off; on end/ - - off";
+    let aged = "on use/ x<10&&y<600 x on; on use/gone x<10&&y>=600 - off";
+    refute(
+        &model(&format!("on use/ x<10 x on; {idle}")),
+        &model(&format!("{aged}; {idle}")),
+    );
+}
+
+#[test]
+fn a_clock_shows_that_runs_out_during_many_ticks() {
+    let with = |ask| model(&format!("l /tick x==5 x l; {ask}"));
+    let lapsing = with("l ask/yes x<5&&y<900 y l; l ask/no x<5&&y>=900 y l");
+    refute(&with("l ask/yes x<5 - l"), &lapsing);
+}
+
+#[test]
+fn most_runs_are_short_and_few_wait_to_the_horizon() {
+    let system = cache(false);
+    let mut spy = Spy::new(&system);
+    spy.test(&Testing::default(), &system).unwrap();
+    let (inputs, waited): (Vec<_>, Vec<_>) = spy.runs.iter().map(|run| run.1.cost()).unzip();
+    assert!(inputs.iter().sum::<u64>() < 25 * spy.runs.len() as u64);
+    assert!(waited.iter().sum::<u64>() < (4 << 25) * system.edges().len() as u64);
 }
 
 #[test]

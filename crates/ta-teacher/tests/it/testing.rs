@@ -243,3 +243,31 @@ fn no_test_waits_longer_than_it_may() {
         failed("a@100")
     );
 }
+
+/// Takes a late `a`, and then these steps in a row, each within the guard. It accepts up to the
+/// first step and after the last.
+fn detour(steps: &str, guard: &str) -> Automaton {
+    let names: Vec<_> = (0..steps.len() + 2).map(|n| n.to_string()).collect();
+    let mut builder = Automaton::builder()
+        .actions(["a", "b"])
+        .clocks(["x"])
+        .locations(&names)
+        .accepting(["0", "1", &names[names.len() - 1]])
+        .edge("0", "a", "x > 3", &["x"], "1")
+        .edge("0", "a", "x <= 3", &[], "0")
+        .edge("0", "b", "x > 5", &[], "0");
+    for (action, pair) in steps.chars().zip(names[1..].windows(2)) {
+        builder = builder.edge(&pair[0], action.to_string(), guard, &["x"], &pair[1]);
+    }
+    builder.build().unwrap()
+}
+
+#[test]
+fn a_long_stretch_of_missing_edges_shows_behind_a_dead_end() {
+    let found = test(
+        &Testing::default(),
+        &detour("abbabaab", "x > 7"),
+        &detour("", ""),
+    );
+    assert!(matches!(found, TestResult::Failed(word) if word.len() == 9));
+}
