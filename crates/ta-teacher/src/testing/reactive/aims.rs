@@ -49,6 +49,8 @@ enum Aim {
     /// Go quickly round a cycle through it, which shows a counter.
     Count,
     /// Go slowly round, which shows a clock that runs across the laps.
+    Outlast,
+    /// The same for a while only, with other edges in between, as such a clock may act only once.
     Linger,
     /// Then give a few more inputs, which shows a location that the model lacks.
     Onward,
@@ -58,7 +60,7 @@ enum Aim {
 const PASSES: [Aim; 16] = {
     use Aim::*;
     [
-        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Linger, Mixed, Onward, Late,
+        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Outlast, Mixed, Onward, Late,
         Bound, Linger, Constant, Mixed,
     ]
 };
@@ -147,12 +149,15 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
         // The young clocks stay so.
         Aim::Mixed => habit.pace.pauses /= 4,
         Aim::Count => cycles::count(&mut plan, edge, is_thorough, rng),
-        Aim::Linger => cycles::linger(&mut plan, edge, &habit.pace, rng),
+        Aim::Outlast | Aim::Linger => {
+            let far = is_thorough && aim == Aim::Outlast;
+            cycles::linger(&mut plan, edge, far, &habit.pace, rng);
+        }
         _ => {}
     }
     let most = plan.len() + run_on;
     let mut is_onward = match aim {
-        Aim::Onward | Aim::Count | Aim::Linger => true,
+        Aim::Onward | Aim::Count | Aim::Outlast | Aim::Linger => true,
         Aim::Mixed | Aim::Constant => rng.random(),
         Aim::Early | Aim::Late | Aim::Bound | Aim::Listen => false,
     };

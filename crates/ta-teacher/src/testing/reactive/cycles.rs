@@ -1,9 +1,6 @@
 //! Going round a cycle of the model, in which the system may count laps or time.
 
-use rand::{
-    Rng,
-    seq::{IndexedRandom, IteratorRandom},
-};
+use rand::{Rng, seq::IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 use ta_core::Edge;
 
@@ -63,21 +60,25 @@ pub(super) fn count<'a>(plan: &mut Plan<'_, 'a>, edge: &'a Edge, far: bool, rng:
 }
 
 /// Takes the edge again and again as late as can be, or any edges that have a deadline. This keeps
-/// the known clocks young while others run out, mostly until a known constant has passed.
+/// the known clocks young while others run out. Unless it is to go `far`, it ends once a longer
+/// known constant has passed.
 pub(super) fn linger<'a>(
     plan: &mut Plan<'_, 'a>,
     edge: &'a Edge,
+    far: bool,
     pace: &Pace<'_, '_>,
     rng: &mut ChaCha8Rng,
 ) {
     let (cycle, delays) = (Cycle::new(plan, edge), &plan.course.terrain.delays);
     let idle = pace.pause(Pause::Latest, &plan.walk, Window::ANY, rng);
-    let strays = one_of([0, 0, 1, 8], rng);
-    let steps = one_of([FEW, 3 * FEW, MOST, MOST], rng);
-    let longer = delays.constants.choose_multiple(rng, 2).max();
-    let mut time = longer
-        .filter(|_| rng.random_ratio(3, 4))
-        .map_or(i128::MAX, |&time| time);
+    let (mut strays, mut steps, mut time) = (0, MOST, i128::MAX);
+    if !far {
+        strays = one_of([0, 0, 1, 8], rng);
+        steps = one_of([FEW, 3 * FEW, MOST], rng);
+        let lap = cycle.next(plan, rng).and_then(|(_, window)| window.end());
+        let longer = delays.constants.iter().filter(|&&c| Some(c / 2) > lap);
+        time = longer.choose(rng).copied().unwrap_or(time);
+    }
     // Laps that take no time, or that could take any, do nothing that one wait would not.
     let mut idle_steps = 0;
     for _ in 0..steps {
