@@ -15,6 +15,18 @@ use crate::oracle::{Halt, Oracle, Settings};
 /// The search over guesses can outgrow any machine, so there is always a limit.
 const DEFAULT_MEMORY_LIMIT: usize = 2 << 30;
 
+/// Table instances of this many bytes take some tens of milliseconds to free.
+const SLOW_TO_FREE: usize = 64 << 20;
+
+/// Frees the instances that a search has left. Millions take seconds, for which a run that has
+/// reached its limit must not wait.
+pub(super) fn discard(instances: impl Send + 'static, bytes: usize) {
+    if bytes > SLOW_TO_FREE {
+        // If no thread can be had, they are freed here.
+        let _ = std::thread::Builder::new().spawn(move || drop(instances));
+    }
+}
+
 /// Why work on a table breaks off.
 #[derive(Debug)]
 pub(super) enum Interrupt {

@@ -8,7 +8,9 @@ use std::collections::VecDeque;
 use ta_core::Automaton;
 
 use super::{
-    Context, Interrupt, Shared, counterexample,
+    Context, Interrupt, Shared,
+    context::discard,
+    counterexample,
     observation::RawTable,
     partition::Cones,
     powerful::AskedResets,
@@ -81,6 +83,12 @@ impl Fork {
     /// Roughly what it takes, with the slack of the queue and of the allocator.
     fn bytes(&self) -> usize {
         3 * size_of::<Self>() + self.table.bytes() + size_of_val(&self.guesses.0[..])
+    }
+}
+
+impl Drop for Queue {
+    fn drop(&mut self) {
+        discard(std::mem::take(&mut self.forks), self.bytes);
     }
 }
 

@@ -6,6 +6,7 @@ use ta_core::Automaton;
 
 use super::{
     Interrupt, Shared,
+    context::discard,
     guesses::{GuessedResets, Question},
     observation::RawTable,
     resets::MAX_CLOCKS,
@@ -57,6 +58,12 @@ impl Pending {
 struct Queue {
     levels: BTreeMap<usize, VecDeque<Pending>>,
     bytes: usize,
+}
+
+impl Drop for Queue {
+    fn drop(&mut self) {
+        discard(std::mem::take(&mut self.levels), self.bytes);
+    }
 }
 
 impl Queue {

@@ -73,6 +73,24 @@ fn resets_are_guessed_with_and_without_a_ceiling() {
 }
 
 #[test]
+fn resets_are_guessed_for_two_clocks() {
+    let target = Automaton::builder()
+        .actions(["a"])
+        .clocks(["x", "y"])
+        .locations(["p", "q", "r"])
+        .accepting(["q", "r"])
+        .edge("p", "a", "true", &["y"], "q")
+        .edge("q", "a", "x >= 1 && y < 1", &["x", "y"], "r")
+        .build()
+        .unwrap();
+    let learner = published().ceiling(1).max_rounds(50_000);
+    assert_learned(
+        &learner.learn(&mut ModelTeacher::new(&target)).unwrap(),
+        &target,
+    );
+}
+
+#[test]
 fn every_first_instance_asks_the_teacher_itself() {
     // The paper's count of first tables is 2 to the power of clocks times actions.
     let (target, mut tables, mut words) = (figure1(), HashSet::new(), HashSet::new());
