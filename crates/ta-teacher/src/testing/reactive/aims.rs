@@ -56,16 +56,16 @@ enum Aim {
     Onward,
 }
 
-/// One pass over the edges for each of these, over and over.
-const PASSES: [Aim; 16] = {
+/// One pass over the edges for each of these, over and over. Each aim comes early, so that a low
+/// effort serves them all. Those with the most ways to go about it come most often.
+const PASSES: [Aim; 32] = {
     use Aim::*;
     [
-        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Outlast, Mixed, Onward, Late,
-        Bound, Linger, Constant, Mixed,
+        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Outlast, Mixed, Onward, Mixed,
+        Linger, Constant, Mixed, Onward, Late, Mixed, Bound, Linger, Mixed, Constant, Onward,
+        Count, Mixed, Linger, Late, Mixed, Constant, Onward, Linger, Mixed,
     ]
 };
-/// The costliest waits and counts are made in one of so many rounds of all the passes.
-const THOROUGH: usize = 3;
 
 /// A number for each edge that does not depend on how the model numbers its parts, so that the next
 /// hypothesis draws the same runs where it is the same.
@@ -106,7 +106,11 @@ pub(super) fn scripts<'c>(course: &'c Course<'_>, seed: u64) -> impl Iterator<It
 
 fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha8Rng) -> Script {
     let aim = PASSES[pass % PASSES.len()];
-    let is_thorough = (pass / PASSES.len()).is_multiple_of(THOROUGH);
+    // How often this aim has come before. Its first pass in the list makes the costliest waits and
+    // counts.
+    let count = |passes: &[Aim]| passes.iter().filter(|&&other| other == aim).count();
+    let earlier = count(&PASSES[..pass % PASSES.len()]);
+    let (turn, is_thorough) = (pass / PASSES.len() * count(&PASSES) + earlier, earlier == 0);
     let long = if is_thorough {
         course.horizon
     } else {
@@ -119,7 +123,7 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
     let bounds = edge.guard.constraints();
     let bound = bounds.choose(rng).filter(|_| aim == Aim::Bound);
     let aimed = match aim {
-        Aim::Mixed => mixed(course, edge, &habit.pace, rng),
+        Aim::Mixed => mixed(course, edge, turn, &habit.pace, rng),
         _ => bound.and_then(|&bound| course.terrain.graze(edge, bound, true, rng)),
     };
     // An aim that this edge gives no room for makes way for the one that suits every edge.
@@ -145,29 +149,29 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
     }
     let run_on = RUN_ON.max(plan.len());
     match aim {
-        Aim::Listen => return plan.listen(long, if is_thorough { many_laps(course) } else { 16 }),
+        Aim::Listen => return plan.listen(long, many_laps(course)),
         // The young clocks stay so.
         Aim::Mixed => habit.pace.pauses /= 4,
         Aim::Count => cycles::count(&mut plan, edge, is_thorough, rng),
-        Aim::Outlast | Aim::Linger => {
-            let far = is_thorough && aim == Aim::Outlast;
-            cycles::linger(&mut plan, edge, far, &habit.pace, rng);
-        }
+        Aim::Outlast => cycles::linger(&mut plan, edge, true, &habit.pace, rng),
+        Aim::Linger => cycles::linger(&mut plan, edge, false, &habit.pace, rng),
         _ => {}
     }
     let most = plan.len() + run_on;
     let mut is_onward = match aim {
         Aim::Onward | Aim::Count | Aim::Outlast | Aim::Linger => true,
-        Aim::Mixed | Aim::Constant => rng.random(),
+        Aim::Constant => rng.random(),
+        Aim::Mixed => rng.random_ratio(1, 4),
         Aim::Early | Aim::Late | Aim::Bound | Aim::Listen => false,
     };
     for _ in 0..run_on {
+        let places_first = aim == Aim::Mixed && !is_onward || rng.random_ratio(1, 3);
         if is_onward && rng.random() {
             habit.wander(&mut plan, rng.random_range(1..=ONWARD), rng);
         } else if is_onward {
             habit.roam(&mut plan, rng.random_range(1..=ONWARD), rng);
         }
-        identify(&mut plan, rng);
+        identify(&mut plan, places_first, rng);
         if plan.len() >= most {
             break;
         }
@@ -177,17 +181,22 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
 }
 
 /// A walk to the edge, and a delay after which a few clocks are each past one of their constants,
-/// or not yet halfway there.
+/// or not yet halfway there. The clocks that matter there take turns to differ from the others.
 fn mixed<'a>(
     course: &Course<'a>,
     edge: &Edge,
+    turn: usize,
     pace: &Pace<'_, 'a>,
     rng: &mut ChaCha8Rng,
 ) -> Option<(Walk<'a>, i128)> {
     let terrain = &course.terrain;
+    let is_live = |&x: &usize| terrain.ceilings[edge.source.index()][x].is_some();
     let mut clocks: Vec<_> = (0..course.constants.len()).collect();
+    let live: Vec<_> = clocks.iter().copied().filter(is_live).collect();
+    let odd = turn.checked_rem(live.len()).map(|position| live[position]);
+    let is_odd_young = turn / live.len().max(1) % 2 == 1;
     clocks.shuffle(rng);
-    clocks.sort_by_key(|&x| terrain.ceilings[edge.source.index()][x].is_none());
+    clocks.sort_by_key(|x| (Some(*x) != odd, !is_live(x)));
     let (mut guard, mut way) = (edge.guard.clone(), None);
     for x in clocks.into_iter().take(MIXED) {
         let Some(&constant) = course.constants[x].choose(rng) else {
@@ -197,7 +206,10 @@ fn mixed<'a>(
             Constraint::lower(Clock::new(x), constant, false),
             Constraint::upper(Clock::new(x), (constant + 1) / 2, true),
         ];
-        sides.shuffle(rng);
+        match is_live(&x) {
+            true => sides.rotate_left(usize::from((Some(x) == odd) == is_odd_young)),
+            false => sides.shuffle(rng),
+        }
         let narrowed = sides.into_iter().find_map(|side| {
             let guard = guard.and([side]);
             Some((terrain.way(edge.source, &guard, rng)?, guard))

@@ -5,7 +5,10 @@ use std::{
     hash::{Hash, Hasher},
 };
 
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{
+    Rng,
+    seq::{IndexedRandom, SliceRandom},
+};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use ta_core::Action;
@@ -24,8 +27,9 @@ const WORK: (usize, usize) = (200, 12);
 const VISITS: usize = 3;
 
 /// Goes on in a way that would show if the system were at another location, or if a clock were a
-/// tick ahead or behind.
-pub(super) fn identify(plan: &mut Plan<'_, '_>, rng: &mut ChaCha8Rng) {
+/// tick ahead or behind. Each check can spoil the next, so they come in any order, unless the
+/// locations are to come first.
+pub(super) fn identify(plan: &mut Plan<'_, '_>, places_first: bool, rng: &mut ChaCha8Rng) {
     let terrain = &plan.course.terrain;
     let mut rivals: Vec<Walk<'_>> = Vec::new();
     for &location in terrain.reachable.choose_multiple(rng, RIVALS) {
@@ -39,6 +43,17 @@ pub(super) fn identify(plan: &mut Plan<'_, '_>, rng: &mut ChaCha8Rng) {
         rivals.push(rival);
     }
     rivals.shuffle(rng);
+    if places_first {
+        // A learner has mostly ruled out the locations that differ at once.
+        let ours = rng.random::<bool>().then(|| replies(&plan.walk));
+        rivals.sort_by_cached_key(|rival| {
+            let is_place = rival.at != plan.walk.at;
+            (
+                is_place,
+                ours.as_ref().is_some_and(|ours| *ours == replies(rival)),
+            )
+        });
+    }
     let mut work = WORK.0 + WORK.1 * terrain.reachable.len();
     for _ in 0..SEARCHES {
         let ours = state(terrain, &plan.walk);
@@ -56,6 +71,12 @@ pub(super) fn identify(plan: &mut Plan<'_, '_>, rng: &mut ChaCha8Rng) {
             }
         }
     }
+}
+
+/// The events that can come with no delay.
+fn replies<'a>(walk: &Walk<'a>) -> Vec<&'a Action> {
+    let open = walk.options().filter(|(_, window)| window.low == 0);
+    open.map(|(edge, _)| &edge.action).collect()
 }
 
 /// A hash of all that the model's future depends on.
@@ -94,6 +115,8 @@ fn tell_apart<'a>(
             steps.extend(delays.chain([window.low]).map(|delay| (edge, delay)));
         }
         steps.shuffle(rng);
+        // Waiting lets clocks run out that other checks need.
+        steps.sort_by_key(|&(_, delay)| delay > 0);
         *work = work.saturating_sub(steps.len());
         for &(edge, delay) in &steps {
             ours.restart(&here);
