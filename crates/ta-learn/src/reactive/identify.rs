@@ -51,7 +51,7 @@ impl State<'_> {
         if in_tree {
             self.open.remove(&edge);
         } else if !self.doubt(edge, home, own, &locations)? {
-            log::info!(
+            log::debug!(
                 "new location l{} behind e{edge}: {}",
                 self.machine.locations.len(),
                 self.runs.word(home.run, home.at + 1)

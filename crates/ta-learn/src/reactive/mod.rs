@@ -17,6 +17,7 @@ mod runs;
 mod simplify;
 mod state;
 mod untangle;
+mod widen;
 
 use ta_core::Automaton;
 

@@ -1,0 +1,264 @@
+//! Letting a location do more than its home can show.
+//!
+//! The way to a home may tie clocks together or make one old, so that some guards never matter
+//! there. A run that comes with other ages then differs from the hypothesis without being anywhere
+//! new. A copy of the location would be right too, but in a loop there is no end of those.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashSet;
+
+use super::{
+    cut::{Cut, Detour, Question},
+    fit::{Demand, Offer},
+    grid::roundness,
+    machine::{EdgeId, Fault, Purpose, Side, Trigger, Visit},
+    path::{Path, Span},
+    runs::RunId,
+    state::State,
+};
+
+/// From this many outputs in a loop on, a second timer ends it, and not a count.
+const LAPS: usize = 8;
+/// From this many times through one edge on, a run is taken to go round for a clock to grow old.
+const ROUNDS: usize = 6;
+
+impl State<'_> {
+    /// Adds a guard or a timer where the run shows one that no home can reach.
+    pub fn widen(
+        &mut self,
+        question: &Question,
+        cut: Option<&Cut>,
+        end: Visit,
+    ) -> Result<bool, Detour> {
+        let edges = &question.path.edges;
+        let fault = self.fault_of(end.run).map(|(_, fault)| fault);
+        if fault == Some(Fault::Unexpected) && self.widen_by_timer(end)? {
+            return Ok(true);
+        }
+        let mut spans = cut
+            .into_iter()
+            .flatten()
+            .copied()
+            .chain(self.end_of_laps(question, end));
+        let Some(span) = spans.find(|&span| self.is_out_of_reach(&edges[..span.step], span)) else {
+            return Ok(false);
+        };
+        log::debug!("widen {span:?}");
+        self.runs.add_constant(span.side.constant)?;
+        self.split(edges, span);
+        Ok(true)
+    }
+
+    /// If the run goes round a loop, splits the first edge after `from` that it takes with an age
+    /// that the edge's home cannot reach. The run is then the home of the new side.
+    pub fn explore_loop(&mut self, question: &Question, run: RunId, from: usize) -> bool {
+        let edges = &question.path.edges;
+        let mut counts = vec![0; self.machine.edges.len()];
+        edges.iter().for_each(|&edge| counts[edge] += 1);
+        if counts.iter().all(|&count| count < ROUNDS) {
+            return false;
+        }
+        let (grid, times) = (self.runs.grid, &self.runs[run].times);
+        let mut position = self.machine.after(&edges[..from]);
+        let mut seen = FxHashSet::default();
+        for (step, &edge) in (from + 1..).zip(&edges[from..]) {
+            let purposes = &self.machine.locations[position.location].registers;
+            for (register, &Purpose { constant, .. }) in purposes.iter().enumerate() {
+                let since = position.steps[register] as usize;
+                let below = times[step] - times[since] < grid.ticks(constant);
+                let span = Span {
+                    since,
+                    step,
+                    side: Side {
+                        constant,
+                        strict: true,
+                        below,
+                    },
+                };
+                let this = &self.machine.edges[edge];
+                let is_tested = this.guard.iter().any(|test| test.register == register);
+                if !is_tested
+                    && matches!(this.trigger, Trigger::Input(_))
+                    && seen.insert((edge, register, below))
+                    && self.is_out_of_reach(&edges[..step], span)
+                {
+                    log::debug!("explore {span:?}");
+                    self.split(edges, span);
+                    return true;
+                }
+            }
+            if let Some(target) = &self.machine.edges[edge].target {
+                position.enter(target);
+            }
+        }
+        false
+    }
+
+    /// Whether the last edge of the way cannot be taken on this side of the span from its home, and
+    /// a guard for the span would not take a clock for which there is no other evidence.
+    fn is_out_of_reach(&self, way: &[EdgeId], span: Span) -> bool {
+        let (&edge, before) = way.split_last().expect("a span ends in a step");
+        let Some(home) = self.machine.edges[edge].home else {
+            return false;
+        };
+        let (machine, constant) = (&self.machine, span.side.constant);
+        let there = machine.after(before);
+        let alike = |location| machine.registers_for(location, constant);
+        let count = alike(there.location).count();
+        if count > 0
+            && alike(there.location).all(|register| there.steps[register] as usize != span.since)
+            && machine
+                .live_locations()
+                .all(|other| alike(other).count() <= count)
+        {
+            return false;
+        }
+        let mut path = self.path_to(home);
+        let steps = match self.counterpart(before, span.since, &path) {
+            Some(step) => vec![step],
+            None if self.is_wary => return false,
+            None => machine.carried(&path.edges, constant).1,
+        };
+        path.push(machine, edge);
+        let step = path.len();
+        let reaches = |since| {
+            path.clone().try_with(|path| {
+                path.require(Span {
+                    since,
+                    step,
+                    ..span
+                })
+            })
+        };
+        !steps.into_iter().all(reaches)
+    }
+
+    /// The step of the path that stands for this step of a way to the same location: the one in
+    /// its register, or the start of the loop that the way goes round.
+    fn counterpart(&self, way: &[EdgeId], step: usize, path: &Path) -> Option<usize> {
+        let held = self.machine.after(way).steps;
+        if let Some(register) = held.iter().position(|&held| held as usize == step) {
+            return Some(path.position.steps[register] as usize);
+        }
+        let since = &way[step..];
+        let loops = since
+            .split_last()
+            .is_some_and(|(last, before)| before.contains(last));
+        let passed = since
+            .iter()
+            .filter_map(|&edge| self.machine.destination(edge));
+        let returns = passed.filter(|&l| l == path.position.location).count();
+        if !loops && returns < 2 || step > 0 && since.contains(&way[step - 1]) {
+            return None;
+        }
+        let Some(last) = step.checked_sub(1) else {
+            return Some(0);
+        };
+        let same = path.edges.iter().rposition(|&edge| edge == way[last]);
+        Some(same.map_or(path.len(), |index| index + 1))
+    }
+
+    /// The steps at which a long loop of outputs, the last on the way, starts and ends.
+    fn laps(&self, way: &[EdgeId]) -> Option<(usize, usize)> {
+        let is_output =
+            |&edge: &EdgeId| matches!(self.machine.edges[edge].trigger, Trigger::Timer { .. });
+        let mut end = way.len();
+        for outputs in way.rsplit(|edge| !is_output(edge)) {
+            let repeats = |(index, edge): (usize, &EdgeId)| outputs[index + 1..].contains(edge);
+            if let Some(first) = outputs
+                .iter()
+                .enumerate()
+                .position(repeats)
+                .filter(|first| outputs.len() - first >= LAPS)
+            {
+                return Some((end - outputs.len() + first, end));
+            }
+            end = end.saturating_sub(outputs.len() + 1);
+        }
+        None
+    }
+
+    /// The span of a long loop of outputs. Its steps are tied, so no cut can show it.
+    fn end_of_laps(&self, question: &Question, end: Visit) -> Option<Span> {
+        let (first, step) = self.laps(&question.path.edges)?;
+        let times = &self.runs[end.run].times;
+        let constant = |since: usize| self.runs.grid.units(times[step] - times[since]);
+        let since = (0..=first).filter(|&since| constant(since).is_some());
+        let since = since.max_by_key(|&since| (constant(since).map(roundness), since))?;
+        let side = Side {
+            constant: constant(since)?,
+            strict: true,
+            below: false,
+        };
+        Some(Span { since, step, side })
+    }
+
+    fn widen_by_timer(&mut self, end: Visit) -> Result<bool, Detour> {
+        let location = self.location_of(end).expect("the run gets that far");
+        let (way, home) = (self.before(end).to_vec(), self.path_to(self.home(location)));
+        let mut steps = self.cause_of_output(end)?;
+        let times = self.runs[end.run].times.clone();
+        let grid = self.runs.grid;
+        let constant = |since: usize| {
+            grid.units(times[end.at + 1] - times[since])
+                .unwrap_or(i64::MAX)
+        };
+        let (held, laps) = (self.machine.after(&way).steps, self.laps(&way));
+        let is_held = |step: usize| held.contains(&(step as u32));
+        steps.retain(|&step| is_held(step) || laps.is_some_and(|(first, _)| step <= first));
+        steps.sort_by_key(|&step| Reverse((is_held(step), roundness(constant(step)))));
+        let runs = self.runs_at(location);
+        for since in steps {
+            let Some(there) = self.counterpart(&way, since, &home) else {
+                continue;
+            };
+            let mut path = home.clone();
+            path.push_output(&self.machine, there, grid.ticks(constant(since)));
+            if path.is_possible() {
+                continue;
+            }
+            let before = (self.machine.clone(), self.open.clone());
+            let edge = self.add_timer(end, since, constant(since));
+            if self.spares(&runs) {
+                log::debug!(
+                    "widen by timer e{edge} at l{location}: {} since {since}",
+                    constant(since)
+                );
+                self.runs.add_constant(constant(since))?;
+                self.reroute(&runs);
+                return Ok(true);
+            }
+            (self.machine, self.open) = before;
+        }
+        Ok(false)
+    }
+
+    /// Points a later edge of the run elsewhere, if that fits every run. Its target may have been
+    /// chosen from a home that cannot reach what sets it apart.
+    pub fn redirect_later(&mut self, end: Visit, from: usize) -> bool {
+        let mut edges = self.before(end)[from..].to_vec();
+        edges.sort_unstable();
+        edges.dedup();
+        for edge in edges.into_iter().rev() {
+            let Some(home) = self.machine.edges[edge].home else {
+                continue;
+            };
+            let (samples, _) = self.samples(edge, home);
+            let mut locations = self.locations_by_likelihood(edge);
+            if self.is_in_tree(edge) {
+                locations.truncate(1);
+            }
+            let fit = locations
+                .into_iter()
+                .find_map(|l| self.fit(edge, l, &samples, Demand::Known, Offer::Held).ok());
+            if let Some(target) = fit {
+                log::debug!("redirect e{edge} {target:?}");
+                self.aim(edge, target);
+                self.open.insert(edge);
+                return true;
+            }
+        }
+        false
+    }
+}
