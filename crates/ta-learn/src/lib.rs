@@ -67,6 +67,7 @@
 //! | reason about clock values | [`Region`], [`Zone`]; [`ClockedWord`], [`ResetClockedWord`], [`RegionWord`] |
 
 mod auto;
+mod choice;
 mod doubts;
 mod driver;
 mod limit;

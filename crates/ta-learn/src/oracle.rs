@@ -3,7 +3,7 @@
 use std::fmt;
 
 use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
-use ta_teacher::{Hints, Script, Trace};
+use ta_teacher::{Contradiction, Hints, Script, Trace};
 
 use crate::limit::Limit;
 
@@ -18,6 +18,12 @@ pub(crate) enum Halt {
     Unsupported(String),
     /// The teacher's resets do not explain its other answers, as this says.
     WrongResets(String),
+    /// The answers fit no timed automaton.
+    Contradiction(Contradiction),
+    /// The reactive learner comes to the same dead end however it starts.
+    Circles,
+    /// The reactive learner took rejected words to stay rejected, and one does not.
+    Revived,
     /// The algorithm made an ill-formed hypothesis, which is a bug.
     Build(BuildError),
     /// The algorithm found this other bug in itself.
@@ -96,6 +102,21 @@ pub(crate) trait Player {
     /// As [`Oracle::counterexample`]. What comes back is a trace of the system that the hypothesis
     /// does not have, cut where they first part.
     fn counterexample(&mut self, view: View<'_>) -> Result<Option<Trace>, Halt>;
+
+    /// The reply with which every run ends, if there is one.
+    fn refusal(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// If a model has an action for each input, and not for each event: those actions.
+    fn alphabet(&self) -> Option<&[Action]> {
+        None
+    }
+
+    /// The error for two runs that differ although no guard tells their inputs apart.
+    fn clash(&self, [one, other]: [Trace; 2]) -> Contradiction {
+        Contradiction::alike_runs(&one, &other)
+    }
 
     /// As [`Oracle::checkpoint`].
     fn checkpoint(&mut self) -> Result<(), Halt>;

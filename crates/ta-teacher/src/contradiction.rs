@@ -2,7 +2,10 @@
 
 use ta_core::{ClockSet, TimedWord};
 
-use crate::{RunError, Script, Trace, reactive::place};
+use crate::{
+    RunError, Script, Trace,
+    reactive::{UNEVEN, place},
+};
 
 /// A teacher's answers fit no timed automaton. The message names the words and the answers.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -99,7 +102,8 @@ impl Contradiction {
     }
 
     /// The teacher accepted one word and rejected another, which is the same or alike.
-    pub(crate) fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Self {
+    #[doc(hidden)]
+    pub fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Self {
         let (accepted, rejected) = (accepted.clone(), rejected.clone());
         Self(Box::new(if accepted == rejected {
             Kind::Flaky { word: accepted }
@@ -125,7 +129,8 @@ impl Contradiction {
         Self(Box::new(Kind::Runs { run, before, now }))
     }
 
-    pub(crate) fn alike_runs(one: &Trace, other: &Trace) -> Self {
+    #[doc(hidden)]
+    pub fn alike_runs(one: &Trace, other: &Trace) -> Self {
         let (one, other) = (one.clone(), other.clone());
         Self(Box::new(Kind::AlikeRuns { one, other }))
     }
@@ -139,6 +144,12 @@ impl Contradiction {
     #[doc(hidden)]
     pub fn run(error: RunError) -> Self {
         Self(Box::new(Kind::Run(error)))
+    }
+
+    /// The last step of the run is an output that no guard with a whole constant can time.
+    #[doc(hidden)]
+    pub fn uneven(run: &TimedWord) -> Self {
+        Self::run(RunError::new(run.clone(), UNEVEN))
     }
 
     /// Checks that a batch has one answer for each word or script.

@@ -16,6 +16,7 @@ pub(super) fn grow(state: &mut State, id: WordId) -> Result<(), Halt> {
     let mut length = path.len() + 1;
     while !state.ask(word.prefix(length)?)? && length < word.len() {
         length += 1;
+        state.is_revived = true;
     }
     let mut model = state.model.clone();
     let mut source = path.last().map_or(0, |&edge| model.edges[edge].target);

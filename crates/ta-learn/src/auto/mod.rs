@@ -1,4 +1,4 @@
-//! The default learner. `docs/default-learner.md` explains it.
+//! The learner for any timed language. `docs/default-learner.md` explains it.
 //!
 //! The [`samples`] hold every answer. [`stages`] edits one hypothesis until it agrees with them,
 //! and [`exhaustive`] is the fallback that ends on every target.
@@ -35,25 +35,70 @@ use crate::oracle::{Halt, Oracle, Settings};
 /// many steps, and is twice as long.
 const FIRST_TURN: u64 = 1 << 10;
 
-pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {
-    let mut state = State::new(Samples::new(oracle, settings));
-    state.ask(Word::new(&[], &[0])?)?;
-    let mut stages = Stages::new(settings.seed);
-    let mut fallback = Exhaustive::new();
-    let mut steps: u64 = 0;
-    loop {
+/// A run of the learner, which can wait between its steps.
+pub(crate) struct Progress<'a> {
+    state: State<'a>,
+    stages: Stages,
+    fallback: Exhaustive,
+    steps: u64,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(oracle: &'a mut dyn Oracle, settings: &'a Settings) -> Result<Self, Halt> {
+        let mut state = State::new(Samples::new(oracle, settings));
+        state.ask(Word::new(&[], &[0])?)?;
+        Ok(Self {
+            state,
+            stages: Stages::new(settings.seed),
+            fallback: Exhaustive::new(),
+            steps: 0,
+        })
+    }
+
+    /// Returns the model once the oracle finds nothing against it.
+    pub fn step(&mut self) -> Result<Option<Automaton>, Halt> {
+        let state = &mut self.state;
         state.samples.oracle.checkpoint()?;
-        steps += 1;
-        let hypothesis = if steps >= FIRST_TURN && steps.is_power_of_two() {
-            fallback.search(&mut state.samples, steps)?
+        self.steps += 1;
+        let hypothesis = if self.steps >= FIRST_TURN && self.steps.is_power_of_two() {
+            self.fallback.search(&mut state.samples, self.steps)?
         } else {
-            stages.step(&mut state)?
+            self.stages.step(state)?
         };
-        if let Some(model) = hypothesis {
-            if let Some(automaton) = state.samples.confirms(&model)? {
-                return Ok(automaton);
-            }
-            state.catch_up();
+        let Some(model) = hypothesis else {
+            return Ok(None);
+        };
+        let confirmed = state.samples.confirms(&model)?;
+        state.catch_up();
+        Ok(confirmed)
+    }
+
+    /// Its answers and steps.
+    pub fn work(&self) -> usize {
+        self.state.samples.len() + self.steps as usize
+    }
+
+    /// What the answers so far say about the language.
+    pub fn shape(&self) -> Shape {
+        let State { samples, model, .. } = &self.state;
+        let edges = model.edges.iter();
+        Shape {
+            is_prefix_closed: samples.accepted(0) && !self.state.is_revived,
+            answers: samples.len(),
+            constants: samples.constants.len(),
+            edges: edges.len(),
+            rigid_edges: edges.filter(|edge| edge.guard.is_point()).count(),
         }
     }
+}
+
+pub(crate) struct Shape {
+    /// Whether no rejected word is known to go on to an accepted one.
+    pub is_prefix_closed: bool,
+    pub answers: usize,
+    /// The different constants of the cuts.
+    pub constants: usize,
+    pub edges: usize,
+    /// The edges that can be taken at one instant only.
+    pub rigid_edges: usize,
 }

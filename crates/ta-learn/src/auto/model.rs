@@ -90,6 +90,19 @@ impl Test {
 pub(super) struct Guard(SmallVec<[Test; 4]>);
 
 impl Guard {
+    /// Whether it holds at one value of some clock only.
+    pub fn is_point(&self) -> bool {
+        self.tests().iter().any(|test| match test.limit {
+            Limit::AtMost(most) => {
+                most == 0
+                    || (self.tests().iter()).any(|other| {
+                        (other.clock, other.limit) == (test.clock, Limit::AtLeast(most))
+                    })
+            }
+            Limit::AtLeast(_) => false,
+        })
+    }
+
     pub fn tests(&self) -> &[Test] {
         &self.0
     }

@@ -23,6 +23,8 @@ pub(super) struct State<'a> {
     pub obstacles: RefCell<Vec<WordId>>,
     /// Rejected words that keep a test although no cut has shown it.
     pub excused: Vec<WordId>,
+    /// Whether a rejected word has gone on to an accepted one.
+    pub is_revived: bool,
 }
 
 impl<'a> State<'a> {
@@ -36,6 +38,7 @@ impl<'a> State<'a> {
             bounds: Bounds::default(),
             obstacles: RefCell::default(),
             excused: Vec::new(),
+            is_revived: false,
         }
     }
 

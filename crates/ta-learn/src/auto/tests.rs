@@ -114,6 +114,15 @@ fn cut(oracle: &mut Known, settings: &Settings, words: [&str; 2]) -> Vec<(usize,
         .collect()
 }
 
+fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {
+    let mut progress = super::Progress::new(oracle, settings)?;
+    loop {
+        if let Some(model) = progress.step()? {
+            return Ok(model);
+        }
+    }
+}
+
 #[test]
 fn words_of_one_region_are_one_word() {
     let (mut oracle, settings) = Known::new(&chain(&[]));
@@ -168,7 +177,7 @@ fn every_hypothesis_agrees_with_every_earlier_answer() {
     ];
     for target in targets {
         let (mut oracle, settings) = Known::new(&target);
-        let learned = super::learn(&mut oracle, &settings).unwrap();
+        let learned = learn(&mut oracle, &settings).unwrap();
         assert_eq!(find_difference(&learned, &target).unwrap(), None);
     }
 }
@@ -269,7 +278,7 @@ fn long_counterexamples_work() {
     oracle.preferred = endings
         .map(|end| format!("{laps}{end}").parse().unwrap())
         .into();
-    let learned = super::learn(&mut oracle, &settings).unwrap();
+    let learned = learn(&mut oracle, &settings).unwrap();
     assert_eq!(find_difference(&learned, &target).unwrap(), None);
     assert_eq!((learned.locations().len(), learned.clocks().len()), (2, 2));
 }

@@ -186,7 +186,7 @@ fn dispatch(
     settings: &Settings,
 ) -> Result<Automaton, Halt> {
     match algorithm {
-        Algorithm::Auto => crate::auto::learn(oracle, settings),
+        Algorithm::Auto => crate::choice::learn(oracle, settings),
         Algorithm::Table => table::learn(oracle, settings),
         Algorithm::Published => table::learn_as_published(oracle, settings),
     }

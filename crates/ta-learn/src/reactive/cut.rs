@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
+use ta_core::MAX_CONSTANT;
 
 use super::{
     grid::{Grid, Ticks, roundness},
@@ -121,11 +122,10 @@ impl State<'_> {
         let mut spans = crossed(&ends[0].times, &ends[1].times, &self.runs.grid);
         spans.retain(|span| span.step <= question.path.edges.len());
         if spans.is_empty() {
-            let [a, b] = ends.map(|end| self.runs.word(end.run, question.at + 1));
-            return Err(Detour::Halt(Halt::Unsupported(format!(
-                "no guard with a whole constant tells the runs {a} and {b} apart; either the system \
-                 is unreliable, or one of its timeouts is not a whole number of time units"
-            ))));
+            return Err(self
+                .runs
+                .clash(ends.map(|end| end.run), question.at + 1)
+                .into());
         }
         self.rank(question, &mut spans);
         self.single_out(question, &ends, &mut spans)?;
@@ -161,6 +161,11 @@ impl State<'_> {
                 position.enter(target);
             }
         }
+        // Where equalities tie the steps, each mostly counts from the one before, unless they loop.
+        let is_chain = !self.runs.spontaneous
+            && (edges.iter().enumerate()).all(|(index, edge)| {
+                !self.machine.edges[*edge].has_one_instant() || !edges[..index].contains(edge)
+            });
         spans.sort_by_cached_key(|&Span { since, step, side }| {
             let position = &positions[step - 1];
             let holds = |register: usize| position.steps[register] as usize == since;
@@ -168,13 +173,18 @@ impl State<'_> {
             let is_tie = choices.any(|choice| {
                 matches!(choice.trigger, Trigger::Timer { register, constant } if holds(register) && constant == side.constant)
             });
+            // A clock that an edge resets is reset at its last turn.
+            let is_held = (0..position.steps.len()).any(holds);
+            let is_overtaken = since > 0 && edges[since..step - 1].contains(&edges[since - 1]);
             (
+                side.constant > MAX_CONSTANT,
                 !is_tie,
+                is_overtaken && !is_held,
                 side.constant == 0,
                 !self.runs.constants.contains(&side.constant),
-                Reverse(roundness(side.constant)),
+                Reverse(if is_chain { 0 } else { roundness(side.constant) }),
                 !question.path.is_input(step),
-                !(0..position.steps.len()).any(holds),
+                !is_held,
                 !side.strict,
                 Reverse((step > question.at, since)),
             )

@@ -201,12 +201,18 @@ impl State<'_> {
             }
             None => (step - 1, Source::Now),
         };
+        let mut links = Vec::new();
         for &edge in &way[first..] {
             let location = self
                 .machine
                 .destination(edge)
                 .expect("a way's edges have targets");
-            let known = made.iter().find(|&&(other, _)| other == location);
+            // An edge that is taken again must still do what it did, so the step moves on.
+            let is_free = |register| {
+                let mut links = links.iter();
+                links.all(|&(e, r, from)| (e, r) != (edge, register) || from == source)
+            };
+            let known = (made.iter()).find(|&&(l, register)| l == location && is_free(register));
             let register = known.map(|&(_, register)| register);
             let register = register
                 .or_else(|| self.take_over(way, edge, source, constant))
@@ -215,6 +221,7 @@ impl State<'_> {
                     made[made.len() - 1].1
                 });
             self.set_source(edge, register, source);
+            links.push((edge, register, source));
             source = Source::Register(register);
         }
         for (location, register) in made {

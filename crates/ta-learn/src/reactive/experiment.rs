@@ -209,6 +209,7 @@ impl Planner<'_, '_> {
         while let Some((a, b, last)) = queue.pop_front() {
             times.truncate(prefix.len());
             times.extend(moves_to(&trail, last).iter().map(|step| step.1));
+            let mut ending = None;
             for step in self.moves(&a.position, &b.position, &times) {
                 let Some((this, that)) = self
                     .predict(&a, &times, step)
@@ -217,6 +218,11 @@ impl Planner<'_, '_> {
                     continue;
                 };
                 if this.0 != that.0 {
+                    // A run that goes on can tell more.
+                    if self.state.runs.is_refusal(this.0.map(|seen| seen.0)) {
+                        ending = ending.or(Some(step));
+                        continue;
+                    }
                     return Some([moves_to(&trail, last), vec![step]].concat());
                 }
                 if let (Some(a), Some(b)) = (this.1, that.1) {
@@ -230,6 +236,9 @@ impl Planner<'_, '_> {
                     }
                     times.pop();
                 }
+            }
+            if let Some(step) = ending {
+                return Some([moves_to(&trail, last), vec![step]].concat());
             }
         }
         None
@@ -255,16 +264,19 @@ impl Planner<'_, '_> {
                 .iter()
                 .enumerate()
             {
-                for test in choice
-                    .edges
-                    .iter()
-                    .flat_map(|&edge| &machine.edges[edge].guard)
-                {
-                    let time = times[position.steps[test.register] as usize]
-                        + test.side.turn(grid)
-                        + grid.margin(step);
-                    if time > soon && !moves.contains(&(Some(input), time)) {
-                        moves.push((Some(input), time));
+                for edge in choice.edges.iter().map(|&edge| &machine.edges[edge]) {
+                    let is_exact = edge.has_one_instant();
+                    for test in &edge.guard {
+                        let turn =
+                            times[position.steps[test.register] as usize] + test.side.turn(grid);
+                        let exact = (is_exact && !test.side.below && turn >= times[step - 1])
+                            .then_some(turn);
+                        let past = Some(turn + grid.margin(step)).filter(|&time| time > soon);
+                        for time in exact.into_iter().chain(past) {
+                            if !moves.contains(&(Some(input), time)) {
+                                moves.push((Some(input), time));
+                            }
+                        }
                     }
                 }
             }

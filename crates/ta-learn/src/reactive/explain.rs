@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use ta_core::MAX_CONSTANT;
+
 use super::{
     cut::{Answer, Detour, Question, nudges},
     grid::Ticks,
@@ -165,6 +167,7 @@ impl State<'_> {
         let held = |step| path.position.steps.contains(&(step as u32));
         steps.sort_by_key(|&step| {
             (
+                constant(step) > Some(MAX_CONSTANT),
                 Reverse((
                     step == at && constant(step) == Some(0),
                     held(step) && known(step),
@@ -476,13 +479,7 @@ impl State<'_> {
         }
         match cuts.first() {
             Some(cut) => self.split(&question.path.edges, cut[0]),
-            None => {
-                let [a, b] = [end.run, other].map(|run| self.runs.word(run, end.at + 1));
-                return Err(Halt::Unsupported(format!(
-                    "no timed automaton has both the runs {a} and {b}"
-                ))
-                .into());
-            }
+            None => return Err(self.runs.clash([end.run, other], end.at + 1).into()),
         }
         Ok(())
     }

@@ -35,15 +35,20 @@ struct Naming<'m> {
     rotating: Vec<Vec<usize>>,
 }
 
-/// The clocks of the registers that rotate: a pool for each constant.
-struct Pools<'n> {
-    naming: &'n Naming<'n>,
-    constants: Vec<i64>,
+/// A constant, and which of the windows with that constant.
+type Pool = (i64, usize);
+
+/// The clocks of the registers that rotate, in pools.
+struct Pools {
+    /// For each location, the pool of each register that rotates.
+    wanted: Vec<Vec<Pool>>,
+    /// The pool of each clock.
+    pools: Vec<Pool>,
     /// For each location, the ways in which its registers have stood.
     known: Vec<Vec<Vec<usize>>>,
 }
 
-impl Pools<'_> {
+impl Pools {
     /// A clock for each rotating register that does not keep one, in a known way if there is any.
     fn assign(&mut self, location: LocationId, kept: &[Option<usize>]) -> Vec<usize> {
         let fits = |clocks: &&Vec<usize>| {
@@ -53,22 +58,16 @@ impl Pools<'_> {
         if let Some(clocks) = self.known[location].iter().find(fits) {
             return clocks.clone();
         }
-        let purposes = &self.naming.machine.locations[location].registers;
         let mut clocks = kept.to_vec();
-        for (index, &register) in self.naming.rotating[location].iter().enumerate() {
+        for (index, &pool) in self.wanted[location].iter().enumerate() {
             if clocks[index].is_none() {
-                let constant = purposes[register].constant;
-                let is_free = |&clock: &usize| {
-                    self.constants[clock] == constant && !clocks.contains(&Some(clock))
-                };
+                let is_free =
+                    |&clock: &usize| self.pools[clock] == pool && !clocks.contains(&Some(clock));
                 let usual = self.known[location].first().map(|usual| usual[index]);
-                let free = usual
-                    .into_iter()
-                    .chain(0..self.constants.len())
-                    .find(is_free);
+                let free = usual.into_iter().chain(0..self.pools.len()).find(is_free);
                 clocks[index] = free.or_else(|| {
-                    self.constants.push(constant);
-                    Some(self.constants.len() - 1)
+                    self.pools.push(pool);
+                    Some(self.pools.len() - 1)
                 });
             }
         }
@@ -80,12 +79,26 @@ impl Pools<'_> {
 
 pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, BuildError> {
     let naming = Naming::new(machine);
+    let mut draft = write(&naming, naming.pools(false), runs);
+    // Windows that share their clocks need fewer, but can stand in many more ways.
+    if draft.locations.len() > 2 * machine.live_locations().count() {
+        let apart = write(&naming, naming.pools(true), runs);
+        if apart.locations.len() < draft.locations.len() {
+            draft = apart;
+        }
+    }
+    draft.rename();
+    draft.build()
+}
+
+fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Draft {
+    let machine = naming.machine;
     let fixed = naming.clocks.len();
     // A location, with the clock of the pool that each of its rotating registers has.
     let mut places: IndexSet<(LocationId, Vec<usize>), FxBuildHasher> = IndexSet::default();
     let mut pools = Pools {
-        naming: &naming,
-        constants: Vec::new(),
+        wanted,
+        pools: Vec::new(),
         known: vec![Vec::new(); machine.locations.len()],
     };
     places.insert((
@@ -133,7 +146,7 @@ pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Bu
             let guard = constraints(machine, id, clock).into_iter().collect();
             edges.push(Edge::new(
                 Location::new(next),
-                runs.action(label),
+                runs.name(label),
                 guard,
                 reset,
                 to,
@@ -141,22 +154,15 @@ pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Bu
         }
         next += 1;
     }
-    let mut labels: Vec<_> = (0..runs.labels()).collect();
-    labels.sort_by_key(|&label| (runs.input(label).unwrap_or(usize::MAX), runs.action(label)));
-    let mut draft = Draft {
+    Draft {
         name: String::new(),
-        actions: labels
-            .into_iter()
-            .map(|label| runs.action(label).clone())
-            .collect(),
-        clocks: vec![String::new(); fixed + pools.constants.len()],
+        actions: runs.alphabet(),
+        clocks: vec![String::new(); fixed + pools.pools.len()],
         locations: vec![String::new(); places.len()],
         accepting: vec![true; places.len()],
         initial: Location::new(0),
         edges,
-    };
-    draft.rename();
-    draft.build()
+    }
 }
 
 /// The edge's guard, and that its step comes when it does among the timers.
@@ -255,6 +261,34 @@ impl<'m> Naming<'m> {
             );
         }
         naming
+    }
+
+    /// The pool of each rotating register. With `apart`, registers share one only if steps pass
+    /// between them.
+    fn pools(&self, apart: bool) -> Vec<Vec<Pool>> {
+        let rotating = self.rotating.iter().enumerate();
+        let all: IndexSet<Register, FxBuildHasher> = rotating
+            .flat_map(|(location, registers)| registers.iter().map(move |&r| (location, r)))
+            .collect();
+        let mut windows: Vec<_> = (0..all.len()).map(|own| own * usize::from(apart)).collect();
+        let mut changed = apart;
+        while std::mem::take(&mut changed) {
+            for (own, &(location, register)) in all.iter().enumerate() {
+                let entries = self.entries[location].iter();
+                let origins = entries.filter_map(|&edge| self.origin(edge, register));
+                for other in origins.filter_map(|origin| all.get_index_of(&origin)) {
+                    changed |= windows[own] != windows[other];
+                    let least = windows[own].min(windows[other]);
+                    (windows[own], windows[other]) = (least, least);
+                }
+            }
+        }
+        let mut pools = vec![Vec::new(); self.rotating.len()];
+        for (&(location, register), window) in all.iter().zip(windows) {
+            let purpose = self.machine.locations[location].registers[register];
+            pools[location].push((purpose.constant, window));
+        }
+        pools
     }
 
     /// Where a register's step comes from on an edge, or `None` for the edge's own step.

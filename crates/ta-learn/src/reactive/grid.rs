@@ -1,6 +1,6 @@
 //! The learner's time: whole ticks, and the small delays that keep the steps of a run apart.
 
-use ta_core::{Overflow, Time};
+use ta_core::{MAX_CONSTANT, Overflow, Time};
 
 pub(super) type Ticks = i128;
 
@@ -9,6 +9,10 @@ const FINEST: Ticks = 1_000_000_000;
 
 /// Sums of a few timestamps stay in range.
 const LATEST: Ticks = 1 << 120;
+
+const TOO_LONG: Overflow = Overflow::of(
+    &"a run lasts 2^120 steps of its clock or more, which the default learner cannot count",
+);
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Grid {
@@ -54,6 +58,11 @@ impl Grid {
         whole.try_into().ok()
     }
 
+    /// As [`units`](Self::units), if a guard can hold so many.
+    pub fn constant(&self, ticks: Ticks) -> Option<i64> {
+        self.units(ticks).filter(|&units| units <= MAX_CONSTANT)
+    }
+
     pub fn time(&self, ticks: Ticks) -> Time {
         Time::ratio(ticks, self.unit).unwrap_or_default()
     }
@@ -89,9 +98,7 @@ impl Grid {
 
 fn checked(count: Ticks, size: Ticks, rest: Ticks) -> Result<Ticks, Overflow> {
     let ticks = count.checked_mul(size).filter(|&ticks| ticks < LATEST);
-    ticks
-        .map(|ticks| ticks + rest)
-        .ok_or_else(Overflow::default)
+    ticks.map(|ticks| ticks + rest).ok_or(TOO_LONG)
 }
 
 /// A number below `range` that looks unrelated to its neighbours', by Fibonacci hashing.

@@ -18,6 +18,10 @@ const RECENT_STEPS: usize = 8;
 impl State<'_> {
     /// Takes one step towards settling an open edge.
     pub fn identify(&mut self, edge: EdgeId, home: Visit) -> Result<(), Halt> {
+        if self.runs.is_refusal(self.machine.edges[edge].label) {
+            self.open.remove(&edge);
+            return Ok(());
+        }
         match self.settle(edge, home) {
             Ok(()) => Ok(()),
             Err(Detour::Shorter(run)) => self.explain(run),

@@ -128,6 +128,26 @@ pub(super) struct Edge {
     pub home: Option<Visit>,
 }
 
+impl Edge {
+    /// Whether it is a timer's, or has an equality in its guard as if it were.
+    pub fn has_one_instant(&self) -> bool {
+        let meets = |upper: &Test, lower: &Test| {
+            let (constant, strict, below) = (upper.side.constant, true, false);
+            upper.side.below
+                && !upper.side.strict
+                && lower.side
+                    == Side {
+                        constant,
+                        strict,
+                        below,
+                    }
+        };
+        let mut tests = self.guard.iter();
+        matches!(self.trigger, Trigger::Timer { .. })
+            || tests.any(|upper| self.guard.iter().any(|lower| meets(upper, lower)))
+    }
+}
+
 /// How a run departs from the hypothesis.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Fault {
@@ -420,6 +440,10 @@ impl Machine {
                 return Ending::Wrong(Fault::Output(edge));
             }
             let Some(target) = target else {
+                if runs.is_refusal(*label) {
+                    taken(edge);
+                    return Ending::Right;
+                }
                 return Ending::Stuck(edge);
             };
             taken(edge);

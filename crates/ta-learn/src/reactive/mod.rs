@@ -12,6 +12,7 @@ mod grid;
 mod identify;
 mod machine;
 mod path;
+mod possible;
 mod probe;
 mod runs;
 mod simplify;
@@ -19,8 +20,11 @@ mod state;
 mod untangle;
 mod widen;
 
+use std::collections::BTreeSet;
+
 use ta_core::Automaton;
 
+pub(crate) use self::possible::Possible;
 use self::{
     runs::{Plan, Runs},
     state::State,
@@ -31,61 +35,96 @@ use crate::oracle::{Halt, Player, Settings, View};
 const PATIENCE: usize = 50;
 
 pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Automaton, Halt> {
-    let mut runs = Runs::new(player, settings);
-    let mut first = Plan::default();
-    first.push((!settings.actions.is_empty()).then_some(0), 0);
-    runs.play(&[first])?;
-    let mut state = State::new(runs, false);
-    // The number of runs at each fresh start.
-    let mut starts = Vec::new();
+    let mut progress = Progress::new(player, settings)?;
     loop {
-        if !settle(&mut state)? {
-            starts.push(state.runs.len());
-            if starts.ends_with(&[state.runs.len(); 3]) {
-                return Err(Halt::Bug("the reactive learner goes in circles".into()));
-            }
-            log::debug!("starting afresh from {} runs", state.runs.len());
-            state = State::new(state.runs, !state.is_wary);
-            continue;
+        if let Some(model) = progress.step()? {
+            return Ok(model);
         }
-        let hypothesis = export::export(&state.machine, &state.runs)?;
-        log::debug!(
-            "round: {} locations, exported {}/{}, {} runs",
-            state.machine.live_locations().count(),
-            hypothesis.locations().len(),
-            hypothesis.clocks().len(),
-            state.runs.len()
-        );
-        let view = View {
-            hypothesis: &hypothesis,
-            table: None,
-            dfa: None,
-        };
-        let Some(trace) = state.runs.player.counterexample(view)? else {
-            return Ok(hypothesis);
-        };
-        state.runs.add_counterexample(&trace)?;
-        state.catch_up();
     }
 }
 
-/// Works until the hypothesis fits every run and nothing is in doubt, or gives up if edits undo
-/// one another.
-fn settle(state: &mut State<'_>) -> Result<bool, Halt> {
-    let (mut known, mut idle) = (0, 0);
-    while improve(state)? {
-        state.runs.player.checkpoint()?;
-        idle = if state.runs.len() == known {
-            idle + 1
-        } else {
-            0
-        };
-        known = state.runs.len();
-        if idle > PATIENCE * 4 && idle > PATIENCE * state.machine.live_edges().count() {
-            return Ok(false);
-        }
+/// A run of the learner, which can wait between its steps.
+pub(crate) struct Progress<'a> {
+    state: State<'a>,
+    steps: usize,
+    /// The steps since the last new run or round.
+    idle: usize,
+    /// The number of runs at each fresh start.
+    starts: Vec<usize>,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(player: &'a mut dyn Player, settings: &'a Settings) -> Result<Self, Halt> {
+        let mut runs = Runs::new(player, settings);
+        let mut first = Plan::default();
+        first.push((!settings.actions.is_empty()).then_some(0), 0);
+        runs.play(&[first])?;
+        Ok(Self {
+            state: State::new(runs),
+            steps: 0,
+            idle: 0,
+            starts: Vec::new(),
+        })
     }
-    Ok(true)
+
+    /// Returns the model once the player finds nothing against it.
+    pub fn step(&mut self) -> Result<Option<Automaton>, Halt> {
+        let state = &mut self.state;
+        state.runs.player.checkpoint()?;
+        let known = state.runs.len();
+        self.steps += 1;
+        if !improve(state)? {
+            self.idle = 0;
+            return round(state);
+        }
+        self.idle = if state.runs.len() > known {
+            0
+        } else {
+            self.idle + 1
+        };
+        if self.idle > PATIENCE * 4 && self.idle > PATIENCE * state.machine.live_edges().count() {
+            self.idle = 0;
+            self.starts.push(known);
+            if self.starts.ends_with(&[known; 3]) {
+                return Err(Halt::Circles);
+            }
+            log::debug!("starting afresh from {known} runs");
+            state.is_wary ^= true;
+            state.start_afresh();
+        }
+        Ok(None)
+    }
+
+    /// Its runs and steps.
+    pub fn work(&self) -> usize {
+        self.state.runs.len() + self.steps
+    }
+
+    /// The most constants that one location has registers for.
+    pub fn crowding(&self) -> usize {
+        let constants = |location: &machine::Location| {
+            let constants = location.registers.iter().map(|purpose| purpose.constant);
+            constants.collect::<BTreeSet<_>>().len()
+        };
+        let locations = self.state.machine.locations.iter();
+        locations.map(constants).max().unwrap_or(0)
+    }
+}
+
+/// Offers the hypothesis, and returns it if there is no counterexample.
+fn round(state: &mut State<'_>) -> Result<Option<Automaton>, Halt> {
+    let hypothesis = export::export(&state.machine, &state.runs)?;
+    let view = View {
+        hypothesis: &hypothesis,
+        table: None,
+        dfa: None,
+    };
+    let Some(trace) = state.runs.player.counterexample(view)? else {
+        return Ok(Some(hypothesis));
+    };
+    state.runs.add_counterexample(&trace)?;
+    state.catch_up();
+    Ok(None)
 }
 
 /// Does the most urgent thing, and tells whether there was any.

@@ -76,13 +76,10 @@ impl State<'_> {
         };
         let mut plans = Vec::new();
         for edge in self.machine.live_edges().collect::<Vec<_>>() {
-            let (Some(home), Some(location)) = (
-                self.machine.edges[edge].home,
-                self.machine.destination(edge),
-            ) else {
+            let Some(home) = self.machine.edges[edge].home else {
                 continue;
             };
-            let seen = Some(location);
+            let seen = Some(self.machine.destination(edge));
             if std::mem::replace(&mut self.notes(edge).probed, seen) != seen {
                 let path = self.path_through(edge, home);
                 for times in self.far_ends(&path, home, horizon) {
@@ -121,6 +118,10 @@ impl State<'_> {
     /// A run that takes the path, and then tells its last edge's likeliest target from all others.
     fn probe(&self, path: &Path, times: Vec<Ticks>) -> Plan {
         let edge = path.edges[path.edges.len() - 1];
+        // Where most steps are refused, what follows them would be planned in vain.
+        if self.runs.player.refusal().is_some() && self.machine.edges[edge].target.is_none() {
+            return path.plan(&times);
+        }
         let guess = |location| {
             let mut target = Target {
                 location,

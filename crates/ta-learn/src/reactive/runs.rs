@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, ops::Index};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Action, Event, MAX_CONSTANT, Time, TimedWord};
-use ta_teacher::{Script, Trace};
+use ta_teacher::{Contradiction, Script, Trace};
 
 use super::grid::{Grid, Ticks};
 use crate::oracle::{Halt, Player, Settings};
@@ -74,6 +74,7 @@ pub(super) struct Runs<'a> {
     actions: IndexSet<Action, FxBuildHasher>,
     /// The input of each label.
     inputs: Vec<Option<usize>>,
+    refusals: Vec<bool>,
     tree: FxHashMap<(u32, Label, Ticks), u32>,
     bytes: usize,
 }
@@ -98,6 +99,7 @@ impl<'a> Runs<'a> {
             played: FxHashMap::default(),
             actions: IndexSet::default(),
             inputs: Vec::new(),
+            refusals: Vec::new(),
             tree: FxHashMap::default(),
             bytes: 0,
         }
@@ -112,12 +114,29 @@ impl<'a> Runs<'a> {
         self.inputs[label]
     }
 
+    /// Whether every run ends with this event, so that its edge needs no target.
+    pub fn is_refusal(&self, label: Option<Label>) -> bool {
+        label.is_some_and(|label| self.refusals[label])
+    }
+
     pub fn action(&self, label: Label) -> &Action {
         &self.actions[label]
     }
 
-    pub fn labels(&self) -> usize {
-        self.actions.len()
+    /// The action of an event in a model.
+    pub fn name(&self, label: Label) -> &Action {
+        let own = self.player.alphabet().zip(self.input(label));
+        own.map_or(self.action(label), |(actions, input)| &actions[input])
+    }
+
+    /// The actions of a model, in the order of their inputs.
+    pub fn alphabet(&self) -> Vec<Action> {
+        if let Some(actions) = self.player.alphabet() {
+            return actions.to_vec();
+        }
+        let mut events: Vec<_> = self.inputs.iter().zip(&self.actions).collect();
+        events.sort_by_key(|&(input, action)| (input.unwrap_or(usize::MAX), action));
+        events.into_iter().map(|event| event.1.clone()).collect()
     }
 
     /// The node of the runs that go on from this one with this event after about this delay.
@@ -217,7 +236,7 @@ impl<'a> Runs<'a> {
         if let Some(label) = self.actions.get_index_of(action) {
             return Ok(label);
         }
-        let unknown = || Halt::Unsupported(format!("a run has the unknown event {action:?}"));
+        let unknown = || Halt::Bug(format!("a run has the unknown event {action:?}"));
         let event = Event::parse(action).ok_or_else(unknown)?;
         let position = |name| {
             self.settings
@@ -227,8 +246,17 @@ impl<'a> Runs<'a> {
         };
         let input = event.input().map(|name| position(name).ok_or_else(unknown));
         self.inputs.push(input.transpose()?);
+        let refusal = self.player.refusal();
+        self.refusals
+            .push(refusal.is_some() && refusal == event.output());
         self.spontaneous |= event.input().is_none();
         Ok(self.actions.insert_full(action.clone()).0)
+    }
+
+    /// The first steps of two runs differ, and no guard can be the cause.
+    pub fn clash(&self, runs: [RunId; 2], steps: usize) -> Halt {
+        let traces = runs.map(|run| Trace::new(self.word(run, steps), None));
+        Halt::Contradiction(self.player.clash(traces))
     }
 
     /// The first steps of a run, for a message.
@@ -258,8 +286,5 @@ fn instants(trace: &Trace) -> Result<Vec<Time>, Halt> {
 }
 
 pub(super) fn not_whole(word: &TimedWord) -> Halt {
-    Halt::Unsupported(format!(
-        "in the run {word}, an output comes by itself at no whole number of time units after any \
-         earlier step; choose a unit in which every timeout is whole"
-    ))
+    Halt::Contradiction(Contradiction::uneven(word))
 }

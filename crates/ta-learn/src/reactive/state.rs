@@ -71,7 +71,7 @@ pub(super) struct Notes {
     /// The experiments that have been made to tell its possible targets apart, since it was settled.
     pub experiments: usize,
     /// Its target when its far ends were last probed.
-    pub probed: Option<LocationId>,
+    pub probed: Option<Option<LocationId>>,
 }
 
 pub(super) struct State<'a> {
@@ -95,9 +95,9 @@ pub(super) struct State<'a> {
 
 impl<'a> State<'a> {
     /// One location, about which nothing is known. There must be a run.
-    pub fn new(runs: Runs<'a>, is_wary: bool) -> Self {
+    pub fn new(runs: Runs<'a>) -> Self {
         let mut state = Self {
-            machine: Machine::new(runs.settings.actions.len()),
+            machine: Machine::new(0),
             runs,
             routes: Vec::new(),
             notes: Vec::new(),
@@ -106,12 +106,20 @@ impl<'a> State<'a> {
             blamed: Vec::new(),
             stale: Vec::new(),
             is_edited: false,
-            is_wary,
+            is_wary: false,
         };
-        state.machine.add_location(Visit { run: 0, at: 0 });
-        state.open.extend(state.machine.edges_from(START));
-        state.catch_up();
+        state.start_afresh();
         state
+    }
+
+    /// Forgets all but the runs.
+    pub fn start_afresh(&mut self) {
+        self.machine = Machine::new(self.runs.settings.actions.len());
+        self.machine.add_location(Visit { run: 0, at: 0 });
+        self.open = self.machine.edges_from(START).collect();
+        (self.routes, self.notes, self.wrong) = Default::default();
+        (self.blamed, self.stale) = Default::default();
+        self.catch_up();
     }
 
     pub fn notes(&mut self, edge: EdgeId) -> &mut Notes {

@@ -12,7 +12,7 @@ use super::{
     cut::{Cut, Detour, Question},
     fit::{Demand, Offer},
     grid::roundness,
-    machine::{EdgeId, Fault, Purpose, Side, Trigger, Visit},
+    machine::{EdgeId, Fault, Purpose, Side, Test, Trigger, Visit},
     path::{Path, Span},
     runs::RunId,
     state::State,
@@ -36,12 +36,13 @@ impl State<'_> {
         if fault == Some(Fault::Unexpected) && self.widen_by_timer(end)? {
             return Ok(true);
         }
-        let mut spans = cut
-            .into_iter()
-            .flatten()
-            .copied()
-            .chain(self.end_of_laps(question, end));
-        let Some(span) = spans.find(|&span| self.is_out_of_reach(&edges[..span.step], span)) else {
+        let spans = cut.map_or(&[][..], Vec::as_slice);
+        let is_alone = |span: &Span| self.is_out_of_reach(&edges[..span.step], *span, None);
+        let hiding = |span: &Span| self.hidden_by(&edges[..span.step], *span, end.run);
+        let Some(span) = (spans.iter().copied().find(is_alone))
+            .or_else(|| spans.iter().find_map(hiding))
+            .or_else(|| self.end_of_laps(question, end).filter(is_alone))
+        else {
             return Ok(false);
         };
         log::debug!("widen {span:?}");
@@ -81,7 +82,7 @@ impl State<'_> {
                 if !is_tested
                     && matches!(this.trigger, Trigger::Input(_))
                     && seen.insert((edge, register, below))
-                    && self.is_out_of_reach(&edges[..step], span)
+                    && self.is_out_of_reach(&edges[..step], span, None)
                 {
                     log::debug!("explore {span:?}");
                     self.split(edges, span);
@@ -95,9 +96,38 @@ impl State<'_> {
         false
     }
 
+    /// A bound on another register, within which the run stays and the home cannot reach the span.
+    fn hidden_by(&self, way: &[EdgeId], span: Span, run: RunId) -> Option<Span> {
+        let (position, step) = (self.machine.after(&way[..span.step - 1]), span.step);
+        let purposes = &self.machine.locations[position.location].registers;
+        // Where the span's step is not held, the guard that hides it is a guess on a guess.
+        if !position.steps.contains(&(span.since as u32)) {
+            return None;
+        }
+        let times = self.runs[run].times.get(..=step)?;
+        let mut bounds = purposes.iter().enumerate().flat_map(|(register, purpose)| {
+            [true, false].map(|strict| {
+                let (constant, below) = (purpose.constant, true);
+                let side = Side {
+                    constant,
+                    strict,
+                    below,
+                };
+                let since = position.steps[register] as usize;
+                let holds = side.holds(times[step] - times[since], &self.runs.grid);
+                let side = if holds { side } else { side.other() };
+                (Test { register, side }, Span { since, step, side })
+            })
+        });
+        let hides = |(test, other): &(Test, Span)| {
+            other.since != span.since && self.is_out_of_reach(way, span, Some(*test))
+        };
+        bounds.find(hides).map(|(_, other)| other)
+    }
+
     /// Whether the last edge of the way cannot be taken on this side of the span from its home, and
     /// a guard for the span would not take a clock for which there is no other evidence.
-    fn is_out_of_reach(&self, way: &[EdgeId], span: Span) -> bool {
+    fn is_out_of_reach(&self, way: &[EdgeId], span: Span, given: Option<Test>) -> bool {
         let (&edge, before) = way.split_last().expect("a span ends in a step");
         let Some(home) = self.machine.edges[edge].home else {
             return false;
@@ -120,8 +150,13 @@ impl State<'_> {
             None if self.is_wary => return false,
             None => machine.carried(&path.edges, constant).1,
         };
+        let held = path.position.steps.clone();
         path.push(machine, edge);
         let step = path.len();
+        if let Some(Test { register, side }) = given {
+            let since = held[register] as usize;
+            path.require(Span { since, step, side });
+        }
         let reaches = |since| {
             path.clone().try_with(|path| {
                 path.require(Span {
@@ -161,8 +196,7 @@ impl State<'_> {
 
     /// The steps at which a long loop of outputs, the last on the way, starts and ends.
     fn laps(&self, way: &[EdgeId]) -> Option<(usize, usize)> {
-        let is_output =
-            |&edge: &EdgeId| matches!(self.machine.edges[edge].trigger, Trigger::Timer { .. });
+        let is_output = |&edge: &EdgeId| self.machine.edges[edge].has_one_instant();
         let mut end = way.len();
         for outputs in way.rsplit(|edge| !is_output(edge)) {
             let repeats = |(index, edge): (usize, &EdgeId)| outputs[index + 1..].contains(edge);
@@ -183,7 +217,7 @@ impl State<'_> {
     fn end_of_laps(&self, question: &Question, end: Visit) -> Option<Span> {
         let (first, step) = self.laps(&question.path.edges)?;
         let times = &self.runs[end.run].times;
-        let constant = |since: usize| self.runs.grid.units(times[step] - times[since]);
+        let constant = |since: usize| self.runs.grid.constant(times[step] - times[since]);
         let since = (0..=first).filter(|&since| constant(since).is_some());
         let since = since.max_by_key(|&since| (constant(since).map(roundness), since))?;
         let side = Side {
@@ -200,32 +234,27 @@ impl State<'_> {
         let mut steps = self.cause_of_output(end)?;
         let times = self.runs[end.run].times.clone();
         let grid = self.runs.grid;
-        let constant = |since: usize| {
-            grid.units(times[end.at + 1] - times[since])
-                .unwrap_or(i64::MAX)
-        };
+        let constant = |since: usize| grid.constant(times[end.at + 1] - times[since]);
         let (held, laps) = (self.machine.after(&way).steps, self.laps(&way));
         let is_held = |step: usize| held.contains(&(step as u32));
         steps.retain(|&step| is_held(step) || laps.is_some_and(|(first, _)| step <= first));
-        steps.sort_by_key(|&step| Reverse((is_held(step), roundness(constant(step)))));
+        steps.sort_by_key(|&step| Reverse((is_held(step), constant(step).map(roundness))));
         let runs = self.runs_at(location);
         for since in steps {
-            let Some(there) = self.counterpart(&way, since, &home) else {
+            let Some((there, constant)) = self.counterpart(&way, since, &home).zip(constant(since))
+            else {
                 continue;
             };
             let mut path = home.clone();
-            path.push_output(&self.machine, there, grid.ticks(constant(since)));
+            path.push_output(&self.machine, there, grid.ticks(constant));
             if path.is_possible() {
                 continue;
             }
             let before = (self.machine.clone(), self.open.clone());
-            let edge = self.add_timer(end, since, constant(since));
+            let edge = self.add_timer(end, since, constant);
             if self.spares(&runs) {
-                log::debug!(
-                    "widen by timer e{edge} at l{location}: {} since {since}",
-                    constant(since)
-                );
-                self.runs.add_constant(constant(since))?;
+                log::debug!("widen by timer e{edge} at l{location}: {constant} since {since}");
+                self.runs.add_constant(constant)?;
                 self.reroute(&runs);
                 return Ok(true);
             }

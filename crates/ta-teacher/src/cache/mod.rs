@@ -122,6 +122,12 @@ impl<T: Teacher> Cache<T> {
     }
 
     /// The teacher.
+    #[doc(hidden)]
+    pub fn inner_mut(&mut self) -> &mut T {
+        &mut self.inner
+    }
+
+    /// The teacher.
     pub fn into_inner(self) -> T {
         self.inner
     }

@@ -8,7 +8,7 @@ use ta_core::{Overflow, Step, Time, TimedWord};
 use super::{RunError, Script, Trace, simulator::is_output};
 use crate::{TooFine, fit_to_clock, timestamps::timing};
 
-const UNEVEN: &str = "an output came that is not a whole number of time units after the start or \
+pub(crate) const UNEVEN: &str = "an output came that is not a whole number of time units after the start or \
     any input, so the system needs a shorter time unit";
 
 impl Script {

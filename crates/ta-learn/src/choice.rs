@@ -1,0 +1,132 @@
+//! The default learner for a teacher that answers yes or no: which of its two halves does the work.
+//!
+//! [`auto`] starts. A language that looks like a component's goes on to [`reactive`], which takes
+//! fewer queries there and does not stall. It is much worse where each guard has its own constant.
+
+use std::cell::RefCell;
+
+use ta_core::{Automaton, ClockSet, TimedWord};
+
+use crate::{
+    auto::{self, Shape},
+    oracle::{Halt, Oracle, Settings, View},
+    reactive::{self, Possible},
+};
+
+/// The answers before the first choice. Small targets are learned by then, and a random automaton
+/// has shown itself.
+const TRIAL: usize = 300;
+/// A component has a few timeouts, which recur. More different constants than this, among the first
+/// answers or at one location, are likelier to share a few clocks than to have one each.
+const FEW_CONSTANTS: usize = 4;
+/// The work that either half does alone. Nearly all targets of a hundred edges take less.
+const ALONE: usize = 1 << 13;
+/// From then on, the other half gets this part of the work, so that a wrong choice is not for good.
+const SHARE: usize = 8;
+
+/// Few constants, and most steps free in time. Where they are pinned to one instant, a cut cannot
+/// tell which step a guard counts from, and fitting all clocks at once gives a smaller model.
+fn is_component(shape: &Shape) -> bool {
+    shape.answers >= TRIAL
+        && shape.constants <= FEW_CONSTANTS
+        && 2 * shape.rigid_edges <= shape.edges
+}
+
+pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {
+    let shared = RefCell::new(Shared {
+        oracle,
+        counterexamples: Vec::new(),
+    });
+    let (mut first, mut second) = (Handle(&shared), Handle(&shared));
+    let mut general = auto::Progress::new(&mut first, settings)?;
+    loop {
+        let shape = general.shape();
+        if shape.is_prefix_closed && (is_component(&shape) || general.work() > ALONE) {
+            break;
+        }
+        if let Some(model) = general.step()? {
+            return Ok(model);
+        }
+    }
+    let (mut system, inputs) = Possible::new(&mut second, settings);
+    let component = reactive::Progress::new(&mut system, &inputs)?;
+    if let Some(model) = take_turns(&mut general, component, settings)? {
+        return Ok(model);
+    }
+    loop {
+        if let Some(model) = general.step()? {
+            return Ok(model);
+        }
+    }
+}
+
+/// `None` once the reactive learner is out.
+fn take_turns(
+    general: &mut auto::Progress<'_>,
+    mut component: reactive::Progress<'_>,
+    settings: &Settings,
+) -> Result<Option<Automaton>, Halt> {
+    let mut is_crowded = false;
+    while general.shape().is_prefix_closed {
+        is_crowded = is_crowded || component.crowding() > FEW_CONSTANTS;
+        let is_behind = |other: usize, own: usize| SHARE * other < own.saturating_sub(ALONE);
+        let is_general = match is_crowded {
+            true => !is_behind(component.work(), general.work()),
+            false => is_behind(general.work(), component.work()),
+        };
+        let step = match is_general {
+            true => general.step()?,
+            false => match component.step() {
+                Err(Halt::Revived | Halt::Circles) => break,
+                // It may have been misled by what it took for granted.
+                Err(Halt::Contradiction(_)) if !settings.hints.prefix_closed => break,
+                step => step?,
+            },
+        };
+        if step.is_some() {
+            return Ok(step);
+        }
+    }
+    Ok(None)
+}
+
+struct Shared<'a> {
+    oracle: &'a mut dyn Oracle,
+    /// Each with the teacher's answer. What one learner has been told, the other need not ask.
+    counterexamples: Vec<(TimedWord, bool)>,
+}
+
+/// One learner's way to the oracle.
+struct Handle<'s, 'a>(&'s RefCell<Shared<'a>>);
+
+impl Oracle for Handle<'_, '_> {
+    fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Halt> {
+        self.0.borrow_mut().oracle.accepts_all(words)
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt> {
+        self.0.borrow_mut().oracle.resets(word)
+    }
+
+    fn counterexample(&mut self, view: View<'_>) -> Result<Option<TimedWord>, Halt> {
+        let (mut shared, hypothesis) = (self.0.borrow_mut(), view.hypothesis);
+        let mut known = shared.counterexamples.iter();
+        if let Some((word, _)) = known.find(|(word, is)| hypothesis.accepts(word) == Ok(!is)) {
+            return Ok(Some(word.clone()));
+        }
+        let found = shared.oracle.counterexample(view)?;
+        if let Some(word) = &found {
+            let accepted = !hypothesis.accepts(word)?;
+            shared.counterexamples.push((word.clone(), accepted));
+        }
+        Ok(found)
+    }
+
+    fn checkpoint(&mut self) -> Result<(), Halt> {
+        self.0.borrow_mut().oracle.checkpoint()
+    }
+
+    fn out_of_memory(&mut self) -> Halt {
+        self.0.borrow_mut().oracle.out_of_memory()
+    }
+}
