@@ -76,6 +76,7 @@ mod oracle;
 mod reactive;
 pub mod table;
 mod tidy;
+mod timeline;
 
 pub use doubts::Doubts;
 pub use driver::{

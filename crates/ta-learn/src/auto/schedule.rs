@@ -6,19 +6,10 @@ use super::{
     model::{EdgeId, Limit, Model},
     word::{Ticks, Word},
 };
-use crate::limit::{self, work};
-
-const FAR: Ticks = Ticks::MAX / 2;
-/// About the gaps that are relaxed between two looks at the limit.
-const LOOK_EVERY: usize = 4096;
-
-/// `times[late] - times[early] <= most`.
-#[derive(Debug, Clone, Copy)]
-struct Gap {
-    late: usize,
-    early: usize,
-    most: Ticks,
-}
+use crate::{
+    limit,
+    timeline::{Gap, LONG_AGO, raise},
+};
 
 /// Which end of a schedule to take.
 #[derive(Debug, Clone, Copy)]
@@ -68,11 +59,11 @@ impl Schedule {
     }
 
     fn require(&mut self, since: usize, step: usize, limit: Limit) {
-        let (late, early, most) = match limit {
-            Limit::AtMost(most) => (step, since, most),
-            Limit::AtLeast(least) => (since, step, -least),
+        let (from, to, least) = match limit {
+            Limit::AtMost(most) => (step, since, -most),
+            Limit::AtLeast(least) => (since, step, least),
         };
-        self.gaps.push(Gap { late, early, most });
+        self.gaps.push(Gap { from, to, least });
     }
 
     /// Settles the first timestamps.
@@ -82,9 +73,7 @@ impl Schedule {
     }
 
     pub fn admits(&self, times: &[Ticks]) -> bool {
-        self.gaps
-            .iter()
-            .all(|gap| times[gap.late] - times[gap.early] <= gap.most)
+        self.gaps.iter().all(|gap| gap.holds(times))
     }
 
     pub fn is_feasible(&self) -> bool {
@@ -96,47 +85,23 @@ impl Schedule {
         let steps = self.actions.len();
         let mut gaps = self.gaps.clone();
         for late in 1..=steps {
-            let early = late - 1;
-            let settled = self.fixed.get(late).map(|time| time - self.fixed[early]);
-            let most = settled.unwrap_or(self.horizon);
-            gaps.push(Gap { late, early, most });
-            gaps.extend(settled.map(|delay| Gap {
-                late: early,
-                early: late,
-                most: -delay,
-            }));
+            let settled = self.fixed.get(late).map(|time| time - self.fixed[late - 1]);
+            let gap = |from, to, least| Gap { from, to, least };
+            gaps.push(gap(late, late - 1, -settled.unwrap_or(self.horizon)));
+            gaps.extend(settled.map(|delay| gap(late - 1, late, delay)));
         }
+        // The latest solution is the earliest when time runs backwards.
         let sign = match extreme {
-            Extreme::Latest => 1,
-            Extreme::Earliest => -1,
+            Extreme::Earliest => 1,
+            Extreme::Latest => -1,
         };
-        // Bellman-Ford: a change in the last round shows a negative cycle.
-        let mut distance = vec![FAR; steps + 1];
-        distance[pivot] = 0;
-        for sweep in 0..steps + 2 {
-            if sweep % (1 + LOOK_EVERY / (gaps.len() + 1)) == 0 && self.limit.is_reached() {
-                return None;
-            }
-            work(gaps.len());
-            let mut changed = false;
-            for gap in gaps.iter().chain(gaps.iter().rev()) {
-                let (from, to) = if sign > 0 {
-                    (gap.early, gap.late)
-                } else {
-                    (gap.late, gap.early)
-                };
-                let through = distance[from].saturating_add(gap.most).max(-FAR);
-                if distance[from] < FAR && through < distance[to] {
-                    distance[to] = through;
-                    changed = true;
-                }
-            }
-            if !changed {
-                let times: Vec<_> = distance.iter().map(|d| sign * (d - distance[0])).collect();
-                return self.admits(&times).then_some(times);
-            }
+        for gap in gaps.iter_mut().filter(|_| sign < 0) {
+            std::mem::swap(&mut gap.from, &mut gap.to);
         }
-        None
+        let mut floor = vec![LONG_AGO; steps + 1];
+        floor[pivot] = 0;
+        let times = raise(floor, gaps.iter().copied(), Ticks::MAX, &self.limit)?;
+        Some(times.iter().map(|time| sign * (time - times[0])).collect())
     }
 
     /// Timestamps well inside the schedule.

@@ -1,9 +1,11 @@
-//! Timed words as integer timestamps, with one representative for each region.
+//! One representative for each region of words.
+//!
+//! A word stands for all whose timestamps have the same integer parts and the same order of
+//! fractional parts. No timed automaton tells those apart.
 
-use ta_core::{Action, Overflow, Step, Time, TimedWord};
+use ta_core::{Action, Overflow, Time, TimedWord};
 
-/// Time in fixed point.
-pub(super) type Ticks = i128;
+pub(super) use crate::timeline::{Ticks, Word};
 
 /// The ticks in one unit of time.
 pub(super) const UNIT: Ticks = 1 << 18;
@@ -26,24 +28,15 @@ pub(super) fn units(span: Ticks) -> i64 {
     (span / UNIT) as i64
 }
 
-/// A word, standing for all whose timestamps have the same integer parts and the same order of
-/// fractional parts. No timed automaton tells those apart.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) struct Word {
-    pub actions: Vec<usize>,
-    /// The start, which is zero, and then the time of each step.
-    pub times: Vec<Ticks>,
-}
-
 impl Word {
     /// From timestamps in ticks, of which the first is the start.
-    pub fn new(actions: &[usize], times: &[Ticks]) -> Result<Self, Overflow> {
+    pub(super) fn new(actions: &[usize], times: &[Ticks]) -> Result<Self, Overflow> {
         let split = |&time: &Ticks| ((time - times[0]) / UNIT, (time - times[0]) % UNIT);
         Self::from_parts(actions, times.iter().map(split).collect())
     }
 
     /// From the integer part of each timestamp, and anything that orders the fractional parts.
-    pub fn from_parts<F: Ord + Copy>(
+    pub(super) fn from_parts<F: Ord + Copy>(
         actions: &[usize],
         parts: Vec<(i128, F)>,
     ) -> Result<Self, Overflow> {
@@ -67,7 +60,10 @@ impl Word {
     }
 
     /// `None` if the word has an action that is not in the alphabet.
-    pub fn from_timed(word: &TimedWord, alphabet: &[Action]) -> Result<Option<Self>, Overflow> {
+    pub(super) fn from_timed(
+        word: &TimedWord,
+        alphabet: &[Action],
+    ) -> Result<Option<Self>, Overflow> {
         let mut now = Time::ZERO;
         let mut parts = vec![(0, now)];
         let mut actions = Vec::new();
@@ -81,33 +77,16 @@ impl Word {
             .transpose()
     }
 
-    pub fn to_timed(&self, alphabet: &[Action]) -> TimedWord {
-        let step = |(&action, pair): (&usize, &[Ticks])| {
-            let delay = Time::ratio(pair[1] - pair[0], UNIT);
-            Step::new(&alphabet[action], delay.unwrap_or_default())
-        };
-        self.actions
-            .iter()
-            .zip(self.times.windows(2))
-            .map(step)
-            .collect()
+    pub(super) fn to_timed(&self, alphabet: &[Action]) -> TimedWord {
+        self.spelled(UNIT, |action| &alphabet[action])
     }
 
-    pub fn len(&self) -> usize {
-        self.actions.len()
-    }
-
-    pub fn prefix(&self, length: usize) -> Result<Self, Overflow> {
+    pub(super) fn prefix(&self, length: usize) -> Result<Self, Overflow> {
         Self::new(&self.actions[..length], &self.times[..=length])
     }
 
-    /// The time from step `since` to step `step`, where step 0 is the start.
-    pub fn age(&self, since: usize, step: usize) -> Ticks {
-        self.times[step] - self.times[since]
-    }
-
     /// The steps grouped by their fractional part, in ascending order of it.
-    pub fn ties(&self) -> Vec<Vec<usize>> {
+    pub(super) fn ties(&self) -> Vec<Vec<usize>> {
         let fraction = |step: usize| self.times[step] % UNIT;
         let mut steps: Vec<usize> = (0..self.times.len()).collect();
         steps.sort_by_key(|&step| fraction(step));
@@ -116,12 +95,12 @@ impl Word {
     }
 
     /// A shift this small takes no timestamp past another's fractional part.
-    pub fn slack(&self) -> Ticks {
+    pub(super) fn slack(&self) -> Ticks {
         UNIT / self.ties().len().next_power_of_two() as Ticks / 2
     }
 
     /// The nearest word that a clock with so many steps to the unit can represent.
-    pub fn coarsened(self, steps: usize) -> Result<Self, Overflow> {
+    pub(super) fn coarsened(self, steps: usize) -> Result<Self, Overflow> {
         let ties = self.ties();
         if ties.len() <= steps {
             return Ok(self);

@@ -10,7 +10,7 @@ use super::{
 impl State<'_> {
     /// Takes the edge's label from this visit.
     pub fn adopt(&mut self, edge: EdgeId, home: Visit) {
-        let label = Some(self.runs[home.run].labels[home.at]);
+        let label = Some(self.runs[home.run].actions[home.at]);
         let defines = self
             .machine
             .destination(edge)
@@ -154,8 +154,10 @@ impl State<'_> {
 
     /// Whether the hypothesis, edited since these runs were routed, is wrong about no more of them.
     pub fn spares(&self, runs: &[RunId]) -> bool {
-        runs.iter()
-            .all(|&run| self.wrong.contains(&run) || !self.is_wrong_now(run))
+        !self.runs.is_over()
+            && runs
+                .iter()
+                .all(|&run| self.wrong.contains(&run) || !self.is_wrong_now(run))
     }
 
     pub fn is_wrong_now(&self, run: RunId) -> bool {
@@ -271,11 +273,12 @@ impl State<'_> {
         let before: Vec<_> = runs.iter().map(|&run| self.right_steps(run)).collect();
         for register in alike {
             self.set_source(edge, register, source);
-            if runs
-                .iter()
-                .zip(&before)
-                .all(|(&run, &steps)| self.right_steps(run) >= steps)
-                && Path::new(&self.machine, self.runs.grid, way).is_possible()
+            if !self.runs.is_over()
+                && runs
+                    .iter()
+                    .zip(&before)
+                    .all(|(&run, &steps)| self.right_steps(run) >= steps)
+                && Path::new(&self.machine, &self.runs, way).is_possible()
             {
                 log::debug!("e{edge} sets r{register} from {source:?}");
                 self.stale.extend(runs);

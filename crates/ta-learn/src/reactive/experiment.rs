@@ -12,6 +12,7 @@ use super::{
     runs::{Label, Plan},
     state::State,
 };
+use crate::limit::work;
 
 /// The pairs of positions that the search for one difference may reach, besides two for each
 /// location, which lets it follow a counter to its end.
@@ -124,6 +125,7 @@ impl Planner<'_, '_> {
         (input, time): Move,
     ) -> Option<(Seen, Option<Belief<'t>>)> {
         let (machine, grid) = (&self.state.machine, &self.state.runs.grid);
+        work(1);
         let due = machine.due(&belief.position, times, grid).ok()?;
         let Some((time, choice)) = due
             .filter(|&(due, _)| due <= time)
@@ -207,6 +209,9 @@ impl Planner<'_, '_> {
         let mut seen = FxHashSet::default();
         let mut times = prefix.to_vec();
         while let Some((a, b, last)) = queue.pop_front() {
+            if self.state.runs.is_over() {
+                return None;
+            }
             times.truncate(prefix.len());
             times.extend(moves_to(&trail, last).iter().map(|step| step.1));
             let mut ending = None;

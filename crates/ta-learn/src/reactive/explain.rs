@@ -116,7 +116,7 @@ impl State<'_> {
         let (grid, at) = (self.runs.grid, visit.at);
         let (times, label) = (
             self.runs[visit.run].times[..=at + 1].to_vec(),
-            self.runs[visit.run].labels[at],
+            self.runs[visit.run].actions[at],
         );
         let constant = |step: usize| grid.units(times[at + 1] - times[step]);
         let mut steps: Vec<_> = (0..=at).filter(|&step| constant(step).is_some()).collect();
@@ -146,8 +146,8 @@ impl State<'_> {
             plan.push(None, (times[at + 1] + 1).max(nudged[at]));
             let run = self.play(plan)?;
             let other = &self.runs[run];
-            if other.labels.get(at) == Some(&label)
-                && other.labels[..at] == self.runs[visit.run].labels[..at]
+            if other.actions.get(at) == Some(&label)
+                && other.actions[..at] == self.runs[visit.run].actions[..at]
             {
                 let fits = |&step: &usize| {
                     other.times[at + 1] - other.times[step] == times[at + 1] - times[step]

@@ -82,7 +82,7 @@ impl State<'_> {
     pub fn samples(&mut self, edge: EdgeId, home: Visit) -> (Vec<Sample>, usize) {
         let mut visits = self.visits(edge);
         let label = self.machine.edges[edge].label;
-        visits.retain(|visit| Some(self.runs[visit.run].labels[visit.at]) == label);
+        visits.retain(|visit| Some(self.runs[visit.run].actions[visit.at]) == label);
         let at_home = self.machine.after(self.before(home));
         let earliest = self.path_through(edge, home).earliest().unwrap_or_default();
         let sample = |visit: Visit| {
@@ -101,7 +101,7 @@ impl State<'_> {
             }
         };
         let mut samples: Vec<_> = visits.into_iter().map(sample).collect();
-        let length = |sample: &Sample| self.runs[sample.run].labels.len() - sample.position.at;
+        let length = |sample: &Sample| self.runs[sample.run].len() - sample.position.at;
         samples.sort_by_key(|sample| {
             (
                 sample.way,
@@ -169,6 +169,9 @@ impl State<'_> {
         samples: &[Sample],
         most: usize,
     ) -> Vec<(usize, RunId)> {
+        if self.runs.is_over() {
+            return Vec::new();
+        }
         let before = self.machine.edges[edge].target.replace(target.clone());
         let failure = |sample: &Sample| {
             let mut position = sample.position.clone();
@@ -271,8 +274,8 @@ impl State<'_> {
         at: usize,
         fault: Fault,
     ) -> bool {
-        let (home, labels) = (self.home(location), &self.runs[run].labels);
-        let start = self.runs[home.run].nodes[home.at];
+        let (home, labels) = (self.home(location), &self.runs[run].actions);
+        let start = self.runs.nodes[home.run][home.at];
         let times = &self.runs[run].times;
         let delay = |step: usize| times[step + 1] - times[step];
         let Some(node) = (from..at).try_fold(start, |node, step| {
@@ -347,6 +350,10 @@ impl Search<'_, '_> {
 
     /// Decides sources as the samples come to need them. An error is the sample to blame.
     fn from(&mut self, first: usize) -> Result<(), usize> {
+        if self.state.runs.is_over() {
+            self.dead_ends += DEAD_ENDS;
+            return Err(first);
+        }
         for sample in first..self.samples.len() {
             match self.check(sample) {
                 Ok(()) => {}

@@ -2,7 +2,7 @@
 
 use ta_core::{MAX_CONSTANT, Overflow, Time};
 
-pub(super) type Ticks = i128;
+pub(super) use crate::timeline::Ticks;
 
 /// The ticks in a unit where the system's clock sets no limit. Decimal, so that runs read well.
 const FINEST: Ticks = 1_000_000_000;

@@ -9,6 +9,7 @@ use super::{
     grid::{Grid, Ticks},
     runs::{Label, RunId, Runs},
 };
+use crate::limit::work;
 
 pub(super) type LocationId = usize;
 pub(super) type EdgeId = usize;
@@ -429,6 +430,7 @@ impl Machine {
         mut taken: impl FnMut(EdgeId),
     ) -> Ending {
         loop {
+            work(1);
             let edge = match self.next(runs, run, position) {
                 Ok(Ok(edge)) => edge,
                 Ok(Err(ending)) => return ending,
@@ -436,7 +438,7 @@ impl Machine {
                 Err(Unread(marked)) => return Ending::Needs((marked - UNDECIDED) as usize),
             };
             let Edge { label, target, .. } = &self.edges[edge];
-            if label.is_some_and(|label| label != runs[run].labels[position.at]) {
+            if label.is_some_and(|label| label != runs[run].actions[position.at]) {
                 return Ending::Wrong(Fault::Output(edge));
             }
             let Some(target) = target else {
@@ -458,10 +460,10 @@ impl Machine {
         run: RunId,
         position: &Position,
     ) -> Result<Result<EdgeId, Ending>, Unread> {
-        let (grid, run, at) = (&runs.grid, &runs[run], position.at);
-        let times = &run.times;
-        let step = run
-            .labels
+        let (grid, word, at) = (&runs.grid, &runs[run], position.at);
+        let times = &word.times;
+        let step = word
+            .actions
             .get(at)
             .map(|&label| (runs.input(label), times[at + 1]));
         let select = |choice, now| self.select(position, choice, times, now, grid);
@@ -472,7 +474,7 @@ impl Machine {
             let missed = match step {
                 Some((None, time)) if time == due => return Ok(Ok(select(choice, due)?)),
                 Some((_, time)) => due <= time,
-                None => run.quiet.is_some_and(|quiet| due <= quiet),
+                None => runs.quiet[run].is_some_and(|quiet| due <= quiet),
             };
             if missed {
                 return Ok(Err(Ending::Wrong(Fault::Missing(select(choice, due)?))));

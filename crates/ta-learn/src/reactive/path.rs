@@ -3,7 +3,11 @@
 use super::{
     grid::{Grid, Ticks},
     machine::{EdgeId, Machine, Position, Side, Trigger},
-    runs::Plan,
+    runs::{Plan, Runs},
+};
+use crate::{
+    limit::Limit,
+    timeline::{Gap, LONG_AGO, raise},
 };
 
 /// The time from step `since` to step `step` is on this side of a constant.
@@ -18,15 +22,6 @@ impl Span {
     pub fn holds(&self, times: &[Ticks], grid: &Grid) -> bool {
         self.side.holds(times[self.step] - times[self.since], grid)
     }
-}
-
-/// `times[to] >= times[from] + least`, and by `room` more if that can be had.
-#[derive(Debug, Clone, Copy)]
-struct Gap {
-    from: usize,
-    to: usize,
-    least: Ticks,
-    room: Ticks,
 }
 
 /// How much room a schedule leaves, in the order in which that is tried.
@@ -46,13 +41,17 @@ pub(super) struct Path {
     pub edges: Vec<EdgeId>,
     /// Where it stands after the last edge that has a target.
     pub position: Position,
-    gaps: Vec<Gap>,
+    /// Each with the room that it gets if that can be had.
+    gaps: Vec<(Gap, Ticks)>,
+    /// Once it is reached, no path is possible.
+    limit: Limit,
 }
 
 impl Path {
-    pub fn new(machine: &Machine, grid: Grid, edges: &[EdgeId]) -> Self {
+    pub fn new(machine: &Machine, runs: &Runs<'_>, edges: &[EdgeId]) -> Self {
         let mut path = Self {
-            grid,
+            grid: runs.grid,
+            limit: runs.settings.limit.clone(),
             inputs: Vec::new(),
             edges: Vec::new(),
             position: machine.start(),
@@ -111,12 +110,7 @@ impl Path {
         self.inputs.push(input);
         let step = self.len();
         let room = input.map_or(0, |_| self.grid.gap(step));
-        self.gaps.push(Gap {
-            from: step - 1,
-            to: step,
-            least: 0,
-            room,
-        });
+        self.keep(step - 1, step, 0, room);
         for (other, register, constant) in machine.timers(self.position.location) {
             if other != choice {
                 let side = Side {
@@ -138,20 +132,14 @@ impl Path {
         // A span that outputs alone make up has one length, which may be the bound itself.
         let fixed = !self.is_input(step) && self.anchor(step) == self.anchor(since);
         let room = if fixed { 0 } else { room };
-        self.gaps.push(match side.below {
-            true => Gap {
-                from: step,
-                to: since,
-                least: 1 - turn,
-                room,
-            },
-            false => Gap {
-                from: since,
-                to: step,
-                least: turn,
-                room,
-            },
-        });
+        match side.below {
+            true => self.keep(step, since, 1 - turn, room),
+            false => self.keep(since, step, turn, room),
+        }
+    }
+
+    fn keep(&mut self, from: usize, to: usize, least: Ticks, room: Ticks) {
+        self.gaps.push((Gap { from, to, least }, room));
     }
 
     /// The last input at or before the step, or the start.
@@ -163,12 +151,7 @@ impl Path {
     }
 
     pub fn at_least(&mut self, from: usize, to: usize, least: Ticks) {
-        self.gaps.push(Gap {
-            from,
-            to,
-            least,
-            room: 0,
-        });
+        self.keep(from, to, least, 0);
     }
 
     pub fn fix(&mut self, from: usize, to: usize, length: Ticks) {
@@ -192,9 +175,7 @@ impl Path {
     }
 
     pub fn admits(&self, times: &[Ticks]) -> bool {
-        self.gaps
-            .iter()
-            .all(|gap| times[gap.to] >= times[gap.from] + gap.least)
+        self.gaps.iter().all(|(gap, _)| gap.holds(times))
     }
 
     /// The earliest schedule, with room between the steps and beside the bounds if there is any.
@@ -218,7 +199,6 @@ impl Path {
     /// The earliest schedule in which the wait before a step is about as long as it can be, up to
     /// `horizon`. `None` if that is no longer than in the earliest schedule.
     pub fn stretched(&self, step: usize, horizon: Ticks) -> Option<Vec<Ticks>> {
-        const LONG_AGO: Ticks = Ticks::MIN / 2;
         let earliest = self.earliest()?;
         let mut floor = vec![LONG_AGO; self.len() + 1];
         floor[step] = 0;
@@ -239,34 +219,22 @@ impl Path {
         let mut path = self.clone();
         path.at_least(step - 1, step, wait);
         path.earliest().or_else(|| {
-            path.gaps.last_mut()?.least -= self.grid.gap(step);
+            path.gaps.last_mut()?.0.least -= self.grid.gap(step);
             path.earliest()
         })
     }
 
-    /// Bellman-Ford for the least solution. Sweeps go both ways, so that most paths take two.
-    fn raise(&self, mut times: Vec<Ticks>, room: Room, start_is_fixed: bool) -> Option<Vec<Ticks>> {
-        for _ in 0..self.len() + 2 {
-            let mut changed = false;
-            for gap in self.gaps.iter().chain(self.gaps.iter().rev()) {
-                let room = match room {
-                    Room::Everywhere => gap.room,
-                    Room::BetweenSteps if gap.least == 0 && gap.from < gap.to => gap.room,
-                    _ => 0,
-                };
-                let least = times[gap.from] + gap.least + room;
-                if times[gap.to] < least {
-                    (times[gap.to], changed) = (least, true);
-                }
-            }
-            if start_is_fixed && times[0] > 0 {
-                return None;
-            }
-            if !changed {
-                return Some(times);
-            }
-        }
-        None
+    fn raise(&self, floor: Vec<Ticks>, room: Room, start_is_fixed: bool) -> Option<Vec<Ticks>> {
+        let widened = |&(mut gap, wished): &(Gap, Ticks)| {
+            gap.least += match room {
+                Room::Everywhere => wished,
+                Room::BetweenSteps if gap.least == 0 && gap.from < gap.to => wished,
+                _ => 0,
+            };
+            gap
+        };
+        let start = if start_is_fixed { 0 } else { Ticks::MAX };
+        raise(floor, self.gaps.iter().map(widened), start, &self.limit)
     }
 
     pub fn plan(&self, times: &[Ticks]) -> Plan {

@@ -36,6 +36,7 @@ impl State<'_> {
         };
         let mut has_changed = false;
         for edge in waiting {
+            self.runs.player.checkpoint()?;
             if !self.machine.is_live(edge) {
                 continue;
             }
@@ -76,7 +77,8 @@ impl State<'_> {
         };
         let mut plans = Vec::new();
         for edge in self.machine.live_edges().collect::<Vec<_>>() {
-            let Some(home) = self.machine.edges[edge].home else {
+            let home = self.machine.edges[edge].home;
+            let Some(home) = home.filter(|_| !self.open.contains(&edge)) else {
                 continue;
             };
             let seen = Some(self.machine.destination(edge));

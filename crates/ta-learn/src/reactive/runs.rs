@@ -8,21 +8,14 @@ use ta_core::{Action, Event, MAX_CONSTANT, Time, TimedWord};
 use ta_teacher::{Contradiction, Script, Trace};
 
 use super::grid::{Grid, Ticks};
-use crate::oracle::{Halt, Player, Settings};
+use crate::{
+    oracle::{Halt, Player, Settings},
+    timeline::Word,
+};
 
 pub(super) type RunId = usize;
 /// An event, by its position among those seen.
 pub(super) type Label = usize;
-
-pub(super) struct Run {
-    pub labels: Vec<Label>,
-    /// The start, which is zero, and then the time of each step.
-    pub times: Vec<Ticks>,
-    /// No output came after the last step, up to and including this time.
-    pub quiet: Option<Ticks>,
-    /// For each prefix, its node in the tree of all runs with their delays rounded.
-    pub nodes: Vec<u32>,
-}
 
 /// A [`Script`] in the learner's terms.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -69,7 +62,12 @@ pub(super) struct Runs<'a> {
     pub constants: BTreeSet<i64>,
     /// Whether an output has ever come by itself.
     pub spontaneous: bool,
-    runs: Vec<Run>,
+    /// The actions of these are labels.
+    words: Vec<Word>,
+    /// For each run, up to when no output came after its last step, that time included.
+    pub quiet: Vec<Option<Ticks>>,
+    /// For each run and prefix, its node in the tree of all runs with their delays rounded.
+    pub nodes: Vec<Vec<u32>>,
     played: FxHashMap<Plan, RunId>,
     actions: IndexSet<Action, FxBuildHasher>,
     /// The input of each label.
@@ -80,10 +78,10 @@ pub(super) struct Runs<'a> {
 }
 
 impl Index<RunId> for Runs<'_> {
-    type Output = Run;
+    type Output = Word;
 
-    fn index(&self, run: RunId) -> &Run {
-        &self.runs[run]
+    fn index(&self, run: RunId) -> &Word {
+        &self.words[run]
     }
 }
 
@@ -95,7 +93,9 @@ impl<'a> Runs<'a> {
             grid: Grid::new(settings.hints.resolution),
             constants: BTreeSet::new(),
             spontaneous: false,
-            runs: Vec::new(),
+            words: Vec::new(),
+            quiet: Vec::new(),
+            nodes: Vec::new(),
             played: FxHashMap::default(),
             actions: IndexSet::default(),
             inputs: Vec::new(),
@@ -106,7 +106,7 @@ impl<'a> Runs<'a> {
     }
 
     pub fn len(&self) -> usize {
-        self.runs.len()
+        self.words.len()
     }
 
     /// The input of an event, or `None` for an output that comes by itself.
@@ -146,6 +146,11 @@ impl<'a> Runs<'a> {
 
     fn rounded(&self, delay: Ticks) -> Ticks {
         (delay + self.grid.unit / 2) / self.grid.unit
+    }
+
+    /// Whether the run's limit is reached, so that a search may give up.
+    pub fn is_over(&self) -> bool {
+        self.settings.limit.is_reached()
     }
 
     pub fn knows(&self, plan: &Plan) -> bool {
@@ -223,13 +228,13 @@ impl<'a> Runs<'a> {
         if (self.settings.memory_limit).is_some_and(|limit| self.bytes > limit) {
             return Err(self.player.out_of_memory());
         }
-        self.runs.push(Run {
-            labels,
+        self.words.push(Word {
+            actions: labels,
             times,
-            quiet,
-            nodes,
         });
-        Ok(self.runs.len() - 1)
+        self.quiet.push(quiet);
+        self.nodes.push(nodes);
+        Ok(self.len() - 1)
     }
 
     fn label(&mut self, action: &Action) -> Result<Label, Halt> {
@@ -261,12 +266,8 @@ impl<'a> Runs<'a> {
 
     /// The first steps of a run, for a message.
     pub fn word(&self, run: RunId, steps: usize) -> TimedWord {
-        let Run { labels, times, .. } = &self[run];
-        let mut word = TimedWord::new();
-        for (&label, pair) in labels.iter().zip(times.windows(2)).take(steps) {
-            word.push(self.action(label), self.grid.time(pair[1] - pair[0]));
-        }
-        word
+        let word = self[run].spelled(self.grid.unit, |label| self.action(label));
+        word.prefix(steps.min(word.len()))
     }
 }
 

@@ -38,7 +38,7 @@ impl State<'_> {
                 .follow(&self.runs, run, &mut self.machine.start(), |_| ())
                 == Ending::Right
         };
-        runs.iter().rev().all(follows)
+        !self.runs.is_over() && runs.iter().rev().all(follows)
     }
 
     /// Drops the timers that no run has seen fire.
@@ -215,7 +215,7 @@ impl State<'_> {
         // A run that parts it from one location tends to part it from the next.
         others.retain(|&other| {
             let fit = self.fit(own, other, &samples[..count], Demand::Whole, Offer::Held);
-            fit.map_err(|miss| samples[..=miss.sample].rotate_right(1))
+            fit.map_err(|miss| samples[..count.min(miss.sample + 1)].rotate_right(count.min(1)))
                 .is_ok()
         });
         if others.is_empty() {

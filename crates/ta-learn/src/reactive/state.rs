@@ -152,7 +152,7 @@ impl<'a> State<'a> {
     }
 
     fn route(&mut self, run: RunId) {
-        let mut edges = Vec::with_capacity(self.runs[run].labels.len());
+        let mut edges = Vec::with_capacity(self.runs[run].len());
         let mut position = self.machine.start();
         let ending = self
             .machine
@@ -219,7 +219,7 @@ impl<'a> State<'a> {
     }
 
     pub fn path_to(&self, visit: Visit) -> Path {
-        Path::new(&self.machine, self.runs.grid, self.before(visit))
+        Path::new(&self.machine, &self.runs, self.before(visit))
     }
 
     pub fn home(&self, location: LocationId) -> Visit {
