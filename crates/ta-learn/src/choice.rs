@@ -19,6 +19,8 @@ const TRIAL: usize = 300;
 /// A component has a few timeouts, which recur. More different constants than this, among the first
 /// answers or at one location, are likelier to share a few clocks than to have one each.
 const FEW_CONSTANTS: usize = 4;
+/// A clock with fewer steps to the unit cannot keep the steps of a short word apart.
+const FINE_CLOCK: i128 = 10;
 /// The work that either half does alone. Nearly all targets of a hundred edges take less.
 const ALONE: usize = 1 << 13;
 /// From then on, the other half gets this part of the work, so that a wrong choice is not for good.
@@ -39,18 +41,30 @@ pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Auto
     });
     let (mut first, mut second) = (Handle(&shared), Handle(&shared));
     let mut general = auto::Progress::new(&mut first, settings)?;
-    loop {
-        let shape = general.shape();
-        if shape.is_prefix_closed && (is_component(&shape) || general.work() > ALONE) {
-            break;
-        }
+    let result = choose(&mut general, &mut second, settings);
+    result.inspect_err(|_| general.leave())
+}
+
+fn choose(
+    general: &mut auto::Progress<'_>,
+    oracle: &mut dyn Oracle,
+    settings: &Settings,
+) -> Result<Automaton, Halt> {
+    // Cuts on a clock with few steps to the unit are open, and only the reactive learner tries
+    // their spans one by one.
+    let is_coarse = (settings.hints.resolution).is_some_and(|step| step.denominator() < FINE_CLOCK);
+    let mut shape = general.shape();
+    while !(shape.is_prefix_closed && (is_coarse || is_component(&shape) || general.work() > ALONE))
+    {
         if let Some(model) = general.step()? {
             return Ok(model);
         }
+        shape = general.shape();
     }
-    let (mut system, inputs) = Possible::new(&mut second, settings);
-    let component = reactive::Progress::new(&mut system, &inputs)?;
-    if let Some(model) = take_turns(&mut general, component, settings)? {
+    let (mut system, inputs) = Possible::new(oracle, settings);
+    let mut component = reactive::Progress::new(&mut system, &inputs)?;
+    let result = take_turns(general, &mut component, settings);
+    if let Some(model) = result.inspect_err(|_| component.leave())? {
         return Ok(model);
     }
     loop {
@@ -63,7 +77,7 @@ pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Auto
 /// `None` once the reactive learner is out.
 fn take_turns(
     general: &mut auto::Progress<'_>,
-    mut component: reactive::Progress<'_>,
+    component: &mut reactive::Progress<'_>,
     settings: &Settings,
 ) -> Result<Option<Automaton>, Halt> {
     let mut is_crowded = false;
@@ -124,6 +138,10 @@ impl Oracle for Handle<'_, '_> {
 
     fn checkpoint(&mut self) -> Result<(), Halt> {
         self.0.borrow_mut().oracle.checkpoint()
+    }
+
+    fn leave(&mut self, unfinished: Automaton) {
+        self.0.borrow_mut().oracle.leave(unfinished);
     }
 
     fn out_of_memory(&mut self) -> Halt {

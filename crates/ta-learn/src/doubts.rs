@@ -32,13 +32,21 @@ pub struct Doubts {
     /// any more. There is a shortest one for each location, as far as a search of about a second
     /// finds them, and 32 at most.
     pub dead_ends: Vec<TimedWord>,
+    /// The limit on silences, if there was one. Longer timeouts were not looked for.
+    pub max_delay: Option<u64>,
+    /// The limit on runs, if there was one. The model says nothing about longer ones.
+    pub max_run_time: Option<u64>,
     reactive: bool,
 }
 
 impl Doubts {
     /// Whether there are none, which does not make the model right.
     pub fn is_empty(&self) -> bool {
-        self.unused_actions.is_empty() && self.dead_ends.is_empty()
+        !self.has_gaps() && self.max_delay.or(self.max_run_time).is_none()
+    }
+
+    fn has_gaps(&self) -> bool {
+        !self.unused_actions.is_empty() || !self.dead_ends.is_empty()
     }
 
     /// Those about a tidied model, whose edges all serve some accepted word.
@@ -50,7 +58,7 @@ impl Doubts {
         Self {
             unused_actions: unused.cloned().collect(),
             dead_ends: words_into(Draft::from(model), ends.collect()),
-            reactive: false,
+            ..Self::default()
         }
     }
 
@@ -85,15 +93,27 @@ impl Doubts {
             unused_actions: unused.cloned().collect(),
             dead_ends: words_into(draft, ends.map(|at| (at, Guard::TRUE)).collect()),
             reactive: true,
+            ..Self::default()
         }
     }
 }
 
 impl fmt::Display for Doubts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.is_empty() {
-            return Ok(());
+        let mut lines = Vec::new();
+        lines.extend(
+            self.max_delay.map(|units| {
+                format!("timeouts longer than {units} time units were not looked for")
+            }),
+        );
+        lines.extend(
+            self.max_run_time
+                .map(|units| format!("the model is only about runs of up to {units} time units")),
+        );
+        if !self.has_gaps() {
+            return f.write_str(&lines.join("\n"));
         }
+        lines.iter().try_for_each(|line| writeln!(f, "{line}"))?;
         for action in &self.unused_actions {
             match self.reactive {
                 true => writeln!(f, "the input {action:?} never had an effect")?,

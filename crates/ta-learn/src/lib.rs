@@ -42,7 +42,7 @@
 //! | choose the [`Algorithm`], set limits, watch each [`Round`] | [`Learner`], and [`LearnerConfig`] to share its options |
 //! | say how to test when no exact check exists | [`Testing`]; or add a check by [`WithEquivalence`] |
 //! | resume, outvote, spread, count or cache queries | [`Journal`], [`Vote`], [`Parallel`], [`Counted`], [`Cache`] |
-//! | read the result | [`Learned`], with its [`Outcome`], [`TestReport`], [`Doubts`], [`StopReason`] and [`Statistics`] |
+//! | read the result | [`Learned`], with its [`Outcome`], [`TestReport`], [`Doubts`], [`StopReason`], [`Recurrence`] and [`Statistics`] |
 //! | tell why there is none | [`LearnError`], which holds the teacher's own error or a [`Contradiction`] |
 //!
 //! # Use a model
@@ -73,7 +73,9 @@ mod driver;
 mod limit;
 mod minimize;
 mod oracle;
+mod reach;
 mod reactive;
+mod recurrence;
 pub mod table;
 mod tidy;
 mod timeline;
@@ -84,6 +86,7 @@ pub use driver::{
     SettingsError, Statistics, StopReason, Supervised, learn, learn_reactive,
 };
 pub use minimize::{Minimizer, minimize};
+pub use recurrence::Recurrence;
 // By name, so that nothing joins the public interface by accident.
 pub use ta_core::{
     Action, Automaton, AutomatonBuilder, Bound, BuildError, Clock, ClockSet, ClockedWord,

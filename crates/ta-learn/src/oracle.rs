@@ -5,7 +5,7 @@ use std::fmt;
 use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
 use ta_teacher::{Contradiction, Hints, Script, Trace};
 
-use crate::limit::Limit;
+use crate::{Recurrence, limit::Limit, reach::Reach};
 
 /// Why an algorithm returns early.
 #[derive(Debug)]
@@ -24,6 +24,8 @@ pub(crate) enum Halt {
     Circles,
     /// The reactive learner took rejected words to stay rejected, and one does not.
     Revived,
+    /// Probably no timed automaton fits.
+    Unlearnable(Recurrence),
     /// The algorithm made an ill-formed hypothesis, which is a bug.
     Build(BuildError),
     /// The algorithm found this other bug in itself.
@@ -48,6 +50,7 @@ pub(crate) struct Settings {
     /// For a reactive system, the plain names of its inputs.
     pub actions: Vec<Action>,
     pub hints: Hints,
+    pub reach: Reach,
     pub seed: u64,
     /// Whether [`Oracle::resets`] answers. If so, `hints.clocks` is the teacher's own number.
     pub resets: bool,
@@ -88,6 +91,9 @@ pub(crate) trait Oracle {
     /// Fails once time is up or the caller has interrupted. Long computations call it often.
     fn checkpoint(&mut self) -> Result<(), Halt>;
 
+    /// Shows what the algorithm has come to since its last hypothesis, once the run is ending.
+    fn leave(&mut self, _unfinished: Automaton) {}
+
     /// Ends the run as stopped, because the algorithm has reached `Settings::memory_limit`.
     fn out_of_memory(&mut self) -> Halt;
 }
@@ -120,6 +126,9 @@ pub(crate) trait Player {
 
     /// As [`Oracle::checkpoint`].
     fn checkpoint(&mut self) -> Result<(), Halt>;
+
+    /// As [`Oracle::leave`].
+    fn leave(&mut self, unfinished: Automaton);
 
     /// As [`Oracle::out_of_memory`].
     fn out_of_memory(&mut self) -> Halt;

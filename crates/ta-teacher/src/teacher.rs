@@ -1,5 +1,7 @@
 //! What a learner may ask.
 
+use std::time::Duration;
+
 use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
 
 /// Answers queries about one timed language.
@@ -86,6 +88,10 @@ pub struct Hints {
     pub resolution: Option<Time>,
     /// Whether a rejected word stays rejected, however it goes on.
     pub prefix_closed: bool,
+    /// Each input and output may be off by this much, either way. The errors do not add up.
+    pub tolerance: Option<Time>,
+    /// If the system runs on a real clock, how long a time unit lasts.
+    pub real_unit: Option<Duration>,
 }
 
 macro_rules! forward {

@@ -150,6 +150,12 @@ pub struct SystemArgs {
     /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
     #[arg(long, value_name = "SECONDS", value_parser = units::duration, conflicts_with = "model")]
     pub query_timeout: Option<Duration>,
+    /// Never wait more than N time units with nothing happening (for `table`: only in tests)
+    #[arg(long, value_name = "N")]
+    pub max_delay: Option<u64>,
+    /// Let no run last more than N time units; the model is then only about such runs
+    #[arg(long, value_name = "N")]
+    pub max_run_time: Option<u64>,
     /// Repeat each run or query up to N times and take the majority
     #[arg(long, value_name = "N", default_value = "1")]
     pub repeat: NonZeroUsize,
@@ -176,9 +182,6 @@ pub struct TestingArgs {
     /// The random walks for each hypothesis [default: by its size]
     #[arg(long, value_name = "N")]
     pub walks: Option<u64>,
-    /// The longest wait in a test, in time units, unless a bound of the model calls for more
-    #[arg(long, value_name = "N")]
-    pub max_delay: Option<u64>,
     /// Also sample until the model's error is this small with this confidence, such as 0.01,0.99
     #[arg(long, value_name = "ERROR,CONFIDENCE", value_parser = units::pac)]
     pub pac: Option<(f64, f64)>,

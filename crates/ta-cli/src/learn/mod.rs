@@ -15,7 +15,7 @@ use ta_teacher::Spawned;
 
 pub use self::args::LearnArgs;
 use self::{
-    args::{AlgorithmName, TeacherKind, TestingArgs},
+    args::{AlgorithmName, TeacherKind},
     monitor::Monitor,
     results::{Destinations, Summary},
 };
@@ -123,7 +123,7 @@ where
 {
     let actions = copies[0].actions();
     let clocks_unknown = copies[0].hints().clocks.is_none() && copies[0].clocks() == 0;
-    let tests = testing(&args.testing, |line| files::parse_word(line, &actions))?;
+    let tests = testing(args, |line| files::parse_word(line, &actions))?;
     let learner = learner(args, monitor).testing(tests);
     monitor.keep(rejecting(&actions)?, 0);
     let (journal, kept) = journal(args, monitor, |path| Journal::open(path, &actions))?;
@@ -164,7 +164,7 @@ where
     }
     monitor.counts.reactive.store(true, Relaxed);
     let inputs = copies[0].inputs();
-    let tests = testing(&args.testing, |line| {
+    let tests = testing(args, |line| {
         let word: TimedWord = line.parse().map_err(Failure::input)?;
         let check = Testing::new().words([word.clone()]).check_reactive(&inputs);
         check.map(|()| word).map_err(Failure::input)
@@ -241,6 +241,12 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
     if let Some(step) = args.known.resolution {
         learner = learner.resolution(step);
     }
+    if let (Some(units), AlgorithmName::Auto) = (args.system.max_delay, args.method.algorithm) {
+        learner = learner.max_delay(units);
+    }
+    if let Some(units) = args.system.max_run_time {
+        learner = learner.max_run_time(units);
+    }
     if let Some(timeout) = monitor.deadline.left() {
         learner = learner.timeout(timeout);
     }
@@ -254,7 +260,11 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
 }
 
 fn testing(
-    args: &TestingArgs,
+    LearnArgs {
+        testing: args,
+        system,
+        ..
+    }: &LearnArgs,
     parse: impl Fn(&str) -> Result<TimedWord, Failure>,
 ) -> Result<Testing, Failure> {
     let mut testing = Testing::new();
@@ -264,7 +274,7 @@ fn testing(
     testing = testing
         .standard(args.coverage, args.walks)
         .effort(args.effort);
-    if let Some(units) = args.max_delay {
+    if let Some(units) = system.max_delay {
         testing = testing.max_delay(units);
     }
     if let Some((error, confidence)) = args.pac {

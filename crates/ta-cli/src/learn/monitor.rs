@@ -13,7 +13,7 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ta_learn::{Automaton, Doubts, Learned, Outcome, StopReason};
+use ta_learn::{Automaton, Doubts, Learned, Outcome, Recurrence, StopReason};
 
 use super::{
     args::LimitArgs,
@@ -71,6 +71,8 @@ pub struct Monitor<'a> {
     /// Tells teachers to drop the queries in flight, too.
     pub abandon: Arc<AtomicBool>,
     reason: OnceLock<&'static str>,
+    /// Why no timed automaton fits, if the learner has stopped for that.
+    pub recurrence: OnceLock<Recurrence>,
     signalled: Arc<AtomicBool>,
     progress: ProgressBar,
     /// When the teachers were told so.
@@ -101,6 +103,7 @@ impl<'a> Monitor<'a> {
             stop: Arc::default(),
             abandon: Arc::default(),
             reason: OnceLock::new(),
+            recurrence: OnceLock::new(),
             signalled: console::catch_interrupts()?,
             progress: progress.with_style(style.expect("the template is valid")),
             halted: OnceLock::new(),
@@ -170,6 +173,9 @@ impl<'a> Monitor<'a> {
         *self.latest() = None;
         let learned = learned?;
         let rounds = learned.statistics().rounds;
+        let _ = learned
+            .recurrence()
+            .map(|it| self.recurrence.set(it.clone()));
         self.write(
             learned.automaton(),
             learned.outcome(),

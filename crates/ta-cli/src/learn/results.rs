@@ -75,6 +75,8 @@ impl<'a> Destinations<'a> {
             _ => None,
         };
 
+        let evidence = monitor.recurrence.get().map(ToString::to_string);
+
         if let Err(failure) = self.model.write(model) {
             let json = formats::to_string(model, Format::Json).map_err(Failure::input)?;
             console::note(json.trim_end());
@@ -89,6 +91,9 @@ impl<'a> Destinations<'a> {
                 "longest_wait": tests.map(|report| report.longest_wait.to_string()),
                 "unused_actions": Vec::from_iter(doubts.unused_actions.iter().map(|a| a.as_str())),
                 "dead_ends": Vec::from_iter(doubts.dead_ends.iter().map(|word| word.to_string())),
+                "max_delay": doubts.max_delay,
+                "max_run_time": doubts.max_run_time,
+                "evidence": evidence,
                 "membership_queries": counts.membership.load(Relaxed),
                 "reset_queries": counts.resets.load(Relaxed),
                 "equivalence_queries": counts.equivalence.load(Relaxed),
@@ -105,6 +110,7 @@ impl<'a> Destinations<'a> {
         }
         let (size, counts) = (console::size(model), &monitor.counts);
         let line = format!("{details}: {size}; {counts} in {seconds:.2} s");
+        let line = evidence.map_or(line.clone(), |evidence| format!("{evidence}\n{line}"));
         let urgent = status == Status::Stopped || tests.is_some_and(|report| report.tests() == 0);
         let line = match self.args.quiet {
             true => urgent.then_some(line),

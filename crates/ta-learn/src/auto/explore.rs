@@ -202,7 +202,10 @@ impl Explorer {
             let _ = (0..steps).try_for_each(|_| walk.step(rng));
             walk.finish(rng)
         };
+        let reach = state.samples.settings.reach;
+        let mut gaps = (1..walk.times.len()).flat_map(|step| reach.gaps(step, UNIT));
         // A walk too long for exact arithmetic is simply not asked.
-        done.and_then(|()| Word::new(&walk.actions, &walk.times).ok())
+        let word = done.and_then(|()| Word::new(&walk.actions, &walk.times).ok())?;
+        gaps.all(|gap| gap.holds(&word.times)).then_some(word)
     }
 }

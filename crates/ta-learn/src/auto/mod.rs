@@ -29,7 +29,10 @@ mod word;
 use ta_core::Automaton;
 
 use self::{exhaustive::Exhaustive, samples::Samples, stages::Stages, state::State, word::Word};
-use crate::oracle::{Halt, Oracle, Settings};
+use crate::{
+    oracle::{Halt, Oracle, Settings},
+    recurrence::Lookout,
+};
 
 /// The steps after which the fallback has its first turn. Each later turn comes after twice as
 /// many steps, and is twice as long.
@@ -40,6 +43,7 @@ pub(crate) struct Progress<'a> {
     state: State<'a>,
     stages: Stages,
     fallback: Exhaustive,
+    lookout: Lookout,
     steps: u64,
 }
 
@@ -51,6 +55,7 @@ impl<'a> Progress<'a> {
             state,
             stages: Stages::new(settings.seed),
             fallback: Exhaustive::new(),
+            lookout: Lookout::new(),
             steps: 0,
         })
     }
@@ -59,6 +64,9 @@ impl<'a> Progress<'a> {
     pub fn step(&mut self) -> Result<Option<Automaton>, Halt> {
         let state = &mut self.state;
         state.samples.oracle.checkpoint()?;
+        if let Some(queries) = self.lookout.is_due(state.samples.len()) {
+            state.samples.look_for_recurrence(queries)?;
+        }
         self.steps += 1;
         let hypothesis = if self.steps >= FIRST_TURN && self.steps.is_power_of_two() {
             self.fallback.search(&mut state.samples, self.steps)?
@@ -71,6 +79,14 @@ impl<'a> Progress<'a> {
         let confirmed = state.samples.confirms(&model)?;
         state.catch_up();
         Ok(confirmed)
+    }
+
+    /// Shows the oracle the hypothesis as it stands.
+    pub fn leave(&mut self) {
+        let State { samples, model, .. } = &mut self.state;
+        if let Ok(unfinished) = model.to_automaton(samples.alphabet()) {
+            samples.oracle.leave(unfinished);
+        }
     }
 
     /// Its answers and steps.

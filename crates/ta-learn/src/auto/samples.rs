@@ -4,13 +4,17 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use ta_core::{Action, Automaton, MAX_CONSTANT, Overflow};
+use ta_core::{Action, Automaton, MAX_CONSTANT, Overflow, Time, TimedWord};
+use ta_teacher::{Script, Trace};
 
 use super::{
     model::{Limit, Model},
     word::{Ticks, Word, ticks, units},
 };
-use crate::oracle::{Halt, Oracle, Settings, View};
+use crate::{
+    oracle::{Halt, Oracle, Settings, View},
+    recurrence::{self, Sighting},
+};
 
 pub(super) type WordId = usize;
 
@@ -165,6 +169,28 @@ impl<'a> Samples<'a> {
         self.cuts.push(cut);
     }
 
+    /// Fails if the cuts recur without end.
+    pub fn look_for_recurrence(&mut self, queries: usize) -> Result<(), Halt> {
+        let sighting = |cut: &Cut| {
+            let &Span { since, step, limit } = cut.spans.first()?;
+            let words = [cut.inside, cut.outside].map(|id| self.word(id));
+            let below = words.into_iter().min_by_key(|word| word.age(since, step))?;
+            let word = below.to_timed(self.alphabet());
+            Some(Sighting {
+                origin: since.checked_sub(1).map(|last| word[last].action.clone()),
+                script: Script::new(word),
+                since,
+                constant: limit.constant(),
+            })
+        };
+        let sightings = self.cuts.iter().filter_map(sighting).collect();
+        recurrence::look(sightings, queries, self.settings, &mut |script| {
+            // Any two traces will do that differ as the answers do.
+            let accepted = self.oracle.accepts(&script.inputs)?;
+            Ok(Trace::new(TimedWord::new(), accepted.then_some(Time::ZERO)))
+        })
+    }
+
     /// A delay that is probably above every constant of the target.
     pub fn horizon(&self) -> Ticks {
         let largest = self.constants.last().copied().unwrap_or(0);
@@ -178,6 +204,11 @@ impl<'a> Samples<'a> {
             _ if largest == 0 => 2 * self.longest_delay.min(MAX_CONSTANT) + 30,
             _ => (2 * largest).max(30),
         };
-        ticks(guess.min(MAX_CONSTANT) + 1)
+        let longest = self
+            .settings
+            .reach
+            .longest()
+            .map_or(i64::MAX, |units| units.min(1 << 62) as i64);
+        ticks((guess.min(MAX_CONSTANT) + 1).min(longest))
     }
 }

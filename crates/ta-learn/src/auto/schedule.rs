@@ -4,10 +4,11 @@ use ta_core::Overflow;
 
 use super::{
     model::{EdgeId, Limit, Model},
-    word::{Ticks, Word},
+    word::{Ticks, UNIT, Word},
 };
 use crate::{
     limit,
+    reach::Reach,
     timeline::{Gap, LONG_AGO, raise},
 };
 
@@ -46,6 +47,13 @@ impl Schedule {
         }
         schedule.obey(model, path);
         schedule
+    }
+
+    pub fn within(mut self, reach: Reach) -> Self {
+        let steps = 1..=self.actions.len();
+        self.gaps
+            .extend(steps.flat_map(|step| reach.gaps(step, UNIT)));
+        self
     }
 
     /// Adds the guards that a model has along the path.

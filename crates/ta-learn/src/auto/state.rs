@@ -92,6 +92,7 @@ impl<'a> State<'a> {
 
     pub fn schedule(&self, model: &Model, path: &[EdgeId]) -> Schedule {
         Schedule::new(model, path, self.samples.horizon(), self.limit())
+            .within(self.samples.settings.reach)
     }
 
     pub fn model_accepts(&self, word: WordId) -> bool {

@@ -119,6 +119,7 @@ impl<E> LearnError<E> {
             Halt::WrongResets(cause) => Self::WrongResets { cause },
             Halt::Build(error) => Self::Hypothesis(error),
             Halt::Bug(cause) => Self::Bug { cause },
+            Halt::Unlearnable(evidence) => Self::settings(evidence.to_string()),
             Halt::Ended => Self::Bug {
                 cause: "the algorithm ended for no reason".into(),
             },

@@ -30,6 +30,8 @@ pub(super) struct Gate<T> {
     teacher: Counted<T>,
     hints: Hints,
     limit: Limit,
+    /// Whether the run has ended, and only its result is left to choose.
+    pub is_winding_up: bool,
     max_queries: u64,
     /// The words in the next part of a batch.
     part: usize,
@@ -44,6 +46,7 @@ impl<T> Gate<T> {
             teacher: Counted::new(teacher),
             hints,
             limit,
+            is_winding_up: false,
             max_queries,
             part: if timed { 1 } else { usize::MAX },
             fastest_part: Duration::MAX,
@@ -56,7 +59,10 @@ impl<T> Gate<T> {
 
     /// For a cache of this size, whose own answers never come through here.
     pub fn is_stopping(&self, bytes: usize) -> bool {
-        self.limit.is_reached_with(bytes)
+        match self.is_winding_up {
+            true => self.limit.is_overdue(),
+            false => self.limit.is_reached_with(bytes),
+        }
     }
 
     /// Puts this many membership or reset queries or runs to the teacher, if the limits allow.

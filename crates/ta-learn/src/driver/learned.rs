@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 use ta_core::{Action, Automaton, TimedWord};
 use ta_teacher::Trace;
 
-use crate::{Doubts, oracle::View};
+use crate::{Doubts, Recurrence, oracle::View, reach::Reach};
 
 /// The result of learning.
 ///
@@ -18,6 +18,8 @@ pub struct Learned {
     pub(super) statistics: Statistics,
     /// Those of a reactive system.
     pub(super) inputs: Option<Vec<Action>>,
+    pub(super) reach: Reach,
+    pub(super) recurrence: Option<Recurrence>,
 }
 
 impl Learned {
@@ -39,11 +41,18 @@ impl Learned {
     /// Searches a [tested](Outcome::Tested) model for signs of behaviour that no test reached.
     /// With any other outcome there are none.
     pub fn doubts(&self) -> Doubts {
-        match (&self.outcome, &self.inputs) {
+        let mut doubts = match (&self.outcome, &self.inputs) {
             (Outcome::Tested(_), None) => Doubts::about_words(&self.automaton),
             (Outcome::Tested(_), Some(inputs)) => Doubts::about_runs(&self.automaton, inputs),
-            _ => Doubts::default(),
-        }
+            _ => return Doubts::default(),
+        };
+        (doubts.max_delay, doubts.max_run_time) = (self.reach.delay, self.reach.run_time);
+        doubts
+    }
+
+    /// The evidence, if the run stopped with [`StopReason::Unlearnable`].
+    pub fn recurrence(&self) -> Option<&Recurrence> {
+        self.recurrence.as_ref()
     }
 
     /// What the run cost.
@@ -55,6 +64,9 @@ impl Learned {
 impl fmt::Display for Learned {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\n{}", self.automaton, self.outcome)?;
+        if let Some(recurrence) = &self.recurrence {
+            write!(f, "\n{recurrence}")?;
+        }
         match self.doubts() {
             doubts if doubts.is_empty() => Ok(()),
             doubts => write!(f, "\n{doubts}"),
@@ -75,8 +87,8 @@ pub enum Outcome {
     /// The model passed these tests, which proves nothing about other words.
     /// [`Learned::doubts`] has the signs that they missed something.
     Tested(ta_teacher::TestReport),
-    /// The run ended early. The model is the last hypothesis, or rejects every word if there was
-    /// none yet.
+    /// The run ended early. The model is the last hypothesis or the unfinished next one, whichever
+    /// is right about longer words. It rejects every word if there was neither.
     Stopped(StopReason),
 }
 
@@ -110,6 +122,8 @@ pub enum StopReason {
     Interrupted,
     /// The function given to [`Learner::watch`](crate::Learner::watch).
     Watcher,
+    /// Probably no timed automaton fits the system. [`Learned::recurrence`] says why.
+    Unlearnable,
 }
 
 impl fmt::Display for StopReason {
@@ -121,6 +135,7 @@ impl fmt::Display for StopReason {
             Self::Memory => "the memory limit",
             Self::Interrupted => "an interrupt",
             Self::Watcher => "the caller",
+            Self::Unlearnable => "signs that probably no timed automaton fits the system",
         })
     }
 }

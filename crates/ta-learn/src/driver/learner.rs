@@ -12,6 +12,7 @@ use ta_core::Time;
 use ta_teacher::{Hints, ReactiveTeacher, ResetOracle, Teacher, Testing};
 
 use super::{LearnError, Learned, Round, SettingsError, custom::Custom, run, run_reactive};
+use crate::reach::Reach;
 
 /// A way to learn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -105,6 +106,7 @@ pub struct LearnerConfig {
     /// If there is one, it runs in place of `algorithm`.
     pub(super) custom: Option<Custom>,
     pub(super) hints: Hints,
+    pub(super) reach: Reach,
     pub(super) seed: u64,
     pub(super) evidence_closed: bool,
     pub(super) minimize: bool,
@@ -141,6 +143,7 @@ impl Default for LearnerConfig {
             algorithm: Algorithm::Auto,
             custom: None,
             hints: Hints::default(),
+            reach: Reach::default(),
             seed: 0,
             evidence_closed: false,
             minimize: true,
@@ -194,6 +197,27 @@ impl<'a> Learner<'a> {
     /// queries.
     pub fn prefix_closed(mut self, prefix_closed: bool) -> Self {
         self.config.hints.prefix_closed = prefix_closed;
+        self
+    }
+
+    /// States that each input and output may be off by this many time units, either way. No answer
+    /// near a bound is then believed, and the outcome is at best [tested](crate::Outcome::Tested).
+    pub fn tolerance(mut self, units: Time) -> Self {
+        self.config.hints.tolerance = Some(units);
+        self
+    }
+
+    /// Lets no query or test wait more than this many time units with nothing happening. Longer
+    /// timeouts are then not looked for, and [`Learned::doubts`] says so.
+    pub fn max_delay(mut self, units: u64) -> Self {
+        self.config.reach.delay = Some(units);
+        self
+    }
+
+    /// Lets no query or test last more than this many time units. The model is then only about runs
+    /// up to that length, and [`Learned::doubts`] says so.
+    pub fn max_run_time(mut self, units: u64) -> Self {
+        self.config.reach.run_time = Some(units);
         self
     }
 

@@ -8,10 +8,11 @@ mod learner;
 mod polish;
 mod runs;
 mod session;
+mod within;
 mod words;
 
 use rustc_hash::FxHashSet;
-use ta_core::{Action, Automaton, BuildError, MAX_CONSTANT};
+use ta_core::{Action, Automaton, BuildError, MAX_CONSTANT, Time};
 use ta_teacher::{Cache, Hints, ReactiveTeacher, RunCache, Teacher};
 
 pub use self::{
@@ -156,15 +157,23 @@ fn finish<C: Cached>(
 ) -> Result<Learned, LearnError<C::Error>> {
     let stopped = session.limit.seen().map(Outcome::Stopped);
     let bug = |cause| LearnError::Bug { cause };
+    let mut recurrence = None;
     match result {
         // Whatever an algorithm meets once it has cut its work short is part of the stop.
         _ if stopped.is_some() => {}
         Ok(_) | Err(Halt::Ended) => {}
+        Err(Halt::Unlearnable(evidence)) => {
+            session.stop(StopReason::Unlearnable);
+            recurrence = Some(evidence);
+        }
         Err(halt) => return Err(LearnError::halted(halt)),
     }
     let outcome = session.ending.take().transpose()?.or(stopped);
     let outcome =
         outcome.ok_or_else(|| bug("the algorithm ended without a checked hypothesis".into()))?;
+    if let Outcome::Stopped(_) = outcome {
+        session.keep_the_better();
+    }
     // The verdict is about the hypothesis that the session saw, so that is the one to return.
     let hypothesis = session.best.take().map_or_else(|| empty(actions), Ok);
     let minimize = session.options.minimize
@@ -177,6 +186,8 @@ fn finish<C: Cached>(
         outcome,
         statistics: session.statistics(),
         inputs: None,
+        reach: session.reach,
+        recurrence,
     })
 }
 
@@ -210,8 +221,17 @@ pub(crate) fn settings(
     hints.clocks = options.hints.clocks.or(hints.clocks);
     hints.ceiling = options.hints.ceiling.or(hints.ceiling);
     hints.resolution = options.hints.resolution.or(hints.resolution);
+    let tolerance = options.hints.tolerance.or(hints.tolerance);
+    hints.tolerance = tolerance.filter(|&units| units != Time::ZERO);
     hints.prefix_closed |= options.hints.prefix_closed;
 
+    if let Some(name) = options.other_algorithm()
+        && (hints.tolerance.is_some() || options.reach.is_limited())
+    {
+        return Err(format!(
+            "the {name} algorithm takes no tolerance and no limit on the time of its queries"
+        ));
+    }
     let mut seen = FxHashSet::default();
     if let Some(action) = actions.iter().find(|&action| !seen.insert(action)) {
         return Err(format!("the teacher lists the {what} {action:?} twice"));
@@ -229,8 +249,7 @@ pub(crate) fn settings(
             "the ceiling {ceiling} is past the limit of {MAX_CONSTANT}"
         ));
     }
-    let uneven =
-        |step: &ta_core::Time| step.numerator() != 1 || u64::try_from(step.denominator()).is_err();
+    let uneven = |step: &Time| step.numerator() != 1 || u64::try_from(step.denominator()).is_err();
     if let Some(step) = hints.resolution.filter(uneven) {
         return Err(format!(
             "a time unit must be a whole number of clock steps, but the step is {step}"
@@ -239,6 +258,7 @@ pub(crate) fn settings(
     Ok(Settings {
         actions,
         hints,
+        reach: options.reach,
         seed: options.seed,
         resets: false,
         evidence_closed: options.evidence_closed,

@@ -1,5 +1,7 @@
 //! The [`Player`] that an algorithm gets for a reactive system.
 
+use std::borrow::Cow;
+
 use ta_core::{Automaton, Event, TimedWord};
 use ta_teacher::{Counts, ReactiveTeacher, RunCache, Script, Trace, Verdict};
 
@@ -7,6 +9,7 @@ use super::{
     LearnError, LearnerConfig, Outcome, StopReason,
     gate::Gate,
     session::{Answer, Cached, Judgement, Session},
+    within::Within,
 };
 use crate::oracle::{Halt, Player, View};
 
@@ -21,6 +24,11 @@ impl<T: ReactiveTeacher> Cached for RunCache<Gate<T>> {
         self.bytes()
     }
 
+    fn right_steps(&mut self, model: &Automaton) -> Option<usize> {
+        self.inner_mut().is_winding_up = true;
+        self.refutation(model).map(|trace| trace.word.len())
+    }
+
     fn audit(&mut self) -> Answer<(), T::Error> {
         self.audit()
     }
@@ -30,7 +38,10 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
     fn judge(&mut self, hypothesis: &Automaton) -> Result<Judgement, Halt> {
         let verdict = self.teacher.equivalence(hypothesis);
         let verdict = self.settle(verdict)?;
-        if let Verdict::Counterexample(word) = verdict {
+        if let Verdict::Counterexample(word) = &verdict
+            && self.reach.allows(word)
+        {
+            let word = word.clone();
             return self.confirm(hypothesis, word).map(Judgement::Refuted);
         }
         let known = self.teacher.refutation(hypothesis);
@@ -44,8 +55,13 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
             (_, Some(trace)) => Ok(Judgement::Refuted(trace)),
             (_, None) => {
                 let LearnerConfig { testing, seed, .. } = &self.options;
-                let result =
-                    testing.run_reactive(&mut self.teacher, hypothesis, *seed, self.rounds);
+                let (teacher, reach) = (&mut self.teacher, self.reach);
+                let mut within = Within {
+                    teacher,
+                    reach,
+                    hypothesis,
+                };
+                let result = testing.run_reactive(&mut within, hypothesis, *seed, self.rounds);
                 Ok(match self.settle(result)? {
                     Ok(report) => Judgement::Earned(Outcome::Tested(report)),
                     Err(trace) => Judgement::Refuted(trace),
@@ -100,7 +116,11 @@ fn false_verdict<E>(hypothesis: &Automaton, refutation: Trace) -> LearnError<E> 
 
 impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
     fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
-        self.ask(|teacher| teacher.play_all(scripts))
+        let mut scripts = Cow::from(scripts);
+        if self.reach.is_limited() {
+            scripts = scripts.iter().map(|it| self.reach.confine(it)).collect();
+        }
+        self.ask(|teacher| teacher.play_all(&scripts))
     }
 
     fn counterexample(&mut self, view: View<'_>) -> Result<Option<Trace>, Halt> {
@@ -109,6 +129,10 @@ impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
 
     fn checkpoint(&mut self) -> Result<(), Halt> {
         self.check_limits()
+    }
+
+    fn leave(&mut self, unfinished: Automaton) {
+        self.unfinished.push(unfinished);
     }
 
     fn out_of_memory(&mut self) -> Halt {

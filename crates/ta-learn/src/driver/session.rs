@@ -13,6 +13,7 @@ use super::{
 use crate::{
     limit::Limit,
     oracle::{Halt, Settings, View},
+    reach::Reach,
 };
 
 /// The queries between two audits of a teacher that has no exact check.
@@ -33,6 +34,10 @@ pub(super) trait Cached {
     /// About how much memory the cache takes.
     fn bytes(&self) -> usize;
 
+    /// The steps of a shortest known word that the model is wrong about, as far as the time that
+    /// is left after a limit allows.
+    fn right_steps(&mut self, model: &Automaton) -> Option<usize>;
+
     /// Checks some of the latest answers, past the cache.
     fn audit(&mut self) -> Answer<(), Self::Error>;
 }
@@ -49,6 +54,7 @@ pub(super) struct Session<'a, C: Cached> {
     watcher: Option<Watcher<'a>>,
     pub teacher: C,
     pub limit: Limit,
+    pub reach: Reach,
     started: Instant,
     pub rounds: u64,
     /// The queries at the start of this round, and at the last audit or that start.
@@ -56,6 +62,8 @@ pub(super) struct Session<'a, C: Cached> {
     audited: u64,
     /// The last hypothesis.
     pub best: Option<Automaton>,
+    /// What the algorithm had come to after that, when the run ended.
+    pub unfinished: Vec<Automaton>,
     /// How the run has ended, once it has, unless only the limit knows.
     pub ending: Option<Result<Outcome, LearnError<C::Error>>>,
 }
@@ -72,6 +80,10 @@ impl<'a, C: Cached> Session<'a, C> {
     ) -> Self {
         let (hints, limit) = (settings.hints.clone(), settings.limit.clone());
         let gate = Gate::new(teacher, hints, limit.clone(), options.max_queries);
+        let mut options = options;
+        if let Some(units) = settings.reach.longest() {
+            options.testing = options.testing.max_delay(units);
+        }
         Self {
             options,
             watcher,
@@ -82,6 +94,8 @@ impl<'a, C: Cached> Session<'a, C> {
             round_start: 0,
             audited: 0,
             best: None,
+            unfinished: Vec::new(),
+            reach: settings.reach,
             ending: None,
         }
     }
@@ -103,6 +117,19 @@ impl<'a, C: Cached> Session<'a, C> {
     pub fn stop(&mut self, reason: StopReason) -> Halt {
         self.ending = Some(Ok(Outcome::Stopped(reason)));
         Halt::Ended
+    }
+
+    /// Of a stopped run's hypotheses, keeps the one that is right for the most steps.
+    pub fn keep_the_better(&mut self) {
+        for unfinished in std::mem::take(&mut self.unfinished) {
+            let mut merit = |model| self.teacher.right_steps(model).unwrap_or(usize::MAX);
+            let is_better =
+                (self.best.as_ref()).is_none_or(|best| merit(best) < merit(&unfinished));
+            // A search that was cut short has found nothing against either.
+            if is_better && !self.limit.is_overdue() {
+                self.best = Some(unfinished);
+            }
+        }
     }
 
     pub fn fail(&mut self, error: LearnError<C::Error>) -> Halt {

@@ -1,12 +1,13 @@
 //! The [`Oracle`] that an algorithm gets for a teacher that answers yes or no.
 
 use ta_core::{Automaton, ClockSet, TimedWord};
-use ta_teacher::{Cache, Counts, Teacher, TestResult, Trace, Verdict};
+use ta_teacher::{Cache, CacheError, Counts, Teacher, TestResult, Trace, Verdict};
 
 use super::{
     LearnError, LearnerConfig, Outcome, StopReason,
-    gate::Gate,
+    gate::{End, Gate},
     session::{Answer, Cached, Judgement, Session},
+    within::Within,
 };
 use crate::oracle::{Halt, Oracle, View};
 
@@ -33,6 +34,11 @@ impl<T: Teacher> Cached for Words<T> {
         self.cache.bytes()
     }
 
+    fn right_steps(&mut self, model: &Automaton) -> Option<usize> {
+        self.cache.inner_mut().is_winding_up = true;
+        self.cache.refutation(model).map(|(word, _)| word.len())
+    }
+
     fn audit(&mut self) -> Answer<(), T::Error> {
         self.cache.audit(AUDIT_SIZE)
     }
@@ -43,7 +49,9 @@ impl<T: Teacher> Session<'_, Words<T>> {
         let refuted = |word| Judgement::Refuted(Trace::new(word, None));
         let verdict = self.teacher.cache.equivalence(hypothesis);
         match self.settle(verdict)? {
-            Verdict::Counterexample(word) => self.confirm(hypothesis, word).map(refuted),
+            Verdict::Counterexample(word) if self.reach.allows(&word) => {
+                self.confirm(hypothesis, word).map(refuted)
+            }
             Verdict::Equivalent => match self.teacher.cache.refutation(hypothesis) {
                 // The search for one ends early at the limit.
                 None if self.limit.seen().is_some() => Err(Halt::Ended),
@@ -54,14 +62,37 @@ impl<T: Teacher> Session<'_, Words<T>> {
                 }
             },
             _ => {
-                let LearnerConfig { testing, seed, .. } = &self.options;
-                let result = testing.run(&mut self.teacher.cache, hypothesis, *seed, self.rounds);
+                let result = self.test(hypothesis);
                 Ok(match self.settle(result)? {
                     TestResult::Passed(report) => Judgement::Earned(Outcome::Tested(report)),
-                    TestResult::Failed(word) => refuted(word),
+                    TestResult::Failed(word) => refuted(word.prefix(self.reach.steps(&word))),
                 })
             }
         }
+    }
+
+    fn test(&mut self, hypothesis: &Automaton) -> Answer<TestResult, T::Error> {
+        let LearnerConfig { testing, seed, .. } = &self.options;
+        let (teacher, reach) = (&mut self.teacher.cache, self.reach);
+        if !reach.is_limited() {
+            return testing.run(teacher, hypothesis, *seed, self.rounds);
+        }
+        if let Some((word, _)) = teacher.refutation(hypothesis) {
+            return Ok(TestResult::Failed(word.clone()));
+        }
+        let mut within = Cache::new(Within {
+            teacher,
+            reach,
+            hypothesis,
+        });
+        let result = testing.run(&mut within, hypothesis, *seed, self.rounds);
+        result.map_err(|error| match error {
+            CacheError::Teacher(error) => error,
+            CacheError::Contradiction(error) => error.into(),
+            other => CacheError::Teacher(End::Failed(LearnError::halted(Halt::Bug(
+                other.to_string(),
+            )))),
+        })
     }
 
     fn confirm(&mut self, hypothesis: &Automaton, word: TimedWord) -> Result<TimedWord, Halt> {
@@ -82,7 +113,15 @@ impl<T: Teacher> Session<'_, Words<T>> {
 
 impl<T: Teacher> Oracle for Session<'_, Words<T>> {
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Halt> {
-        self.ask(|teacher| teacher.cache.accepts_all(words))
+        let reach = self.reach;
+        if words.iter().all(|word| reach.allows(word)) {
+            return self.ask(|teacher| teacher.cache.accepts_all(words));
+        }
+        // The learners stay within reach. Should a word slip past, it counts as rejected.
+        let within: Vec<_> = words.iter().filter(|w| reach.allows(w)).cloned().collect();
+        let mut answers = self.accepts_all(&within)?.into_iter();
+        let answer = |word: &TimedWord| reach.allows(word) && answers.next() == Some(true);
+        Ok(words.iter().map(answer).collect())
     }
 
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Halt> {
@@ -99,6 +138,10 @@ impl<T: Teacher> Oracle for Session<'_, Words<T>> {
 
     fn checkpoint(&mut self) -> Result<(), Halt> {
         self.check_limits()
+    }
+
+    fn leave(&mut self, unfinished: Automaton) {
+        self.unfinished.push(unfinished);
     }
 
     fn out_of_memory(&mut self) -> Halt {

@@ -129,6 +129,10 @@ impl State<'_> {
         }
         self.rank(question, &mut spans);
         self.single_out(question, &ends, &mut spans)?;
+        let Span { since, side, .. } = spans[0];
+        let below = ends[usize::from(!side.below)].run;
+        self.runs
+            .sight(below, question.at + 1, since, side.constant);
         Ok(spans)
     }
 

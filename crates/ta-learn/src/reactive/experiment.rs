@@ -292,6 +292,9 @@ impl Planner<'_, '_> {
                 .or(due(b))
                 .map(|due| (None, due.max(times[step - 1]))),
         );
+        for gap in self.state.runs.settings.reach.gaps(step, grid.unit) {
+            moves.retain(|&mut (_, time)| time + gap.least <= times[gap.to]);
+        }
         moves
     }
 

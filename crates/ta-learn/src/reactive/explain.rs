@@ -455,6 +455,7 @@ impl State<'_> {
                     .units(times[end.at + 1] - times[since])
                     .unwrap_or(i64::MAX);
                 self.runs.add_constant(constant)?;
+                self.runs.sight(end.run, end.at + 1, since, constant);
                 let runs = self.runs_at(location);
                 let edge = self.add_timer(end, since, constant);
                 log::debug!("timer e{edge} at l{location}: {constant} since {since}");

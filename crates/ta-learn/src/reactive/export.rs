@@ -8,16 +8,18 @@
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use ta_core::{Automaton, BuildError, Clock, ClockSet, Constraint, Edge, Location};
+use ta_core::{Automaton, Clock, ClockSet, Constraint, Edge, Location};
 
 use super::{
     machine::{EdgeId, LocationId, Machine, START, Side, Source, Target, Trigger},
     runs::Runs,
 };
-use crate::tidy::Draft;
+use crate::{oracle::Halt, tidy::Draft};
 
 /// The choices after which the colouring settles for the best so far.
 const COLOURING_STEPS: usize = 2000;
+/// About what an edge takes, with its guard, in the copies that a round makes.
+const EDGE_BYTES: usize = 512;
 
 type Register = (LocationId, usize);
 /// For each location, the register that a clock must hold there.
@@ -77,21 +79,21 @@ impl Pools {
     }
 }
 
-pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, BuildError> {
+pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Halt> {
     let naming = Naming::new(machine);
-    let mut draft = write(&naming, naming.pools(false), runs);
+    let mut draft = write(&naming, naming.pools(false), runs)?;
     // Windows that share their clocks need fewer, but can stand in many more ways.
     if draft.locations.len() > 2 * machine.live_locations().count() {
-        let apart = write(&naming, naming.pools(true), runs);
+        let apart = write(&naming, naming.pools(true), runs)?;
         if apart.locations.len() < draft.locations.len() {
             draft = apart;
         }
     }
     draft.rename();
-    draft.build()
+    Ok(draft.build()?)
 }
 
-fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Draft {
+fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Result<Draft, Halt> {
     let machine = naming.machine;
     let fixed = naming.clocks.len();
     // A location, with the clock of the pool that each of its rotating registers has.
@@ -108,6 +110,11 @@ fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Draft 
     let mut edges = Vec::new();
     let mut next = 0;
     while let Some((location, pool)) = places.get_index(next).cloned() {
+        // A few rotating registers can stand in millions of ways.
+        let limit = &runs.settings.limit;
+        if limit.is_reached_with(edges.len() * EDGE_BYTES) && limit.is_overdue() {
+            return Err(Halt::Ended);
+        }
         let pooled = |register: usize| {
             let first = naming.first[location][register];
             naming.rotating[location]
@@ -154,7 +161,7 @@ fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Draft 
         }
         next += 1;
     }
-    Draft {
+    Ok(Draft {
         name: String::new(),
         actions: runs.alphabet(),
         clocks: vec![String::new(); fixed + pools.pools.len()],
@@ -162,7 +169,7 @@ fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Draft 
         accepting: vec![true; places.len()],
         initial: Location::new(0),
         edges,
-    }
+    })
 }
 
 /// The edge's guard, and that its step comes when it does among the timers.

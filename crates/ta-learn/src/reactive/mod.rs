@@ -29,7 +29,10 @@ use self::{
     runs::{Plan, Runs},
     state::State,
 };
-use crate::oracle::{Halt, Player, Settings, View};
+use crate::{
+    oracle::{Halt, Player, Settings, View},
+    recurrence::Lookout,
+};
 
 /// The steps for each edge, with no new run, after which the learner is taken to go in circles.
 const PATIENCE: usize = 50;
@@ -37,7 +40,7 @@ const PATIENCE: usize = 50;
 pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Automaton, Halt> {
     let mut progress = Progress::new(player, settings)?;
     loop {
-        if let Some(model) = progress.step()? {
+        if let Some(model) = progress.step().inspect_err(|_| progress.leave())? {
             return Ok(model);
         }
     }
@@ -46,6 +49,7 @@ pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Auto
 /// A run of the learner, which can wait between its steps.
 pub(crate) struct Progress<'a> {
     state: State<'a>,
+    lookout: Lookout,
     steps: usize,
     /// The steps since the last new run or round.
     idle: usize,
@@ -61,6 +65,7 @@ impl<'a> Progress<'a> {
         runs.play(&[first])?;
         Ok(Self {
             state: State::new(runs),
+            lookout: Lookout::new(),
             steps: 0,
             idle: 0,
             starts: Vec::new(),
@@ -72,6 +77,9 @@ impl<'a> Progress<'a> {
         let state = &mut self.state;
         state.runs.player.checkpoint()?;
         let known = state.runs.len();
+        if let Some(runs) = self.lookout.is_due(known) {
+            state.runs.look_for_recurrence(runs)?;
+        }
         self.steps += 1;
         if !improve(state)? {
             self.idle = 0;
@@ -93,6 +101,14 @@ impl<'a> Progress<'a> {
             state.start_afresh();
         }
         Ok(None)
+    }
+
+    /// Shows the player the hypothesis as it stands.
+    pub fn leave(&mut self) {
+        let State { machine, runs, .. } = &mut self.state;
+        if let Ok(unfinished) = export::export(machine, runs) {
+            runs.player.leave(unfinished);
+        }
     }
 
     /// Its runs and steps.

@@ -7,6 +7,7 @@ use super::{
 };
 use crate::{
     limit::Limit,
+    reach::Reach,
     timeline::{Gap, LONG_AGO, raise},
 };
 
@@ -45,6 +46,7 @@ pub(super) struct Path {
     gaps: Vec<(Gap, Ticks)>,
     /// Once it is reached, no path is possible.
     limit: Limit,
+    reach: Reach,
 }
 
 impl Path {
@@ -52,6 +54,7 @@ impl Path {
         let mut path = Self {
             grid: runs.grid,
             limit: runs.settings.limit.clone(),
+            reach: runs.settings.reach,
             inputs: Vec::new(),
             edges: Vec::new(),
             position: machine.start(),
@@ -111,6 +114,8 @@ impl Path {
         let step = self.len();
         let room = input.map_or(0, |_| self.grid.gap(step));
         self.keep(step - 1, step, 0, room);
+        let limits = self.reach.gaps(step, self.grid.unit);
+        self.gaps.extend(limits.map(|gap| (gap, 0)));
         for (other, register, constant) in machine.timers(self.position.location) {
             if other != choice {
                 let side = Side {

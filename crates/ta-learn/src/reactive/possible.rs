@@ -208,6 +208,10 @@ impl Player for Possible<'_> {
         self.oracle().checkpoint()
     }
 
+    fn leave(&mut self, unfinished: Automaton) {
+        self.oracle().leave(unfinished);
+    }
+
     fn out_of_memory(&mut self) -> Halt {
         self.oracle().out_of_memory()
     }

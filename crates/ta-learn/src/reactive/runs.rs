@@ -1,6 +1,9 @@
 //! Everything that the system has done. It outlives every hypothesis.
 
-use std::{collections::BTreeSet, ops::Index};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    ops::Index,
+};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -10,6 +13,7 @@ use ta_teacher::{Contradiction, Script, Trace};
 use super::grid::{Grid, Ticks};
 use crate::{
     oracle::{Halt, Player, Settings},
+    recurrence::{self, Sighting},
     timeline::Word,
 };
 
@@ -74,6 +78,8 @@ pub(super) struct Runs<'a> {
     inputs: Vec<Option<usize>>,
     refusals: Vec<bool>,
     tree: FxHashMap<(u32, Label, Ticks), u32>,
+    /// A short run for each bound, by the inputs up to its first step and its constant.
+    sightings: BTreeMap<(usize, i64), (Plan, Option<Action>)>,
     bytes: usize,
 }
 
@@ -101,6 +107,7 @@ impl<'a> Runs<'a> {
             inputs: Vec::new(),
             refusals: Vec::new(),
             tree: FxHashMap::default(),
+            sightings: BTreeMap::new(),
             bytes: 0,
         }
     }
@@ -168,12 +175,59 @@ impl<'a> Runs<'a> {
         Ok(())
     }
 
+    /// Notes that the run's first steps come up to a bound that counts from `since`.
+    pub fn sight(&mut self, run: RunId, steps: usize, since: usize, constant: i64) {
+        let Word { actions, times } = &self[run];
+        let mut plan = Plan::default();
+        for (&label, &time) in actions.iter().zip(&times[1..]).take(steps) {
+            plan.push(self.input(label), time);
+        }
+        let before = actions.iter().take(since);
+        let origin = before
+            .clone()
+            .next_back()
+            .map(|&label| self.name(label).clone());
+        let key = (
+            before.filter_map(|&label| self.input(label)).count(),
+            constant,
+        );
+        if (self.sightings.get(&key))
+            .is_none_or(|(known, _)| plan.inputs.len() < known.inputs.len())
+        {
+            self.sightings.insert(key, (plan, origin));
+        }
+    }
+
+    /// Fails if the bounds recur without end.
+    pub fn look_for_recurrence(&mut self, runs: usize) -> Result<(), Halt> {
+        let sightings = self
+            .sightings
+            .iter()
+            .map(|(&(since, constant), (plan, origin))| Sighting {
+                script: self.script(plan),
+                since,
+                origin: origin.clone(),
+                constant,
+            });
+        recurrence::look(sightings.collect(), runs, self.settings, &mut |script| {
+            Ok(self
+                .player
+                .play_all(std::slice::from_ref(script))?
+                .swap_remove(0))
+        })
+    }
+
     /// A wait that is probably longer than every timeout, or `None` while time has not mattered.
     pub fn horizon(&self) -> Option<Ticks> {
         let largest = *self.constants.last()?;
         let stated = self.settings.hints.ceiling.map(|c| c as i64);
         let units = stated.filter(|&c| c >= largest).unwrap_or(2 * largest);
-        Some(self.grid.ticks(units + 1))
+        let longest = self
+            .settings
+            .reach
+            .longest()
+            .map_or(i64::MAX, |units| units.min(1 << 62) as i64);
+        Some(self.grid.ticks((units + 1).min(longest)))
     }
 
     /// Plays those of the plans that are new, in one batch.

@@ -51,6 +51,11 @@ impl<T: ReactiveTeacher> RunCache<T> {
         &self.inner
     }
 
+    /// The teacher.
+    pub fn inner_mut(&mut self) -> &mut T {
+        &mut self.inner
+    }
+
     /// About how much memory the runs take.
     pub fn bytes(&self) -> usize {
         self.record.bytes()

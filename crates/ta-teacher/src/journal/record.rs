@@ -46,6 +46,8 @@ pub(super) fn run(script: &Script, trace: &Trace) -> String {
         listen: Time,
         last_outputs: Option<usize>,
         max_outputs: Option<usize>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        max_silence: Option<Time>,
         trace: &'a TimedWord,
         silence: Option<Time>,
     }
@@ -55,6 +57,7 @@ pub(super) fn run(script: &Script, trace: &Trace) -> String {
         listen: script.listen,
         last_outputs: limit(script.last_outputs),
         max_outputs: limit(script.max_outputs),
+        max_silence: script.max_silence,
         trace: &trace.word,
         silence: trace.silence,
     }) + "\n"
@@ -66,9 +69,10 @@ fn read_run(entry: &Object<'_>, inputs: Alphabet<'_>) -> Result<(Script, Trace),
         Ok::<_, String>(outputs.unwrap_or(usize::MAX))
     };
     let listen = wire::time(entry.required("listen", "a time")?)?;
-    let script = Script::new(entry.word("inputs", Alphabet::Actions(inputs.names().0))?)
+    let mut script = Script::new(entry.word("inputs", Alphabet::Actions(inputs.names().0))?)
         .listen(listen, limit("last_outputs")?)
         .max_outputs(limit("max_outputs")?);
+    script.max_silence = entry.time("max_silence")?;
     let trace = Trace::new(entry.word("trace", inputs)?, entry.time("silence")?);
     Ok((script, trace))
 }

@@ -39,6 +39,7 @@ impl Description {
             ceiling: reply.optional("ceiling", "a whole number")?,
             resolution: reply.time("resolution")?,
             prefix_closed: flag("prefix_closed")?,
+            ..Hints::default()
         };
         if hints.clocks > Some(MAX_CLOCKS) {
             return Err(format!("\"clocks\" must be at most {MAX_CLOCKS}"));

@@ -109,6 +109,13 @@ pub(crate) fn play<S: Stepwise>(system: &mut S, script: &Script) -> Result<Trace
     }
 }
 
+/// How a wait ended, with the silence since the last event.
+enum Heard {
+    All(Time),
+    /// The script ends the run here.
+    Enough(Option<Time>),
+}
+
 struct Playing<'a, S> {
     system: &'a mut S,
     steps: Vec<Step>,
@@ -125,27 +132,40 @@ impl<S: Stepwise> Playing<'_, S> {
             Some(step) => Some(step.delay),
             None => (script.last_outputs > 0).then_some(script.listen),
         };
+        let wait_before = |index| wait_before(index).map(|time| script.within_silence(time));
         self.system.start(wait_before(0))?;
         for (index, step) in script.inputs.iter().enumerate() {
-            let Some(silence) = self.listen(step.delay, script.max_outputs)? else {
-                return Ok(None);
+            let silence = match self.listen(script, step.delay, script.max_outputs)? {
+                Heard::All(silence) => silence,
+                Heard::Enough(silence) => return Ok(silence),
             };
             let action = self.system.input(&step.action, wait_before(index + 1))?;
             self.steps.push(Step::new(action, silence));
             self.at_once = 0;
         }
         let most = self.outputs.saturating_add(script.last_outputs);
-        self.listen(script.listen, most.min(script.max_outputs))
+        Ok(
+            match self.listen(script, script.listen, most.min(script.max_outputs))? {
+                Heard::All(silence) => Some(silence),
+                Heard::Enough(silence) => silence,
+            },
+        )
     }
 
-    /// Waits this long and returns the silence since the last event, or stops once the run has
-    /// `most` outputs.
-    fn listen(&mut self, mut left: Time, most: usize) -> Result<Option<Time>, Fault<S::Error>> {
+    /// Waits this long, or until the run has `most` outputs or its longest silence.
+    fn listen(
+        &mut self,
+        script: &Script,
+        mut left: Time,
+        most: usize,
+    ) -> Result<Heard, Fault<S::Error>> {
         while self.outputs < most {
-            let Some(rest) = self.hear(left)? else {
-                return Ok(Some(left));
+            let wait = script.within_silence(left);
+            left = match self.hear(wait)? {
+                Some(after) => left.checked_sub(after)?.unwrap_or_default(),
+                None if wait == left => return Ok(Heard::All(left)),
+                None => return Ok(Heard::Enough(Some(wait))),
             };
-            left = rest;
         }
         // A script that cuts a burst short must not hide that the burst has no end.
         let sudden = |step: &Step| step.delay == Time::ZERO;
@@ -154,21 +174,22 @@ impl<S: Stepwise> Playing<'_, S> {
             while self.hear(Time::ZERO)?.is_some() {}
             self.steps.truncate(length);
         }
-        Ok(None)
+        Ok(Heard::Enough(None))
     }
 
-    /// Takes one output within this time, if one comes, and returns what is left of the time.
+    /// Takes one output within this time, if one comes, and returns the time that it took.
     fn hear(&mut self, time: Time) -> Result<Option<Time>, Fault<S::Error>> {
         let Some(output) = self.system.wait(time)? else {
             return Ok(None);
         };
-        let Some(left) = time.checked_sub(output.delay)? else {
+        let after = output.delay;
+        if after > time {
             return Err(Fault::Rule(format!(
                 "the system gave the output {:?} after {}, which is past the end of a wait of {time}",
                 &output.action.as_str()[1..],
                 output.delay
             )));
-        };
+        }
         if output.delay != Time::ZERO {
             self.at_once = 0;
         }
@@ -187,6 +208,6 @@ impl<S: Stepwise> Playing<'_, S> {
                 "the system is past the limit of {MOST_OUTPUTS} outputs in one run"
             )));
         }
-        Ok(Some(left))
+        Ok(Some(after))
     }
 }

@@ -19,6 +19,8 @@ pub struct Script {
     pub last_outputs: usize,
     /// The run ends wherever it is, once this many outputs have come by themselves.
     pub max_outputs: usize,
+    /// The run also ends, with this silence, where it would wait longer with nothing happening.
+    pub max_silence: Option<Time>,
 }
 
 impl Script {
@@ -29,6 +31,7 @@ impl Script {
             listen: Time::ZERO,
             last_outputs: 0,
             max_outputs: usize::MAX,
+            max_silence: None,
         }
     }
 
@@ -44,6 +47,11 @@ impl Script {
     pub fn max_outputs(mut self, outputs: usize) -> Self {
         self.max_outputs = outputs;
         self
+    }
+
+    /// The part of a wait that may pass with nothing happening.
+    pub(crate) fn within_silence(&self, wait: Time) -> Time {
+        self.max_silence.map_or(wait, |most| most.min(wait))
     }
 
     /// The script whose trace starts with this word of events exactly if the system has the word.
