@@ -92,6 +92,8 @@ pub struct Hints {
     pub tolerance: Option<Time>,
     /// If the system runs on a real clock, how long a time unit lasts.
     pub real_unit: Option<Duration>,
+    /// How many queries of a batch are answered side by side. It is only used on a real clock.
+    pub copies: Option<usize>,
 }
 
 macro_rules! forward {

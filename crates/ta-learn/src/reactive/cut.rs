@@ -167,6 +167,7 @@ impl State<'_> {
         }
         // Where equalities tie the steps, each mostly counts from the one before, unless they loop.
         let is_chain = !self.runs.spontaneous
+            && (edges.iter()).any(|&edge| self.machine.edges[edge].has_one_instant())
             && (edges.iter().enumerate()).all(|(index, edge)| {
                 !self.machine.edges[*edge].has_one_instant() || !edges[..index].contains(edge)
             });

@@ -6,7 +6,7 @@ mod runs;
 mod tree;
 
 use rustc_hash::FxHashMap;
-use ta_core::{Action, Automaton, ClockSet, Step, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Step, Time, TimedWord};
 
 pub(crate) use self::record::Record;
 pub use self::runs::RunCache;
@@ -17,7 +17,8 @@ use crate::{Contradiction, Hints, ResetOracle, Teacher, Verdict};
 ///
 /// Words that no timed automaton can tell apart, such as `a@1.2 b@2` and `a@1.7 b@2`, share one
 /// answer. The resets of a word answer for its prefixes too. Where [`Hints::prefix_closed`] holds,
-/// so does an acceptance, and a rejection answers for all continuations.
+/// so does an acceptance, and a rejection answers for all continuations. Under a
+/// [`Hints::tolerance`] no answer stands for another, and every membership query is passed on.
 ///
 /// ```
 /// # use ta_core::Automaton;
@@ -33,6 +34,7 @@ use crate::{Contradiction, Hints, ResetOracle, Teacher, Verdict};
 pub struct Cache<T> {
     inner: T,
     prefix_closed: bool,
+    is_exact: bool,
     tree: Tree,
     /// For each node, the entry of `asked` that answers it.
     answers: Vec<Option<usize>>,
@@ -48,6 +50,10 @@ type Stopping<T> = fn(&T, usize) -> bool;
 
 /// The steps that a walk over all answers takes between two looks at the limits.
 const POLL_EVERY: usize = 1 << 14;
+
+fn is_exact(hints: &Hints) -> bool {
+    hints.tolerance.is_none_or(|units| units == Time::ZERO)
+}
 
 /// Why a [`Cache`] has no answer.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -66,6 +72,7 @@ impl<T: Teacher> Cache<T> {
     pub fn new(inner: T) -> Self {
         Self {
             prefix_closed: inner.hints().prefix_closed,
+            is_exact: is_exact(&inner.hints()),
             inner,
             tree: Tree::default(),
             answers: vec![None],
@@ -198,7 +205,7 @@ impl<T: Teacher> Teacher for Cache<T> {
     }
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
-        if self.is_stopping() {
+        if !self.is_exact || self.is_stopping() {
             return self.inner.accepts_all(words).map_err(CacheError::Teacher);
         }
         let (mut fresh, mut paths) = (Vec::new(), Vec::new());

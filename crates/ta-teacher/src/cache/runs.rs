@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 use ta_core::Automaton;
 
-use super::{CacheError, Stopping, audit::extremes, record::Record};
+use super::{CacheError, Stopping, audit::extremes, is_exact, record::Record};
 use crate::{Contradiction, Hints, ReactiveTeacher, Script, Trace, Verdict};
 
 /// The latest scripts that are kept for an audit.
@@ -15,6 +15,8 @@ const KEPT: usize = 2;
 #[derive(Debug, Clone)]
 pub struct RunCache<T> {
     inner: T,
+    /// Under a tolerance no run stands for another, so none is kept.
+    is_exact: bool,
     record: Record,
     /// The latest scripts that have others like them.
     movable: VecDeque<Script>,
@@ -25,6 +27,7 @@ impl<T: ReactiveTeacher> RunCache<T> {
     /// An empty cache.
     pub fn new(inner: T) -> Self {
         Self {
+            is_exact: is_exact(&inner.hints()),
             inner,
             record: Record::default(),
             movable: VecDeque::new(),
@@ -43,7 +46,7 @@ impl<T: ReactiveTeacher> RunCache<T> {
     }
 
     fn known(&self, script: &Script) -> Option<Trace> {
-        (!self.is_stopping()).then(|| self.record.answer(script))?
+        (self.is_exact && !self.is_stopping()).then(|| self.record.answer(script))?
     }
 
     /// The teacher.
@@ -90,6 +93,9 @@ impl<T: ReactiveTeacher> RunCache<T> {
     }
 
     fn keep(&mut self, script: &Script, trace: &Trace) -> Result<Trace, Contradiction> {
+        if !self.is_exact {
+            return Ok(trace.clone());
+        }
         if let Some(error) = trace.uneven() {
             return Err(Contradiction::run(error));
         }
@@ -131,7 +137,7 @@ impl<T: ReactiveTeacher> ReactiveTeacher for RunCache<T> {
         });
         let (mut later, mut longest) = (FxHashSet::default(), None);
         for &index in open.iter().rev() {
-            if longest.is_some_and(|long| goes_on_from(long, &scripts[index])) {
+            if self.is_exact && longest.is_some_and(|long| goes_on_from(long, &scripts[index])) {
                 later.insert(index);
             } else {
                 longest = Some(&scripts[index]);
