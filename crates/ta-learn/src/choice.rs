@@ -35,6 +35,9 @@ fn is_component(shape: &Shape) -> bool {
 }
 
 pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {
+    if settings.hints.tolerance.is_some() {
+        return learn_blurred(oracle, settings);
+    }
     let shared = RefCell::new(Shared {
         oracle,
         counterexamples: Vec::new(),
@@ -43,6 +46,23 @@ pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Auto
     let mut general = auto::Progress::new(&mut first, settings)?;
     let result = choose(&mut general, &mut second, settings);
     result.inspect_err(|_| general.leave())
+}
+
+/// Only the reactive learner keeps clear of bounds.
+fn learn_blurred(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {
+    let result = match oracle.accepts(&TimedWord::new())? {
+        true => {
+            let (mut system, inputs) = Possible::new(oracle, settings);
+            reactive::learn(&mut system, &inputs)
+        }
+        false => Err(Halt::Revived),
+    };
+    result.map_err(|halt| match halt {
+        Halt::Revived => Halt::Unsupported(
+            "under a tolerance the teacher must accept the empty word, and every prefix of a word that it accepts".into(),
+        ),
+        halt => halt,
+    })
 }
 
 fn choose(

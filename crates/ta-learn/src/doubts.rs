@@ -3,7 +3,7 @@
 //! What the tests miss is missing from the model: an action that is only possible at one instant
 //! appears in no word, and the words before it seem to lead nowhere.
 
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
 use rustc_hash::FxHashSet;
 use ta_core::{
@@ -36,13 +36,17 @@ pub struct Doubts {
     pub max_delay: Option<u64>,
     /// The limit on runs, if there was one. The model says nothing about longer ones.
     pub max_run_time: Option<u64>,
+    /// Each constant that a tolerance left open, with the whole numbers that it is the roundest of.
+    pub intervals: Vec<(i64, RangeInclusive<i64>)>,
     reactive: bool,
 }
 
 impl Doubts {
     /// Whether there are none, which does not make the model right.
     pub fn is_empty(&self) -> bool {
-        !self.has_gaps() && self.max_delay.or(self.max_run_time).is_none()
+        !self.has_gaps()
+            && self.intervals.is_empty()
+            && self.max_delay.or(self.max_run_time).is_none()
     }
 
     fn has_gaps(&self) -> bool {
@@ -100,7 +104,11 @@ impl Doubts {
 
 impl fmt::Display for Doubts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut lines = Vec::new();
+        let open = |(constant, range): &(i64, RangeInclusive<i64>)| {
+            let (low, high) = (range.start(), range.end());
+            format!("the constant {constant} may be any from {low} to {high}, within the tolerance")
+        };
+        let mut lines: Vec<_> = self.intervals.iter().map(open).collect();
         lines.extend(
             self.max_delay.map(|units| {
                 format!("timeouts longer than {units} time units were not looked for")

@@ -1,9 +1,9 @@
 //! All that a learning algorithm sees of its teacher and its caller.
 
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
 use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
-use ta_teacher::{Contradiction, Hints, Script, Trace};
+use ta_teacher::{Contradiction, Hints, Script, TestReport, Trace};
 
 use crate::{Recurrence, limit::Limit, reach::Reach};
 
@@ -69,6 +69,21 @@ pub(crate) struct View<'a> {
     pub dfa: Option<&'a dyn fmt::Display>,
 }
 
+/// The caller's own tests, and the rest in order of worth. For a teacher that answers yes or no,
+/// the inputs of each script are a word.
+#[derive(Default)]
+pub(crate) struct Tests {
+    pub given: Vec<Script>,
+    pub derived: Vec<Script>,
+    pub effort: f64,
+}
+
+/// The tests that were passed, or a run that refutes the hypothesis.
+pub(crate) type Trial = Result<TestReport, Trace>;
+
+/// The constants that were chosen among several, each with those.
+pub(crate) type Intervals = Vec<(i64, RangeInclusive<i64>)>;
+
 /// A teacher behind the cache, the counters and the budgets.
 ///
 /// An algorithm is a `fn(&mut dyn Oracle, &Settings) -> Result<Automaton, Halt>`, and returns the
@@ -90,6 +105,21 @@ pub(crate) trait Oracle {
 
     /// Fails once time is up or the caller has interrupted. Long computations call it often.
     fn checkpoint(&mut self) -> Result<(), Halt>;
+
+    /// Under a tolerance: the tests for the algorithm to move clear of its bounds, and then play.
+    fn tests(&mut self, _hypothesis: &Automaton) -> Result<Tests, Halt> {
+        Ok(Tests::default())
+    }
+
+    /// Ends a round with the result of those, in place of [`Oracle::counterexample`].
+    fn tested(
+        &mut self,
+        _view: View<'_>,
+        _result: Trial,
+        _intervals: Intervals,
+    ) -> Result<(), Halt> {
+        Ok(())
+    }
 
     /// Shows what the algorithm has come to since its last hypothesis, once the run is ending.
     fn leave(&mut self, _unfinished: Automaton) {}
@@ -126,6 +156,12 @@ pub(crate) trait Player {
 
     /// As [`Oracle::checkpoint`].
     fn checkpoint(&mut self) -> Result<(), Halt>;
+
+    /// As [`Oracle::tests`].
+    fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt>;
+
+    /// As [`Oracle::tested`].
+    fn tested(&mut self, view: View<'_>, result: Trial, intervals: Intervals) -> Result<(), Halt>;
 
     /// As [`Oracle::leave`].
     fn leave(&mut self, unfinished: Automaton);

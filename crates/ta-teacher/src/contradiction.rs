@@ -1,6 +1,6 @@
 //! Answers that fit no timed automaton.
 
-use ta_core::{ClockSet, TimedWord};
+use ta_core::{ClockSet, Time, TimedWord};
 
 use crate::{
     RunError, Script, Trace,
@@ -150,6 +150,16 @@ impl Contradiction {
     #[doc(hidden)]
     pub fn uneven(run: &TimedWord) -> Self {
         Self::run(RunError::new(run.clone(), UNEVEN))
+    }
+
+    /// So many runs, of which this is the last, did not come the same way twice.
+    #[doc(hidden)]
+    pub fn noisy(run: &TimedWord, count: usize, tolerance: Time) -> Self {
+        let cause = format!(
+            "the system is too noisy for a tolerance of {tolerance}, or has a timeout that is not a whole \
+             number of time units; set a larger tolerance. {count} of its runs did not bear repeating, the last"
+        );
+        Self::run(RunError::new(run.clone(), cause))
     }
 
     /// Checks that a batch has one answer for each word or script.

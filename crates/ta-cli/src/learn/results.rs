@@ -93,6 +93,9 @@ impl<'a> Destinations<'a> {
                 "dead_ends": Vec::from_iter(doubts.dead_ends.iter().map(|word| word.to_string())),
                 "max_delay": doubts.max_delay,
                 "max_run_time": doubts.max_run_time,
+                "intervals": Vec::from_iter(doubts.intervals.iter().map(|(constant, range)| {
+                    json!({"constant": constant, "from": range.start(), "to": range.end()})
+                })),
                 "evidence": evidence,
                 "membership_queries": counts.membership.load(Relaxed),
                 "reset_queries": counts.resets.load(Relaxed),

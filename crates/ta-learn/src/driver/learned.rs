@@ -6,7 +6,11 @@ use serde::{Serialize, Serializer};
 use ta_core::{Action, Automaton, TimedWord};
 use ta_teacher::Trace;
 
-use crate::{Doubts, Recurrence, oracle::View, reach::Reach};
+use crate::{
+    Doubts, Recurrence,
+    oracle::{Intervals, View},
+    reach::Reach,
+};
 
 /// The result of learning.
 ///
@@ -19,6 +23,7 @@ pub struct Learned {
     /// Those of a reactive system.
     pub(super) inputs: Option<Vec<Action>>,
     pub(super) reach: Reach,
+    pub(super) intervals: Intervals,
     pub(super) recurrence: Option<Recurrence>,
 }
 
@@ -47,6 +52,14 @@ impl Learned {
             _ => return Doubts::default(),
         };
         (doubts.max_delay, doubts.max_run_time) = (self.reach.delay, self.reach.run_time);
+        let guards = self
+            .automaton
+            .edges()
+            .iter()
+            .flat_map(|edge| edge.guard.constraints());
+        let constants: Vec<_> = guards.map(|it| it.bound().constant().abs()).collect();
+        let is_used = |interval: &&(i64, _)| constants.contains(&interval.0);
+        doubts.intervals = self.intervals.iter().filter(is_used).cloned().collect();
         doubts
     }
 

@@ -5,6 +5,7 @@ mod error;
 mod gate;
 mod learned;
 mod learner;
+mod planned;
 mod polish;
 mod runs;
 mod session;
@@ -188,6 +189,7 @@ fn finish<C: Cached>(
         inputs: None,
         reach: session.reach,
         recurrence,
+        intervals: session.intervals,
     })
 }
 
@@ -247,6 +249,14 @@ pub(crate) fn settings(
     {
         return Err(format!(
             "the ceiling {ceiling} is past the limit of {MAX_CONSTANT}"
+        ));
+    }
+    if let Some(units) = hints
+        .tolerance
+        .filter(|&units| units > MAX_CONSTANT.unsigned_abs().into())
+    {
+        return Err(format!(
+            "the tolerance {units} is past the limit of {MAX_CONSTANT}"
         ));
     }
     let uneven = |step: &Time| step.numerator() != 1 || u64::try_from(step.denominator()).is_err();

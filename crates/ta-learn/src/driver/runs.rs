@@ -8,10 +8,11 @@ use ta_teacher::{Counts, ReactiveTeacher, RunCache, Script, Trace, Verdict};
 use super::{
     LearnError, LearnerConfig, Outcome, StopReason,
     gate::Gate,
+    planned::planned,
     session::{Answer, Cached, Judgement, Session},
     within::Within,
 };
-use crate::oracle::{Halt, Player, View};
+use crate::oracle::{Halt, Intervals, Player, Tests, Trial, View};
 
 impl<T: ReactiveTeacher> Cached for RunCache<Gate<T>> {
     type Error = T::Error;
@@ -129,6 +130,22 @@ impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
 
     fn checkpoint(&mut self) -> Result<(), Halt> {
         self.check_limits()
+    }
+
+    fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt> {
+        let (inputs, hints) = (self.teacher.inputs(), self.teacher.hints());
+        let seeds = (self.options.seed, self.rounds);
+        Ok(planned(
+            &self.options.testing,
+            hypothesis,
+            Some(&inputs),
+            &hints,
+            seeds,
+        ))
+    }
+
+    fn tested(&mut self, view: View<'_>, result: Trial, intervals: Intervals) -> Result<(), Halt> {
+        self.close(view, result, intervals)
     }
 
     fn leave(&mut self, unfinished: Automaton) {

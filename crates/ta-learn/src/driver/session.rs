@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     limit::Limit,
-    oracle::{Halt, Settings, View},
+    oracle::{Halt, Intervals, Settings, Trial, View},
     reach::Reach,
 };
 
@@ -55,6 +55,7 @@ pub(super) struct Session<'a, C: Cached> {
     pub teacher: C,
     pub limit: Limit,
     pub reach: Reach,
+    pub intervals: Intervals,
     started: Instant,
     pub rounds: u64,
     /// The queries at the start of this round, and at the last audit or that start.
@@ -93,6 +94,7 @@ impl<'a, C: Cached> Session<'a, C> {
             rounds: 0,
             round_start: 0,
             audited: 0,
+            intervals: Vec::new(),
             best: None,
             unfinished: Vec::new(),
             reach: settings.reach,
@@ -176,6 +178,19 @@ impl<'a, C: Cached> Session<'a, C> {
     fn queries(&self) -> u64 {
         let counts = self.teacher.counts();
         counts.membership + counts.runs
+    }
+
+    /// Ends a round whose tests the algorithm has played itself.
+    pub fn close(
+        &mut self,
+        view: View<'_>,
+        result: Trial,
+        intervals: Intervals,
+    ) -> Result<(), Halt> {
+        self.intervals = intervals;
+        let earned = |report| Judgement::Earned(Outcome::Tested(report));
+        let judgement = result.map_or_else(Judgement::Refuted, earned);
+        self.round(view, |_, _| Ok(judgement)).map(drop)
     }
 
     /// Keeps the hypothesis, has it judged, and shows the round to the caller.

@@ -6,10 +6,11 @@ use ta_teacher::{Cache, CacheError, Counts, Teacher, TestResult, Trace, Verdict}
 use super::{
     LearnError, LearnerConfig, Outcome, StopReason,
     gate::{End, Gate},
+    planned::planned,
     session::{Answer, Cached, Judgement, Session},
     within::Within,
 };
-use crate::oracle::{Halt, Oracle, View};
+use crate::oracle::{Halt, Intervals, Oracle, Tests, Trial, View};
 
 /// The answers that one audit checks.
 const AUDIT_SIZE: usize = 8;
@@ -138,6 +139,21 @@ impl<T: Teacher> Oracle for Session<'_, Words<T>> {
 
     fn checkpoint(&mut self) -> Result<(), Halt> {
         self.check_limits()
+    }
+
+    fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt> {
+        let (hints, seeds) = (self.teacher.cache.hints(), (self.options.seed, self.rounds));
+        Ok(planned(
+            &self.options.testing,
+            hypothesis,
+            None,
+            &hints,
+            seeds,
+        ))
+    }
+
+    fn tested(&mut self, view: View<'_>, result: Trial, intervals: Intervals) -> Result<(), Halt> {
+        self.close(view, result, intervals)
     }
 
     fn leave(&mut self, unfinished: Automaton) {

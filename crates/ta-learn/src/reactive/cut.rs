@@ -8,9 +8,11 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 use ta_core::MAX_CONSTANT;
+use ta_teacher::Trace;
 
 use super::{
     grid::{Grid, Ticks, roundness},
+    line::Line,
     machine::{Side, Trigger},
     path::{Path, Span},
     runs::RunId,
@@ -18,8 +20,6 @@ use super::{
 };
 use crate::oracle::Halt;
 
-/// Past this many steps, looking at every pair of them costs more than the runs that it saves.
-const MOST_PAIRED: usize = 300;
 /// A run that needs more waits than this is better understood once the first ones are.
 const MOST_CAUSES: usize = 6;
 
@@ -28,6 +28,8 @@ pub(super) enum Detour {
     Halt(Halt),
     /// The hypothesis is wrong about this run at an earlier step.
     Shorter(RunId),
+    /// A run that the work rested on is not believed any more.
+    Withdrawn,
 }
 
 impl From<Halt> for Detour {
@@ -117,15 +119,23 @@ impl State<'_> {
         } else {
             this
         };
-        let mut ends = self.bisect(question, most, &least)?;
-        ends.sort_by_key(|end| end.wrong != this.wrong);
-        let mut spans = crossed(&ends[0].times, &ends[1].times, &self.runs.grid);
+        let (mut ends, mut spans) = match self.runs.grid.is_blurred() {
+            true => self.narrow(question, most, &least)?,
+            false => {
+                let ends = self.bisect(question, most, &least)?;
+                let spans = crossed(&ends[0].times, &ends[1].times, &self.runs.grid);
+                (ends, spans)
+            }
+        };
+        if most.wrong != this.wrong {
+            ends.reverse();
+            spans
+                .iter_mut()
+                .for_each(|span| span.side = span.side.other());
+        }
         spans.retain(|span| span.step <= question.path.edges.len());
         if spans.is_empty() {
-            return Err(self
-                .runs
-                .clash(ends.map(|end| end.run), question.at + 1)
-                .into());
+            return Err(self.clash(ends.map(|end| end.run), question.at + 1));
         }
         self.rank(question, &mut spans);
         self.single_out(question, &ends, &mut spans)?;
@@ -134,6 +144,15 @@ impl State<'_> {
         self.runs
             .sight(below, question.at + 1, since, side.constant);
         Ok(spans)
+    }
+
+    /// The first steps of two runs differ, and no guard can be the cause.
+    pub fn clash(&mut self, runs: [RunId; 2], steps: usize) -> Detour {
+        if self.runs.grid.is_blurred() {
+            return self.distrust(&runs);
+        }
+        let traces = runs.map(|run| Trace::new(self.runs.word(run, steps), None));
+        Halt::Contradiction(self.runs.player.clash(traces)).into()
     }
 
     /// Two answers that differ and are a tick apart, on the line from `most` down to `least`.
@@ -196,7 +215,7 @@ impl State<'_> {
         });
     }
 
-    /// Moves steps by a tick to rule out spans, for as long as some schedule sets them apart.
+    /// Moves steps as far as the ends are apart to rule out spans, for as long as some schedule sets them apart.
     fn single_out(
         &mut self,
         question: &Question,
@@ -204,28 +223,27 @@ impl State<'_> {
         spans: &mut Cut,
     ) -> Result<(), Detour> {
         let grid = self.runs.grid;
+        let distances = ends[0].times.iter().zip(&ends[1].times);
+        let size = distances.map(|(a, b)| (a - b).abs()).max().unwrap_or(1);
         while spans.len() > 1 {
             let steps = spans
                 .iter()
                 .flat_map(|span| [span.since, span.since + 1, span.step, span.step + 1]);
             let nudges = ends
                 .iter()
-                .flat_map(|end| nudges(&question.path, &end.times, steps.clone()));
-            let holding =
-                |times: &Vec<Ticks>| spans.iter().filter(|span| span.holds(times, &grid)).count();
+                .flat_map(|end| nudges(&question.path, &end.times, steps.clone(), size));
             // Half of the spans against the rest, or the likeliest alone if its constant is known.
             let known = spans
                 .iter()
                 .filter(|span| span.side.constant == spans[0].side.constant)
                 .count();
             let merit = |times: &Vec<Ticks>| {
-                let count = holding(times);
-                let with_first = if spans[0].holds(times, &grid) {
-                    count
-                } else {
-                    spans.len() - count
-                };
-                (with_first < spans.len()).then(|| with_first.abs_diff(known.div_ceil(2)))
+                let verdicts = spans.iter().filter_map(|span| span.verdict(times, &grid));
+                let first = spans[0].holds(times, &grid);
+                let with_first = verdicts.clone().filter(|&holds| holds == first).count();
+                (1..verdicts.count())
+                    .contains(&with_first)
+                    .then(|| with_first.abs_diff(known.div_ceil(2)))
             };
             let best = nudges
                 .filter_map(|times| Some((merit(&times)?, times)))
@@ -234,18 +252,19 @@ impl State<'_> {
                 break;
             };
             let answer = self.answer(question, times)?;
-            spans
-                .retain(|span| span.holds(&answer.times, &grid) == (answer.wrong == ends[0].wrong));
+            let refuted = Some(answer.wrong != ends[0].wrong);
+            spans.retain(|span| span.verdict(&answer.times, &grid) != refuted);
         }
         Ok(())
     }
 }
 
-/// Schedules with one of these steps a tick later, alone and with all that follow it.
+/// Schedules with one of these steps so many ticks later, alone and with all that follow it.
 pub(super) fn nudges<'p>(
     path: &'p Path,
     times: &'p [Ticks],
     steps: impl Iterator<Item = usize>,
+    size: Ticks,
 ) -> impl Iterator<Item = Vec<Ticks>> + 'p {
     /// Enough to halve any set of spans, without solving a long path once for each step.
     const MOST_STEPS: usize = 32;
@@ -259,11 +278,11 @@ pub(super) fn nudges<'p>(
         .into_iter()
         .step_by(stride)
         .flat_map(|step| [step..step + 1, step..times.len()]);
-    moved.filter_map(|moved| {
+    moved.filter_map(move |moved| {
         let mut floor = times.to_vec();
         moved
             .filter(|&step| path.is_input(step))
-            .for_each(|step| floor[step] += 1);
+            .for_each(|step| floor[step] += size);
         path.no_earlier_than(floor)
     })
 }
@@ -295,144 +314,4 @@ fn crossed(this: &[Ticks], other: &[Ticks], grid: &Grid) -> Vec<Span> {
         }
     }
     spans
-}
-
-/// The schedules between two: at place `d`, each step is `d` earlier than at the top, but no
-/// earlier than at the bottom. All of them are on the grid, and meet every bound that both ends do.
-struct Line<'l> {
-    top: &'l [Ticks],
-    bottom: &'l [Ticks],
-    grid: Grid,
-    /// The places that are left.
-    ends: [Ticks; 2],
-    /// The pairs of steps whose distance may still pass a whole number.
-    pairs: Vec<(usize, usize)>,
-}
-
-impl<'l> Line<'l> {
-    fn new(top: &'l [Ticks], bottom: &'l [Ticks], grid: Grid) -> Self {
-        let slack = |step: usize| top[step] - bottom[step];
-        let steps = if top.len() > MOST_PAIRED {
-            0
-        } else {
-            top.len()
-        };
-        let pairs = (0..steps).flat_map(|step| (0..step).map(move |since| (since, step)));
-        Self {
-            top,
-            bottom,
-            grid,
-            ends: [0, (0..top.len()).map(slack).max().unwrap_or(0)],
-            pairs: pairs
-                .filter(|&(since, step)| slack(since) != slack(step))
-                .collect(),
-        }
-    }
-
-    fn time(&self, step: usize, place: Ticks) -> Ticks {
-        self.bottom[step].max(self.top[step] - place)
-    }
-
-    fn times(&self, place: Ticks) -> Vec<Ticks> {
-        (0..self.top.len())
-            .map(|step| self.time(step, place))
-            .collect()
-    }
-
-    fn age(&self, (since, step): (usize, usize), place: Ticks) -> Ticks {
-        self.time(step, place) - self.time(since, place)
-    }
-
-    /// The whole numbers that a pair's distance passes strictly between the ends.
-    fn passes(&self, pair: (usize, usize)) -> std::ops::Range<i64> {
-        let [a, b] = self.ends.map(|end| self.age(pair, end));
-        let whole = |ticks: Ticks| i64::try_from(ticks / self.grid.unit).unwrap_or(i64::MAX - 1);
-        whole(a.min(b)) + 1..whole(a.max(b) + self.grid.unit - 1)
-    }
-
-    /// Where a pair is exactly so far apart. It changes only while just one of them moves.
-    fn place(&self, (since, step): (usize, usize), constant: i64) -> Ticks {
-        let slack = |step: usize| self.top[step] - self.bottom[step];
-        slack(since).min(slack(step))
-            + (self.age((since, step), 0) - self.grid.ticks(constant)).abs()
-    }
-
-    /// The place to ask next: where a known constant is passed, then beside one, then any other.
-    fn next_place(&mut self, known: &[i64]) -> Ticks {
-        let [low, high] = self.ends;
-        let mut places = Vec::new();
-        for &pair in &self.pairs {
-            let [a, b] = self.ends.map(|end| self.age(pair, end));
-            let passed = known
-                .iter()
-                .filter(|&&c| (a.min(b) + 1..a.max(b)).contains(&self.grid.ticks(c)));
-            places.extend(passed.map(|&constant| self.place(pair, constant)));
-        }
-        if let Some(place) =
-            median(places).or_else(|| self.beside(|constant| known.contains(&constant)))
-        {
-            return place;
-        }
-        let ranges = self.pairs.iter().map(|&pair| (pair, self.passes(pair)));
-        let ranges: Vec<_> = ranges.filter(|(_, range)| !range.is_empty()).collect();
-        match ranges
-            .iter()
-            .max_by_key(|(_, range)| range.end - range.start)
-        {
-            Some((pair, range)) if range.end - range.start > 2 => {
-                self.place(*pair, round_middle(range.start, range.end - 1))
-            }
-            _ => {
-                let places = ranges
-                    .into_iter()
-                    .flat_map(|(pair, range)| range.map(move |c| (pair, c)));
-                let places = places
-                    .map(|(pair, constant)| self.place(pair, constant))
-                    .collect();
-                median(places)
-                    .or_else(|| self.beside(|_| true))
-                    .unwrap_or(low + (high - low) / 2)
-            }
-        }
-    }
-
-    /// The place next to an end at which some pair is at such a constant. Most bounds belong to
-    /// their late side, so an end that is on its late side goes first.
-    fn beside(&self, counts: impl Fn(i64) -> bool) -> Option<Ticks> {
-        let [low, high] = self.ends;
-        let found = self.pairs.iter().flat_map(|&pair| {
-            [(low, low + 1), (high, high - 1)].map(|(end, next)| {
-                let (age, near) = (self.age(pair, end), self.age(pair, next));
-                (age != near && self.grid.units(age).is_some_and(&counts))
-                    .then_some((age < near, next))
-            })
-        });
-        found.flatten().min().map(|(_, place)| place)
-    }
-}
-
-fn median(mut places: Vec<Ticks>) -> Option<Ticks> {
-    places.sort_unstable();
-    places.dedup();
-    places.get(places.len() / 2).copied()
-}
-
-/// The roundest number near the middle of a range, by ratio where the range spans magnitudes.
-fn round_middle(first: i64, last: i64) -> i64 {
-    let (low, high) = match last / first.max(1) {
-        0..8 => (first + (last - first) / 4, last - (last - first) / 4),
-        _ => {
-            let middle = (i128::from(first.max(1)) * i128::from(last)).isqrt() as i64;
-            (middle - middle / 2, middle + middle / 2)
-        }
-    };
-    let steps = (0..18)
-        .rev()
-        .flat_map(|power| [5 * 10_i64.pow(power), 10_i64.pow(power)]);
-    let middle = low + (high - low) / 2;
-    let rounded = steps.map(|step| (middle + step / 2) / step * step);
-    rounded
-        .into_iter()
-        .find(|number| (low..=high).contains(number))
-        .unwrap_or(middle)
 }

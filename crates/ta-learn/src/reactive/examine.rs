@@ -20,13 +20,14 @@ impl State<'_> {
         else {
             return Ok(());
         };
+        self.ensure_fault(run)?;
         let tried = (location, run);
         let passed_on = &self.notes(edge).passed_on;
         let tries = passed_on.iter().filter(|&&other| other == tried).count();
         let result = self.look_into(edge, location, visit, end, timing, tries == 0);
         let notes = self.notes(edge);
         match result {
-            Err(Detour::Halt(halt)) => Err(Detour::Halt(halt)),
+            Err(detour @ (Detour::Halt(_) | Detour::Withdrawn)) => Err(detour),
             Err(_) | Ok(true) if tries < MOST_EDITS => {
                 notes.passed_on.push(tried);
                 notes.proofs.retain(|&proof| proof != tried);

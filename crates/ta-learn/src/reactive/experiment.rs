@@ -127,6 +127,9 @@ impl Planner<'_, '_> {
         let (machine, grid) = (&self.state.machine, &self.state.runs.grid);
         work(1);
         let due = machine.due(&belief.position, times, grid).ok()?;
+        if input.is_some() && due.is_some_and(|(due, _)| grid.is_near(due, time)) {
+            return None;
+        }
         let Some((time, choice)) = due
             .filter(|&(due, _)| due <= time)
             .or(input.map(|input| (time, input)))
@@ -253,7 +256,10 @@ impl Planner<'_, '_> {
     fn moves(&self, a: &Position, b: &Position, times: &[Ticks]) -> SmallVec<[Move; 16]> {
         let (machine, grid) = (&self.state.machine, &self.state.runs.grid);
         let step = times.len();
-        let soon = times[step - 1] + grid.gap(step);
+        let berth = grid.berth(self.state.runs.spontaneous);
+        // The last step may have been an output.
+        let soon =
+            times[step - 1] + grid.gap(step) + berth * Ticks::from(self.state.runs.spontaneous);
         let due = |position| {
             machine
                 .due(position, times, grid)
@@ -276,7 +282,8 @@ impl Planner<'_, '_> {
                             times[position.steps[test.register] as usize] + test.side.turn(grid);
                         let exact = (is_exact && !test.side.below && turn >= times[step - 1])
                             .then_some(turn);
-                        let past = Some(turn + grid.margin(step)).filter(|&time| time > soon);
+                        let past =
+                            Some(turn + berth + grid.margin(step)).filter(|&time| time > soon);
                         for time in exact.into_iter().chain(past) {
                             if !moves.contains(&(Some(input), time)) {
                                 moves.push((Some(input), time));
@@ -286,7 +293,7 @@ impl Planner<'_, '_> {
                 }
             }
         }
-        moves.retain(|step| due(a).is_none_or(|due| step.1 < due));
+        moves.retain(|step| due(a).is_none_or(|due| step.1 + berth < due));
         moves.extend(
             due(a)
                 .or(due(b))

@@ -1,15 +1,11 @@
 //! From a run that the hypothesis is wrong about to the one edge that is to blame.
 
-use std::cmp::Reverse;
-
-use ta_core::MAX_CONSTANT;
-
 use super::{
-    cut::{Answer, Detour, Question, nudges},
+    cut::{Answer, Detour, Question},
     grid::Ticks,
     machine::{EdgeId, Fault, Visit},
     path::Path,
-    runs::{RunId, not_whole},
+    runs::RunId,
     state::State,
 };
 use crate::oracle::Halt;
@@ -44,8 +40,9 @@ impl State<'_> {
                 self.fault_of(run),
                 self.runs.word(run, self.routes[run].edges.len() + 1)
             );
-            match self.plainest(run).and_then(|run| self.blame(run)) {
-                Ok(()) => return Ok(()),
+            let plainest = self.plainest(run);
+            match plainest.and_then(|run| self.blame(run)) {
+                Ok(()) | Err(Detour::Withdrawn) => return Ok(()),
                 Err(Detour::Halt(halt)) => return Err(halt),
                 Err(Detour::Shorter(other)) => run = other,
             }
@@ -94,12 +91,13 @@ impl State<'_> {
                 path.push_trigger(&self.machine, edge);
             }
             Fault::Unexpected => {
-                let since = self.cause_of_output(visit)?[0];
+                let (since, constant) = self.cause_of_output(visit)?[0];
                 times.push(self.runs[run].times[visit.at + 1]);
-                path.push_output(&self.machine, since, times[visit.at + 1] - times[since]);
+                path.push_output(&self.machine, since, self.runs.grid.ticks(constant));
             }
             Fault::Overdue(_) => {}
         }
+        let times = self.steadied(run, &path, times)?;
         Ok((
             Question { path, at: visit.at },
             Answer {
@@ -108,77 +106,6 @@ impl State<'_> {
                 run,
             },
         ))
-    }
-
-    /// The steps from which the output after this visit may count, the likeliest first. An output
-    /// moves with its cause, so they are those that no schedule sets apart from it.
-    pub fn cause_of_output(&mut self, visit: Visit) -> Result<Vec<usize>, Detour> {
-        let (grid, at) = (self.runs.grid, visit.at);
-        let (times, label) = (
-            self.runs[visit.run].times[..=at + 1].to_vec(),
-            self.runs[visit.run].actions[at],
-        );
-        let constant = |step: usize| grid.units(times[at + 1] - times[step]);
-        let mut steps: Vec<_> = (0..=at).filter(|&step| constant(step).is_some()).collect();
-        let path = self.path_to(visit);
-        let mut tried = Vec::new();
-        loop {
-            let moved = |nudged: &[Ticks]| {
-                steps
-                    .iter()
-                    .filter(|&&step| nudged[step] != times[step])
-                    .count()
-            };
-            let options = nudges(
-                &path,
-                &times[..=at],
-                steps.iter().flat_map(|&step| [step, step + 1]),
-            );
-            let options = options.filter(|nudged| {
-                (1..steps.len()).contains(&moved(nudged)) && !tried.contains(nudged)
-            });
-            let Some(nudged) =
-                options.min_by_key(|nudged| (2 * moved(nudged)).abs_diff(steps.len()))
-            else {
-                break;
-            };
-            let mut plan = path.plan(&nudged);
-            plan.push(None, (times[at + 1] + 1).max(nudged[at]));
-            let run = self.play(plan)?;
-            let other = &self.runs[run];
-            if other.actions.get(at) == Some(&label)
-                && other.actions[..at] == self.runs[visit.run].actions[..at]
-            {
-                let fits = |&step: &usize| {
-                    other.times[at + 1] - other.times[step] == times[at + 1] - times[step]
-                };
-                if steps.iter().any(fits) {
-                    steps.retain(fits);
-                }
-            }
-            tried.push(nudged);
-            // Where every schedule changes the outputs, the likeliest step has to do.
-            if tried.len() > 2 * (usize::BITS - at.leading_zeros()) as usize {
-                break;
-            }
-        }
-        let known =
-            |step| constant(step).is_some_and(|c| c > 0 && self.runs.constants.contains(&c));
-        let held = |step| path.position.steps.contains(&(step as u32));
-        steps.sort_by_key(|&step| {
-            (
-                constant(step) > Some(MAX_CONSTANT),
-                Reverse((
-                    step == at && constant(step) == Some(0),
-                    held(step) && known(step),
-                )),
-                Reverse(step),
-            )
-        });
-        match steps.is_empty() {
-            true => Err(not_whole(&self.runs.word(visit.run, at + 1)).into()),
-            false => Ok(steps),
-        }
     }
 
     /// The last step up to which the run comes the way of some home, so that it rests on no guess.
@@ -199,6 +126,7 @@ impl State<'_> {
         let mut right = None;
         let mut is_first = true;
         'runs: while let Some((end, fault)) = self.fault_of(run) {
+            self.ensure_fault(run)?;
             let start = self.anchor(end);
             if start == end.at {
                 return self.mend(end, fault);
@@ -281,7 +209,7 @@ impl State<'_> {
             .get(at)
             .and_then(|&edge| self.machine.edges[edge].home);
         let cause = match fault {
-            Fault::Unexpected => Some(self.cause_of_output(end)?[0]),
+            Fault::Unexpected => Some(self.cause_of_output(end)?[0].0),
             _ => None,
         };
         for home in [Some(self.home(position.location)), edge_home]
@@ -447,13 +375,7 @@ impl State<'_> {
             }
             Fault::Unexpected => {
                 // With the timer, any run that it does not fit is the next to be mended.
-                let since = self.cause_of_output(end)?[0];
-                let times = &self.runs[end.run].times;
-                let constant = self
-                    .runs
-                    .grid
-                    .units(times[end.at + 1] - times[since])
-                    .unwrap_or(i64::MAX);
+                let (since, constant) = self.cause_of_output(end)?[0];
                 self.runs.add_constant(constant)?;
                 self.runs.sight(end.run, end.at + 1, since, constant);
                 let runs = self.runs_at(location);
@@ -468,7 +390,9 @@ impl State<'_> {
         let mut cuts = self.causes(&question, &answer)?;
         if cuts.is_empty() {
             let times = self.runs[other].times[..=question.path.len()].to_vec();
-            debug_assert!(question.path.admits(&times));
+            self.ensure(other, end.at + 1)?;
+            let times = self.steadied(other, &question.path, times)?;
+            debug_assert!(question.path.admits(&times) || self.runs.is_over());
             cuts = self.causes(
                 &question,
                 &Answer {
@@ -480,7 +404,7 @@ impl State<'_> {
         }
         match cuts.first() {
             Some(cut) => self.split(&question.path.edges, cut[0]),
-            None => return Err(self.runs.clash([end.run, other], end.at + 1).into()),
+            None => return Err(self.clash([end.run, other], end.at + 1)),
         }
         Ok(())
     }

@@ -89,7 +89,9 @@ impl State<'_> {
             let mut times = self.runs[visit.run].times.iter().zip(&earliest);
             let (way, position) = if !self.same_way(visit, home) {
                 (Way::Foreign, self.machine.after(self.before(visit)))
-            } else if times.all(|(a, b)| 2 * (a - b).abs() < self.runs.grid.unit) {
+            } else if times
+                .all(|(a, b)| 2 * (a - b).abs() < self.runs.grid.unit + 4 * self.runs.grid.haze)
+            {
                 (Way::Plain, at_home.clone())
             } else {
                 (Way::Late, at_home.clone())

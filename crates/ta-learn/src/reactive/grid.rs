@@ -1,6 +1,7 @@
 //! The learner's time: whole ticks, and the small delays that keep the steps of a run apart.
 
 use ta_core::{MAX_CONSTANT, Overflow, Time};
+use ta_teacher::Hints;
 
 pub(super) use crate::timeline::Ticks;
 
@@ -20,20 +21,74 @@ pub(super) struct Grid {
     pub unit: Ticks,
     /// The least delay that keeps two steps apart, or 0 while steps may coincide.
     spacing: Ticks,
+    /// How far the length of any span may be off: twice the tolerance.
+    pub blur: Ticks,
+    /// Within this distance of a bound a span proves nothing. It is more than the blur where that
+    /// leaves a constant in doubt.
+    pub haze: Ticks,
 }
 
 impl Grid {
-    /// `resolution` is one over a whole number.
-    pub fn new(resolution: Option<Time>) -> Self {
-        let steps = resolution.map_or(FINEST, Time::denominator);
+    /// The resolution is one over a whole number, and the tolerance is no more than a constant can be.
+    pub fn new(hints: &Hints) -> Result<Self, Overflow> {
+        let steps = hints.resolution.map_or(FINEST, Time::denominator);
         let unit = if steps % FINEST == 0 { FINEST } else { steps };
-        Self { unit, spacing: 0 }
+        let mut grid = Self {
+            unit,
+            spacing: 0,
+            blur: 0,
+            haze: 0,
+        };
+        if let Some(tolerance) = hints.tolerance {
+            grid.blur = 2 * grid.nearest(tolerance)?.max(1);
+            // Bisection ends with an interval of this length.
+            let interval = 2 * grid.blur + grid.blur / 4;
+            grid.haze = grid.blur + if interval < unit { 0 } else { interval };
+        }
+        Ok(grid)
+    }
+
+    pub fn is_blurred(&self) -> bool {
+        self.blur > 0
+    }
+
+    /// The same grid with no tolerance.
+    pub fn sharp(self) -> Self {
+        Self {
+            blur: 0,
+            haze: 0,
+            ..self
+        }
+    }
+
+    /// Whether the tolerance leaves it open which of two instants is the earlier.
+    #[inline]
+    pub fn is_near(&self, a: Ticks, b: Ticks) -> bool {
+        self.haze > 0 && (a - b).abs() <= self.haze
+    }
+
+    /// How far from a bound a planned span is when it has room.
+    pub fn clearance(&self) -> Ticks {
+        self.haze + self.haze / 4 + Ticks::from(self.is_blurred())
+    }
+
+    /// The least distance from a bound at which a span is sure to be believed. An output is seen off
+    /// its planned time by as much again as a span can be.
+    pub fn berth(&self, has_output: bool) -> Ticks {
+        self.haze + Ticks::from(self.is_blurred()) + self.blur * Ticks::from(has_output)
+    }
+
+    /// The ticks that are nearest to a time.
+    pub fn nearest(&self, time: Time) -> Result<Ticks, Overflow> {
+        let unit = Time::ratio(2 * self.unit, 1).unwrap_or_default();
+        let halves = time.fraction().checked_mul(unit)?.floor();
+        checked(time.floor(), self.unit, (halves + 1) / 2)
     }
 
     /// From now on steps are kept apart, so that an instant tells which step it counts from. A
-    /// thousand of them must fit in one unit, so a coarser clock does without.
+    /// thousand of them must fit in one unit, so a coarser clock does without, as does a blurred one.
     pub fn spread(&mut self) {
-        if self.unit >= 1000 {
+        if self.unit >= 1000 && !self.is_blurred() {
             self.spacing = (self.unit / 10_000).clamp(1, 1000);
         }
     }
@@ -43,9 +98,9 @@ impl Grid {
         self.spacing + scatter(step, self.spacing)
     }
 
-    /// How far a step stays from a bound: less than half of any gap.
+    /// How far a step stays from a bound: besides its berth. With no tolerance, less than half of any gap.
     pub fn margin(&self, step: usize) -> Ticks {
-        self.spacing / 4 + scatter(!step, self.spacing / 4)
+        self.haze / 4 + self.spacing / 4 + scatter(!step, self.spacing / 4)
     }
 
     pub fn ticks(&self, units: i64) -> Ticks {
@@ -69,6 +124,10 @@ impl Grid {
 
     /// The instants as ticks, or `None` if one lies between two ticks.
     pub fn place(&self, instants: &[Time]) -> Result<Option<Vec<Ticks>>, Overflow> {
+        if self.is_blurred() {
+            let ticks = instants.iter().map(|&at| self.nearest(at));
+            return ticks.collect::<Result<_, _>>().map(Some);
+        }
         if instants.iter().any(|at| self.unit % at.denominator() != 0) {
             return Ok(None);
         }
@@ -117,4 +176,16 @@ pub(super) fn roundness(mut number: i64) -> u32 {
         (number, points) = (number / 10, points + 2);
     }
     points + u32::from(number % 10 == 5)
+}
+
+/// The roundest of these numbers, and of several the nearest to their middle.
+pub(super) fn roundest(low: i64, high: i64) -> i64 {
+    let steps = (0..18)
+        .rev()
+        .flat_map(|power| [5 * 10_i64.pow(power), 10_i64.pow(power)]);
+    let middle = low.midpoint(high);
+    let mut rounded = steps.map(|step| (middle + step / 2) / step * step);
+    rounded
+        .find(|number| (low..=high).contains(number))
+        .unwrap_or(middle)
 }

@@ -23,7 +23,7 @@ impl State<'_> {
             return Ok(());
         }
         match self.settle(edge, home) {
-            Ok(()) => Ok(()),
+            Ok(()) | Err(Detour::Withdrawn) => Ok(()),
             Err(Detour::Shorter(run)) => self.explain(run),
             Err(Detour::Halt(halt)) => Err(halt),
         }

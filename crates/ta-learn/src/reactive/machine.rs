@@ -21,7 +21,7 @@ pub(super) type Sources = SmallVec<[Source; 4]>;
 
 /// Added to a register's number, in place of a step, when its source is undecided.
 const UNDECIDED: u32 = 1 << 31;
-/// In place of a step that cannot be told.
+/// In place of a step that cannot be told, or whose age is too near a bound.
 const OPAQUE: u32 = u32::MAX;
 
 /// Where a register of an edge's target gets its step from.
@@ -208,7 +208,7 @@ impl Position {
         self.steps = steps;
     }
 
-    fn since(&self, register: usize, times: &[Ticks]) -> Result<Ticks, Unread> {
+    pub fn since(&self, register: usize, times: &[Ticks]) -> Result<Ticks, Unread> {
         let step = self.steps[register];
         times.get(step as usize).copied().ok_or(Unread(step))
     }
@@ -409,10 +409,11 @@ impl Machine {
         let (&last, others) = edges.split_last().expect("a choice has an edge");
         'edges: for &edge in others {
             for test in &self.edges[edge].guard {
-                if !test
-                    .side
-                    .holds(now - position.since(test.register, times)?, grid)
-                {
+                let age = now - position.since(test.register, times)?;
+                if grid.is_near(age, test.side.turn(grid)) {
+                    return Err(Unread(OPAQUE));
+                }
+                if !test.side.holds(age, grid) {
                     continue 'edges;
                 }
             }
@@ -460,6 +461,9 @@ impl Machine {
         run: RunId,
         position: &Position,
     ) -> Result<Result<EdgeId, Ending>, Unread> {
+        if runs.grid.is_blurred() {
+            return self.next_blurred(runs, run, position);
+        }
         let (grid, word, at) = (&runs.grid, &runs[run], position.at);
         let times = &word.times;
         let step = word

@@ -1,5 +1,6 @@
 //! The learner for systems that answer inputs and fire timers.
 
+mod blur;
 mod cut;
 mod doubt;
 mod edit;
@@ -10,13 +11,17 @@ mod export;
 mod fit;
 mod grid;
 mod identify;
+mod line;
 mod machine;
+mod narrow;
 mod path;
 mod possible;
 mod probe;
 mod runs;
 mod simplify;
 mod state;
+mod timer;
+mod trial;
 mod untangle;
 mod widen;
 
@@ -59,7 +64,7 @@ pub(crate) struct Progress<'a> {
 
 impl<'a> Progress<'a> {
     pub fn new(player: &'a mut dyn Player, settings: &'a Settings) -> Result<Self, Halt> {
-        let mut runs = Runs::new(player, settings);
+        let mut runs = Runs::new(player, settings)?;
         let mut first = Plan::default();
         first.push((!settings.actions.is_empty()).then_some(0), 0);
         runs.play(&[first])?;
@@ -135,6 +140,16 @@ fn round(state: &mut State<'_>) -> Result<Option<Automaton>, Halt> {
         table: None,
         dfa: None,
     };
+    if state.runs.grid.is_blurred() {
+        let result = state.test(&hypothesis)?;
+        let (has_passed, intervals) = (result.is_ok(), state.runs.intervals());
+        // Withdrawing a run may have taken away what an edge rested on.
+        if has_passed && !state.open.is_empty() {
+            return Ok(None);
+        }
+        state.runs.player.tested(view, result, intervals)?;
+        return Ok(has_passed.then_some(hypothesis));
+    }
     let Some(trace) = state.runs.player.counterexample(view)? else {
         return Ok(Some(hypothesis));
     };

@@ -23,6 +23,12 @@ impl Span {
     pub fn holds(&self, times: &[Ticks], grid: &Grid) -> bool {
         self.side.holds(times[self.step] - times[self.since], grid)
     }
+
+    /// As [`holds`](Self::holds), unless the span is too near its bound to tell.
+    pub fn verdict(&self, times: &[Ticks], grid: &Grid) -> Option<bool> {
+        let age = times[self.step] - times[self.since];
+        (!grid.is_near(age, self.side.turn(grid))).then(|| self.holds(times, grid))
+    }
 }
 
 /// How much room a schedule leaves, in the order in which that is tried.
@@ -38,6 +44,8 @@ pub(super) struct Path {
     grid: Grid,
     /// The input of each step, or `None` for an output that comes by itself.
     inputs: Vec<Option<usize>>,
+    /// For the start and each step, the input that it moves with, or the start.
+    roots: Vec<usize>,
     /// The edges of all steps, or of all but a last one that has none.
     pub edges: Vec<EdgeId>,
     /// Where it stands after the last edge that has a target.
@@ -47,6 +55,8 @@ pub(super) struct Path {
     /// Once it is reached, no path is possible.
     limit: Limit,
     reach: Reach,
+    /// Whether the system gives any output by itself.
+    has_outputs: bool,
 }
 
 impl Path {
@@ -56,6 +66,8 @@ impl Path {
             limit: runs.settings.limit.clone(),
             reach: runs.settings.reach,
             inputs: Vec::new(),
+            has_outputs: runs.spontaneous,
+            roots: vec![0],
             edges: Vec::new(),
             position: machine.start(),
             gaps: Vec::new(),
@@ -93,10 +105,10 @@ impl Path {
     /// Adds the step of an edge without its guard.
     pub fn push_trigger(&mut self, machine: &Machine, edge: EdgeId) {
         match machine.edges[edge].trigger {
-            Trigger::Input(input) => self.push_step(machine, Some(input), usize::MAX),
+            Trigger::Input(input) => self.push_step(machine, Ok(input), usize::MAX),
             Trigger::Timer { register, constant } => {
                 let since = self.position.steps[register] as usize;
-                self.push_step(machine, None, machine.choice_of(edge));
+                self.push_step(machine, Err(since), machine.choice_of(edge));
                 self.fix(since, self.len(), self.grid.ticks(constant));
             }
         }
@@ -104,16 +116,22 @@ impl Path {
 
     /// Adds an output that comes so long after a step, and before any timer of the hypothesis.
     pub fn push_output(&mut self, machine: &Machine, since: usize, after: Ticks) {
-        self.push_step(machine, None, usize::MAX);
+        self.push_step(machine, Err(since), usize::MAX);
         self.fix(since, self.len(), after);
     }
 
     /// Adds a step before the timers of earlier choices than this are due, and no later than the rest.
-    fn push_step(&mut self, machine: &Machine, input: Option<usize>, choice: usize) {
+    /// It is an input, or else an output that counts from this step.
+    fn push_step(&mut self, machine: &Machine, cause: Result<usize, usize>, choice: usize) {
+        let input = cause.ok();
         self.inputs.push(input);
         let step = self.len();
+        self.roots
+            .push(cause.map_or_else(|since| self.roots[since], |_| step));
+        let is_after_output = input.is_some() && step > 1 && !self.is_input(step - 1);
+        let least = self.grid.berth(true) * Ticks::from(is_after_output);
         let room = input.map_or(0, |_| self.grid.gap(step));
-        self.keep(step - 1, step, 0, room);
+        self.keep(step - 1, step, least, room);
         let limits = self.reach.gaps(step, self.grid.unit);
         self.gaps.extend(limits.map(|gap| (gap, 0)));
         for (other, register, constant) in machine.timers(self.position.location) {
@@ -137,9 +155,14 @@ impl Path {
         // A span that outputs alone make up has one length, which may be the bound itself.
         let fixed = !self.is_input(step) && self.anchor(step) == self.anchor(since);
         let room = if fixed { 0 } else { room };
+        // The bound may be a timer's, so any span may be between outputs.
+        let berth = match self.roots[step] == self.roots[since] {
+            true => 0,
+            false => self.grid.berth(self.has_outputs),
+        };
         match side.below {
-            true => self.keep(step, since, 1 - turn, room),
-            false => self.keep(since, step, turn, room),
+            true => self.keep(step, since, 1 - turn + berth, room),
+            false => self.keep(since, step, turn + berth, room),
         }
     }
 
@@ -240,6 +263,12 @@ impl Path {
         };
         let start = if start_is_fixed { 0 } else { Ticks::MAX };
         raise(floor, self.gaps.iter().map(widened), start, &self.limit)
+    }
+
+    /// The times of the inputs, which leave each output to come when it does.
+    pub fn of_inputs(&self, times: &[Ticks]) -> Vec<Ticks> {
+        let time = |step: usize| if self.is_input(step) { times[step] } else { 0 };
+        (0..=self.len()).map(time).collect()
     }
 
     pub fn plan(&self, times: &[Ticks]) -> Plan {

@@ -7,12 +7,16 @@ use rustc_hash::FxHashMap;
 use ta_core::{Action, Automaton, Event, Step, TimedWord};
 use ta_teacher::{Cache, CacheError, Contradiction, Hints, Script, Teacher, Trace};
 
-use crate::oracle::{Halt, Oracle, Player, Settings, View};
+use crate::oracle::{Halt, Intervals, Oracle, Player, Settings, Tests, Trial, View};
 
 const REFUSAL: &str = "no";
+/// The words that put the claim to the test in each round, under a tolerance.
+const CHECKS: usize = 32;
+/// How often such a word must refute it, since two answers near a bound do so one time in four.
+const REPEATS: usize = 10;
 
 /// The teacher, with the claim that rejected words stay rejected.
-struct Closed<'a>(&'a mut dyn Oracle);
+struct Closed<'a>(&'a mut dyn Oracle, &'a Hints);
 
 #[derive(Debug, thiserror::Error)]
 #[error("{0:?}")]
@@ -34,7 +38,7 @@ impl Teacher for Closed<'_> {
     }
 
     fn hints(&self) -> Hints {
-        let mut hints = Hints::default();
+        let mut hints = self.1.clone();
         hints.prefix_closed = true;
         hints
     }
@@ -84,7 +88,7 @@ impl<'a> Possible<'a> {
             actions: &settings.actions,
             events: inputs.iter().map(events).collect(),
             positions: inputs.iter().cloned().zip(0..).collect(),
-            assumed: Cache::new(Closed(oracle)),
+            assumed: Cache::new(Closed(oracle, &settings.hints)),
         };
         let mut settings = settings.clone();
         settings.actions = inputs;
@@ -158,6 +162,28 @@ impl<'a> Possible<'a> {
         Ok(self.oracle().accepts_all(&unforeseen)?.contains(&false))
     }
 
+    /// Under a tolerance no counterexample can refute the claim, so this tries some tests that go on
+    /// after a refusal.
+    fn check_the_claim(&mut self, hypothesis: &Automaton, tests: &[Script]) -> Result<(), Halt> {
+        let is_declared = self.assumed.inner().1.prefix_closed;
+        let words = tests
+            .iter()
+            .map(|test| &test.inputs)
+            .filter(|word| word.len() > 1);
+        let pairs = words.map(|word| [word.prefix(word.len() - 1), word.clone()]);
+        let pairs =
+            pairs.filter(|[prefix, _]| !is_declared && hypothesis.accepts(prefix) == Ok(false));
+        'pairs: for [prefix, word] in pairs.take(CHECKS) {
+            for _ in 0..REPEATS {
+                if !self.oracle().accepts(&word)? || self.oracle().accepts(&prefix)? {
+                    continue 'pairs;
+                }
+            }
+            return Err(Halt::Revived);
+        }
+        Ok(())
+    }
+
     /// The word whose answer is the trace's last reply.
     fn word(&self, trace: &Trace) -> TimedWord {
         let step = |step: &Step| {
@@ -206,6 +232,24 @@ impl Player for Possible<'_> {
 
     fn checkpoint(&mut self) -> Result<(), Halt> {
         self.oracle().checkpoint()
+    }
+
+    fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt> {
+        let mut tests = self.oracle().tests(hypothesis)?;
+        self.check_the_claim(hypothesis, &tests.derived)?;
+        let inputs: FxHashMap<_, _> = (self.positions.iter())
+            .map(|(input, &position)| (&self.actions[position], input))
+            .collect();
+        for script in tests.given.iter_mut().chain(&mut tests.derived) {
+            let step = |step: &Step| Step::new(inputs[&step.action], step.delay);
+            script.inputs = script.inputs.iter().map(step).collect();
+        }
+        Ok(tests)
+    }
+
+    fn tested(&mut self, view: View<'_>, result: Trial, intervals: Intervals) -> Result<(), Halt> {
+        let result = result.map_err(|trace| Trace::new(self.word(&trace), None));
+        self.oracle().tested(view, result, intervals)
     }
 
     fn leave(&mut self, unfinished: Automaton) {

@@ -2,7 +2,7 @@
 
 use std::{
     collections::{BTreeMap, BTreeSet},
-    ops::Index,
+    ops::{Index, RangeInclusive},
 };
 
 use indexmap::IndexSet;
@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Action, Event, MAX_CONSTANT, Time, TimedWord};
 use ta_teacher::{Contradiction, Script, Trace};
 
-use super::grid::{Grid, Ticks};
+use super::grid::{Grid, Ticks, roundest};
 use crate::{
     oracle::{Halt, Player, Settings},
     recurrence::{self, Sighting},
@@ -80,6 +80,12 @@ pub(super) struct Runs<'a> {
     tree: FxHashMap<(u32, Label, Ticks), u32>,
     /// A short run for each bound, by the inputs up to its first step and its constant.
     sightings: BTreeMap<(usize, i64), (Plan, Option<Action>)>,
+    /// For each run, the steps that a second play has confirmed.
+    repeated: Vec<usize>,
+    /// How often runs have been withdrawn because they could not be right.
+    pub distrusted: usize,
+    /// For each constant that was chosen from an interval, the whole numbers in the last one.
+    estimates: BTreeMap<i64, RangeInclusive<i64>>,
     bytes: usize,
 }
 
@@ -92,11 +98,11 @@ impl Index<RunId> for Runs<'_> {
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(player: &'a mut dyn Player, settings: &'a Settings) -> Self {
-        Self {
+    pub fn new(player: &'a mut dyn Player, settings: &'a Settings) -> Result<Self, Halt> {
+        Ok(Self {
             player,
             settings,
-            grid: Grid::new(settings.hints.resolution),
+            grid: Grid::new(&settings.hints)?,
             constants: BTreeSet::new(),
             spontaneous: false,
             words: Vec::new(),
@@ -108,8 +114,11 @@ impl<'a> Runs<'a> {
             refusals: Vec::new(),
             tree: FxHashMap::default(),
             sightings: BTreeMap::new(),
+            repeated: Vec::new(),
+            distrusted: 0,
+            estimates: BTreeMap::new(),
             bytes: 0,
-        }
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -175,13 +184,90 @@ impl<'a> Runs<'a> {
         Ok(())
     }
 
-    /// Notes that the run's first steps come up to a bound that counts from `since`.
-    pub fn sight(&mut self, run: RunId, steps: usize, since: usize, constant: i64) {
+    /// What gives the run's first steps again, where one past its end stands for its silence.
+    fn plan_of(&self, run: RunId, steps: usize) -> Plan {
         let Word { actions, times } = &self[run];
         let mut plan = Plan::default();
         for (&label, &time) in actions.iter().zip(&times[1..]).take(steps) {
             plan.push(self.input(label), time);
         }
+        if let Some(quiet) = self.quiet[run].filter(|_| steps > actions.len()) {
+            plan.push(None, quiet);
+        }
+        plan
+    }
+
+    /// Whether the run's first steps come the same way twice. With no tolerance they do.
+    pub fn is_repeated(&mut self, run: RunId, steps: usize) -> Result<bool, Halt> {
+        if !self.grid.is_blurred() || steps <= self.repeated[run] {
+            return Ok(true);
+        }
+        let script = self.script(&self.plan_of(run, steps));
+        let again = self.player.play_all(&[script])?.swap_remove(0);
+        let times = self.grid.place(&instants(&again)?)?.unwrap_or_default();
+        let (word, blur) = (&self[run], self.grid.blur);
+        let is_same = |at: usize| match (word.actions.get(at), again.word.get(at)) {
+            (Some(&label), Some(step)) => {
+                *self.action(label) == step.action
+                    && (word.times[at + 1] - times[at + 1]).abs() <= 2 * blur
+            }
+            (None, Some(_)) => self.quiet[run].is_none_or(|quiet| quiet < times[at + 1] + 2 * blur),
+            (own, None) => own.is_none(),
+        };
+        let is_repeated = (0..steps.min(word.len() + 1)).all(is_same);
+        self.repeated[run] = steps;
+        Ok(is_repeated)
+    }
+
+    /// Leaves nothing of the run, so that its plan can be played anew.
+    pub fn forget(&mut self, run: RunId) {
+        self.played.retain(|_, &mut other| other != run);
+        self.words[run].actions.clear();
+        self.words[run].times.truncate(1);
+        self.quiet[run] = None;
+    }
+
+    /// The constant that a span stands for which was seen between these lengths: a known one if
+    /// that can be, and otherwise the roundest from `least` on.
+    pub fn estimate(&mut self, shortest: Ticks, longest: Ticks, least: i64) -> Option<i64> {
+        let Grid { unit, blur, .. } = self.grid;
+        let whole = |ticks: Ticks| i64::try_from(ticks.div_euclid(unit)).ok();
+        let (low, high) = (
+            whole(shortest - blur + unit - 1)?.max(least),
+            whole(longest + blur)?,
+        );
+        if low >= high {
+            return (low == high).then_some(low);
+        }
+        let known = self.constants.range(low..=high).copied();
+        let known = known.min_by_key(|&constant| constant.abs_diff(low.midpoint(high)));
+        let constant = known.unwrap_or_else(|| roundest(low, high));
+        if known.is_none() {
+            self.estimates.insert(constant, low..=high);
+        }
+        Some(constant)
+    }
+
+    /// As [`estimate`](Self::estimate), for the time between two steps of a run.
+    pub fn span(&mut self, run: RunId, since: usize, step: usize) -> Option<i64> {
+        let age = self[run].age(since, step);
+        self.estimate(age, age, 0)
+    }
+
+    /// The constants that were chosen among several, each with those.
+    pub fn intervals(&self) -> Vec<(i64, RangeInclusive<i64>)> {
+        let chosen = self
+            .estimates
+            .iter()
+            .filter(|(constant, _)| self.constants.contains(constant));
+        chosen
+            .map(|(&constant, range)| (constant, range.clone()))
+            .collect()
+    }
+
+    /// Notes that the run's first steps come up to a bound that counts from `since`.
+    pub fn sight(&mut self, run: RunId, steps: usize, since: usize, constant: i64) {
+        let (actions, plan) = (&self[run].actions, self.plan_of(run, steps));
         let before = actions.iter().take(since);
         let origin = before
             .clone()
@@ -222,12 +308,13 @@ impl<'a> Runs<'a> {
         let largest = *self.constants.last()?;
         let stated = self.settings.hints.ceiling.map(|c| c as i64);
         let units = stated.filter(|&c| c >= largest).unwrap_or(2 * largest);
-        let longest = self
-            .settings
-            .reach
-            .longest()
-            .map_or(i64::MAX, |units| units.min(1 << 62) as i64);
-        Some(self.grid.ticks((units + 1).min(longest)))
+        let ticks = self.grid.ticks(units + 1) + self.grid.berth(true);
+        Some(ticks.min(self.longest_wait().unwrap_or(ticks)))
+    }
+
+    pub fn longest_wait(&self) -> Option<Ticks> {
+        let units = self.settings.reach.longest()?;
+        Some(self.grid.ticks(units.min(1 << 50) as i64))
     }
 
     /// Plays those of the plans that are new, in one batch.
@@ -261,8 +348,9 @@ impl<'a> Runs<'a> {
             inputs.push(&self.settings.actions[input], self.grid.time(time - now));
             now = time;
         }
+        let listen = plan.until - now + self.grid.berth(true);
         Script::new(inputs)
-            .listen(self.grid.time(plan.until - now), plan.last_outputs)
+            .listen(self.grid.time(listen), plan.last_outputs)
             .max_outputs(plan.outputs + SPARE_OUTPUTS)
     }
 
@@ -288,6 +376,7 @@ impl<'a> Runs<'a> {
         });
         self.quiet.push(quiet);
         self.nodes.push(nodes);
+        self.repeated.push(0);
         Ok(self.len() - 1)
     }
 
@@ -310,12 +399,6 @@ impl<'a> Runs<'a> {
             .push(refusal.is_some() && refusal == event.output());
         self.spontaneous |= event.input().is_none();
         Ok(self.actions.insert_full(action.clone()).0)
-    }
-
-    /// The first steps of two runs differ, and no guard can be the cause.
-    pub fn clash(&self, runs: [RunId; 2], steps: usize) -> Halt {
-        let traces = runs.map(|run| Trace::new(self.word(run, steps), None));
-        Halt::Contradiction(self.player.clash(traces))
     }
 
     /// The first steps of a run, for a message.

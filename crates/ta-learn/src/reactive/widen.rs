@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
+use ta_core::MAX_CONSTANT;
 
 use super::{
     cut::{Cut, Detour, Question},
@@ -120,7 +121,9 @@ impl State<'_> {
             })
         });
         let hides = |(test, other): &(Test, Span)| {
-            other.since != span.since && self.is_out_of_reach(way, span, Some(*test))
+            (test.side.strict || !self.runs.grid.is_blurred())
+                && other.since != span.since
+                && self.is_out_of_reach(way, span, Some(*test))
         };
         bounds.find(hides).map(|(_, other)| other)
     }
@@ -216,7 +219,9 @@ impl State<'_> {
     /// The span of a long loop of outputs. Its steps are tied, so no cut can show it.
     fn end_of_laps(&self, question: &Question, end: Visit) -> Option<Span> {
         let (first, step) = self.laps(&question.path.edges)?;
-        let times = &self.runs[end.run].times;
+        let times = question
+            .path
+            .no_earlier_than(question.path.of_inputs(&self.runs[end.run].times))?;
         let constant = |since: usize| self.runs.grid.constant(times[step] - times[since]);
         let since = (0..=first).filter(|&since| constant(since).is_some());
         let since = since.max_by_key(|&since| (constant(since).map(roundness), since))?;
@@ -231,18 +236,17 @@ impl State<'_> {
     fn widen_by_timer(&mut self, end: Visit) -> Result<bool, Detour> {
         let location = self.location_of(end).expect("the run gets that far");
         let (way, home) = (self.before(end).to_vec(), self.path_to(self.home(location)));
-        let mut steps = self.cause_of_output(end)?;
-        let times = self.runs[end.run].times.clone();
-        let grid = self.runs.grid;
-        let constant = |since: usize| grid.constant(times[end.at + 1] - times[since]);
+        let (mut causes, grid) = (self.cause_of_output(end)?, self.runs.grid);
         let (held, laps) = (self.machine.after(&way).steps, self.laps(&way));
         let is_held = |step: usize| held.contains(&(step as u32));
-        steps.retain(|&step| is_held(step) || laps.is_some_and(|(first, _)| step <= first));
-        steps.sort_by_key(|&step| Reverse((is_held(step), constant(step).map(roundness))));
+        causes.retain(|&(step, constant)| {
+            constant <= MAX_CONSTANT
+                && (is_held(step) || laps.is_some_and(|(first, _)| step <= first))
+        });
+        causes.sort_by_key(|&(step, constant)| Reverse((is_held(step), roundness(constant))));
         let runs = self.runs_at(location);
-        for since in steps {
-            let Some((there, constant)) = self.counterpart(&way, since, &home).zip(constant(since))
-            else {
+        for (since, constant) in causes {
+            let Some(there) = self.counterpart(&way, since, &home) else {
                 continue;
             };
             let mut path = home.clone();

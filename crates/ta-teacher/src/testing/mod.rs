@@ -85,6 +85,18 @@ impl Testing {
             .then(Stage::RandomWalks(walks))
     }
 
+    /// The chain of the caller's own words, the chain of the rest, and the effort.
+    #[doc(hidden)]
+    pub fn parts(&self) -> (Self, Self, f64) {
+        let stages = self.stages.iter().cloned();
+        let (given, derived) = stages.partition(|stage| matches!(stage, Stage::Words(_)));
+        let chain = |stages| Self {
+            stages,
+            ..self.clone()
+        };
+        (chain(given), chain(derived), self.effort)
+    }
+
     fn then(mut self, stage: Stage) -> Self {
         self.stages.push(stage);
         self

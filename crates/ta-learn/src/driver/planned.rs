@@ -1,0 +1,83 @@
+//! The tests of a hypothesis as a list, for a learner that has to move them before they are played.
+
+use std::convert::Infallible;
+
+use ta_core::{Action, Automaton, TimedWord};
+use ta_teacher::{Cache, Hints, ReactiveTeacher, Script, Teacher, Testing, Trace};
+
+use crate::oracle::Tests;
+
+/// A teacher that notes what it is asked, and never refutes the hypothesis.
+struct Noting<'a> {
+    hypothesis: &'a Automaton,
+    inputs: &'a [String],
+    hints: &'a Hints,
+    scripts: Vec<Script>,
+}
+
+/// `inputs` are those of a reactive system. Each word for another teacher is a script's inputs.
+pub(super) fn planned(
+    testing: &Testing,
+    hypothesis: &Automaton,
+    inputs: Option<&[String]>,
+    hints: &Hints,
+    (seed, round): (u64, u64),
+) -> Tests {
+    let scripts = |testing: &Testing| {
+        let mut noting = Noting {
+            hypothesis,
+            inputs: inputs.unwrap_or_default(),
+            hints,
+            scripts: Vec::new(),
+        };
+        let _ = match inputs {
+            Some(_) => testing
+                .run_reactive(&mut noting, hypothesis, seed, round)
+                .is_ok(),
+            None => testing
+                .run(&mut Cache::new(&mut noting), hypothesis, seed, round)
+                .is_ok(),
+        };
+        noting.scripts
+    };
+    let (given, derived, effort) = testing.parts();
+    Tests {
+        given: scripts(&given),
+        derived: scripts(&derived),
+        effort,
+    }
+}
+
+impl ReactiveTeacher for Noting<'_> {
+    type Error = Infallible;
+
+    fn inputs(&self) -> Vec<String> {
+        self.inputs.to_vec()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Infallible> {
+        self.scripts.push(script.clone());
+        Ok(Trace::new(TimedWord::new(), None))
+    }
+
+    fn hints(&self) -> Hints {
+        self.hints.clone()
+    }
+}
+
+impl Teacher for Noting<'_> {
+    type Error = Infallible;
+
+    fn actions(&self) -> Vec<Action> {
+        self.hypothesis.actions().to_vec()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Infallible> {
+        self.scripts.push(Script::new(word.clone()));
+        Ok(self.hypothesis.accepts(word) == Ok(true))
+    }
+
+    fn hints(&self) -> Hints {
+        self.hints.clone()
+    }
+}

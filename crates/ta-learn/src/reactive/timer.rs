@@ -1,0 +1,72 @@
+//! Finding the step that an output which comes by itself counts from.
+
+use std::cmp::Reverse;
+
+use ta_core::MAX_CONSTANT;
+
+use super::{
+    cut::{Detour, nudges},
+    grid::Ticks,
+    machine::Visit,
+    runs::not_whole,
+    state::State,
+};
+
+impl State<'_> {
+    /// The steps from which the output after this visit may count, each with its constant, the
+    /// likeliest first. An output moves with its cause, so they are those that no schedule sets
+    /// apart from it.
+    pub fn cause_of_output(&mut self, visit: Visit) -> Result<Vec<(usize, i64)>, Detour> {
+        let Visit { run, at } = visit;
+        let timed = |step| Some((step, self.runs.span(run, step, at + 1)?));
+        let mut causes: Vec<_> = (0..=at).filter_map(timed).collect();
+        let path = self.path_to(visit);
+        let (seen, grid) = (self.runs[run].times[at + 1], self.runs.grid);
+        let times = self.steadied(run, &path, self.runs[run].times[..=at].to_vec())?;
+        // Two measures of one span differ by up to twice the blur, and a move must show beside that.
+        let size = 5 * grid.blur + 1;
+        let mut tried = Vec::new();
+        // Where every schedule changes the outputs, the likeliest step has to do.
+        while tried.len() <= 2 * (usize::BITS - at.leading_zeros()) as usize {
+            let moved = |nudged: &[Ticks]| {
+                let steps = causes.iter().map(|cause| cause.0);
+                steps.filter(|&step| nudged[step] != times[step]).count()
+            };
+            let steps = causes.iter().flat_map(|&(step, _)| [step, step + 1]);
+            let options = nudges(&path, &times, steps, size).filter(|nudged| {
+                (1..causes.len()).contains(&moved(nudged)) && !tried.contains(nudged)
+            });
+            let Some(nudged) = options.min_by_key(|it| (2 * moved(it)).abs_diff(causes.len()))
+            else {
+                break;
+            };
+            let mut plan = path.plan(&nudged);
+            plan.push(None, (seen + size).max(nudged[at]));
+            let other = self.play(plan)?;
+            let (word, other) = (&self.runs[run], &self.runs[other]);
+            if other.actions.starts_with(&word.actions[..=at]) {
+                let fits = |&(step, _): &(usize, i64)| {
+                    (other.age(step, at + 1) - word.age(step, at + 1)).abs() <= 2 * grid.blur
+                };
+                if causes.iter().any(fits) {
+                    causes.retain(fits);
+                }
+            }
+            tried.push(nudged);
+        }
+        causes.sort_by_key(|&(step, constant)| {
+            let is_known = constant > 0 && self.runs.constants.contains(&constant);
+            let is_held = path.position.steps.contains(&(step as u32));
+            let is_at_once = step == at && constant == 0;
+            (
+                constant > MAX_CONSTANT,
+                Reverse((is_at_once, is_held && is_known, step)),
+            )
+        });
+        if causes.is_empty() {
+            self.ensure(run, at + 1)?;
+            return Err(not_whole(&self.runs.word(run, at + 1)).into());
+        }
+        Ok(causes)
+    }
+}
