@@ -209,17 +209,11 @@ impl<'a> Coverage<'a> {
         while kinds.iter().any(|aims| !aims.is_empty()) {
             self.aims.extend(kinds.iter_mut().filter_map(Vec::pop));
         }
-        let windows = gaps::windows(self.terrain);
-        let gaps = match (self.terrain.stray_odds, windows) {
+        let gaps = match (self.terrain.stray_odds, gaps::windows(self.terrain)) {
             (4, _) | (_, 1..) => self.aims.len() * self.passes.min(GAPS),
             _ => self.aims.len() / 4,
         };
-        // The guards that are missing are probably like those that are known.
-        let stretches = match (self.terrain.stray_odds, windows) {
-            (4, 0) => 8,
-            (4, _) => 1,
-            _ => 0,
-        };
+        let stretches = gaps::stretches(self.terrain);
         let search = |n| {
             if n % 16 < stretches {
                 Aim::Stretch

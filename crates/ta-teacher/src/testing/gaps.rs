@@ -14,27 +14,58 @@ use super::{terrain::Terrain, walk::Walk};
 const SPAN: (i128, i128) = (20, 256);
 /// The delays drawn at one location, until the hypothesis has no edge for one.
 const TRIES: usize = 4;
-/// The most missing edges in a row that are guessed at. With two actions there are a thousand ways.
-const STRETCH: usize = 10;
+/// The most missing edges in a row that are guessed at. With two actions there are 4,096 ways.
+const STRETCH: usize = 12;
+/// The words spent on the search for each edge that is open only for a while, and the most edges
+/// that count. At this rate about a fifth of small random automata still end wrong.
+const WINDOW: u64 = 6_000;
+const MOST_WINDOWS: u64 = 24;
+/// So many after the first count twice: the less has been found, the more edges in a row are missing.
+const FIRST_WINDOWS: u64 = 6;
+/// Below this largest constant there are few windows to try, and the words are fewer in proportion.
+const WIDE: u64 = 10;
+/// Fewer edges than this say little about the guards of the others.
+const FEW: usize = 4;
+
+/// The words that the search deserves, beyond the usual tests.
+pub(super) fn words(terrain: &Terrain<'_>) -> u64 {
+    // A missing edge shows at once where rejected words stay rejected.
+    if terrain.stray_odds < 4 {
+        return 0;
+    }
+    let windows = windows(terrain).min(MOST_WINDOWS);
+    let shares = windows + windows.saturating_sub(1).min(FIRST_WINDOWS);
+    WINDOW.max(shares * WINDOW * terrain.model.max_constant().min(WIDE) / WIDE)
+}
+
+/// How many of 16 searches are for a [`stretch`]. The missing guards are probably like the known.
+pub(super) fn stretches(terrain: &Terrain<'_>) -> usize {
+    match (terrain.stray_odds, windows(terrain)) {
+        (4, 0) if terrain.model.edges().len() >= FEW => 12,
+        (4, 0) => 4,
+        (4, _) => 1,
+        _ => 0,
+    }
+}
 
 /// How many edges are open only for a while. A model with many probably lacks some more.
 pub(super) fn windows(terrain: &Terrain<'_>) -> u64 {
     let is_window = |edge: &&Edge| {
         let bounds = edge.guard.constraints();
-        let ends = |upper: &Constraint| {
-            let is_other =
-                |lower: &Constraint| lower.bound().constant() != -upper.bound().constant();
-            upper.right().is_none() && bounds.iter().any(|c| c.left().is_none() && is_other(c))
+        let uppers = || bounds.iter().filter(|bound| bound.right().is_none());
+        let lowers = || bounds.iter().filter(|bound| bound.left().is_none());
+        let is_instant = |upper: &Constraint| {
+            lowers().any(|lower| lower.bound().constant() == -upper.bound().constant())
         };
-        bounds.iter().any(ends)
+        uppers().next().is_some() && lowers().next().is_some() && !uppers().any(is_instant)
     };
     terrain.model.edges().iter().filter(is_window).count() as u64
 }
 
-/// Any location, but more often one with few edges, which leaves the most room for others.
+/// Any location, but more often one with one edge or none, which leaves the most room for others.
 fn sparse_location(terrain: &Terrain<'_>, rng: &mut ChaCha8Rng) -> Option<Location> {
     let drawn = [(); 2].map(|()| terrain.reachable.choose(rng).copied());
-    let edges = |&at: &Location| terrain.model.edges_from(at).len();
+    let edges = |&at: &Location| terrain.model.edges_from(at).len().min(2);
     drawn.into_iter().flatten().min_by_key(edges)
 }
 
@@ -48,7 +79,7 @@ pub(super) fn stretch<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option
     let edge = terrain.model.edges().choose(rng);
     let bound = edge.and_then(|edge| edge.guard.constraints().choose(rng));
     let late = match bound.map(|bound| bound.left().is_none()) {
-        _ if rng.random_ratio(1, 4) => 2,
+        _ if rng.random_ratio(1, 8) => 2,
         Some(false) => 0,
         Some(true) | None => 4,
     };
@@ -70,7 +101,8 @@ pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<W
         .filter(|&units| units <= SPAN.1)
         .max()
         .unwrap_or(0);
-    let span = SPAN.0.max(largest + largest / 8);
+    let is_blind = terrain.model.edges().len() < FEW && rng.random_ratio(1, 8);
+    let span = (if is_blind { SPAN.1 / 2 } else { SPAN.0 }).max(largest + largest / 8);
     let location = sparse_location(terrain, rng)?;
     // Young clocks pass through the most windows.
     let hurried = Some(rng.random());

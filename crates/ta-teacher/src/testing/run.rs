@@ -17,9 +17,6 @@ use crate::{Cache, CacheError, Teacher, fit_to_clock, timestamps::timing};
 pub(super) const BATCH: usize = 32;
 /// The default numbers of words: so many for any model, and so many more for each edge.
 const COVERAGE: (u64, u64) = (9_000, 300);
-/// So many more for each edge that is open only for a while, up to a limit.
-const WINDOW: u64 = 6_000;
-const MOST_WINDOWS: u64 = 24;
 const WALKS: (u64, u64) = (1_000, 100);
 /// The random walks drawn for each that is asked for, since some repeat.
 const DRAWS_PER_WALK: usize = 4;
@@ -189,12 +186,7 @@ fn words<'a>(
         Stage::Words(words) => Box::new(words.iter().cloned()),
         Stage::Coverage(tests) => {
             let mut coverage = Coverage::new(terrain);
-            // A missing edge shows at once where rejected words stay rejected.
-            let windows = match terrain.stray_odds {
-                4 => gaps::windows(terrain).min(MOST_WINDOWS),
-                _ => 0,
-            };
-            let usual = (COVERAGE.0 + WINDOW * windows, COVERAGE.1);
+            let usual = (COVERAGE.0 + gaps::words(terrain), COVERAGE.1);
             let words = iter::from_fn(move || Some(coverage.next(&mut rng)?.word()));
             Box::new(
                 words
