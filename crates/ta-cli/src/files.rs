@@ -88,7 +88,7 @@ pub struct OutputArgs {
     format: Option<Style>,
     /// The length of a time unit, such as 1ms: text and pictures then show real times
     #[arg(long, value_name = "TIME", value_parser = units::time_unit)]
-    unit: Option<Duration>,
+    pub unit: Option<Duration>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -106,6 +106,7 @@ enum Style {
 }
 
 /// A place for a model that is known to be writable.
+#[derive(Clone)]
 pub struct Output<'a> {
     pub path: Option<&'a Path>,
     style: Style,
@@ -131,16 +132,23 @@ impl OutputArgs {
                 })?,
         };
         path.map(check_writable).transpose()?;
-        let writer = self.unit.into_iter().fold(Writer::new(), Writer::unit);
+        let writer = Writer::new();
         Ok(Output {
             path,
             style,
             writer,
-        })
+        }
+        .unit(self.unit))
     }
 }
 
 impl Output<'_> {
+    /// Shows real times, if there is a unit.
+    pub fn unit(mut self, unit: Option<Duration>) -> Self {
+        self.writer = unit.into_iter().fold(self.writer, Writer::unit);
+        self
+    }
+
     pub fn write(&self, model: &Automaton) -> Result<(), Failure> {
         let format = match self.style {
             Style::Text => Format::Text,

@@ -98,7 +98,9 @@ pub use ta_core::{
 pub use ta_teacher::TokioAdapter;
 #[cfg(feature = "proptest")]
 pub use ta_teacher::property;
-pub use ta_teacher::{AdapterError, SansIo, SansIoAdapter, questions};
+pub use ta_teacher::{
+    AdapterError, RealClock, RealSystem, SansIo, SansIoAdapter, WithTolerance, questions,
+};
 pub use ta_teacher::{
     Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
     EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,

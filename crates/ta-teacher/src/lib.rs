@@ -8,7 +8,8 @@
 //! | teach a known automaton, or compare two | [`ModelTeacher`], [`find_difference`] |
 //! | teach a live system, a closure or another program | [`SystemTeacher`], [`FnTeacher`], [`ProcessTeacher`] |
 //! | play a system with inputs and outputs: a model, a live one or a program | [`ReactiveModel`], [`ReactiveSystem`], [`ReactiveProcess`] |
-//! | wrap any teacher | [`Cache`], [`Counted`], [`Journal`], [`Vote`], [`Parallel`], [`WithEquivalence`] |
+//! | play a server or a device, on a real clock | [`RealClock`] |
+//! | wrap any teacher | [`Cache`], [`Counted`], [`Journal`], [`Vote`], [`Parallel`], [`WithEquivalence`], [`WithTolerance`] |
 //! | do without equivalence queries | [`Testing`] |
 //! | draw a model's words | [`Sampler`], and the module `property` with the feature `proptest` |
 //!
@@ -50,11 +51,13 @@ mod model;
 mod parallel;
 mod process;
 mod reactive;
+mod real;
 mod schedule;
 mod system;
 mod teacher;
 mod testing;
 mod timestamps;
+mod tolerance;
 mod vote;
 mod wire;
 
@@ -74,10 +77,12 @@ pub use reactive::{
     Mock, NotReactive, Reactive, ReactiveModel, ReactiveSystem, ReactiveTeacher, RunError, Script,
     Trace,
 };
+pub use real::{RealClock, RealSystem};
 pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
 pub use teacher::{Hints, ResetOracle, Teacher, Verdict};
 pub use testing::{Sampler, TestReport, Testing, TestingError, WordClass};
 pub use timestamps::TooFine;
+pub use tolerance::WithTolerance;
 pub use vote::{Vote, VoteError};
 
 // For the learner's driver.

@@ -1,11 +1,13 @@
 //! Several copies of a system that answer one batch side by side.
 
 use std::{
+    hash::Hash,
     panic,
     sync::atomic::{AtomicUsize, Ordering},
     thread,
 };
 
+use rustc_hash::FxHashMap;
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
 
 use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict};
@@ -13,7 +15,8 @@ use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict
 /// Spreads each batch of membership queries or runs over copies of one teacher, a thread for each.
 ///
 /// The queries and their answers are those of a single copy. Whichever copy is free takes the next
-/// word, and the first copy answers all that is not a batch.
+/// word, and the first copy answers all that is not a batch. Its [`Hints`] give the number of
+/// copies.
 ///
 /// ```
 /// # use ta_core::Automaton;
@@ -84,7 +87,12 @@ impl<T: Send> Parallel<T> {
         std::mem::take(&mut self.copies)
     }
 
-    fn spread<Q: Sync, A: Send, E: Send>(
+    fn counted(&self, hints: Hints) -> Hints {
+        let copies = Some(self.copies.len().saturating_mul(hints.copies.unwrap_or(1)));
+        Hints { copies, ..hints }
+    }
+
+    fn spread<Q: Sync + Eq + Hash, A: Send, E: Send>(
         &mut self,
         queries: &[Q],
         ask: impl Fn(&mut T, &Q) -> Result<A, E> + Sync,
@@ -94,7 +102,7 @@ impl<T: Send> Parallel<T> {
         if others.is_empty() || queries.len() <= 1 {
             return ask_all(&mut first[0], queries);
         }
-        let next = AtomicUsize::new(0);
+        let (next, arrived) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = |copy: &mut T| {
             let mut answers = Vec::new();
             loop {
@@ -106,7 +114,7 @@ impl<T: Send> Parallel<T> {
                 if answer.is_err() {
                     next.store(queries.len(), Ordering::Relaxed);
                 }
-                answers.push((index, answer));
+                answers.push((index, arrived.fetch_add(1, Ordering::Relaxed), answer));
             }
         };
         let mut answers = thread::scope(|scope| {
@@ -120,9 +128,18 @@ impl<T: Send> Parallel<T> {
             }
             answers
         });
+        // Equal queries get their answers in the order of arrival, in which a journal replays them.
+        let mut places: FxHashMap<&Q, Vec<usize>> = FxHashMap::default();
+        for (index, query) in queries.iter().enumerate().rev() {
+            places.entry(query).or_default().push(index);
+        }
+        answers.sort_unstable_by_key(|&(_, arrival, _)| arrival);
+        for (index, ..) in &mut answers {
+            *index = (places.get_mut(&queries[*index]).and_then(Vec::pop)).unwrap_or(*index);
+        }
         // Queries are taken in order, so the first error is the one that a single copy would meet.
-        answers.sort_unstable_by_key(|&(index, _)| index);
-        answers.into_iter().map(|(_, answer)| answer).collect()
+        answers.sort_unstable_by_key(|&(index, ..)| index);
+        answers.into_iter().map(|(.., answer)| answer).collect()
     }
 }
 
@@ -146,7 +163,7 @@ impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
     }
 
     fn hints(&self) -> Hints {
-        self.copies[0].hints()
+        self.counted(self.copies[0].hints())
     }
 }
 
@@ -180,7 +197,7 @@ impl<T: ReactiveTeacher<Error: Send> + Send> ReactiveTeacher for Parallel<T> {
     }
 
     fn hints(&self) -> Hints {
-        self.copies[0].hints()
+        self.counted(self.copies[0].hints())
     }
 }
 

@@ -2,16 +2,20 @@
 
 use std::num::NonZeroUsize;
 
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
 
 use crate::{
-    Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict, wire::clock_numbers,
+    Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict, tolerance::resemble,
+    wire::clock_numbers,
 };
 
 /// Repeats each membership query, reset query or run until enough answers agree.
 ///
 /// It asks no more often than the result needs: with 5 repeats, 3 equal answers settle a word.
 /// Equivalence queries are asked once.
+///
+/// Under a [tolerance](Hints::tolerance), runs agree if it explains how their times differ. A split
+/// vote is then no error, since near a bound either answer is right, and the leading answer wins.
 ///
 /// ```
 /// # use ta_core::Automaton;
@@ -76,12 +80,12 @@ impl<T> Vote<T> {
     }
 
     /// The winner for each query. `ask` puts those whose vote is still open to the teacher.
-    fn settle<Q: Clone, A: PartialEq, E>(
+    fn settle<Q: Clone, A: Ballot, E>(
         &mut self,
         queries: &[Q],
+        tolerance: Option<Time>,
         ask: impl Fn(&mut T, &[Q]) -> Result<Vec<A>, E>,
         word: impl Fn(&Q) -> &TimedWord,
-        show: impl Fn(&A) -> String,
     ) -> Result<Vec<A>, VoteError<E>> {
         if self.repeats == 1 {
             return ask(&mut self.teacher, queries).map_err(VoteError::Teacher);
@@ -97,17 +101,21 @@ impl<T> Vote<T> {
             }
             for ((index, mut answers), answer) in std::mem::take(&mut open).into_iter().zip(round) {
                 answers.push(answer);
-                let votes = |answer: &A| answers.iter().filter(|&other| other == answer).count();
-                let lead = answers.iter().map(votes).max().unwrap_or(0);
-                if lead >= self.quorum {
-                    // Only the latest answer can have reached the quorum.
-                    winners[index] = answers.pop();
-                } else if lead + (self.repeats - answers.len()) >= self.quorum {
+                let votes = |one: &A| {
+                    answers
+                        .iter()
+                        .filter(|it| it.agrees(one, tolerance))
+                        .count()
+                };
+                let (lead, leader) = answers.iter().map(votes).zip(0..).max().unwrap_or_default();
+                if lead < self.quorum && lead + (self.repeats - answers.len()) >= self.quorum {
                     open.push((index, answers));
+                } else if lead >= self.quorum || tolerance.is_some() {
+                    winners[index] = Some(answers.swap_remove(leader));
                 } else {
                     return Err(VoteError::Split {
                         word: word(&queries[index]).clone(),
-                        answers: answers.iter().map(show).collect(),
+                        answers: answers.iter().map(A::show).collect(),
                         quorum: self.quorum,
                     });
                 }
@@ -116,25 +124,48 @@ impl<T> Vote<T> {
         Ok(winners.into_iter().flatten().collect())
     }
 
-    fn settle_one<Q: Clone, A: PartialEq, E>(
+    fn settle_one<Q: Clone, A: Ballot, E>(
         &mut self,
         query: &Q,
+        tolerance: Option<Time>,
         ask: impl Fn(&mut T, &Q) -> Result<A, E>,
         word: impl Fn(&Q) -> &TimedWord,
-        show: impl Fn(&A) -> String,
     ) -> Result<A, VoteError<E>> {
         let ask = |teacher: &mut T, _: &[Q]| Ok(vec![ask(teacher, query)?]);
-        let mut winners = self.settle(std::slice::from_ref(query), ask, word, show)?;
+        let mut winners = self.settle(std::slice::from_ref(query), tolerance, ask, word)?;
         Ok(winners.swap_remove(0))
     }
 }
 
-fn show_run(trace: &Trace) -> String {
-    format!("`{trace}`")
+/// An answer that can be voted on.
+trait Ballot: PartialEq {
+    fn show(&self) -> String;
+
+    fn agrees(&self, other: &Self, _tolerance: Option<Time>) -> bool {
+        self == other
+    }
 }
 
-fn show_membership(accepted: &bool) -> String {
-    if *accepted { "accepted" } else { "rejected" }.into()
+impl Ballot for bool {
+    fn show(&self) -> String {
+        if *self { "accepted" } else { "rejected" }.into()
+    }
+}
+
+impl Ballot for Vec<ClockSet> {
+    fn show(&self) -> String {
+        format!("{:?}", clock_numbers(self))
+    }
+}
+
+impl Ballot for Trace {
+    fn show(&self) -> String {
+        format!("`{self}`")
+    }
+
+    fn agrees(&self, other: &Self, tolerance: Option<Time>) -> bool {
+        tolerance.map_or_else(|| self == other, |units| resemble(self, other, units))
+    }
 }
 
 impl<T: Teacher> Teacher for Vote<T> {
@@ -145,11 +176,11 @@ impl<T: Teacher> Teacher for Vote<T> {
     }
 
     fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
-        self.settle_one(word, T::accepts, |word| word, show_membership)
+        self.settle_one(word, self.hints().inexact(), T::accepts, |word| word)
     }
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
-        self.settle(words, T::accepts_all, |word| word, show_membership)
+        self.settle(words, self.hints().inexact(), T::accepts_all, |word| word)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
@@ -168,8 +199,7 @@ impl<T: ResetOracle> ResetOracle for Vote<T> {
     }
 
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error> {
-        let show = |resets: &Vec<ClockSet>| format!("{:?}", clock_numbers(resets));
-        self.settle_one(word, T::resets, |word| word, show)
+        self.settle_one(word, self.hints().inexact(), T::resets, |word| word)
     }
 }
 
@@ -181,11 +211,15 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Vote<T> {
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
-        self.settle_one(script, T::play, |script| &script.inputs, show_run)
+        self.settle_one(script, self.hints().inexact(), T::play, |script| {
+            &script.inputs
+        })
     }
 
     fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Self::Error> {
-        self.settle(scripts, T::play_all, |script| &script.inputs, show_run)
+        self.settle(scripts, self.hints().inexact(), T::play_all, |script| {
+            &script.inputs
+        })
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {

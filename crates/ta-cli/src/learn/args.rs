@@ -101,6 +101,12 @@ pub enum TeacherKind {
     Powerful,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ClockKind {
+    Real,
+    Simulated,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "What you know about the target")]
 pub struct KnownArgs {
@@ -113,6 +119,13 @@ pub struct KnownArgs {
     /// The finest step of the system's clock, such as 1/1000; every delay is a multiple of it
     #[arg(long, value_name = "TIME", value_parser = units::positive_time)]
     pub resolution: Option<Time>,
+    /// Each input and output may be off by this many time units, such as 1/5; 0 is exact
+    /// [default on a real clock: 20 ms, or a tenth of a unit if that is more]
+    #[arg(long, value_name = "TIME")]
+    pub tolerance: Option<Time>,
+    /// Whether COMMAND's waits really wait; --unit then sets the length of a time unit
+    #[arg(long, value_name = "KIND", conflicts_with = "model")]
+    pub clock: Option<ClockKind>,
     /// A rejected word stays rejected however it goes on, which saves queries
     #[arg(long)]
     pub prefix_closed: bool,
@@ -151,6 +164,7 @@ pub struct SystemArgs {
     #[arg(long, value_name = "SECONDS", value_parser = units::duration, conflicts_with = "model")]
     pub query_timeout: Option<Duration>,
     /// Never wait more than N time units with nothing happening (for `table`: only in tests)
+    /// [default on a real clock: 3 s]
     #[arg(long, value_name = "N")]
     pub max_delay: Option<u64>,
     /// Let no run last more than N time units; the model is then only about such runs

@@ -4,6 +4,7 @@ mod args;
 mod monitor;
 mod results;
 mod teachers;
+mod waiting;
 
 use std::{ops::ControlFlow, path::Path, sync::atomic::Ordering::Relaxed};
 
@@ -122,6 +123,7 @@ where
     T: ResetOracle<Error: Into<Failure>> + Send,
 {
     let actions = copies[0].actions();
+    monitor.waiting.set_clock(&copies[0].hints(), copies.len());
     let clocks_unknown = copies[0].hints().clocks.is_none() && copies[0].clocks() == 0;
     let tests = testing(args, |line| files::parse_word(line, &actions))?;
     let learner = learner(args, monitor).testing(tests);
@@ -163,6 +165,7 @@ where
         )));
     }
     monitor.counts.reactive.store(true, Relaxed);
+    monitor.waiting.set_clock(&copies[0].hints(), copies.len());
     let inputs = copies[0].inputs();
     let tests = testing(args, |line| {
         let word: TimedWord = line.parse().map_err(Failure::input)?;

@@ -13,11 +13,12 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ta_learn::{Automaton, Doubts, Learned, Outcome, Recurrence, StopReason};
+use ta_learn::{Automaton, Doubts, Learned, Outcome, Recurrence, StopReason, Trace};
 
 use super::{
     args::LimitArgs,
     results::{Destinations, Summary},
+    waiting::Waiting,
 };
 use crate::{
     console,
@@ -64,6 +65,7 @@ pub struct Monitor<'a> {
     destinations: Destinations<'a>,
     pub deadline: Deadline,
     pub counts: Counts,
+    pub waiting: Waiting,
     /// The queries charged to the budget, with those in flight.
     charged: AtomicU64,
     /// Tells the learner to stop.
@@ -99,6 +101,7 @@ impl<'a> Monitor<'a> {
             destinations,
             deadline,
             counts: Counts::default(),
+            waiting: Waiting::new(),
             charged: AtomicU64::new(0),
             stop: Arc::default(),
             abandon: Arc::default(),
@@ -136,6 +139,7 @@ impl<'a> Monitor<'a> {
             }
             self.halt("an interrupt");
         }
+        self.count_late_runs();
         if self.deadline.is_past() {
             self.halt("the time limit");
         }
@@ -154,7 +158,9 @@ impl<'a> Monitor<'a> {
             if !self.progress.is_hidden() {
                 let round = format!("; round {rounds}: {}", console::size(model));
                 let round = if *rounds == 0 { "" } else { &round };
-                self.progress.set_message(format!("{}{round}", self.counts));
+                let (waiting, counts) = (self.waiting.progress(model), &self.counts);
+                self.progress
+                    .set_message(format!("{waiting}{counts}{round}"));
             }
         }
     }
@@ -192,6 +198,7 @@ impl<'a> Monitor<'a> {
         rounds: u64,
     ) -> Result<Summary, Failure> {
         self.progress.finish_and_clear();
+        self.count_late_runs();
         self.destinations
             .write(model, outcome, doubts, rounds, self)
     }
@@ -210,6 +217,22 @@ impl<'a> Monitor<'a> {
     /// What the monitor stopped the run for, if it did.
     pub fn reason(&self) -> Option<&'static str> {
         self.reason.get().copied()
+    }
+
+    /// Counts a run that has reached the system.
+    pub fn add_run(&self, trace: &Trace) {
+        let (counts, (inputs, waited)) = (&self.counts, trace.cost());
+        counts.runs.fetch_add(1, Relaxed);
+        counts.inputs.fetch_add(inputs, Relaxed);
+        let _ = (counts.waited).fetch_update(Relaxed, Relaxed, |n| Some(n.saturating_add(waited)));
+        self.waiting.add_word(&trace.word);
+        self.waiting.add(trace.silence);
+    }
+
+    fn count_late_runs(&self) {
+        for trace in self.waiting.take_late_runs() {
+            self.add_run(&trace);
+        }
     }
 
     /// Takes one query from the budget, or stops the run.

@@ -77,7 +77,7 @@ impl<'a> Destinations<'a> {
 
         let evidence = monitor.recurrence.get().map(ToString::to_string);
 
-        if let Err(failure) = self.model.write(model) {
+        if let Err(failure) = self.model.clone().unit(monitor.waiting.unit()).write(model) {
             let json = formats::to_string(model, Format::Json).map_err(Failure::input)?;
             console::note(json.trim_end());
             return Err(failure.hint("the model is printed above instead"));
@@ -103,6 +103,8 @@ impl<'a> Destinations<'a> {
                 "runs": counts.runs.load(Relaxed),
                 "inputs": counts.inputs.load(Relaxed),
                 "waited": counts.waited.load(Relaxed),
+                "late_runs": monitor.waiting.late.load(Relaxed),
+                "system_seconds": monitor.waiting.seconds(),
                 "rounds": rounds,
                 "locations": model.locations().len(),
                 "clocks": model.clocks().len(),
@@ -112,7 +114,8 @@ impl<'a> Destinations<'a> {
             files::write_text(path, &format!("{report:#}\n"))?;
         }
         let (size, counts) = (console::size(model), &monitor.counts);
-        let line = format!("{details}: {size}; {counts} in {seconds:.2} s");
+        let spent = monitor.waiting.spent();
+        let line = format!("{details}: {size}; {counts} in {seconds:.2} s{spent}");
         let line = evidence.map_or(line.clone(), |evidence| format!("{evidence}\n{line}"));
         let urgent = status == Status::Stopped || tests.is_some_and(|report| report.tests() == 0);
         let line = match self.args.quiet {

@@ -6,11 +6,14 @@ use std::{process::Command, sync::atomic::Ordering::Relaxed, thread, time::Durat
 use ta_learn::{
     Action, Automaton, ClockSet, EquivalenceError, Hints, Journal, JournaledError, Parallel,
     ProcessError, ProcessTeacher, ReactiveTeacher, ResetOracle, Script, Step, SystemError, Teacher,
-    TimedWord, Trace, Verdict, Vote, VoteError,
+    Time, TimedWord, Trace, Verdict, Vote, VoteError,
 };
 use ta_teacher::Spawned;
 
-use super::{args::LearnArgs, monitor::Monitor};
+use super::{
+    args::{ClockKind, LearnArgs},
+    monitor::Monitor,
+};
 use crate::status::{Failure, Status};
 
 type Boxed<'a> = Box<dyn ResetOracle<Error = Failure> + Send + 'a>;
@@ -19,7 +22,21 @@ pub type Stack<'a> = Adjusted<'a, Parallel<Boxed<'a>>>;
 
 /// Starts all copies at once, as each may have to wait for a login or a scheduler.
 pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<Spawned>, Failure> {
-    let builder = ProcessTeacher::builder().stop_flag(monitor.abandon.clone());
+    let mut builder = ProcessTeacher::builder()
+        .stop_flag(monitor.abandon.clone())
+        .late_runs(monitor.waiting.late_runs.clone());
+    if let Some(units) = args.known.tolerance {
+        builder = builder.tolerance(units);
+    }
+    if let Some(kind) = args.known.clock {
+        builder = builder.real_clock(kind == ClockKind::Real);
+    }
+    if let Some(unit) = args.output.unit {
+        builder = builder.unit(unit);
+    }
+    if let Some(step) = args.known.resolution {
+        builder = builder.resolution(step);
+    }
     let builder = match args.system.query_timeout {
         Some(Duration::ZERO) => builder.query_timeout(Duration::MAX),
         Some(timeout) => builder.query_timeout(timeout),
@@ -91,7 +108,15 @@ where
 }
 
 fn voted<'a, T>(source: T, args: &LearnArgs, monitor: &'a Monitor<'a>) -> Vote<Metered<'a, T>> {
-    let vote = Vote::new(Metered { source, monitor }, args.system.repeat);
+    let tolerance = args.known.tolerance;
+    let vote = Vote::new(
+        Metered {
+            source,
+            monitor,
+            tolerance,
+        },
+        args.system.repeat,
+    );
     vote.quorum(args.system.quorum.unwrap_or(0))
 }
 
@@ -99,9 +124,16 @@ fn voted<'a, T>(source: T, args: &LearnArgs, monitor: &'a Monitor<'a>) -> Vote<M
 struct Metered<'a, T> {
     source: T,
     monitor: &'a Monitor<'a>,
+    /// That of the options, which the vote and the journal have to see too.
+    tolerance: Option<Time>,
 }
 
 impl<T> Metered<'_, T> {
+    fn stated(&self, mut hints: Hints) -> Hints {
+        hints.tolerance = self.tolerance.or(hints.tolerance);
+        hints
+    }
+
     fn counted(&self, verdict: Verdict) -> Verdict {
         let answered = u64::from(verdict != Verdict::Unknown);
         self.monitor.counts.equivalence.fetch_add(answered, Relaxed);
@@ -119,10 +151,7 @@ impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Metered<'_, T
     fn play(&mut self, script: &Script) -> Result<Trace, Failure> {
         self.monitor.charge()?;
         let trace = self.source.play(script).map_err(Into::into)?;
-        let (counts, (inputs, waited)) = (&self.monitor.counts, trace.cost());
-        counts.runs.fetch_add(1, Relaxed);
-        counts.inputs.fetch_add(inputs, Relaxed);
-        let _ = (counts.waited).fetch_update(Relaxed, Relaxed, |n| Some(n.saturating_add(waited)));
+        self.monitor.add_run(&trace);
         Ok(trace)
     }
 
@@ -132,7 +161,7 @@ impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Metered<'_, T
     }
 
     fn hints(&self) -> Hints {
-        self.source.hints()
+        self.stated(self.source.hints())
     }
 }
 
@@ -147,6 +176,7 @@ impl<T: Teacher<Error: Into<Failure>>> Teacher for Metered<'_, T> {
         self.monitor.charge()?;
         let accepted = self.source.accepts(word).map_err(Into::into)?;
         self.monitor.counts.membership.fetch_add(1, Relaxed);
+        self.monitor.waiting.add_word(word);
         Ok(accepted)
     }
 
@@ -156,7 +186,7 @@ impl<T: Teacher<Error: Into<Failure>>> Teacher for Metered<'_, T> {
     }
 
     fn hints(&self) -> Hints {
-        self.source.hints()
+        self.stated(self.source.hints())
     }
 }
 

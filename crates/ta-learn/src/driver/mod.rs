@@ -213,6 +213,15 @@ fn empty(actions: &[Action]) -> Result<Automaton, BuildError> {
         .build()
 }
 
+/// The longest silence on a real clock, unless the caller sets it. Every test for a timeout that is
+/// not there costs this much, so it is short: 3 s, but no less than 3 units or twice a known ceiling.
+fn real_max_delay(hints: &Hints) -> Option<u64> {
+    const SECONDS: u128 = 3;
+    let units = (SECONDS * 1_000_000_000).checked_div(hints.real_unit?.as_nanos())?;
+    let known = hints.ceiling.unwrap_or(0).saturating_mul(2);
+    Some(u64::try_from(units).ok()?.max(3).max(known))
+}
+
 /// The options merged with the teacher's hints, or what is wrong with them.
 pub(crate) fn settings(
     options: &LearnerConfig,
@@ -265,10 +274,12 @@ pub(crate) fn settings(
             "a time unit must be a whole number of clock steps, but the step is {step}"
         ));
     }
+    let mut reach = options.reach;
+    reach.delay = reach.delay.or(real_max_delay(&hints));
     Ok(Settings {
         actions,
         hints,
-        reach: options.reach,
+        reach,
         seed: options.seed,
         resets: false,
         evidence_closed: options.evidence_closed,

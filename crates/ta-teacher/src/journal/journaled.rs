@@ -7,6 +7,7 @@ use ta_core::{Action, Automaton, ClockSet, TimedWord};
 use super::{
     Journal, JournalError, State,
     record::{self, Reply},
+    repeats::{TRIES, Timing, as_trace, is_yes},
 };
 use crate::{
     Contradiction, Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict,
@@ -17,6 +18,8 @@ use crate::{
 #[derive(Debug)]
 pub struct Journaled<T> {
     pub(super) journal: Journal,
+    /// `None` if times are exact.
+    pub(super) timing: Option<Timing>,
     pub(super) teacher: T,
 }
 
@@ -50,7 +53,41 @@ impl<T> Journaled<T> {
 
     /// The next of the earlier queries that is to be asked again.
     fn doubt(&self) -> Option<Script> {
-        self.journal.state().doubts.pop()
+        self.journal
+            .state()
+            .doubts
+            .pop()
+            .filter(|_| self.timing.is_none())
+    }
+
+    /// Under a tolerance: the next earlier answer to the script, or else a new one.
+    fn repeat<E>(
+        &mut self,
+        timing: Timing,
+        script: &Script,
+        ask: impl Fn(&mut T, &Script) -> Result<Trace, E>,
+        entry: impl FnOnce(&Trace) -> String,
+        describe: impl Fn(&Trace, &Trace) -> String,
+    ) -> Result<Trace, JournaledError<E>> {
+        let journal = self.journal.clone();
+        let next_doubt = || journal.state().answers.repeats.doubt(timing);
+        while let Some(doubt) = next_doubt() {
+            for tries in 1..=TRIES {
+                let now = ask(&mut self.teacher, &doubt.script).map_err(JournaledError::Teacher)?;
+                if doubt.is_met_by(&now, timing) {
+                    break;
+                }
+                if tries == TRIES && journal.state().answers.repeats.note_change() {
+                    return Err(self.changed(describe(&doubt.answers[0], &now)));
+                }
+            }
+        }
+        if let Some(trace) = journal.state().answers.repeats.replay(timing, script) {
+            return Ok(trace);
+        }
+        let trace = ask(&mut self.teacher, script).map_err(JournaledError::Teacher)?;
+        self.record(&entry(&trace))?.answers.repeats.count += 1;
+        Ok(trace)
     }
 
     fn changed<E>(&self, evidence: impl Display) -> JournaledError<E> {
@@ -84,7 +121,7 @@ impl<T> Journaled<T> {
             _ => return Ok(verdict),
         };
         let reply = Reply::Counterexample(found);
-        let mut state = self.record(&record::entry(Request::Equivalent { model }, reply))?;
+        let mut state = self.record(&record::entry(Request::Equivalent { model }, reply, None))?;
         state.answers.counterexamples.insert(key, found.cloned());
         Ok(verdict)
     }
@@ -98,9 +135,7 @@ impl<T> Journaled<T> {
             let now = now.map_err(JournaledError::Teacher)?;
             let before = self.journal.state().answers.accepted.get(&word).copied();
             if before == Some(!now) {
-                let [before, now] =
-                    [!now, now].map(|yes| if yes { "accepted" } else { "rejected" });
-                return Err(self.changed(format_args!("`{word}` was {before}, and is now {now}")));
+                return Err(self.changed(changed_word(&word, now)));
             }
         }
         Ok(())
@@ -115,11 +150,20 @@ impl<T> Journaled<T> {
             let now = now.map_err(JournaledError::Teacher)?;
             let before = self.journal.state().answers.runs.answer(&script);
             if let Some(before) = before.filter(|before| *before != now) {
-                return Err(self.changed(format_args!("the run `{before}` is now `{now}`")));
+                return Err(self.changed(changed_run(&before, &now)));
             }
         }
         Ok(())
     }
+}
+
+fn changed_word(word: &TimedWord, now: bool) -> String {
+    let [before, now] = [!now, now].map(|yes| if yes { "accepted" } else { "rejected" });
+    format!("`{word}` was {before}, and is now {now}")
+}
+
+fn changed_run(before: &Trace, now: &Trace) -> String {
+    format!("the run `{before}` is now `{now}`")
 }
 
 impl<T: Teacher> Teacher for Journaled<T> {
@@ -130,6 +174,18 @@ impl<T: Teacher> Teacher for Journaled<T> {
     }
 
     fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
+        if let Some(timing) = self.timing {
+            let ask = |teacher: &mut T, Script { inputs, .. }: &Script| {
+                Ok(as_trace(inputs, teacher.accepts(inputs)?))
+            };
+            let entry = |answer: &Trace| {
+                let reply = Reply::Accepted(is_yes(answer));
+                record::entry(Request::Member { word }, reply, Some(timing))
+            };
+            let describe = |_: &Trace, now: &Trace| changed_word(&now.word, is_yes(now));
+            let answer = self.repeat(timing, &Script::new(word.clone()), ask, entry, describe)?;
+            return Ok(is_yes(&answer));
+        }
         self.recheck_words()?;
         if let Some(&accepted) = self.journal.state().answers.accepted.get(word) {
             return Ok(accepted);
@@ -137,7 +193,7 @@ impl<T: Teacher> Teacher for Journaled<T> {
         let accepted = self.teacher.accepts(word);
         let accepted = accepted.map_err(JournaledError::Teacher)?;
         let reply = Reply::Accepted(accepted);
-        let mut state = self.record(&record::entry(Request::Member { word }, reply))?;
+        let mut state = self.record(&record::entry(Request::Member { word }, reply, None))?;
         state.answers.accepted.insert(word.clone(), accepted);
         Ok(accepted)
     }
@@ -165,7 +221,7 @@ impl<T: ResetOracle> ResetOracle for Journaled<T> {
         let resets = self.teacher.resets(word);
         let resets = resets.map_err(JournaledError::Teacher)?;
         let reply = Reply::Resets(clock_numbers(&resets));
-        let mut state = self.record(&record::entry(Request::Resets { word }, reply))?;
+        let mut state = self.record(&record::entry(Request::Resets { word }, reply, None))?;
         state.answers.resets.insert(word.clone(), resets.clone());
         Ok(resets)
     }
@@ -179,6 +235,10 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Journaled<T> {
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
+        if let Some(timing) = self.timing {
+            let entry = |trace: &Trace| record::run(script, trace, Some(timing));
+            return self.repeat(timing, script, T::play, entry, changed_run);
+        }
         self.recheck_runs()?;
         if let Some(trace) = self.journal.state().answers.runs.answer(script) {
             return Ok(trace);
@@ -187,7 +247,9 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Journaled<T> {
         // A run that contradicts the file must stay out of it, or the file could not be read again.
         let added = self.journal.state().answers.runs.add(script, &trace);
         added.map_err(JournaledError::Contradiction)?;
-        self.record(&record::run(script, &trace))?.answers.run_count += 1;
+        self.record(&record::run(script, &trace, None))?
+            .answers
+            .run_count += 1;
         Ok(trace)
     }
 

@@ -2,6 +2,7 @@
 
 mod journaled;
 pub(crate) mod record;
+mod repeats;
 
 use std::{
     fs::{File, TryLockError},
@@ -14,8 +15,8 @@ use std::{
 use ta_core::Action;
 
 pub use self::journaled::{Journaled, JournaledError};
-use self::record::Answers;
-use crate::{ReactiveTeacher, Script, Teacher, wire::Alphabet};
+use self::{record::Answers, repeats::Timing};
+use crate::{Hints, ReactiveTeacher, Script, Teacher, wire::Alphabet};
 
 /// A write survives a kill at once. Syncing, against a loss of power, is too slow for every answer.
 const SYNC_EVERY: Duration = Duration::from_secs(5);
@@ -26,6 +27,9 @@ const SYNC_EVERY: Duration = Duration::from_secs(5);
 /// a kill at any moment replays the file and goes on from its end. In case the system has changed,
 /// it first asks up to 12 of the earlier queries again, and it never replays the verdict that a
 /// model is equivalent.
+///
+/// If the teacher states a [tolerance](crate::Hints::tolerance), every answer is kept, and they may
+/// differ. A rerun gets each of them once, in order, for its own word or script.
 ///
 /// One journal can wrap several copies of a teacher, which is how it goes with
 /// [`Parallel`](crate::Parallel): a wrapped teacher is asked one word at a time.
@@ -144,12 +148,15 @@ impl Journal {
             + answers.resets.len()
             + answers.counterexamples.len()
             + answers.run_count
+            + answers.repeats.count
     }
 
     /// Asks at most this many of the earlier queries again.
     #[doc(hidden)]
     pub fn limit_rechecks(&self, queries: usize) {
-        self.state().doubts.truncate(queries);
+        let mut state = self.state();
+        state.doubts.truncate(queries);
+        state.answers.repeats.most_doubts = Some(queries);
     }
 
     /// A teacher that answers from the journal where it can, and else asks and records.
@@ -158,7 +165,7 @@ impl Journal {
     ///
     /// The teacher has other actions than the journal was opened for.
     pub fn wrap<T: Teacher>(&self, teacher: T) -> Result<Journaled<T>, JournalError> {
-        self.wrap_for(sorted(teacher.actions()), false, teacher)
+        self.wrap_for(sorted(teacher.actions()), false, &teacher.hints(), teacher)
     }
 
     /// As [`wrap`](Self::wrap), for a reactive system.
@@ -166,13 +173,14 @@ impl Journal {
         &self,
         teacher: T,
     ) -> Result<Journaled<T>, JournalError> {
-        self.wrap_for(sorted(teacher.inputs()), true, teacher)
+        self.wrap_for(sorted(teacher.inputs()), true, &teacher.hints(), teacher)
     }
 
     fn wrap_for<T>(
         &self,
         names: Vec<Action>,
         reactive: bool,
+        hints: &Hints,
         teacher: T,
     ) -> Result<Journaled<T>, JournalError> {
         let state = self.state();
@@ -181,8 +189,11 @@ impl Journal {
             let cause = format!("it was opened for other {what} than the teacher has");
             return Err(JournalError::new(&state.path, cause));
         }
-        let journal = self.clone();
-        Ok(Journaled { journal, teacher })
+        Ok(Journaled {
+            journal: self.clone(),
+            timing: Timing::of(hints),
+            teacher,
+        })
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

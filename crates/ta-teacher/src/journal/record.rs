@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 use serde::Serialize;
 use ta_core::{ClockSet, Time, TimedWord};
 
+use super::repeats::{Repeats, Timing, as_trace};
 use crate::{
     Script, Trace,
     cache::Record,
@@ -38,7 +39,7 @@ pub(super) fn header(alphabet: Alphabet<'_>) -> String {
     format!("{{\"format\":\"{FORMAT}\",\"{key}\":{}}}\n", json(&names))
 }
 
-pub(super) fn run(script: &Script, trace: &Trace) -> String {
+pub(super) fn run(script: &Script, trace: &Trace, timing: Option<Timing>) -> String {
     #[derive(Serialize)]
     #[serde(tag = "op", rename = "run")]
     struct Entry<'a> {
@@ -50,6 +51,8 @@ pub(super) fn run(script: &Script, trace: &Trace) -> String {
         max_silence: Option<Time>,
         trace: &'a TimedWord,
         silence: Option<Time>,
+        #[serde(flatten)]
+        timing: Option<Timing>,
     }
     let limit = |outputs| Some(outputs).filter(|&outputs| outputs < usize::MAX);
     json(&Entry {
@@ -60,6 +63,7 @@ pub(super) fn run(script: &Script, trace: &Trace) -> String {
         max_silence: script.max_silence,
         trace: &trace.word,
         silence: trace.silence,
+        timing,
     }) + "\n"
 }
 
@@ -77,15 +81,21 @@ fn read_run(entry: &Object<'_>, inputs: Alphabet<'_>) -> Result<(Script, Trace),
     Ok((script, trace))
 }
 
-pub(super) fn entry(request: Request<'_>, reply: Reply<'_>) -> String {
+pub(super) fn entry(request: Request<'_>, reply: Reply<'_>, timing: Option<Timing>) -> String {
     #[derive(Serialize)]
     struct Entry<'a> {
         #[serde(flatten)]
         request: Request<'a>,
         #[serde(flatten)]
         reply: Reply<'a>,
+        #[serde(flatten)]
+        timing: Option<Timing>,
     }
-    json(&Entry { request, reply }) + "\n"
+    json(&Entry {
+        request,
+        reply,
+        timing,
+    }) + "\n"
 }
 
 #[derive(Debug, Default)]
@@ -96,6 +106,7 @@ pub(crate) struct Answers {
     pub counterexamples: HashMap<String, Option<TimedWord>>,
     pub runs: Record,
     pub run_count: usize,
+    pub(super) repeats: Repeats,
     /// Some of the earlier answers, in an order that looks random: first those that say more.
     doubts: [BTreeMap<u64, Script>; 2],
 }
@@ -195,6 +206,11 @@ impl Answers {
         ) {
             ("member", Alphabet::Actions(_)) => {
                 let (word, accepted) = (entry.word("word", alphabet)?, entry.accepted()?);
+                if let Some(timing) = Timing::read(entry)? {
+                    let answer = as_trace(&word, accepted);
+                    self.repeats.add(timing, Script::new(word), answer);
+                    return Ok(());
+                }
                 self.doubt(Script::new(word.clone()), accepted);
                 keep(&mut self.accepted, word, accepted)
             }
@@ -205,6 +221,10 @@ impl Answers {
             }
             ("run", Alphabet::Events(_)) => {
                 let (script, trace) = read_run(entry, alphabet)?;
+                if let Some(timing) = Timing::read(entry)? {
+                    self.repeats.add(timing, script, trace);
+                    return Ok(());
+                }
                 self.runs.add(&script, &trace).map_err(|e| e.to_string())?;
                 self.run_count += 1;
                 self.doubt(script, trace.word.len() > 2);

@@ -14,7 +14,10 @@ use std::{
 use ta_core::Time;
 
 use super::{ProcessBuilder, ProcessError, family::Family};
-use crate::wire::{self, Object, Request, excerpt};
+use crate::{
+    real,
+    wire::{self, Object, Request, excerpt},
+};
 
 const MAX_REPLY: usize = 16 << 20;
 /// How often a wait looks at the stop flag and the process.
@@ -37,6 +40,10 @@ pub(super) struct Connection {
     /// The wait that has been sent ahead of its turn.
     ahead: Option<Time>,
     answered: u64,
+    /// The number of answers at which the next census is due.
+    census_at: u64,
+    /// On a real clock, how long a unit in a request lasts.
+    pub real_unit: Option<Duration>,
     /// When a stop closed its input. The grace of several copies runs side by side from then.
     abandoned: Option<Instant>,
     family: Family,
@@ -63,6 +70,8 @@ impl Connection {
             replies,
             ahead: None,
             answered: 0,
+            census_at: 1,
+            real_unit: None,
             abandoned: None,
             family,
             settings,
@@ -88,6 +97,9 @@ impl Connection {
             return Err(ProcessError::Stopped);
         }
         let requests = self.requests.take().ok_or(ProcessError::OutOfStep)?;
+        if matches!(request, Request::Start) {
+            self.take_census_if_due();
+        }
         match (std::mem::replace(&mut self.ahead, next), request) {
             (Some(sent), Request::Wait { time }) if sent == time => {}
             (Some(_), _) => return Err(ProcessError::OutOfStep),
@@ -114,10 +126,14 @@ impl Connection {
         }
 
         let line = self.wait(request)?;
-        // A teacher tends to start its system first, and may die before the census at the end.
         self.answered += 1;
-        if self.answered.is_power_of_two() {
-            self.family.take_census();
+        // Within a run on a real clock, a census would make the next step late.
+        let in_run = matches!(
+            request,
+            Request::Start | Request::Input { .. } | Request::Wait { .. }
+        );
+        if !in_run || self.real_unit.is_none() {
+            self.take_census_if_due();
         }
         let bad = |cause| bad_reply(request, &line, cause);
         let reply = Object::parse(&line).map_err(bad)?;
@@ -135,6 +151,28 @@ impl Connection {
         answer
     }
 
+    /// A teacher tends to start its system first, and may die before the census at the end.
+    fn take_census_if_due(&mut self) {
+        if self.answered >= self.census_at {
+            self.census_at = 2 * self.answered;
+            self.family.take_census();
+        }
+    }
+
+    /// How long the teacher has to wait, in real time, to answer the request.
+    fn waits_in(&self, request: Request<'_>) -> Duration {
+        let Some(unit) = self.real_unit else {
+            return Duration::ZERO;
+        };
+        match request {
+            Request::Wait { time } => real::duration(time, unit),
+            Request::Member { word } | Request::Resets { word } => (word.iter())
+                .map(|step| real::duration(step.delay, unit))
+                .fold(Duration::ZERO, Duration::saturating_add),
+            _ => Duration::ZERO,
+        }
+    }
+
     fn stopped(&self) -> bool {
         self.settings.stop.load(Ordering::Relaxed)
     }
@@ -142,7 +180,7 @@ impl Connection {
     fn wait(&mut self, request: Request<'_>) -> Result<Vec<u8>, ProcessError> {
         let limit = match request {
             Request::Equivalent { .. } => self.settings.equivalence_timeout,
-            _ => self.settings.timeout,
+            _ => self.settings.timeout.saturating_add(self.waits_in(request)),
         };
         let start = Instant::now();
         let mut ended: Option<Instant> = None;

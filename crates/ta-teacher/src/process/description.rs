@@ -1,23 +1,31 @@
 //! The reply to `describe`.
 
-use ta_core::{Action, Time};
+use std::time::Duration;
 
+use ta_core::{Action, Overflow, Time};
+
+use super::ProcessBuilder;
 use crate::{
-    Hints,
+    Hints, real,
     wire::{MAX_CLOCKS, Object},
 };
+
+/// The unit of a real clock that states none.
+const SECOND: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
 pub(crate) struct Description {
     pub reactive: bool,
-    /// What a reactive system asks for that cannot be done.
-    pub unsupported: Option<String>,
     /// For a reactive system, its inputs.
     pub actions: Vec<Action>,
     pub sorted_actions: Vec<Action>,
     pub resets: bool,
     pub equivalence: bool,
     pub hints: Hints,
+    /// The length of the teacher's own time unit, if it states one.
+    pub unit: Option<Duration>,
+    /// The step of the teacher's clock, in that unit.
+    pub step: Option<Time>,
 }
 
 impl Description {
@@ -34,11 +42,16 @@ impl Description {
         if let Some(pair) = sorted_actions.windows(2).find(|pair| pair[0] == pair[1]) {
             return Err(format!("it lists the {what} {:?} twice", pair[0]));
         }
+        let unit = reply.time("unit")?.map(unit).transpose()?;
         let hints = Hints {
             clocks: reply.optional("clocks", "a whole number")?,
             ceiling: reply.optional("ceiling", "a whole number")?,
             resolution: reply.time("resolution")?,
             prefix_closed: flag("prefix_closed")?,
+            tolerance: reply
+                .time("tolerance")?
+                .filter(|&units| units != Time::ZERO),
+            real_unit: is_real(reply)?.then_some(unit.unwrap_or(SECOND)),
             ..Hints::default()
         };
         if hints.clocks > Some(MAX_CLOCKS) {
@@ -49,7 +62,8 @@ impl Description {
         }
         Ok(Self {
             reactive,
-            unsupported: if reactive { unsupported(reply)? } else { None },
+            unit,
+            step: hints.resolution,
             actions,
             sorted_actions,
             resets: flag("resets")?,
@@ -57,15 +71,63 @@ impl Description {
             hints,
         })
     }
+
+    /// Puts the caller's values in place of the teacher's, and fills in those of a real clock.
+    pub fn adjust(&mut self, settings: &ProcessBuilder) -> Result<(), String> {
+        let is_real = settings.is_real.unwrap_or(self.hints.real_unit.is_some());
+        let unit = is_real.then_some(settings.unit.or(self.unit).unwrap_or(SECOND));
+        if unit == Some(Duration::ZERO) {
+            return Err("a time unit must last more than 0 s".into());
+        }
+        self.hints.real_unit = unit;
+        if let Some((own, unit)) = self.other_unit() {
+            let rescaled = self.rescale(real::units(own, unit));
+            rescaled.map_err(|error| error.to_string())?;
+        }
+        let hints = &mut self.hints;
+        hints.resolution = settings.resolution.or(hints.resolution);
+        hints.tolerance = (settings.tolerance.or(hints.tolerance))
+            .or(unit.map(real::default_tolerance))
+            .filter(|&units| units != Time::ZERO);
+        match is_real && hints.tolerance.is_none() {
+            true => Err("on a real clock the tolerance must be more than 0".into()),
+            false => Ok(()),
+        }
+    }
+
+    /// The teacher's unit and the model's, if they differ on a real clock.
+    pub fn other_unit(&self) -> Option<(Duration, Duration)> {
+        let units = self.unit.zip(self.hints.real_unit);
+        units.filter(|(own, unit)| own != unit)
+    }
+
+    /// Keeps the real length of what the teacher stated, where its unit is so many of the model's.
+    fn rescale(&mut self, factor: Time) -> Result<(), Overflow> {
+        let hints = &mut self.hints;
+        let scaled = |time: Option<Time>| time.map(|it| it.checked_mul(factor)).transpose();
+        hints.tolerance = scaled(hints.tolerance)?;
+        hints.resolution = scaled(hints.resolution)?.filter(|step| step.numerator() == 1);
+        hints.ceiling = scaled(hints.ceiling.map(Time::from))?
+            .and_then(|most| u64::try_from(most.floor() + i128::from(!most.is_integer())).ok());
+        self.equivalence = false;
+        Ok(())
+    }
 }
 
-fn unsupported(reply: &Object<'_>) -> Result<Option<String>, String> {
-    if let Some(tolerance) = reply.time("tolerance")?.filter(|&time| time != Time::ZERO) {
-        return Ok(Some(format!(
-            "it states a tolerance of {tolerance}, and only systems with exact times can be learned"
-        )));
+fn unit(seconds: Time) -> Result<Duration, String> {
+    match real::duration(seconds, SECOND) {
+        Duration::ZERO | Duration::MAX => {
+            Err("\"unit\" must be from a nanosecond to 2^64 seconds".into())
+        }
+        unit => Ok(unit),
     }
-    let clock: Option<String> = reply.optional("clock", "a string")?;
-    let real = "it runs on a real clock, and only systems on a simulated one can be learned";
-    Ok((clock.as_deref() == Some("real")).then(|| real.into()))
+}
+
+fn is_real(reply: &Object<'_>) -> Result<bool, String> {
+    const KINDS: &str = "\"real\" or \"simulated\"";
+    match reply.optional::<String>("clock", KINDS)?.as_deref() {
+        Some("real") => Ok(true),
+        Some("simulated") | None => Ok(false),
+        Some(_) => Err(format!("\"clock\" must be {KINDS}")),
+    }
 }

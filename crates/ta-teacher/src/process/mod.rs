@@ -9,18 +9,20 @@ mod family;
 mod reactive;
 
 use std::{
+    borrow::Cow,
     process::Command,
-    sync::{Arc, atomic::AtomicBool},
+    sync::{Arc, atomic::AtomicBool, mpsc::Sender},
     time::Duration,
 };
 
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Overflow, Step, Time, TimedWord};
 
 use self::connection::Connection;
 pub(crate) use self::{description::Description, reactive::timed_output};
 pub use self::{error::ProcessError, reactive::ReactiveProcess};
 use crate::{
-    Hints, ResetOracle, Teacher, Verdict,
+    Hints, ResetOracle, RunError, Teacher, Trace, Verdict,
+    real::{self, Pace},
     wire::{Alphabet, MAX_CLOCKS, Request},
 };
 
@@ -56,11 +58,17 @@ pub struct ProcessBuilder {
     timeout: Duration,
     equivalence_timeout: Duration,
     stop: Arc<AtomicBool>,
+    tolerance: Option<Time>,
+    is_real: Option<bool>,
+    unit: Option<Duration>,
+    resolution: Option<Time>,
+    late_runs: Option<Sender<Trace>>,
 }
 
 impl ProcessBuilder {
     /// How long each reply may take; [`Duration::MAX`] waits for ever. The default is ten minutes
-    /// for an equivalence query and one minute for any other.
+    /// for an equivalence query and one minute for any other. On a real clock, the waits in a query
+    /// come on top.
     #[must_use]
     pub fn query_timeout(mut self, timeout: Duration) -> Self {
         self.timeout = timeout;
@@ -72,6 +80,44 @@ impl ProcessBuilder {
     #[must_use]
     pub fn stop_flag(mut self, flag: Arc<AtomicBool>) -> Self {
         self.stop = flag;
+        self
+    }
+
+    /// Overrides the teacher's `tolerance`, in time units. Zero says that its times are exact.
+    #[must_use]
+    pub fn tolerance(mut self, units: Time) -> Self {
+        self.tolerance = Some(units);
+        self
+    }
+
+    /// Overrides the teacher's `clock`: whether its waits really wait.
+    #[must_use]
+    pub fn real_clock(mut self, is_real: bool) -> Self {
+        self.is_real = Some(is_real);
+        self
+    }
+
+    /// On a real clock, the length of the model's time unit. A teacher that states a `unit` of its
+    /// own still gets its requests in that.
+    #[must_use]
+    pub fn unit(mut self, unit: Duration) -> Self {
+        self.unit = Some(unit);
+        self
+    }
+
+    /// Overrides the teacher's `resolution`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn resolution(mut self, step: Time) -> Self {
+        self.resolution = Some(step);
+        self
+    }
+
+    /// Sends what each run had done that was given up for being late.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn late_runs(mut self, listener: Sender<Trace>) -> Self {
+        self.late_runs = Some(listener);
         self
     }
 
@@ -104,15 +150,24 @@ impl ProcessBuilder {
     pub fn spawn_either(&self, command: &mut Command) -> Result<Spawned, ProcessError> {
         let mut connection = Connection::open(command, self.clone())?;
         let mut description = connection.ask(Request::Describe, Description::read)?;
-        if let Some(cause) = description.unsupported.take() {
-            return Err(ProcessError::Unsupported { cause });
-        }
+        let adjusted = description.adjust(self);
+        adjusted.map_err(|cause| ProcessError::Unsupported { cause })?;
+        let hints = &description.hints;
+        connection.real_unit = hints.real_unit.map(|unit| description.unit.unwrap_or(unit));
+        let pace = hints
+            .real_unit
+            .zip(hints.tolerance)
+            .map(|(unit, tolerance)| {
+                let mut pace = Pace::new(unit, tolerance, hints.resolution);
+                pace.late_runs = self.late_runs.clone();
+                pace
+            });
         let teacher = ProcessTeacher {
             connection,
             description,
         };
         Ok(match teacher.description.reactive {
-            true => Spawned::Reactive(ReactiveProcess(teacher)),
+            true => Spawned::Reactive(ReactiveProcess(teacher, pace)),
             false => Spawned::Teacher(teacher),
         })
     }
@@ -143,12 +198,28 @@ impl ProcessTeacher {
             timeout: Duration::from_secs(60),
             equivalence_timeout: Duration::from_secs(600),
             stop: Arc::default(),
+            tolerance: None,
+            is_real: None,
+            unit: None,
+            resolution: None,
+            late_runs: None,
         }
     }
 
     /// Whether it offers reset queries, and so is of use as a [`ResetOracle`].
     pub fn offers_resets(&self) -> bool {
         self.description.resets
+    }
+
+    fn in_own_unit<'w>(&self, word: &'w TimedWord) -> Result<Cow<'w, TimedWord>, RunError> {
+        let Some((own, unit)) = self.description.other_unit() else {
+            return Ok(Cow::Borrowed(word));
+        };
+        let factor = real::units(unit, own);
+        let scaled = |step: &Step| Ok(Step::new(&step.action, step.delay.checked_mul(factor)?));
+        let scaled: Result<_, Overflow> = word.iter().map(scaled).collect();
+        let scaled = scaled.map_err(|error| RunError::new(word.clone(), error));
+        scaled.map(Cow::Owned)
     }
 }
 
@@ -160,6 +231,7 @@ impl Teacher for ProcessTeacher {
     }
 
     fn accepts(&mut self, word: &TimedWord) -> Result<bool, ProcessError> {
+        let word = &*self.in_own_unit(word)?;
         self.connection
             .ask(Request::Member { word }, |reply| reply.accepted())
     }
@@ -193,6 +265,7 @@ impl ResetOracle for ProcessTeacher {
             return Err(ProcessError::NoResets);
         }
         let clocks = self.description.hints.clocks.unwrap_or(MAX_CLOCKS);
+        let word = &*self.in_own_unit(word)?;
         self.connection.ask(Request::Resets { word }, |reply| {
             reply.resets(word.len(), clocks)
         })

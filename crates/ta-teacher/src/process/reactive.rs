@@ -1,6 +1,6 @@
 //! A reactive system in another process.
 
-use std::process::Command;
+use std::{process::Command, time::Duration};
 
 use ta_core::{Action, Automaton, Step, Time};
 
@@ -8,6 +8,7 @@ use super::{ProcessError, ProcessTeacher};
 use crate::{
     Hints, ReactiveTeacher, Script, Teacher, Trace, Verdict,
     reactive::{Fault, Stepwise, event, place, play, unknown_input},
+    real::{self, Live, Pace},
     wire::{self, Object, Request},
 };
 
@@ -15,9 +16,9 @@ use crate::{
 ///
 /// It is driven by `start`, `input` and `wait` of `docs/protocol.md`, and is started and ended as a
 /// [`ProcessTeacher`] is. [`ProcessBuilder::spawn_reactive`](crate::ProcessBuilder::spawn_reactive)
-/// takes options.
+/// takes options. On a real clock it keeps the schedule as [`RealClock`](crate::RealClock) does.
 #[derive(Debug)]
-pub struct ReactiveProcess(pub(super) ProcessTeacher);
+pub struct ReactiveProcess(pub(super) ProcessTeacher, pub(super) Option<Pace>);
 
 impl ReactiveProcess {
     /// Starts the command with the default settings.
@@ -49,7 +50,10 @@ impl ReactiveTeacher for ReactiveProcess {
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, ProcessError> {
-        play(self, script)
+        match self.1.clone() {
+            Some(pace) => pace.play(self, script),
+            None => play(self, script),
+        }
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, ProcessError> {
@@ -93,6 +97,31 @@ impl Stepwise for ReactiveProcess {
             *query = format!("{query} {}", place(run));
         }
         error
+    }
+}
+
+impl Live for ReactiveProcess {
+    type Error = ProcessError;
+
+    fn start(&mut self) -> Result<(), Fault<ProcessError>> {
+        Stepwise::start(self, None)
+    }
+
+    fn input(&mut self, input: &Action) -> Result<Action, Fault<ProcessError>> {
+        Stepwise::input(self, input, None)
+    }
+
+    fn output(&mut self, within: Duration) -> Result<Option<Action>, Fault<ProcessError>> {
+        let unit = self.0.connection.real_unit.unwrap_or_default();
+        let step = self.0.description.step;
+        let step = step.unwrap_or(real::units(Duration::from_micros(1), unit));
+        let time = real::round_down(real::units(within, unit), step)?;
+        let output = self.ask(Request::Wait { time }, None, |reply| reply.output())?;
+        output.map(|name| event("", Some(&name))).transpose()
+    }
+
+    fn locate(error: ProcessError, run: &[Step]) -> ProcessError {
+        <Self as Stepwise>::locate(error, run)
     }
 }
 

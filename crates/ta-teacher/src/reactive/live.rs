@@ -61,29 +61,25 @@ impl<S: Reactive> ReactiveTeacher for ReactiveSystem<S> {
     }
 }
 
-fn failed<E>(error: E) -> Fault<SystemError<E>> {
-    Fault::Failed(SystemError::System(error))
-}
-
 impl<S: Reactive> Stepwise for ReactiveSystem<S> {
     type Error = SystemError<S::Error>;
 
     fn start(&mut self, _: Option<Time>) -> Result<(), Fault<Self::Error>> {
-        self.system.start().map_err(failed)
+        self.system.start().map_err(Fault::system)
     }
 
     fn input(&mut self, input: &Action, _: Option<Time>) -> Result<Action, Fault<Self::Error>> {
         if !self.inputs.iter().any(|name| name == input.as_str()) {
             return Err(unknown_input(input));
         }
-        let reply = self.system.input(input.as_str()).map_err(failed)?;
+        let reply = self.system.input(input.as_str()).map_err(Fault::system)?;
         event(input.as_str(), reply.as_deref())
     }
 
     fn wait(&mut self, time: Time) -> Result<Option<Step>, Fault<Self::Error>> {
         let wait = self.scale.duration(time);
         let wait = wait.map_err(|error| Fault::Failed(error.into()))?;
-        let Some((after, output)) = self.system.wait(wait).map_err(failed)? else {
+        let Some((after, output)) = self.system.wait(wait).map_err(Fault::system)? else {
             return Ok(None);
         };
         let delay = self.scale.time(after).ok_or_else(|| {

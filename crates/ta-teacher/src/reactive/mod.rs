@@ -2,6 +2,7 @@
 
 pub(crate) mod adapters;
 mod alike;
+mod jitter;
 mod live;
 mod mock;
 mod model;

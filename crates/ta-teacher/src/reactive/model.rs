@@ -1,12 +1,17 @@
 //! The reactive teacher for a model that is known already.
 
-use ta_core::Automaton;
+use ta_core::{Automaton, Time};
 
-use super::{NotReactive, ReactiveTeacher, Script, Trace, play::play, shape, simulator::Simulator};
-use crate::{EquivalenceCheck, EquivalenceError, ModelTeacher, SystemError, Teacher, Verdict};
+use super::{
+    NotReactive, ReactiveTeacher, Script, Trace, jitter::Jitter, play::play, shape,
+    simulator::Simulator,
+};
+use crate::{
+    EquivalenceCheck, EquivalenceError, Hints, ModelTeacher, SystemError, Teacher, Verdict,
+};
 
 /// Plays a known model as a reactive system, and answers equivalence queries exactly. It gives no
-/// hints.
+/// hints but the tolerance of its [jitter](Self::jitter).
 ///
 /// ```
 /// use ta_core::Automaton;
@@ -30,6 +35,9 @@ pub struct ReactiveModel<'a> {
     inputs: Vec<String>,
     pub(super) simulator: Simulator,
     judge: ModelTeacher<'a>,
+    jitter: Option<Jitter>,
+    /// One run in this many, or none if it is 0.
+    disturbed: u32,
 }
 
 impl<'a> ReactiveModel<'a> {
@@ -44,6 +52,8 @@ impl<'a> ReactiveModel<'a> {
             inputs: shape::inputs(target)?,
             simulator: Simulator::new(target),
             judge: ModelTeacher::new(target),
+            jitter: None,
+            disturbed: 0,
         })
     }
 
@@ -53,6 +63,8 @@ impl<'a> ReactiveModel<'a> {
             inputs: shape::inputs(&target)?,
             simulator: Simulator::new(&target),
             judge: ModelTeacher::owning(target),
+            jitter: None,
+            disturbed: 0,
         })
     }
 
@@ -60,6 +72,22 @@ impl<'a> ReactiveModel<'a> {
     #[must_use]
     pub fn scatter(mut self, seed: u64) -> Self {
         self.judge = self.judge.scatter(seed);
+        self
+    }
+
+    /// Simulates a real clock, and states this tolerance: each input takes effect, and each output
+    /// is seen, up to that many units late. The errors do not add up. Give each copy its own seed.
+    #[must_use]
+    pub fn jitter(mut self, tolerance: Time, seed: u64) -> Self {
+        self.jitter = Some(Jitter::new(tolerance, seed));
+        self
+    }
+
+    /// With [`jitter`](Self::jitter), disturbs one run in this many at random: each of its steps is
+    /// up to 25 times the tolerance late, and nothing says so. With 0 it disturbs none.
+    #[must_use]
+    pub fn disturb_one_in(mut self, runs: u32) -> Self {
+        self.disturbed = runs;
         self
     }
 
@@ -79,7 +107,17 @@ impl ReactiveTeacher for ReactiveModel<'_> {
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
-        Ok(play(&mut self.simulator, script)?)
+        Ok(match &mut self.jitter {
+            Some(jitter) => jitter.play(&mut self.simulator, script, self.disturbed)?,
+            None => play(&mut self.simulator, script)?,
+        })
+    }
+
+    fn hints(&self) -> Hints {
+        Hints {
+            tolerance: self.jitter.as_ref().map(|jitter| jitter.tolerance),
+            ..Hints::default()
+        }
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {

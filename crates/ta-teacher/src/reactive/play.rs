@@ -3,6 +3,7 @@
 use ta_core::{Action, Event, Overflow, Step, Time, TimedWord};
 
 use super::{Script, Trace};
+use crate::SystemError;
 
 /// So many outputs at one instant are taken to have no end.
 pub(super) const MOST_AT_ONCE: usize = 10_000;
@@ -50,6 +51,12 @@ pub(crate) enum Fault<E> {
     Failed(E),
     /// The rule that was broken, for [`play`] to place in the run.
     Rule(String),
+}
+
+impl<E> Fault<SystemError<E>> {
+    pub fn system(error: E) -> Self {
+        Self::Failed(SystemError::System(error))
+    }
 }
 
 impl<E> From<Overflow> for Fault<E> {

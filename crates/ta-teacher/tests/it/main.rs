@@ -16,4 +16,5 @@ mod regions;
 mod runs;
 mod system;
 mod testing;
+mod tolerance;
 mod vote;

@@ -352,11 +352,9 @@ mod process {
     #[test]
     fn a_system_that_cannot_be_learned_is_refused() {
         for (description, cause) in [
-            (
-                r#"{"inputs":["a"],"tolerance":"1/5"}"#,
-                "a tolerance of 1/5",
-            ),
-            (r#"{"inputs":["a"],"clock":"real"}"#, "a real clock"),
+            (r#"{"inputs":["a"],"tolerance":"-1"}"#, "cannot be negative"),
+            (r#"{"inputs":["a"],"clock":"wall"}"#, "\"clock\" must be"),
+            (r#"{"inputs":["a"],"unit":0}"#, "\"unit\" must be from"),
             (r#"{"inputs":["a","a"]}"#, "the input \"a\" twice"),
             (r#"{"inputs":[""]}"#, "an empty name"),
             (r#"{"inputs":["a"],"actions":["a"]}"#, "it lists actions"),
