@@ -7,3 +7,4 @@ mod long_runs;
 mod models;
 mod questions;
 mod reactive;
+mod real_clock;
