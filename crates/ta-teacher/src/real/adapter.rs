@@ -51,7 +51,8 @@ pub trait RealSystem {
 /// Plays scripts on a [`RealSystem`], by this machine's clock.
 ///
 /// It times each step, and plays a run again if one was later than the tolerance. After eight late
-/// tries it fails with the lateness that it measured and the tolerance to set.
+/// tries it fails with the lateness that it measured and the tolerance to set. A long burst of
+/// inputs that the system cannot take within the tolerance ends the trace at the last one in time.
 ///
 /// ```
 /// use std::{convert::Infallible, time::Duration};

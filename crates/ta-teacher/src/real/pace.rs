@@ -1,6 +1,7 @@
 //! Playing a script by our own clock, and again if a step was late.
 
 use std::{
+    cmp::Reverse,
     sync::mpsc::Sender,
     thread,
     time::{Duration, Instant},
@@ -17,8 +18,14 @@ use crate::{
 
 /// If one run in five is late, this many in a row are so for one script in 400,000.
 const TRIES: u32 = 8;
-/// The pause before another try doubles from this, to 640 ms, so that a burst of load can pass.
+/// The pause before another try starts at about this, and doubles up to under a second,
+/// so that a burst of load can pass.
 const FIRST_PAUSE: Duration = Duration::from_millis(10);
+/// A run that falls behind over this many inputs in a row asks for more than the system can take
+/// within the tolerance. One that does so sooner leaves too little to learn from.
+const CROWD: usize = 8;
+/// After this many such tries it is not chance.
+const CROWDED_TRIES: usize = 3;
 /// A stop is noticed between two parts of a wait, so none is longer.
 const LONGEST_PART: Duration = Duration::from_millis(100);
 /// Shorter parts would only keep a processor busy.
@@ -79,28 +86,37 @@ impl Pace {
         }
     }
 
-    /// The trace of the first try in which no step was later than the tolerance.
+    /// The trace of the first try in which no step was later than the tolerance. If the inputs come
+    /// faster than the system takes them, it ends with the last that was in time.
     pub fn play<S: Live>(&self, system: &mut S, script: &Script) -> Result<Trace, S::Error> {
-        let mut latenesses = Vec::new();
+        let (mut latenesses, mut crowded) = (Vec::new(), Vec::new());
         loop {
             let tried = then_tear_down(
                 system,
                 |system| play(&mut Run::new(system, self), script),
                 |system| system.tear_down().map_err(Miss::Failed),
             );
-            let (lateness, run) = match tried {
+            let late = match tried {
                 Ok(trace) => return Ok(trace),
                 Err(Miss::Failed(error)) => return Err(error),
-                Err(Miss::Late(lateness, run)) => (lateness, run),
+                Err(Miss::Late(late)) => late,
             };
+            let in_time = Trace::new(late.run, None);
+            crowded.extend(late.is_crowded.then(|| in_time.clone()));
+            if crowded.len() == CROWDED_TRIES {
+                crowded.sort_by_key(|trace| Reverse(trace.word.len()));
+                return Ok(crowded.swap_remove(0));
+            }
             if let Some(listener) = &self.late_runs {
-                let _ = listener.send(Trace::new(run.clone(), None));
+                let _ = listener.send(in_time.clone());
             }
-            latenesses.push(lateness);
+            latenesses.push(late.by);
             if latenesses.len() == TRIES as usize {
-                return Err(RunError::new(run, self.too_noisy(latenesses)).into());
+                return Err(RunError::new(in_time.word, self.too_noisy(latenesses)).into());
             }
-            system.sleep(FIRST_PAUSE * (1 << (latenesses.len() - 1)));
+            // The lateness's last digits part copies that got in each other's way.
+            let pause = FIRST_PAUSE * (1 << (latenesses.len() - 1));
+            system.sleep(pause / 2 + pause / 1000 * (late.by.subsec_micros() % 1000));
         }
     }
 
@@ -125,8 +141,14 @@ impl Pace {
 /// Why a try has no trace.
 enum Miss<E> {
     Failed(E),
-    /// By how much, and after what.
-    Late(Duration, TimedWord),
+    Late(Late),
+}
+
+struct Late {
+    by: Duration,
+    /// The steps before the late one.
+    run: TimedWord,
+    is_crowded: bool,
 }
 
 impl<E: From<RunError>> From<RunError> for Miss<E> {
@@ -152,6 +174,8 @@ struct Run<'a, S> {
     at: Time,
     /// The next output came no sooner than this.
     quiet: Duration,
+    /// The inputs since there last was time to spare.
+    rushed: usize,
 }
 
 impl<'a, S: Live> Run<'a, S> {
@@ -163,6 +187,7 @@ impl<'a, S: Live> Run<'a, S> {
             allowed: duration(pace.tolerance, pace.unit),
             at: Time::ZERO,
             quiet: Duration::ZERO,
+            rushed: 0,
         }
     }
 
@@ -174,7 +199,11 @@ impl<'a, S: Live> Run<'a, S> {
     fn in_time(&self, earliest: Duration) -> Result<Duration, Fault<Miss<S::Error>>> {
         let now = self.elapsed();
         match now.saturating_sub(earliest) {
-            late if late > self.allowed => Err(Fault::Failed(Miss::Late(late, TimedWord::new()))),
+            by if by > self.allowed => Err(Fault::Failed(Miss::Late(Late {
+                by,
+                run: TimedWord::new(),
+                is_crowded: self.rushed >= CROWD,
+            }))),
             _ => Ok(now),
         }
     }
@@ -192,6 +221,7 @@ impl<S: Live> Stepwise for Run<'_, S> {
     fn input(&mut self, input: &Action, _: Option<Time>) -> Result<Action, Fault<Self::Error>> {
         let action = self.system.input(input).map_err(failed)?;
         self.in_time(duration(self.at, self.pace.unit))?;
+        self.rushed += 1;
         Ok(action)
     }
 
@@ -204,6 +234,9 @@ impl<S: Live> Stepwise for Run<'_, S> {
         loop {
             let asked = self.elapsed();
             let part = due.saturating_sub(asked).min(longest);
+            if !part.is_zero() {
+                self.rushed = 0;
+            }
             if let Some(output) = self.system.output(part).map_err(failed)? {
                 self.quiet = self.in_time(self.quiet.min(due))?;
                 let seen = round_down(units(self.quiet, self.pace.unit), self.pace.grid)?;
@@ -224,7 +257,10 @@ impl<S: Live> Stepwise for Run<'_, S> {
     fn locate(error: Self::Error, run: &[Step]) -> Self::Error {
         match error {
             Miss::Failed(error) => Miss::Failed(S::locate(error, run)),
-            Miss::Late(lateness, _) => Miss::Late(lateness, run.to_vec().into()),
+            Miss::Late(late) => Miss::Late(Late {
+                run: run.to_vec().into(),
+                ..late
+            }),
         }
     }
 }

@@ -146,6 +146,16 @@ fn a_run_whose_output_was_held_up_is_played_again() {
 }
 
 #[test]
+fn a_burst_that_the_system_cannot_take_ends_with_the_last_input_in_time() {
+    let mut bell = Bell {
+        drag: ms(1),
+        ..Bell::default()
+    };
+    let trace = played(&pace(None), &mut bell, &"set@0 ".repeat(50)).unwrap();
+    assert_eq!((trace, bell.starts), (["set/@0"; 10].join(" "), 3));
+}
+
+#[test]
 fn a_noisy_system_is_told_a_tolerance_that_does() {
     let mut bell = Bell {
         drag: ms(15),
