@@ -1,6 +1,7 @@
 //! Several copies of a system that answer one batch side by side.
 
 use std::{
+    cmp::Reverse,
     hash::Hash,
     panic,
     sync::atomic::{AtomicUsize, Ordering},
@@ -8,15 +9,15 @@ use std::{
 };
 
 use rustc_hash::FxHashMap;
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
 
 use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict};
 
 /// Spreads each batch of membership queries or runs over copies of one teacher, a thread for each.
 ///
 /// The queries and their answers are those of a single copy. Whichever copy is free takes the next
-/// word, and the first copy answers all that is not a batch. Its [`Hints`] give the number of
-/// copies.
+/// word, or on a real clock the longest, and the first copy answers all that is not a batch. Its
+/// [`Hints`] give the number of copies.
 ///
 /// ```
 /// # use ta_core::Automaton;
@@ -95,6 +96,7 @@ impl<T: Send> Parallel<T> {
     fn spread<Q: Sync + Eq + Hash, A: Send, E: Send>(
         &mut self,
         queries: &[Q],
+        length: impl Fn(&Q) -> Time,
         ask: impl Fn(&mut T, &Q) -> Result<A, E> + Sync,
         ask_all: impl Fn(&mut T, &[Q]) -> Result<Vec<A>, E>,
     ) -> Result<Vec<A>, E> {
@@ -102,15 +104,17 @@ impl<T: Send> Parallel<T> {
         if others.is_empty() || queries.len() <= 1 {
             return ask_all(&mut first[0], queries);
         }
+        // A long wait that started last would leave the other copies idle.
+        let mut order = Vec::from_iter(0..queries.len());
+        order.sort_by_cached_key(|&index| Reverse(length(&queries[index])));
         let (next, arrived) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = |copy: &mut T| {
             let mut answers = Vec::new();
             loop {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(query) = queries.get(index) else {
+                let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed)) else {
                     return answers;
                 };
-                let answer = ask(copy, query);
+                let answer = ask(copy, &queries[index]);
                 if answer.is_err() {
                     next.store(queries.len(), Ordering::Relaxed);
                 }
@@ -137,10 +141,20 @@ impl<T: Send> Parallel<T> {
         for (index, ..) in &mut answers {
             *index = (places.get_mut(&queries[*index]).and_then(Vec::pop)).unwrap_or(*index);
         }
-        // Queries are taken in order, so the first error is the one that a single copy would meet.
+        // Where queries are taken in order, the first error is the one that a single copy would meet.
         answers.sort_unstable_by_key(|&(index, ..)| index);
         answers.into_iter().map(|(.., answer)| answer).collect()
     }
+}
+
+/// The units that these steps and a last wait really take, which is none on a simulated clock.
+fn real_length(hints: &Hints, word: &TimedWord, last: Time) -> Time {
+    let sum = |_| {
+        word.iter()
+            .try_fold(last, |sum, step| sum.checked_add(step.delay))
+            .ok()
+    };
+    hints.real_unit.and_then(sum).unwrap_or_default()
 }
 
 impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
@@ -155,7 +169,9 @@ impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
     }
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, T::Error> {
-        self.spread(words, T::accepts, T::accepts_all)
+        let hints = self.copies[0].hints();
+        let length = |word: &TimedWord| real_length(&hints, word, Time::ZERO);
+        self.spread(words, length, T::accepts, T::accepts_all)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
@@ -189,7 +205,9 @@ impl<T: ReactiveTeacher<Error: Send> + Send> ReactiveTeacher for Parallel<T> {
     }
 
     fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, T::Error> {
-        self.spread(scripts, T::play, T::play_all)
+        let hints = self.copies[0].hints();
+        let length = |script: &Script| real_length(&hints, &script.inputs, script.listen);
+        self.spread(scripts, length, T::play, T::play_all)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
