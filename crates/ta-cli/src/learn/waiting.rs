@@ -11,8 +11,9 @@ use std::{
 
 use ta_learn::{Automaton, Hints, Time, TimedWord, Trace};
 
-/// A whole run of the learner waits about this many times the largest constant for each edge.
-const WAITS_PER_EDGE: f64 = 30.0;
+/// A whole run of the learner waits about this many times the largest constant for each edge. The
+/// two servers of the examples take 37 and 54.
+const WAITS_PER_EDGE: f64 = 45.0;
 /// Once that is used up, the rest is taken to be this share of what was spent, as for one more round.
 const ANOTHER_ROUND: f64 = 0.25;
 
@@ -137,9 +138,9 @@ mod tests {
         waiting.add([150.into(), 50.into()]);
         assert_eq!(waiting.progress(&model("true")), "20 s of system time; ");
         for (guard, rest) in [
-            ("x < 20", "20 s"),
+            ("x < 20", "35 s"),
             ("x < 2", "2.5 s"),
-            ("x < 400", "10 min"),
+            ("x < 400", "15 min"),
         ] {
             let expected = format!("20 s of system time, about {rest} to go; ");
             assert_eq!(waiting.progress(&model(guard)), expected);

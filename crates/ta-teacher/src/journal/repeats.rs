@@ -104,6 +104,9 @@ impl Repeats {
                 (!answers.is_empty()).then_some(Doubt { script, answers })
             };
             let mut doubts: Vec<_> = self.unused.iter().filter_map(doubt).collect();
+            // The longer half is mostly silence, which costs much and shows little.
+            doubts.sort_by_cached_key(|doubt| doubt.answers[0].cost().1);
+            doubts.truncate(DOUBTS.max(doubts.len() / 2));
             // In an order that looks random: first those that say more.
             doubts.sort_by_cached_key(|doubt| {
                 let says_little = doubt.answers[0].word.len() < 2;
