@@ -26,3 +26,7 @@ struct Questions;
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/paper-algorithm.md")]
 struct PaperAlgorithm;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/real-clock.md")]
+struct RealClock;
