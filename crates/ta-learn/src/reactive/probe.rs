@@ -2,8 +2,8 @@
 
 use super::{
     grid::Ticks,
-    machine::{EdgeId, Source, Target, Visit},
-    path::Path,
+    machine::{EdgeId, Purpose, Side, Source, Target, Visit},
+    path::{Path, Span},
     runs::Plan,
     state::State,
 };
@@ -114,7 +114,32 @@ impl State<'_> {
                     .find_map(|&step| path.stretched(step as usize, horizon)),
             );
         }
+        ends.extend(self.young_end(path, home));
         ends
+    }
+
+    /// The schedule that does its waiting before the registers are set, as far as it can. A wait for
+    /// one clock makes the others old, and then hides what the edge does with them.
+    fn young_end(&self, path: &Path, home: Visit) -> Option<Vec<Ticks>> {
+        let (earliest, step) = (path.earliest()?, path.len());
+        let position = self.machine.after(self.before(home));
+        let purposes = &self.machine.locations[position.location].registers;
+        let (mut young, mut is_new) = (path.clone(), false);
+        for (&since, &Purpose { constant, .. }) in position.steps.iter().zip(purposes) {
+            let side = Side {
+                constant,
+                strict: true,
+                below: true,
+            };
+            let span = Span {
+                since: since as usize,
+                step,
+                side,
+            };
+            is_new |= young.try_with(|path| path.require(span))
+                && !span.holds(&earliest, &self.runs.grid);
+        }
+        young.earliest().filter(|_| is_new)
     }
 
     /// A run that takes the path, and then tells its last edge's likeliest target from all others.

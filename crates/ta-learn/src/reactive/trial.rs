@@ -14,7 +14,7 @@ use crate::oracle::{Halt, Tests};
 
 /// The time that the tests may wait for each edge, in multiples of the largest constant. With the
 /// learner's own runs and the rounds before, the sum is to stay under 60.
-const WAIT: Ticks = 24;
+const WAIT: Ticks = 20;
 /// No one test takes more than this part of that time, unless it is one wait at the limit.
 const LONGEST_PART: Ticks = 16;
 /// The most tests: so many for any model, and so many more for each edge.
@@ -63,6 +63,8 @@ impl State<'_> {
                 break;
             }
         }
+        // Most hypotheses fail, and a short test that fails is cheap to explain.
+        plans.sort_by_key(Plan::end);
         let copies = self.runs.settings.hints.copies.unwrap_or(1).max(1);
         // Copies stand idle at the end of each batch, and one copy should stop at the first fault.
         for batch in plans.chunks(if copies > 1 { 3 * copies } else { 1 }) {
