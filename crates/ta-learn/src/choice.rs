@@ -26,11 +26,12 @@ const ALONE: usize = 1 << 13;
 /// From then on, the other half gets this part of the work, so that a wrong choice is not for good.
 const SHARE: usize = 8;
 
-/// Few constants, and most steps free in time. Where they are pinned to one instant, a cut cannot
+/// Few constants that recur, and most steps free in time. Where they are pinned to one instant, a cut cannot
 /// tell which step a guard counts from, and fitting all clocks at once gives a smaller model.
 fn is_component(shape: &Shape) -> bool {
     shape.answers >= TRIAL
         && shape.constants <= FEW_CONSTANTS
+        && shape.cuts >= 2 * shape.constants
         && 2 * shape.rigid_edges <= shape.edges
 }
 

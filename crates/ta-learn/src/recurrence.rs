@@ -14,7 +14,7 @@ use crate::oracle::{Halt, Settings};
 /// The answers before the first look, which small systems never reach. It doubles from there.
 const FIRST_LOOK: usize = 512;
 /// A look takes at most this part of the answers so far.
-const SHARE: usize = 8;
+const SHARE: usize = 16;
 /// The different bounds from one step that call for a look.
 const MANY_BOUNDS: usize = 5;
 /// The periods past the last known bound by which a run is drawn out, each only if the one before

@@ -1,5 +1,6 @@
 //! Tests of the generator and the program, and those that need generated targets.
 
+mod components;
 mod conformance;
 mod generator;
 mod minimize;

@@ -101,6 +101,7 @@ impl<'a> Progress<'a> {
         Shape {
             is_prefix_closed: samples.accepted(0) && !self.state.is_revived,
             answers: samples.len(),
+            cuts: samples.cuts.len(),
             constants: samples.constants.len(),
             edges: edges.len(),
             rigid_edges: edges.filter(|edge| edge.guard.is_point()).count(),
@@ -112,6 +113,7 @@ pub(crate) struct Shape {
     /// Whether no rejected word is known to go on to an accepted one.
     pub is_prefix_closed: bool,
     pub answers: usize,
+    pub cuts: usize,
     /// The different constants of the cuts.
     pub constants: usize,
     pub edges: usize,

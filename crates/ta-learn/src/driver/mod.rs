@@ -24,13 +24,12 @@ pub use self::{
 };
 use self::{
     gate::Gate,
-    polish::{Shrinker, polish},
+    polish::{Finish, polish},
     session::{Cached, Session},
     words::{AskResets, Words},
 };
 use crate::{
     limit::Limit,
-    minimize::{shrink, shrink_reactive},
     oracle::{Halt, Oracle, Settings},
     table,
 };
@@ -117,7 +116,7 @@ fn run<T: Teacher>(
         Some(custom) => Err(custom.run(&mut session, &settings)),
         None => dispatch(algorithm, &mut session, &settings),
     };
-    finish(session, result, &settings.actions, shrink)
+    finish(session, result, &settings.actions, false)
 }
 
 fn run_reactive<T: ReactiveTeacher>(
@@ -144,7 +143,7 @@ fn run_reactive<T: ReactiveTeacher>(
         RunCache::new(gate).stop_when(Gate::is_stopping)
     });
     let result = crate::reactive::learn(&mut session, &settings);
-    let mut learned = finish(session, result, &[], shrink_reactive)?;
+    let mut learned = finish(session, result, &[], true)?;
     learned.inputs = Some(settings.actions);
     Ok(learned)
 }
@@ -154,7 +153,7 @@ fn finish<C: Cached>(
     mut session: Session<'_, C>,
     result: Result<Automaton, Halt>,
     actions: &[Action],
-    shrinker: Shrinker,
+    is_reactive: bool,
 ) -> Result<Learned, LearnError<C::Error>> {
     let stopped = session.limit.seen().map(Outcome::Stopped);
     let bug = |cause| LearnError::Bug { cause };
@@ -177,11 +176,13 @@ fn finish<C: Cached>(
     }
     // The verdict is about the hypothesis that the session saw, so that is the one to return.
     let hypothesis = session.best.take().map_or_else(|| empty(actions), Ok);
-    let minimize = session.options.minimize
-        && session.options.other_algorithm().is_none()
-        && !matches!(outcome, Outcome::Stopped(_));
+    let finish = match outcome {
+        _ if session.options.other_algorithm().is_some() => Finish::Tidy,
+        Outcome::Equivalent | Outcome::Tested(_) if session.options.minimize => Finish::Shrunk,
+        _ => Finish::Named,
+    };
     let hypothesis = hypothesis.map_err(LearnError::Hypothesis)?;
-    let automaton = polish(hypothesis, minimize.then_some(shrinker), &session.limit)?;
+    let automaton = polish(hypothesis, finish, is_reactive, &session.limit)?;
     Ok(Learned {
         automaton,
         outcome,

@@ -4,24 +4,41 @@ use ta_core::Automaton;
 use ta_teacher::EquivalenceCheck;
 
 use super::LearnError;
-use crate::{limit::Limit, tidy::tidy_until};
+use crate::{
+    limit::Limit,
+    minimize::{shrink, shrink_reactive},
+    tidy::{present, tidy_until},
+};
 
 /// The steps of one check. They take some tens of seconds.
 const CHECK_STEPS: u64 = 1 << 29;
 
-/// Seeks a smaller model until the hook says to stop.
-pub(super) type Shrinker = fn(&Automaton, &dyn Fn() -> bool) -> Option<Automaton>;
+/// How far a hypothesis is worked on.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Finish {
+    /// As an algorithm of the paper or of the caller made it, but for what is of no use.
+    Tidy,
+    Named,
+    Shrunk,
+}
 
-/// The hypothesis tidied, and shrunk if that is wished for, as far as an exact check confirms that
-/// its language is still the same.
+/// The hypothesis with this finish, as far as an exact check confirms that its language is still
+/// the same.
 pub(super) fn polish<E>(
     hypothesis: Automaton,
-    shrinker: Option<Shrinker>,
+    finish: Finish,
+    is_reactive: bool,
     limit: &Limit,
 ) -> Result<Automaton, LearnError<E>> {
-    let tidied = tidy_until(&hypothesis, &|| limit.is_overdue()).map_err(LearnError::Hypothesis)?;
-    let shrunk = shrinker.and_then(|shrink| shrink(&tidied, &|| limit.is_reached()));
-    first_equivalent(hypothesis, shrunk.into_iter().chain([tidied]), limit)
+    let is_overdue = || limit.is_overdue();
+    let tidied = tidy_until(&hypothesis, &is_overdue).map_err(LearnError::Hypothesis)?;
+    let shrinker = if is_reactive { shrink_reactive } else { shrink };
+    let shrunk = (finish == Finish::Shrunk).then(|| shrinker(&tidied, &|| limit.is_reached()));
+    let mut candidates = Vec::from_iter(shrunk.flatten().into_iter().chain([tidied]));
+    for model in candidates.iter_mut().filter(|_| finish != Finish::Tidy) {
+        *model = present(model, is_reactive, &is_overdue).map_err(LearnError::Hypothesis)?;
+    }
+    first_equivalent(hypothesis, candidates, limit)
 }
 
 fn first_equivalent<E>(

@@ -102,6 +102,17 @@ impl<'a, 'j> Merger<'a, 'j> {
                 by_time_alone.push(merged);
                 refit.solve(Goal::Fold(p, q), self.judge)
             };
+            // A copy has no edge of its own, or a clock would stand in for the location. Copies for
+            // other clock values may each show one side of a guard.
+            let leaving = |l: usize| model.edges.iter().filter(|e| e.source.index() == l).count();
+            let shared = if self.copies_only {
+                leaving(p).min(leaving(q))
+            } else {
+                0
+            };
+            let folded = folded.filter(|folded| {
+                folded.edges.len() + shared - shared.saturating_sub(1) / 2 <= model.edges.len()
+            });
             folds.extend(folded.and_then(|folded| self.if_within(folded, weight(model))));
             if !folds.is_empty() && model.edges.len() > FEW_EDGES {
                 break;

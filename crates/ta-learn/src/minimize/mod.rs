@@ -21,7 +21,7 @@ use std::fmt;
 
 use ta_core::{Automaton, Event};
 
-use self::{copies::Copies, judge::Judge};
+use self::{copies::Copies, judge::Judge, unknowns::Vocabulary};
 use crate::tidy::{self, Budget, Draft};
 
 /// A model of the same language, with no more locations, clocks or edges, and often far fewer.
@@ -116,9 +116,22 @@ impl fmt::Debug for Minimizer<'_> {
 }
 
 /// For a learned model: shrinks it until `stop` says so, and names its parts as tidying does.
-/// Its shape is the learner's and not a person's, so a few locations may replace a clock.
+/// Where every location accepts, each is a state of some system, and only copies are merged.
+/// Any other shape is the learner's alone, so a few locations may even replace a clock.
 pub(crate) fn shrink(automaton: &Automaton, stop: &dyn Fn() -> bool) -> Option<Automaton> {
-    let mut draft = Minimizer::new().cancel_when(stop).draft(automaton, true);
+    let (minimizer, given) = (Minimizer::new().cancel_when(stop), Draft::from(automaton));
+    let mut draft = match given.is_prefix_closed() {
+        true => {
+            let budget = Budget::new(minimizer.work_limit).stop_when(Some(stop));
+            let vocabulary = Vocabulary::of(&given).without_differences();
+            search::keep_the_story(
+                given,
+                &vocabulary,
+                &mut Judge::new(automaton.clone(), budget),
+            )
+        }
+        false => minimizer.draft(automaton, true),
+    };
     draft.rename();
     draft.build().ok()
 }

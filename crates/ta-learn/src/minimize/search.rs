@@ -85,6 +85,25 @@ pub(super) fn merge_copies(mut model: Draft, judge: &mut Judge<'_>) -> Draft {
     merger.drop_resets(model)
 }
 
+/// Drops the clocks that the model can do without, and merges only copies.
+pub(super) fn keep_the_story(
+    mut model: Draft,
+    vocabulary: &Vocabulary,
+    judge: &mut Judge<'_>,
+) -> Draft {
+    rewrite::fuse_clocks(&mut model, judge);
+    rewrite::merge_copies(&mut model, judge);
+    rewrite::widen_guards(&mut model, judge);
+    judge.add_samples();
+    let mut merger = Merger::new(vocabulary, judge);
+    merger.copies_only = true;
+    while let Some(fitted) = merger.drop_clock(&model) {
+        model = fitted;
+    }
+    model = merger.merge(model);
+    merger.drop_resets(model)
+}
+
 /// Lets a copy that outlived its original take the name.
 fn drop_primes(names: &mut [String], given: &[String]) {
     let given: FxHashSet<_> = given.iter().collect();

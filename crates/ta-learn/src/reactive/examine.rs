@@ -93,6 +93,11 @@ impl State<'_> {
         let unheld: Vec<_> = unheld
             .filter(|&since| since < step && !held.contains(&(since as u32)))
             .collect();
+        if let Some(cut) = cuts.iter().find(|cut| unheld.contains(&cut[0].since))
+            && self.slide(edge, visit, cut[0])
+        {
+            return Ok(true);
+        }
         if !unheld.is_empty()
             && let Some(other) = self.transplant(run, step, &unheld)?
             && other.answer.wrong

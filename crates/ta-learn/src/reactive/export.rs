@@ -11,19 +11,16 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Automaton, Clock, ClockSet, Constraint, Edge, Location};
 
 use super::{
+    colour::{Cone, colour},
     machine::{EdgeId, LocationId, Machine, START, Side, Source, Target, Trigger},
     runs::Runs,
 };
 use crate::{oracle::Halt, tidy::Draft};
 
-/// The choices after which the colouring settles for the best so far.
-const COLOURING_STEPS: usize = 2000;
 /// About what an edge takes, with its guard, in the copies that a round makes.
 const EDGE_BYTES: usize = 512;
 
 type Register = (LocationId, usize);
-/// For each location, the register that a clock must hold there.
-type Cone = Vec<Option<usize>>;
 
 struct Naming<'m> {
     machine: &'m Machine,
@@ -80,7 +77,7 @@ impl Pools {
 }
 
 pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Halt> {
-    let naming = Naming::new(machine);
+    let naming = Naming::new(machine, runs);
     let mut draft = write(&naming, naming.pools(false), runs)?;
     // Windows that share their clocks need fewer, but can stand in many more ways.
     if draft.locations.len() > 2 * machine.live_locations().count() {
@@ -203,7 +200,7 @@ fn constraints(machine: &Machine, id: EdgeId, clock: impl Fn(usize) -> Clock) ->
 }
 
 impl<'m> Naming<'m> {
-    fn new(machine: &'m Machine) -> Self {
+    fn new(machine: &'m Machine, runs: &Runs<'_>) -> Self {
         let mut entries = vec![Vec::new(); machine.locations.len()];
         for edge in machine.live_edges() {
             if let Some(location) = machine.destination(edge) {
@@ -252,7 +249,15 @@ impl<'m> Naming<'m> {
         }
         cones.retain(|((location, register), _)| !naming.rotating[*location].contains(register));
         cones.sort_by_key(|(_, cone)| std::cmp::Reverse(cone.iter().flatten().count()));
-        naming.clocks = colour(&cones.iter().map(|(_, cone)| cone).collect::<Vec<_>>());
+        let kind = |&(location, register): &Register| {
+            let origin = machine.locations[location].registers[register].origin;
+            origin.map(|label| runs.input(label).ok_or(label))
+        };
+        let kinds: Vec<_> = cones
+            .iter()
+            .map(|(register, cone)| (cone, kind(register)))
+            .collect();
+        naming.clocks = colour(&kinds);
         for (register, cone) in cones {
             let covers = |clock: &Cone| {
                 cone.iter()
@@ -351,56 +356,4 @@ impl<'m> Naming<'m> {
             .map(Clock::new)
             .collect()
     }
-}
-
-/// Few clocks that cover all the cones, by branch and bound. The first try is the greedy one.
-fn colour(cones: &[&Cone]) -> Vec<Cone> {
-    let mut best: Option<Vec<Cone>> = None;
-    let mut pending = vec![(0, Vec::<Cone>::new())];
-    let mut steps = 0;
-    while let Some((next, clocks)) = pending
-        .pop()
-        .filter(|_| best.is_none() || steps < COLOURING_STEPS)
-    {
-        steps += 1;
-        if best.as_ref().is_some_and(|best| best.len() <= clocks.len()) {
-            continue;
-        }
-        let is_covered = |cone: &Cone| {
-            clocks
-                .iter()
-                .any(|clock| cone.iter().zip(clock).all(|(a, b)| a.is_none() || a == b))
-        };
-        let Some(next) = (next..cones.len()).find(|&next| !is_covered(cones[next])) else {
-            best = Some(clocks);
-            continue;
-        };
-        let cone = cones[next];
-        pending.push((next + 1, [&clocks[..], std::slice::from_ref(cone)].concat()));
-        let shared = |clock: &Cone| {
-            cone.iter()
-                .zip(clock)
-                .filter(|(a, b)| a.is_some() && a == b)
-                .count()
-        };
-        let agrees = |clock: &Cone| {
-            cone.iter()
-                .zip(clock)
-                .all(|(a, b)| a.is_none() || b.is_none() || a == b)
-        };
-        let mut options: Vec<_> = (0..clocks.len())
-            .rev()
-            .filter(|&clock| agrees(&clocks[clock]))
-            .collect();
-        options.sort_by_key(|&clock| shared(&clocks[clock]));
-        for clock in options {
-            let mut joined = clocks.clone();
-            joined[clock]
-                .iter_mut()
-                .zip(cone)
-                .for_each(|(held, needed)| *held = held.or(*needed));
-            pending.push((next + 1, joined));
-        }
-    }
-    best.unwrap_or_default()
 }

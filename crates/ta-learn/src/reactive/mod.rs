@@ -1,6 +1,7 @@
 //! The learner for systems that answer inputs and fire timers.
 
 mod blur;
+mod colour;
 mod cut;
 mod doubt;
 mod edit;
@@ -19,6 +20,7 @@ mod possible;
 mod probe;
 mod runs;
 mod simplify;
+mod slide;
 mod state;
 mod timer;
 mod trial;

@@ -47,6 +47,11 @@ impl Draft {
             .build()
     }
 
+    /// Whether every location accepts.
+    pub fn is_prefix_closed(&self) -> bool {
+        !self.accepting.contains(&false)
+    }
+
     /// For each location, the positions of the edges that have it at this end.
     pub fn edges_by(&self, end: impl Fn(&Edge) -> Location) -> Vec<Vec<usize>> {
         let mut lists = vec![Vec::new(); self.locations.len()];

@@ -6,7 +6,9 @@
 mod budget;
 mod clocks;
 mod draft;
+mod ends;
 mod guards;
+mod names;
 mod reach;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -31,6 +33,27 @@ pub(crate) fn tidy_until(
     let mut draft = Draft::from(automaton);
     simplify(&mut draft, &mut Budget::new(WORK).stop_when(Some(stop)));
     draft.rename();
+    draft.build()
+}
+
+/// A tidy model of the same language, with an end where nothing more is possible, and with names that
+/// describe its parts.
+pub(crate) fn present(
+    automaton: &Automaton,
+    is_reactive: bool,
+    stop: &dyn Fn() -> bool,
+) -> Result<Automaton, BuildError> {
+    let (mut draft, mut budget) = (
+        Draft::from(automaton),
+        Budget::new(WORK).stop_when(Some(stop)),
+    );
+    // In a reactive model every input stays possible.
+    let may_end = !is_reactive && draft.is_prefix_closed() && draft.clocks.len() <= MOST_CLOCKS;
+    if may_end && ends::lead_to_an_end(&mut draft, &mut budget) == Some(true) {
+        simplify(&mut draft, &mut budget);
+    }
+    draft.trim();
+    names::describe(&mut draft, is_reactive);
     draft.build()
 }
 

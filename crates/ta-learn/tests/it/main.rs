@@ -9,3 +9,4 @@ mod parts;
 mod reactive_runs;
 mod rig;
 mod surface;
+mod unlearnable;

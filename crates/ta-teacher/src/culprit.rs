@@ -1,0 +1,79 @@
+//! Which span of time is to blame when no timed automaton fits, and which unit would help.
+
+use ta_core::{Step, Time};
+
+/// Past this many steps, only the last ones are looked at.
+const MOST_STEPS: usize = 200;
+/// The parts of a unit that people choose, the likeliest first.
+const PARTS: [u64; 9] = [2, 4, 10, 3, 100, 60, 1000, 10_000, 1_000_000];
+
+/// The time between two steps, where step 0 is the start.
+#[derive(Clone, Copy)]
+struct Span {
+    since: usize,
+    step: usize,
+    length: Time,
+}
+
+impl std::fmt::Display for Span {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.since {
+            0 => write!(f, "from the start to step {}", self.step),
+            since => write!(f, "from step {since} to step {}", self.step),
+        }
+    }
+}
+
+/// The latest first, and of those the shortest.
+fn spans(word: &[Step]) -> impl Iterator<Item = Span> {
+    (1..=word.len()).rev().take(MOST_STEPS).flat_map(move |step| {
+        let lengths = (0..step).rev().take(MOST_STEPS).scan(Time::ZERO, |length, since| {
+            *length = length.checked_add(word[since].delay).ok()?;
+            Some((since, *length))
+        });
+        lengths.map(move |(since, length)| Span { since, step, length })
+    })
+}
+
+/// A time between these two, which is no whole number but is one in so many parts of a unit.
+fn between(a: Time, b: Time, parts: u64) -> Option<Time> {
+    let count = a.max(b).checked_mul(parts.into()).ok()?.floor();
+    Time::ratio(count, parts.into()).filter(|time| *time >= a.min(b) && !time.is_integer())
+}
+
+/// The causes for which two alike words may get different answers.
+pub(crate) fn of_pair(one: &[Step], other: &[Step]) -> String {
+    let steps = one.len().min(other.len());
+    let pairs = || spans(&one[..steps]).zip(spans(&other[..steps]));
+    let mut causes = vec!["the system is unreliable".to_owned()];
+    let timeout = PARTS.into_iter().find_map(|parts| {
+        let mut differing = pairs().filter(|(a, b)| a.length != b.length);
+        differing.find_map(|(a, b)| Some((a, between(a.length, b.length, parts)?, parts)))
+    });
+    causes.push(match timeout {
+        Some((span, length, parts)) => format!(
+            "one of its timeouts is not a whole number of time units, such as {length} {span}, so \
+             that it needs a unit {parts} times shorter"
+        ),
+        None => "one of its timeouts is not a whole number of time units".into(),
+    });
+    let exact = pairs().find(|(a, _)| a.length.is_integer() && a.length != Time::ZERO);
+    let bound = exact.map_or("a bound".into(), |(span, _)| format!("the exact {} {span}", span.length));
+    causes.push(format!("floating-point rounding decides at {bound}, so that it needs a tolerance"));
+    format!("either {}", causes.join("; or "))
+}
+
+/// The causes for which the last step of a run may come at no whole time after any other.
+pub(crate) fn of_output(run: &[Step]) -> String {
+    let spans = spans(run).take_while(|span| span.step == run.len());
+    let simplest = spans.min_by_key(|span| span.length.denominator());
+    let unit = simplest.map_or(String::new(), |span| {
+        let (length, parts) = (span.length, span.length.denominator());
+        format!(" (it took {length} {span}, which is whole in a unit {parts} times shorter)")
+    });
+    format!(
+        "an output came that is not a whole number of time units after the start or any input, so \
+         the system needs a shorter time unit{unit}, or a tolerance if it has floating-point rounding \
+         or jitter"
+    )
+}
