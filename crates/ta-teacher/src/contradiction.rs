@@ -2,10 +2,7 @@
 
 use ta_core::{ClockSet, Time, TimedWord};
 
-use crate::{
-    RunError, Script, Trace,
-    reactive::{UNEVEN, place},
-};
+use crate::{RunError, Script, Trace, culprit, reactive::place};
 
 /// A teacher's answers fit no timed automaton. The message names the words and the answers.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -18,8 +15,8 @@ enum Kind {
     Flaky { word: TimedWord },
     #[error(
         "the teacher contradicts itself: it accepted {accepted} and rejected {rejected}, which no \
-         guard with a whole constant tells apart; either the system is unreliable, or one of its \
-         timeouts is not a whole number of time units"
+         guard with a whole constant tells apart; {}",
+        culprit::of_pair(accepted, rejected)
     )]
     Alike {
         accepted: TimedWord,
@@ -66,8 +63,8 @@ enum Kind {
     },
     #[error(
         "the system contradicts itself: it gave the runs `{one}` and `{other}`, whose inputs no \
-         guard with a whole constant tells apart; either it is unreliable, or one of its timeouts \
-         is not a whole number of time units"
+         guard with a whole constant tells apart; {}",
+        culprit::of_pair(&one.word, &other.word)
     )]
     AlikeRuns { one: Trace, other: Trace },
     #[error("the teacher's trace `{trace}` is not a run of its script, {script:?}")]
@@ -149,7 +146,7 @@ impl Contradiction {
     /// The last step of the run is an output that no guard with a whole constant can time.
     #[doc(hidden)]
     pub fn uneven(run: &TimedWord) -> Self {
-        Self::run(RunError::new(run.clone(), UNEVEN))
+        Self::run(RunError::new(run.clone(), culprit::of_output(run)))
     }
 
     /// So many runs, of which this is the last, did not come the same way twice.

@@ -26,13 +26,23 @@ impl std::fmt::Display for Span {
 
 /// The latest first, and of those the shortest.
 fn spans(word: &[Step]) -> impl Iterator<Item = Span> {
-    (1..=word.len()).rev().take(MOST_STEPS).flat_map(move |step| {
-        let lengths = (0..step).rev().take(MOST_STEPS).scan(Time::ZERO, |length, since| {
-            *length = length.checked_add(word[since].delay).ok()?;
-            Some((since, *length))
-        });
-        lengths.map(move |(since, length)| Span { since, step, length })
-    })
+    (1..=word.len())
+        .rev()
+        .take(MOST_STEPS)
+        .flat_map(move |step| {
+            let lengths = (0..step)
+                .rev()
+                .take(MOST_STEPS)
+                .scan(Time::ZERO, |length, since| {
+                    *length = length.checked_add(word[since].delay).ok()?;
+                    Some((since, *length))
+                });
+            lengths.map(move |(since, length)| Span {
+                since,
+                step,
+                length,
+            })
+        })
 }
 
 /// A time between these two, which is no whole number but is one in so many parts of a unit.
@@ -58,8 +68,12 @@ pub(crate) fn of_pair(one: &[Step], other: &[Step]) -> String {
         None => "one of its timeouts is not a whole number of time units".into(),
     });
     let exact = pairs().find(|(a, _)| a.length.is_integer() && a.length != Time::ZERO);
-    let bound = exact.map_or("a bound".into(), |(span, _)| format!("the exact {} {span}", span.length));
-    causes.push(format!("floating-point rounding decides at {bound}, so that it needs a tolerance"));
+    let bound = exact.map_or("a bound".into(), |(span, _)| {
+        format!("the exact {} {span}", span.length)
+    });
+    causes.push(format!(
+        "floating-point rounding decides at {bound}, so that it needs a tolerance"
+    ));
     format!("either {}", causes.join("; or "))
 }
 

@@ -44,6 +44,7 @@ mod cache;
 mod combine;
 mod contradiction;
 mod counted;
+mod culprit;
 mod equivalence;
 mod graph;
 mod journal;

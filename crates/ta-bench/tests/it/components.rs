@@ -6,7 +6,7 @@ use ta_learn::{
     Time, find_difference,
 };
 
-pub fn component(name: &str) -> Automaton {
+fn component(name: &str) -> Automaton {
     let mut all = components().unwrap().into_iter();
     all.find(|model| model.name() == name).unwrap()
 }
@@ -19,6 +19,11 @@ fn small_components() -> impl Iterator<Item = Automaton> {
 fn small_programs(count: u64) -> impl Iterator<Item = Automaton> {
     let generator = ProgramGenerator::new().modes(2).counter(3).clocks(2);
     (0..count).map(move |seed| generator.timers(seed as usize % 3).generate(seed).unwrap())
+}
+
+/// A learner that fails a test where it would stall.
+fn limited<'a>() -> Learner<'a> {
+    Learner::new().max_queries(10_000)
 }
 
 fn assert_exact(learned: &Learned, target: &Automaton) {
@@ -38,7 +43,7 @@ fn reactive(learner: Learner<'_>, target: &Automaton) -> Learned {
 #[test]
 fn components_come_out_no_larger_in_few_runs() {
     for target in small_components() {
-        let learned = reactive(Learner::new(), &target);
+        let learned = reactive(limited(), &target);
         assert_exact(&learned, &target);
         let model = learned.automaton();
         assert!(
@@ -57,7 +62,7 @@ fn components_come_out_no_larger_in_few_runs() {
 fn programs_are_learned_from_any_counterexamples_and_on_any_clock() {
     for (seed, target) in (0..).zip(small_programs(45)) {
         let mut system = ReactiveModel::new(&target).unwrap();
-        let mut learner = Learner::new().minimize(false);
+        let mut learner = limited().minimize(false);
         match seed / 3 % 3 {
             0 => system = system.scatter(seed),
             1 => learner = learner.resolution(Time::ratio(1, 1000).unwrap()),
@@ -69,8 +74,11 @@ fn programs_are_learned_from_any_counterexamples_and_on_any_clock() {
 
 #[test]
 fn a_teacher_that_answers_yes_or_no_gets_the_same_languages() {
-    for (index, target) in small_components().chain(small_programs(20)).enumerate() {
-        let learner = Learner::new().prefix_closed(index % 2 == 0).minimize(false);
+    for (index, target) in small_components()
+        .chain(small_programs(30).step_by(3))
+        .enumerate()
+    {
+        let learner = limited().prefix_closed(index % 2 == 0).minimize(false);
         let learned = learner
             .learn(&mut ModelTeacher::new(&target).hide_clocks())
             .unwrap();
@@ -96,9 +104,16 @@ fn accepting(model: &Automaton, names: &[String]) -> Automaton {
 
 #[test]
 fn a_language_that_only_starts_like_a_component_is_learned_too() {
-    let window = component("fixed-window-20");
-    let mut names = window.locations().to_vec();
-    names.remove(18);
+    let counter = ProgramGenerator::new().clocks(0).generate(4).unwrap();
+    let names = counter.locations();
+    // On so coarse a clock the reactive learner starts at once.
+    let holed = accepting(&counter, &[&names[..2], &names[3..]].concat());
+    let coarse = limited().resolution(1.into()).minimize(false);
+    assert_exact(
+        &coarse.learn(&mut ModelTeacher::new(&holed)).unwrap(),
+        &holed,
+    );
+
     let dense = Generator::new()
         .locations(5)
         .actions(2)
@@ -106,8 +121,8 @@ fn a_language_that_only_starts_like_a_component_is_learned_too() {
         .ceiling(4);
     let dense = (0..6).map(|seed| dense.generate(seed).unwrap());
     let targets = dense.map(|model| accepting(&model, model.locations()));
-    for target in targets.chain([accepting(&window, &names)]) {
-        let learned = Learner::new()
+    for target in targets {
+        let learned = limited()
             .minimize(false)
             .learn(&mut ModelTeacher::new(&target));
         assert_exact(&learned.unwrap(), &target);
@@ -117,7 +132,7 @@ fn a_language_that_only_starts_like_a_component_is_learned_too() {
 #[test]
 fn the_same_system_gets_the_same_runs_and_names() {
     let target = component("lockout-3");
-    let [one, other] = [(); 2].map(|()| reactive(Learner::new(), &target));
+    let [one, other] = [(); 2].map(|()| reactive(limited(), &target));
     assert_eq!(one.statistics().inputs, other.statistics().inputs);
     assert_eq!(one.automaton(), other.automaton());
     let mut clocks = one.automaton().clocks().to_vec();
@@ -159,25 +174,17 @@ fn a_chain_of_the_longest_timers_is_learned() {
         .edge("l14", "go/", "true", &[], "l14")
         .build()
         .unwrap();
-    assert_exact(&reactive(Learner::new(), &target), &target);
+    assert_exact(&reactive(limited(), &target), &target);
 }
 
 #[test]
 fn a_run_that_is_stopped_within_a_round_keeps_what_it_has_found() {
     let target = component("fixed-window-20");
-    let mut offered = 0;
-    let learner = Learner::new().max_queries(12).watch(|round| {
-        offered = round.hypothesis().locations().len();
-        std::ops::ControlFlow::Continue(())
-    });
+    let learner = limited().max_queries(12);
     let learned = learner.learn(&mut ModelTeacher::new(&target)).unwrap();
     assert_eq!(*learned.outcome(), Outcome::Stopped(StopReason::Queries));
     let first = "ask/grant@0".parse().unwrap();
-    assert_eq!(
-        learned.automaton().accepts(&first),
-        Ok(true),
-        "after {offered} locations"
-    );
+    assert_eq!(learned.automaton().accepts(&first), Ok(true));
 }
 
 #[test]

@@ -6,3 +6,4 @@ mod generator;
 mod minimize;
 mod program;
 mod reactive;
+mod tolerance;

@@ -2,8 +2,13 @@
 
 use std::cell::RefCell;
 
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
-use ta_teacher::{EquivalenceError, ModelTeacher, ResetOracle, Teacher, Testing, Verdict};
+use ta_teacher::{
+    EquivalenceError, ModelTeacher, ReactiveModel, ReactiveTeacher, ResetOracle, Script,
+    SystemError, Teacher, Testing, Trace, Verdict,
+};
 
 use super::Limit;
 use crate::{Algorithm, Learner, Outcome, StopReason, tidy::tests::random_model};
@@ -159,6 +164,89 @@ fn so_does_the_published_algorithm() {
         for interrupt in [1, 10, 100, 3000] {
             learn(&random_model(seed), 8 + seed % 4 * 2, interrupt);
         }
+    }
+}
+
+struct MeteredSystem<'a>(ReactiveModel<'a>);
+
+impl ReactiveTeacher for MeteredSystem<'_> {
+    type Error = SystemError<EquivalenceError>;
+
+    fn inputs(&self) -> Vec<String> {
+        self.0.inputs()
+    }
+
+    fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
+        let trace = self.0.play(script)?;
+        asked(&trace.word);
+        Ok(trace)
+    }
+
+    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
+        self.0.equivalence(hypothesis)
+    }
+}
+
+/// A random reactive model, in which each input tests one clock, and some locations have a timer.
+fn random_system(seed: u64) -> Automaton {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let names = ["p", "q", "r", "s"];
+    let builder = Automaton::builder().actions(["a/0", "a/1", "b/0", "b/1", "/z"]);
+    let mut builder = builder
+        .clocks(["x", "y", "z"])
+        .locations(names)
+        .accepting(names);
+    for source in names {
+        let timer = if rng.random() { " && z < 7" } else { "" };
+        let mut edges = Vec::from_iter((!timer.is_empty()).then(|| ("/z".into(), "z == 7".into())));
+        for input in ["a", "b"] {
+            let (clock, constant) = [("x", 3), ("y", 10)][rng.random_range(0..2)];
+            edges.extend(["<", ">="].map(|sign| {
+                let action = format!("{input}/{}", rng.random_range(0..2));
+                (action, format!("{clock} {sign} {constant}{timer}"))
+            }));
+        }
+        for (action, guard) in edges {
+            let resets = ["x", "y", "z"]
+                .into_iter()
+                .filter(|&c| c == "z" || rng.random());
+            let resets: Vec<_> = resets.collect();
+            builder = builder.edge(
+                source,
+                action,
+                &guard,
+                &resets,
+                names[rng.random_range(0..4)],
+            );
+        }
+    }
+    builder.build().unwrap()
+}
+
+#[test]
+fn the_reactive_learner_looks_at_the_limit_often_and_stops_at_any_look() {
+    for seed in 0..6 {
+        let target = random_system(seed);
+        let learn_reactive = |interrupt| {
+            METER.set(Some(Meter {
+                interrupt: Some(interrupt),
+                ..Meter::default()
+            }));
+            let mut system = MeteredSystem(ReactiveModel::new(&target).unwrap());
+            let learned = Learner::new().minimize(false).learn_reactive(&mut system);
+            let meter = METER.take().unwrap();
+            match learned.unwrap().outcome() {
+                Outcome::Stopped(StopReason::Interrupted) => assert!(meter.is_interrupted()),
+                outcome => assert_eq!(*outcome, Outcome::Equivalent),
+            }
+            meter.looks
+        };
+        let looks = learn_reactive(60_000);
+        for part in 0..40 {
+            learn_reactive(1 + looks * part * part / 1600);
+        }
+        let looks = learn(&target, 4, 100_000);
+        learn(&target, 4, looks * (5 + seed % 5) / 10);
     }
 }
 

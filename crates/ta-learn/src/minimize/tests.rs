@@ -79,8 +79,11 @@ fn a_clock_that_only_remembers_the_location_gives_way_to_one() {
         ("p", "a", "x >= 7 && y < 2", "x", "q"),
         ("q", "a", "x >= 20", "y", "p"),
     ];
-    let model = model("p q", "p q", &edges);
-    assert_eq!(size(&shrink(&model, &|| false).unwrap()), [3, 1, 3]);
+    // Where every location accepts, each is a state of the system, and stays one.
+    let shrunk = |model| size(&shrink(&model, &|| false).unwrap());
+    assert_eq!(shrunk(model("p q", "p q", &edges))[0], 2);
+    let model = model("p q", "q", &edges);
+    assert_eq!(shrunk(model.clone()), [3, 1, 3]);
     // A caller's own model never gains a location.
     assert_eq!(minimized_size(&model)[0], 2);
 }

@@ -89,7 +89,7 @@ impl Path {
     pub fn push(&mut self, machine: &Machine, edge: EdgeId) {
         self.push_trigger(machine, edge);
         for test in &machine.edges[edge].guard {
-            let since = self.position.steps[test.register] as usize;
+            let since = self.step_in(test.register);
             self.require(Span {
                 since,
                 step: self.len(),
@@ -107,7 +107,7 @@ impl Path {
         match machine.edges[edge].trigger {
             Trigger::Input(input) => self.push_step(machine, Ok(input), usize::MAX),
             Trigger::Timer { register, constant } => {
-                let since = self.position.steps[register] as usize;
+                let since = self.step_in(register);
                 self.push_step(machine, Err(since), machine.choice_of(edge));
                 self.fix(since, self.len(), self.grid.ticks(constant));
             }
@@ -141,13 +141,20 @@ impl Path {
                     strict: other < choice,
                     below: true,
                 };
-                self.require(Span {
-                    since: self.position.steps[register] as usize,
-                    step,
-                    side,
-                });
+                let since = self.step_in(register);
+                self.require(Span { since, step, side });
             }
         }
+    }
+
+    /// The step in a register. In the middle of an edit it may have none, and no run takes the path.
+    fn step_in(&mut self, register: usize) -> usize {
+        let step = self.position.steps[register] as usize;
+        if step > self.len() {
+            self.keep(0, 0, 1, 0);
+            return 0;
+        }
+        step
     }
 
     pub fn require(&mut self, Span { since, step, side }: Span) {

@@ -3,10 +3,13 @@
 //! A cache hides an unreliable system, and one whose timeouts are not whole time units. A learner
 //! would go on fitting their answers for ever.
 
-use ta_core::TimedWord;
+use ta_core::{Time, TimedWord};
 
 use super::{Cache, CacheError};
-use crate::{Contradiction, Hints, Teacher, timestamps::Timestamps};
+use crate::{
+    Contradiction, Hints, Teacher,
+    timestamps::{Timestamps, timing},
+};
 
 /// The ticks in a time unit of the words asked here, unless the system's clock sets them.
 const GRID: i128 = 1 << 10;
@@ -69,16 +72,34 @@ impl<T: Teacher> Cache<T> {
         alike: &[TimedWord],
     ) -> Result<(), CacheError<T::Error>> {
         let answers = self.inner.accepts_all(alike).map_err(CacheError::Teacher)?;
-        match alike
-            .iter()
-            .zip(answers)
-            .find(|&(_, answer)| answer != accepted)
-        {
-            Some((other, true)) => Err(Contradiction::alike(other, word).into()),
-            Some((other, false)) => Err(Contradiction::alike(word, other).into()),
-            None => Ok(()),
+        let mut others = alike.iter().zip(answers);
+        let Some((other, _)) = others.find(|&(_, answer)| answer != accepted) else {
+            return Ok(());
+        };
+        let mut words = [other.clone(), word.clone()];
+        if accepted {
+            words.reverse();
         }
+        // The nearer the two are, the better they show the timeout between them.
+        let grid = (self.inner.hints().resolution).map_or(GRID, Time::denominator);
+        while let Some(middle) = middle(&words, grid) {
+            let is_accepted = self.inner.accepts(&middle).map_err(CacheError::Teacher)?;
+            words[usize::from(!is_accepted)] = middle;
+        }
+        Err(Contradiction::alike(&words[0], &words[1]).into())
     }
+}
+
+/// A third word on the grid that is alike to both, about halfway between them.
+fn middle(words: &[TimedWord; 2], grid: i128) -> Option<TimedWord> {
+    let (mut middle, mut sum, mut before) = (TimedWord::new(), Time::ZERO, 0);
+    for (a, b) in words[0].iter().zip(&words[1]) {
+        sum = sum.checked_add(a.delay).ok()?.checked_add(b.delay).ok()?;
+        let now = sum.checked_mul(Time::ratio(grid, 2)?).ok()?.floor();
+        let delay = Time::ratio(now - std::mem::replace(&mut before, now), grid)?;
+        middle.push(&a.action, delay);
+    }
+    Some(middle).filter(|middle| !words.contains(middle) && timing(middle) == timing(&words[0]))
 }
 
 /// The alike words whose fractional parts are as low and as high as they go.

@@ -6,10 +6,7 @@ use rustc_hash::FxHashMap;
 use ta_core::{Overflow, Step, Time, TimedWord};
 
 use super::{RunError, Script, Trace, simulator::is_output};
-use crate::{TooFine, fit_to_clock, timestamps::timing};
-
-pub(crate) const UNEVEN: &str = "an output came that is not a whole number of time units after the start or \
-    any input, so the system needs a shorter time unit";
+use crate::{TooFine, culprit, fit_to_clock, timestamps::timing};
 
 impl Script {
     /// The inputs, and the last wait as one more step.
@@ -51,7 +48,7 @@ impl Script {
         }
         match self.translated(played, &trace) {
             Ok(Some(translated)) => Ok(translated),
-            Ok(None) => Err(trace.uneven().unwrap_or(RunError::new(trace.word, UNEVEN))),
+            Ok(None) => Err(trace.uneven().unwrap_or_else(|| uneven(trace.word))),
             Err(overflow) => Err(RunError::new(trace.word, overflow)),
         }
     }
@@ -91,6 +88,11 @@ impl Trace {
         let last = self.word.iter().rposition(doubtful)?;
         let mut steps = self.word.iter().zip(timing(&self.word[..=last])?);
         let index = steps.position(|(step, (_, rank))| doubtful(step) && rank % 2 == 1)?;
-        Some(RunError::new(self.word.prefix(index + 1), UNEVEN))
+        Some(uneven(self.word.prefix(index + 1)))
     }
+}
+
+fn uneven(run: TimedWord) -> RunError {
+    let cause = culprit::of_output(&run);
+    RunError::new(run, cause)
 }

@@ -13,11 +13,6 @@ mod simulator;
 mod system;
 mod teacher;
 
-pub(crate) use self::{
-    alike::UNEVEN,
-    play::{Fault, Stepwise, event, place, play, unknown_input},
-    simulator::{Simulator, is_output},
-};
 pub use self::{
     live::ReactiveSystem,
     mock::Mock,
@@ -27,4 +22,8 @@ pub use self::{
     shape::NotReactive,
     system::Reactive,
     teacher::ReactiveTeacher,
+};
+pub(crate) use self::{
+    play::{Fault, Stepwise, event, place, play, unknown_input},
+    simulator::{Simulator, is_output},
 };

@@ -1,0 +1,101 @@
+//! The default learner on systems whose times are only known to within a tolerance.
+
+use ta_bench::components;
+use ta_learn::{
+    Automaton, LearnError, Learner, ModelTeacher, Outcome, ReactiveModel, Time, find_difference,
+};
+
+fn component(name: &str) -> Automaton {
+    let mut all = components().unwrap().into_iter();
+    all.find(|model| model.name() == name).unwrap()
+}
+
+fn learner<'a>(target: &Automaton) -> Learner<'a> {
+    let longest = 2 * target.max_constant().unsigned_abs();
+    Learner::new().max_delay(longest).max_queries(5000)
+}
+
+#[test]
+fn jitter_and_disturbed_runs_leave_the_model_exact() {
+    let names = [
+        "ttl-cache-2",
+        "sliding-window-3",
+        "fixed-window-5",
+        "retransmit-3",
+    ];
+    for (seed, name) in (0..8).zip(names.iter().cycle()) {
+        let target = component(name);
+        let system = ReactiveModel::new(&target).unwrap();
+        let system = system.jitter(Time::ratio(1, 5).unwrap(), seed);
+        let mut system = system.disturb_one_in(if seed < 4 { 0 } else { 100 });
+        let learned = learner(&target)
+            .seed(seed)
+            .learn_reactive(&mut system)
+            .unwrap();
+        assert!(matches!(learned.outcome(), Outcome::Tested(_)), "{learned}");
+        assert_eq!(
+            find_difference(learned.automaton(), &target),
+            Ok(None),
+            "{learned}"
+        );
+        assert_eq!(learned.doubts().intervals, []);
+    }
+}
+
+#[test]
+fn a_wide_tolerance_gives_the_roundest_constant_and_its_interval() {
+    let target = component("retransmit-3");
+    let mut system = ReactiveModel::new(&target).unwrap().jitter(4.into(), 0);
+    let learned = learner(&target).learn_reactive(&mut system).unwrap();
+    assert_eq!(
+        find_difference(learned.automaton(), &target),
+        Ok(None),
+        "{learned}"
+    );
+    let intervals = learned.doubts().intervals;
+    assert!(!intervals.is_empty());
+    for (constant, range) in intervals {
+        assert!(constant % 100 == 0 && range.contains(&constant) && range.count() > 8);
+    }
+}
+
+#[test]
+fn a_teacher_that_answers_yes_or_no_takes_a_tolerance_if_rejection_is_final() {
+    let (target, fifth) = (component("ttl-cache-2"), Time::ratio(1, 5).unwrap());
+    let learned = learner(&target)
+        .tolerance(fifth)
+        .learn(&mut ModelTeacher::new(&target));
+    assert_eq!(
+        find_difference(learned.unwrap().automaton(), &target),
+        Ok(None)
+    );
+
+    let builder = Automaton::builder()
+        .actions(["a"])
+        .locations(["even", "odd"]);
+    let builder = builder
+        .accepting(["even"])
+        .edge("even", "a", "true", &[], "odd");
+    let pairs = builder
+        .edge("odd", "a", "true", &[], "even")
+        .build()
+        .unwrap();
+    let error = Learner::new()
+        .tolerance(fifth)
+        .learn(&mut ModelTeacher::new(&pairs));
+    assert!(matches!(error, Err(LearnError::Settings(_))), "{error:?}");
+}
+
+#[test]
+fn a_system_that_is_too_noisy_gets_an_error() {
+    let target = component("retransmit-3");
+    let mut system = ReactiveModel::new(&target).unwrap().jitter(30.into(), 0);
+    let error = learner(&target)
+        .tolerance(1.into())
+        .learn_reactive(&mut system)
+        .unwrap_err();
+    assert!(
+        error.to_string().contains("set a larger tolerance"),
+        "{error}"
+    );
+}
