@@ -11,7 +11,7 @@ fn component(name: &str) -> Automaton {
 }
 
 fn learner<'a>(target: &Automaton) -> Learner<'a> {
-    let longest = 2 * target.max_constant().unsigned_abs();
+    let longest = 2 * target.max_constant();
     Learner::new().max_delay(longest).max_queries(5000)
 }
 

@@ -76,27 +76,29 @@ impl Pools {
     }
 }
 
-pub(super) fn export(machine: &Machine, runs: &Runs<'_>) -> Result<Automaton, Halt> {
+/// It gives up past `most` locations.
+pub(super) fn export(machine: &Machine, runs: &Runs<'_>, most: usize) -> Result<Automaton, Halt> {
     let naming = Naming::new(machine, runs);
-    let mut draft = write(&naming, naming.pools(false), runs)?;
+    let plain = machine.live_locations().count();
     // Windows that share their clocks need fewer, but can stand in many more ways.
-    if draft.locations.len() > 2 * machine.live_locations().count() {
-        let apart = write(&naming, naming.pools(true), runs)?;
-        if apart.locations.len() < draft.locations.len() {
-            draft = apart;
+    let mut draft = match write(&naming, false, runs, 2 * plain) {
+        Ok(draft) => draft,
+        Err(_) => {
+            let apart = write(&naming, true, runs, most)?;
+            write(&naming, false, runs, apart.locations.len()).unwrap_or(apart)
         }
-    }
+    };
     draft.rename();
     Ok(draft.build()?)
 }
 
-fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Result<Draft, Halt> {
+fn write(naming: &Naming<'_>, apart: bool, runs: &Runs<'_>, most: usize) -> Result<Draft, Halt> {
     let machine = naming.machine;
     let fixed = naming.clocks.len();
     // A location, with the clock of the pool that each of its rotating registers has.
     let mut places: IndexSet<(LocationId, Vec<usize>), FxBuildHasher> = IndexSet::default();
     let mut pools = Pools {
-        wanted,
+        wanted: naming.pools(apart),
         pools: Vec::new(),
         known: vec![Vec::new(); machine.locations.len()],
     };
@@ -109,7 +111,9 @@ fn write(naming: &Naming<'_>, wanted: Vec<Vec<Pool>>, runs: &Runs<'_>) -> Result
     while let Some((location, pool)) = places.get_index(next).cloned() {
         // A few rotating registers can stand in millions of ways.
         let limit = &runs.settings.limit;
-        if limit.is_reached_with(edges.len() * EDGE_BYTES) && limit.is_overdue() {
+        if places.len() > most
+            || limit.is_reached_with(edges.len() * EDGE_BYTES) && limit.is_overdue()
+        {
             return Err(Halt::Ended);
         }
         let pooled = |register: usize| {

@@ -43,6 +43,8 @@ use crate::{
 
 /// The steps for each edge, with no new run, after which the learner is taken to go in circles.
 const PATIENCE: usize = 50;
+/// An unfinished hypothesis with more copies of each location than this is of no use to a reader.
+const MOST_COPIES: usize = 16;
 
 pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Automaton, Halt> {
     let mut progress = Progress::new(player, settings)?;
@@ -113,7 +115,8 @@ impl<'a> Progress<'a> {
     /// Shows the player the hypothesis as it stands.
     pub fn leave(&mut self) {
         let State { machine, runs, .. } = &mut self.state;
-        if let Ok(unfinished) = export::export(machine, runs) {
+        let most = MOST_COPIES * machine.live_locations().count();
+        if let Ok(unfinished) = export::export(machine, runs, most) {
             runs.player.leave(unfinished);
         }
     }
@@ -136,7 +139,7 @@ impl<'a> Progress<'a> {
 
 /// Offers the hypothesis, and returns it if there is no counterexample.
 fn round(state: &mut State<'_>) -> Result<Option<Automaton>, Halt> {
-    let hypothesis = export::export(&state.machine, &state.runs)?;
+    let hypothesis = export::export(&state.machine, &state.runs, usize::MAX)?;
     let view = View {
         hypothesis: &hypothesis,
         table: None,

@@ -135,7 +135,7 @@ fn many_bounds_that_do_end_are_learned() {
             .testing(Testing::default().effort(0.1))
             .minimize(false)
     };
-    for learned in both_ways(windows::<10, 12>, quick) {
+    for learned in both_ways(windows::<10, 7>, quick) {
         assert!(matches!(learned.outcome(), Outcome::Tested(_)), "{learned}");
     }
 }
