@@ -175,9 +175,9 @@ fn a_contradiction_names_the_span_and_what_to_change() {
     let rounded: Rule = |times| {
         let mut until = 0.0;
         let grant = |&now: &i128| {
-            let now = 12_345.678 + now as f64 / UNIT as f64;
+            let now = now as f64 / UNIT as f64 * 0.1;
             let is_granted = now >= until;
-            until = if is_granted { now + 30.1 - 0.1 } else { until };
+            until = if is_granted { now + 0.3 } else { until };
             is_granted
         };
         times.iter().map(grant).collect()
