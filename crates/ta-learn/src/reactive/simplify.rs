@@ -10,6 +10,10 @@ use super::{
 };
 use crate::oracle::Halt;
 
+/// Trying every pair of more locations than this takes longer than the rest of a round. It then
+/// waits until their number changes, or the runs have grown by a quarter.
+const MANY: usize = 64;
+
 impl State<'_> {
     /// Tells whether anything was dropped that calls for more work.
     pub fn simplify(&mut self) -> Result<bool, Halt> {
@@ -22,7 +26,14 @@ impl State<'_> {
             }
         }
         self.drop_registers();
-        for location in self.machine.live_locations().rev().collect::<Vec<_>>() {
+        let mut locations: Vec<_> = self.machine.live_locations().rev().collect();
+        let (count, runs) = self.folded;
+        if count == locations.len() && count > MANY && self.runs.len() < runs + runs / 4 {
+            locations.clear();
+        } else {
+            self.folded = (locations.len(), self.runs.len());
+        }
+        for location in locations {
             self.runs.player.checkpoint()?;
             if location != START && self.machine.locations[location].home.is_some() {
                 changed |= self.fold(location);

@@ -89,6 +89,8 @@ pub(super) struct State<'a> {
     pub stale: Vec<RunId>,
     /// Whether an edit may have left a register that nothing reads.
     pub is_edited: bool,
+    /// The numbers of locations and of runs when all locations were last tried for folding.
+    pub folded: (usize, usize),
     /// Whether to do without the shortcuts that change an edge on less than a proof.
     pub is_wary: bool,
 }
@@ -106,6 +108,7 @@ impl<'a> State<'a> {
             blamed: Vec::new(),
             stale: Vec::new(),
             is_edited: false,
+            folded: (0, 0),
             is_wary: false,
         };
         state.start_afresh();

@@ -6,7 +6,7 @@ mod runs;
 mod tree;
 
 use rustc_hash::FxHashMap;
-use ta_core::{Action, Automaton, ClockSet, Step, Time, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Step, TimedWord};
 
 pub(crate) use self::record::Record;
 pub use self::runs::RunCache;
@@ -51,10 +51,6 @@ type Stopping<T> = fn(&T, usize) -> bool;
 /// The steps that a walk over all answers takes between two looks at the limits.
 const POLL_EVERY: usize = 1 << 14;
 
-fn is_exact(hints: &Hints) -> bool {
-    hints.tolerance.is_none_or(|units| units == Time::ZERO)
-}
-
 /// Why a [`Cache`] has no answer.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -72,7 +68,7 @@ impl<T: Teacher> Cache<T> {
     pub fn new(inner: T) -> Self {
         Self {
             prefix_closed: inner.hints().prefix_closed,
-            is_exact: is_exact(&inner.hints()),
+            is_exact: inner.hints().inexact().is_none(),
             inner,
             tree: Tree::default(),
             answers: vec![None],

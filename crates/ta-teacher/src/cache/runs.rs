@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 use ta_core::Automaton;
 
-use super::{CacheError, Stopping, audit::extremes, is_exact, record::Record};
+use super::{CacheError, Stopping, audit::extremes, record::Record};
 use crate::{Contradiction, Hints, ReactiveTeacher, Script, Trace, Verdict};
 
 /// The latest scripts that are kept for an audit.
@@ -27,7 +27,7 @@ impl<T: ReactiveTeacher> RunCache<T> {
     /// An empty cache.
     pub fn new(inner: T) -> Self {
         Self {
-            is_exact: is_exact(&inner.hints()),
+            is_exact: inner.hints().inexact().is_none(),
             inner,
             record: Record::default(),
             movable: VecDeque::new(),
