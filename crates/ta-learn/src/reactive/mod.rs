@@ -41,7 +41,8 @@ use crate::{
     recurrence::Lookout,
 };
 
-/// The steps for each edge, with no new run, after which the learner is taken to go in circles.
+/// The steps for each input or timer of a location, with no new run, after which the learner is
+/// taken to go in circles.
 const PATIENCE: usize = 50;
 /// An unfinished hypothesis with more copies of each location than this is of no use to a reader.
 const MOST_COPIES: usize = 16;
@@ -99,7 +100,16 @@ impl<'a> Progress<'a> {
         } else {
             self.idle + 1
         };
-        if self.idle > PATIENCE * 4 && self.idle > PATIENCE * state.machine.live_edges().count() {
+        // Edits that undo one another may still split edges, so those are not counted.
+        let choices = || {
+            state
+                .machine
+                .locations
+                .iter()
+                .map(|it| it.choices.len())
+                .sum::<usize>()
+        };
+        if self.idle > PATIENCE * 4 && self.idle > PATIENCE * choices() {
             self.idle = 0;
             self.starts.push(known);
             if self.starts.ends_with(&[known; 3]) {
