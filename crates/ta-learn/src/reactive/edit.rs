@@ -92,6 +92,9 @@ impl State<'_> {
             "split e{edge} l{} on r{register} {span:?}",
             self.machine.edges[edge].source
         );
+        // A guard has use for a test on each side at most, so the last edits have undone one another.
+        let tests = self.machine.edges[edge].guard.iter();
+        self.is_wary |= tests.filter(|test| test.register == register).count() > 2;
         let runs = self.runs_through(&[edge]);
         // The edge goes on as the side that its home is on.
         let home_side = self.machine.edges[edge]

@@ -49,7 +49,8 @@ impl State<'_> {
                 return Ok(self.confirm(edge, home, first, rivals, samples)?);
             }
         }
-        if self.aim_with_steps(edge, &locations) {
+        // A location is less often copied once the guards of those that it is compared with are known.
+        if self.aim_with_steps(edge, &locations) || !in_tree && self.probe_far_ends()? {
             return Ok(());
         }
         if in_tree {

@@ -189,14 +189,6 @@ fn improve(state: &mut State<'_>) -> Result<bool, Halt> {
         state.explain(end.run)?;
         return Ok(true);
     }
-    // A location is less often copied once the guards of those that it is compared with are known.
-    let is_new = |&edge: &usize| {
-        let edge = &state.machine.edges[edge];
-        edge.home.is_some() && edge.target.is_none()
-    };
-    if state.open.iter().all(is_new) && state.probe_far_ends()? {
-        return Ok(true);
-    }
     let machine = &state.machine;
     state.open.retain(|&edge| machine.is_live(edge));
     let home = |edge: usize| machine.edges[edge].home;
