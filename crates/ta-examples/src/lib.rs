@@ -12,20 +12,8 @@ struct Guide;
 struct Testing;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/formats.md")]
-struct Formats;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/model-checkers.md")]
-struct ModelCheckers;
-
-#[cfg(doctest)]
 #[doc = include_str!("../../../docs/questions.md")]
 struct Questions;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/paper-algorithm.md")]
-struct PaperAlgorithm;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/real-clock.md")]
