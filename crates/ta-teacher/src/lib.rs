@@ -46,18 +46,15 @@ mod contradiction;
 mod counted;
 mod culprit;
 mod equivalence;
-mod graph;
 mod journal;
 mod model;
 mod parallel;
 mod process;
 mod reactive;
 mod real;
-mod schedule;
 mod system;
 mod teacher;
 mod testing;
-mod timestamps;
 mod tolerance;
 mod vote;
 mod wire;
@@ -66,7 +63,7 @@ pub use cache::{Cache, CacheError};
 pub use combine::{CombinedError, WithEquivalence};
 pub use contradiction::Contradiction;
 pub use counted::{Counted, Counts};
-pub use equivalence::{EquivalenceCheck, EquivalenceError, find_difference};
+pub use equivalence::{EquivalenceCheck, find_difference};
 pub use journal::{Journal, JournalError, Journaled, JournaledError};
 pub use model::ModelTeacher;
 pub use parallel::{CopiesError, Parallel};
@@ -80,12 +77,12 @@ pub use reactive::{
 };
 pub use real::{RealClock, RealSystem};
 pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
+pub use ta_symbolic::{equivalence::EquivalenceError, timestamps::TooFine};
 pub use teacher::{Hints, ResetOracle, Teacher, Verdict};
 pub use testing::{Sampler, TestReport, Testing, TestingError, WordClass};
-pub use timestamps::TooFine;
 pub use tolerance::WithTolerance;
 pub use vote::{Vote, VoteError};
 
 // For the learner's driver.
 #[doc(hidden)]
-pub use {cache::RunCache, process::Spawned, testing::TestResult, timestamps::fit_to_clock};
+pub use {cache::RunCache, process::Spawned, testing::TestResult};

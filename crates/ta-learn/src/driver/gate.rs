@@ -6,9 +6,10 @@ use std::{
 };
 
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_symbolic::timestamps::fit_to_clock;
 use ta_teacher::{
     Contradiction, Counted, Counts, Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace,
-    Verdict, fit_to_clock,
+    Verdict,
 };
 
 use super::{LearnError, StopReason};

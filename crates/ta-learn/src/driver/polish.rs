@@ -1,7 +1,7 @@
 //! From the hypothesis that got the verdict to the model that is returned.
 
 use ta_core::Automaton;
-use ta_teacher::EquivalenceCheck;
+use ta_symbolic::equivalence::{Work, compare};
 
 use super::LearnError;
 use crate::{
@@ -46,9 +46,14 @@ fn first_equivalent<E>(
     candidates: impl IntoIterator<Item = Automaton>,
     limit: &Limit,
 ) -> Result<Automaton, LearnError<E>> {
-    let check = EquivalenceCheck::new().work_limit(CHECK_STEPS);
+    let is_overdue = || limit.is_overdue();
     for candidate in candidates {
-        match check.run_until(&hypothesis, &candidate, &|| limit.is_overdue()) {
+        match compare(
+            &hypothesis,
+            &candidate,
+            Work::new(CHECK_STEPS, &is_overdue),
+            None,
+        ) {
             Ok(None) => return Ok(candidate),
             Ok(Some(word)) => {
                 let cause = format!("tidying or shrinking changed the model's answer to `{word}`");

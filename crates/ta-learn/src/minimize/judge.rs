@@ -3,15 +3,14 @@
 use std::cell::Cell;
 
 use ta_core::Automaton;
-use ta_teacher::{EquivalenceCheck, Sampler, WordClass};
+use ta_symbolic::equivalence::{POLL_EVERY, Work, compare};
+use ta_teacher::{Sampler, WordClass};
 
 use super::witness::{Runner, Witness};
 use crate::tidy::{Budget, Draft};
 
 /// The most that one exact check may take.
 const CHECK_STEPS: u64 = 4_000_000;
-/// About the steps between two calls of the check's hook.
-const STEPS_PER_POLL: usize = 4096;
 /// The most witnesses that one ruling names.
 const MOST_MISTAKES: usize = 32;
 /// The samples for each edge, about what one costs, and the limits on a word and on a model.
@@ -93,9 +92,9 @@ impl<'a> Judge<'a> {
             polls.set(polls.get() + 1);
             self.budget.is_cancelled()
         };
-        let check = EquivalenceCheck::new().work_limit(CHECK_STEPS.min(self.budget.left()));
-        let difference = check.run_until(&self.reference, &automaton, &poll);
-        let steps = polls.get() * STEPS_PER_POLL + 64 * candidate.edges.len();
+        let work = Work::new(CHECK_STEPS.min(self.budget.left()), &poll);
+        let difference = compare(&self.reference, &automaton, work, None);
+        let steps = polls.get() * POLL_EVERY as usize + 64 * candidate.edges.len();
         self.budget.spend(steps)?;
         let Some(word) = difference.ok()? else {
             if candidate.edges.len() < self.reference.edges().len() {

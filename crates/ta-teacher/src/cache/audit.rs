@@ -4,12 +4,10 @@
 //! would go on fitting their answers for ever.
 
 use ta_core::{Time, TimedWord};
+use ta_symbolic::timestamps::{Timestamps, timing};
 
 use super::{Cache, CacheError};
-use crate::{
-    Contradiction, Hints, Teacher,
-    timestamps::{Timestamps, timing},
-};
+use crate::{Contradiction, Hints, Teacher};
 
 /// The ticks in a time unit of the words asked here, unless the system's clock sets them.
 const GRID: i128 = 1 << 10;

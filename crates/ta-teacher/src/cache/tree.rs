@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use ta_core::{Action, Step};
-
-use crate::timestamps::timing;
+use ta_symbolic::timestamps::timing;
 
 /// What a step adds to the timing of the steps before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

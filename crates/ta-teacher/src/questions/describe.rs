@@ -1,9 +1,9 @@
 //! A difference in plain terms: what each model does at the step where they part.
 
 use ta_core::{Action, Automaton, Edge, Event, Overflow, Run, Step, Time, TimedWord};
+use ta_symbolic::graph;
 
 use super::names;
-use crate::graph;
 
 pub(super) struct Describer<'a> {
     models: [&'a Automaton; 2],

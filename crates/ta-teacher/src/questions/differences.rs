@@ -5,9 +5,10 @@ use std::{fmt, ops::ControlFlow};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use ta_core::{Automaton, BuildError, Location, TimedWord};
+use ta_symbolic::{equivalence::Product, graph};
 
 use super::{QuestionError, describe::Describer, unfolding::Unfolding};
-use crate::{EquivalenceCheck, equivalence::product::Product, graph};
+use crate::EquivalenceCheck;
 
 /// A place where two models part. It prints in plain terms, where "here" is the first model.
 #[derive(Debug, Clone, PartialEq, Eq)]

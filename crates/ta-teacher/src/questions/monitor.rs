@@ -10,9 +10,10 @@ use ta_core::{
     Action, Automaton, Bound, Clock, ClockSet, Constraint, Edge, Guard, Location, Step, TimedWord,
     Zone,
 };
+use ta_symbolic::graph;
 
 use super::{QuestionError, limited, names};
-use crate::{EquivalenceCheck, graph};
+use crate::EquivalenceCheck;
 
 const MAX_EDGES: u64 = 2_000_000;
 

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use ta_core::{Automaton, Bound, Clock, Constraint, MAX_CONSTANT, TimedWord};
+use ta_symbolic::graph;
 
 use super::{
     QuestionError, limited,
     monitor::{Monitor, Move, State},
 };
-use crate::{EquivalenceCheck, graph};
+use crate::EquivalenceCheck;
 
 const MAX_COUNT: u64 = 100_000;
 

@@ -4,6 +4,7 @@
 //! time exactly if time can pass on a cycle of the zone graph from which the span can be completed.
 
 use ta_core::{Automaton, Bound, Location, TimedWord};
+use ta_symbolic::equivalence::Product;
 
 use super::{
     QuestionError, Span,
@@ -11,7 +12,7 @@ use super::{
     property::{constant, timer},
     unfolding::Unfolding,
 };
-use crate::{EquivalenceCheck, equivalence::product::Product};
+use crate::EquivalenceCheck;
 
 /// The nodes in the first search for a cycle. Each later one has twice as many.
 const FIRST_NODES: usize = 256;

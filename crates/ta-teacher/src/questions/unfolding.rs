@@ -4,16 +4,11 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 use ta_core::{Bound, Overflow, TimedWord, Zone};
-
-use crate::{
-    EquivalenceCheck, EquivalenceError,
-    equivalence::{
-        Work,
-        product::{Label, Pair, Product, Successor},
-        search::{DEPTH_LIMIT, MEMORY_LIMIT},
-        simulation::Simulation,
-    },
+use ta_symbolic::equivalence::{
+    EquivalenceError, Label, Pair, Product, Simulation, Successor, Work, check_size,
 };
+
+use crate::EquivalenceCheck;
 
 struct Node<'p, T> {
     /// The node before this one, and the step from there.
@@ -49,7 +44,7 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
         };
         Self {
             product,
-            work: Work::new(limits),
+            work: limits.work(),
             nodes: vec![root],
             alike: FxHashMap::default(),
             bytes: 0,
@@ -94,14 +89,7 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
         }
         let zone_bytes = (zone.clocks() + 1).pow(2) * size_of::<Bound>();
         self.bytes += size_of::<Node<'_, T>>() + 2 * zone_bytes;
-        if self.bytes > MEMORY_LIMIT {
-            return Err(EquivalenceError::MemoryLimit {
-                limit: MEMORY_LIMIT,
-            });
-        }
-        if depth > DEPTH_LIMIT {
-            return Err(EquivalenceError::DepthLimit { limit: DEPTH_LIMIT });
-        }
+        check_size(self.bytes, depth)?;
         alike.push((self.nodes.len(), zone.clone()));
         let (from, zone) = (Some((parent, label)), Some(zone));
         self.nodes.push(Node {

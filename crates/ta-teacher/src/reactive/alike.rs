@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 use ta_core::{Overflow, Step, Time, TimedWord};
+use ta_symbolic::timestamps::{TooFine, fit_to_clock, timing};
 
 use super::{RunError, Script, Trace, simulator::is_output};
-use crate::{TooFine, culprit, fit_to_clock, timestamps::timing};
+use crate::culprit;
 
 impl Script {
     /// The inputs, and the last wait as one more step.

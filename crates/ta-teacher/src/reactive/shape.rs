@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use ta_core::{Automaton, Bound, Clock, ClockSet, Constraint, Edge, Event, Location, Zone};
+use ta_symbolic::equivalence::explore;
 
 use super::simulator::is_output;
-use crate::equivalence::explore;
 
 /// The work spent on finding zones, and on checking them. A fault beyond shows in the run that
 /// meets it.

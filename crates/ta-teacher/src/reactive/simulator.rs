@@ -5,12 +5,12 @@ use std::sync::Arc;
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
 use ta_core::{Action, Automaton, Clock, Edge, Event, Location, Overflow, Step, Time};
+use ta_symbolic::path::ticks;
 
 use super::{
     RunError,
     play::{Fault, Stepwise, unknown_input},
 };
-use crate::schedule::ticks;
 
 /// Within these limits on the ticks in a unit and in a run, no sum or product below overflows.
 const FINEST: i128 = 1 << 80;

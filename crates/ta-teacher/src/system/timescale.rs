@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use ta_core::{Action, Step, Time, TimedWord};
-
-use crate::{TooFine, fit_to_clock};
+use ta_symbolic::timestamps::{TooFine, fit_to_clock};
 
 /// What a model's time unit is on a system's clock, and the finest step of that clock.
 ///

@@ -9,9 +9,9 @@ use rand::{
 };
 use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Clock, Constraint, Edge, Location};
+use ta_symbolic::graph;
 
 use super::{gaps, terrain::Terrain, walk::Walk};
-use crate::graph;
 
 /// The passes after which no more tests are made.
 const PASSES: usize = 24;

@@ -6,12 +6,13 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use ta_core::{Automaton, Time, TimedWord};
+use ta_symbolic::timestamps::{fit_to_clock, timing};
 
 use super::{
     Stage, Testing, coverage::Coverage, delays::Delays, gaps, pac_samples, random,
     shrink::Shrinker, terrain::Terrain,
 };
-use crate::{Cache, CacheError, Teacher, fit_to_clock, timestamps::timing};
+use crate::{Cache, CacheError, Teacher};
 
 /// The tests sent at once. It does not depend on the teacher, so that neither do the results.
 pub(super) const BATCH: usize = 32;

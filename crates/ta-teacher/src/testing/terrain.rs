@@ -3,17 +3,17 @@
 use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Automaton, Bound, Constraint, Edge, Guard, Location, Zone};
+use ta_symbolic::{
+    equivalence::{ceilings, explore},
+    graph,
+    path::Path,
+};
 
 use super::{
     delays::Delays,
     walk::{Walk, Window},
 };
-use crate::{
-    Hints,
-    equivalence::{ceilings, explore},
-    graph,
-    schedule::Path,
-};
+use crate::Hints;
 
 /// The steps spent on finding routes, and as many again for each edge.
 const SURVEY_STEPS: (u64, u64) = (100_000, 20);

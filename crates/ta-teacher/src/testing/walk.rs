@@ -1,8 +1,7 @@
 //! Words in the making, with the state that they lead a model to. Time is in whole ticks.
 
 use ta_core::{Action, Automaton, Clock, Constraint, Edge, Guard, Location, Step, Time, TimedWord};
-
-use crate::schedule::{UNBOUNDED, ticks};
+use ta_symbolic::path::{UNBOUNDED, ticks};
 
 /// The delays from `low` to `high`, both included.
 #[derive(Debug, Clone, Copy)]

@@ -2,9 +2,10 @@ use std::convert::Infallible;
 
 use proptest::prelude::*;
 use ta_core::{Step, Time, TimedWord};
+use ta_symbolic::timestamps::fit_to_clock;
 use ta_teacher::{
     Cache, CombinedError, Counted, FnTeacher, ModelTeacher, ResetOracle, Teacher, Verdict,
-    WithEquivalence, fit_to_clock, property::automata,
+    WithEquivalence, property::automata,
 };
 
 use crate::models::{once, seeded, session, word};

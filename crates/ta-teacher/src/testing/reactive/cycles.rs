@@ -3,13 +3,14 @@
 use rand::{Rng, seq::IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 use ta_core::Edge;
+use ta_symbolic::graph;
 
 use super::{
     one_of,
     pace::{Pace, Pause},
     plan::Plan,
 };
-use crate::{graph, testing::walk::Window};
+use crate::testing::walk::Window;
 
 /// The most steps round a cycle: past a count of a hundred, or a time of a hundred laps. Walks go
 /// further, but only with a few inputs.

@@ -7,18 +7,18 @@ use rustc_hash::FxBuildHasher;
 use ta_core::{Action, Automaton, Bound, Clock, Constraint, Guard, Zone};
 
 use super::{
-    EquivalenceError, Work,
     pairing::{Index, sweep},
     side::{Move, Place, Side},
     simulation::Simulation,
+    work::{EquivalenceError, Work},
 };
-use crate::schedule::Path;
+use crate::path::Path;
 
 /// A location of each side.
-pub(crate) type Pair = [usize; 2];
+pub type Pair = [usize; 2];
 
 /// One step of the product.
-pub(crate) struct Label<'p> {
+pub struct Label<'p> {
     action: usize,
     /// A side without a move goes to its sink.
     moves: [Option<&'p Move>; 2],
@@ -38,18 +38,24 @@ impl Label<'_> {
     }
 }
 
-pub(crate) struct Successor<'p> {
+/// A state that one step and then a wait lead to.
+pub struct Successor<'p> {
+    /// The step.
     pub label: Label<'p>,
+    /// The locations after it.
     pub at: Pair,
+    /// The values of their active clocks.
     pub zone: Zone,
 }
 
-pub(crate) struct Product<'a> {
+/// Two automata that read one word, each with a sink for when it can no longer accept.
+pub struct Product<'a> {
     actions: IndexSet<&'a Action, FxBuildHasher>,
     sides: [Side; 2],
 }
 
 impl<'a> Product<'a> {
+    /// An action that only one has leads the other to its sink.
     pub fn new(a: &'a Automaton, b: &'a Automaton) -> Self {
         let actions = a.actions().iter().chain(b.actions()).collect();
         let sides = [a, b].map(|automaton| Side::new(automaton, &actions));
@@ -65,10 +71,12 @@ impl<'a> Product<'a> {
         [0, self.places(at)[0].limits.len()]
     }
 
+    /// The locations at the start.
     pub fn initial(&self) -> Pair {
         [self.sides[0].initial, self.sides[1].initial]
     }
 
+    /// The clock values before the first step.
     pub fn initial_zone(&self) -> Zone {
         let [left, right] = self.places(self.initial());
         let mut zone = Zone::zero(left.limits.len() + right.limits.len());
@@ -76,6 +84,7 @@ impl<'a> Product<'a> {
         zone
     }
 
+    /// Whether exactly one side accepts.
     pub fn disagrees(&self, at: Pair) -> bool {
         let [left, right] = self.places(at);
         left.accepting != right.accepting
@@ -90,6 +99,7 @@ impl<'a> Product<'a> {
         guards.map(|constraint| constraint.bound())
     }
 
+    /// How zones are compared at these locations.
     pub fn simulation(&self, at: Pair) -> Simulation {
         let [left, right] = self.places(at);
         // While both sides run, a guard that fails on one is as telling as a guard that holds.

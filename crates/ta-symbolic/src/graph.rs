@@ -4,20 +4,18 @@ use std::collections::VecDeque;
 
 use ta_core::{Automaton, Location};
 
-pub(crate) fn locations(automaton: &Automaton) -> impl Iterator<Item = Location> + use<> {
+/// All of them, in order.
+pub fn locations(automaton: &Automaton) -> impl Iterator<Item = Location> + use<> {
     (0..automaton.locations().len()).map(Location::new)
 }
 
 /// For each location, the fewest edges that lead from it to an accepting one.
-pub(crate) fn steps_to_accept(automaton: &Automaton) -> Vec<Option<usize>> {
+pub fn steps_to_accept(automaton: &Automaton) -> Vec<Option<usize>> {
     steps_to(automaton, |location| automaton.is_accepting(location))
 }
 
 /// For each location, the fewest edges that lead from it to a goal.
-pub(crate) fn steps_to(
-    automaton: &Automaton,
-    is_goal: impl Fn(Location) -> bool,
-) -> Vec<Option<usize>> {
+pub fn steps_to(automaton: &Automaton, is_goal: impl Fn(Location) -> bool) -> Vec<Option<usize>> {
     let mut sources = vec![Vec::new(); automaton.locations().len()];
     for edge in automaton.edges() {
         sources[edge.target.index()].push(edge.source);

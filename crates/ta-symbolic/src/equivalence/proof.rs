@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use ta_core::{Bound, Clock, Constraint, Zone};
 
 use super::{
-    EquivalenceError, Work,
     product::{Pair, Product},
     simulation::Simulation,
+    work::{EquivalenceError, Work},
 };
 
 /// The joins that a zone takes before its bounds start to jump.
@@ -161,20 +161,19 @@ fn join(old: &Zone, new: &Zone, thresholds: Option<&[Bound]>) -> Zone {
     joined
 }
 
-#[cfg(all(test, feature = "proptest"))]
+#[cfg(test)]
 mod tests {
     use proptest::{
         strategy::{Strategy, ValueTree},
         test_runner::TestRunner,
     };
     use ta_core::Automaton;
+    use ta_teacher::property::automata;
 
     use super::*;
     use crate::{
-        EquivalenceCheck,
         equivalence::search::{Progress, Search},
         graph,
-        property::automata,
     };
 
     fn without_edge(automaton: &Automaton, position: usize) -> Automaton {
@@ -196,7 +195,7 @@ mod tests {
     fn a_proof_never_contradicts_the_exact_search() {
         let mut runner = TestRunner::deterministic();
         let shape = automata().clocks(3).ceiling(12).differences(true);
-        let mut work = Work::new(EquivalenceCheck::new());
+        let mut work = Work::default();
         let (mut proved, mut refuted) = (0, 0);
         for _ in 0..100 {
             let a = shape.new_tree(&mut runner).unwrap().current();

@@ -5,7 +5,7 @@ use ta_core::{Clock, Constraint, Edge, Guard};
 
 /// The largest constants that a clock is compared with before its next reset.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Limits {
+pub(super) struct Limits {
     /// In `x > n` and `x >= n`.
     pub lower: Option<i64>,
     /// In `x < n` and `x <= n`.

@@ -6,10 +6,13 @@
 
 use ta_core::{Bound, Clock, Constraint, Zone};
 
-use super::{EquivalenceError, Work, needs::Limits};
+use super::{
+    needs::Limits,
+    work::{EquivalenceError, Work},
+};
 
 /// The simulation at one pair of locations.
-pub(crate) struct Simulation {
+pub struct Simulation {
     /// Each clock with a lower limit `L`, and the bound `< -L`. The constant zero is among them.
     lower: Vec<(Option<Clock>, Bound)>,
     /// Each clock with an upper limit `U`, and the bound `<= -U`. The constant zero is among them.
@@ -18,7 +21,7 @@ pub(crate) struct Simulation {
 }
 
 impl Simulation {
-    pub fn new(limits: impl Iterator<Item = Limits>, diagonals: Vec<Constraint>) -> Self {
+    pub(super) fn new(limits: impl Iterator<Item = Limits>, diagonals: Vec<Constraint>) -> Self {
         let (mut lower, mut upper) = (vec![(None, Bound::less(0))], vec![(None, Bound::ZERO)]);
         for (index, limits) in limits.enumerate() {
             let clock = Some(Clock::new(index));

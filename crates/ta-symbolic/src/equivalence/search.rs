@@ -8,14 +8,10 @@ use rustc_hash::FxHashMap;
 use ta_core::{Bound, Overflow, TimedWord, Zone};
 
 use super::{
-    EquivalenceError, Work,
     product::{Label, Pair, Product, Successor},
     simulation::Simulation,
+    work::{EquivalenceError, Work, check_size},
 };
-
-pub(crate) const MEMORY_LIMIT: usize = 1 << 31;
-/// A bound sums at most one constant for each step, and stays exact up to a million of them.
-pub(crate) const DEPTH_LIMIT: usize = 500_000;
 
 pub(super) enum Progress {
     Differ(TimedWord),
@@ -132,14 +128,7 @@ impl<'p> Search<'p> {
             }
         }
         self.bytes += zone_bytes + size_of::<Node<'_>>();
-        if self.bytes + self.waiting.len() * zone_bytes > MEMORY_LIMIT {
-            return Err(EquivalenceError::MemoryLimit {
-                limit: MEMORY_LIMIT,
-            });
-        }
-        if depth > DEPTH_LIMIT {
-            return Err(EquivalenceError::DepthLimit { limit: DEPTH_LIMIT });
-        }
+        check_size(self.bytes + self.waiting.len() * zone_bytes, depth)?;
         zones.push((self.nodes.len(), zone.clone()));
         self.waiting.push_back((self.nodes.len(), at, zone));
         self.nodes.push(Node {

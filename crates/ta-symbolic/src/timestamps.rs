@@ -8,8 +8,8 @@ use num_integer::Integer;
 use ta_core::{Step, Time, TimedWord};
 
 /// When each step happens, in whole units and `1/denominator`s of one.
-pub(crate) struct Timestamps {
-    pub stamps: Vec<(i128, i128)>,
+pub struct Timestamps {
+    stamps: Vec<(i128, i128)>,
 }
 
 impl Timestamps {
@@ -77,7 +77,7 @@ impl Timestamps {
 
 /// What alike words have in common. For each step: the whole part of its timestamp, and `2n` if its
 /// fractional part is the `n`th of the earlier ones, or `2n + 1` if it lies just above that.
-pub(crate) fn timing(word: &[Step]) -> Option<Vec<(u64, usize)>> {
+pub fn timing(word: &[Step]) -> Option<Vec<(u64, usize)>> {
     let mut earlier = vec![0];
     let place = |(whole, part): (i128, i128)| {
         let rank = match earlier.binary_search(&part) {

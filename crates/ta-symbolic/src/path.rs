@@ -14,7 +14,7 @@ const FREE_STEPS: usize = 12;
 const SCATTER: i128 = 5;
 
 /// Stands for the latest time of a step that can wait for ever.
-pub(crate) const UNBOUNDED: i128 = i128::MAX / 4;
+pub const UNBOUNDED: i128 = i128::MAX / 4;
 
 /// `timestamp[first] - timestamp[second]` is within `bound`.
 #[derive(Debug, Clone, Copy)]
@@ -25,23 +25,27 @@ struct Gap {
 }
 
 /// The most ticks that a difference within a finite bound can have.
-pub(crate) fn ticks(bound: Bound, grid: i128) -> i128 {
+#[inline]
+pub fn ticks(bound: Bound, grid: i128) -> i128 {
     i128::from(bound.constant()) * grid - i128::from(bound.is_strict())
 }
 
 /// Actions, and constraints on when they happen. Timestamp 0 is the start, and timestamp `n` is
 /// that of the `n`th action.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Path {
+pub struct Path {
     actions: Vec<Action>,
     gaps: Vec<Gap>,
 }
 
 impl Path {
+    /// The number of actions.
+    #[expect(clippy::len_without_is_empty, reason = "it numbers the last timestamp")]
     pub fn len(&self) -> usize {
         self.actions.len()
     }
 
+    /// Adds an action, no earlier than the last.
     pub fn push(&mut self, action: Action) {
         let first = self.len();
         self.actions.push(action);

@@ -1,0 +1,9 @@
+//! The symbolic reasoning that the learners, the tester and the shrinker of `ta-learn` share.
+//!
+//! **This crate is internal to its workspace.** Any release may change any of it. Depend on
+//! `ta-learn` instead.
+
+pub mod equivalence;
+pub mod graph;
+pub mod path;
+pub mod timestamps;
