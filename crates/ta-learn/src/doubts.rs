@@ -9,9 +9,8 @@ use rustc_hash::FxHashSet;
 use ta_core::{
     Action, Automaton, Clock, ClockSet, Constraint, Edge, Event, Guard, Location, TimedWord, Zone,
 };
+use ta_symbolic::draft::Draft;
 use ta_teacher::EquivalenceCheck;
-
-use crate::tidy::Draft;
 
 /// With these three, the search for dead ends takes about a second at worst.
 const MOST_DEAD_ENDS: usize = 32;

@@ -78,7 +78,6 @@ mod reactive;
 mod recurrence;
 pub mod table;
 mod tidy;
-mod timeline;
 
 pub use doubts::Doubts;
 pub use driver::{

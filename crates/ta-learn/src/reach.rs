@@ -1,9 +1,8 @@
 //! The caller's limits on how long one run of the system may wait.
 
 use ta_core::{Step, Time};
+use ta_symbolic::{gaps::Gap, word::Ticks};
 use ta_teacher::Script;
-
-use crate::timeline::{Gap, Ticks};
 
 /// Both are in time units.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

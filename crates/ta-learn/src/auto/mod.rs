@@ -24,9 +24,9 @@ mod stages;
 mod state;
 #[cfg(test)]
 mod tests;
-mod word;
 
 use ta_core::Automaton;
+use ta_symbolic::word;
 
 use self::{exhaustive::Exhaustive, samples::Samples, stages::Stages, state::State, word::Word};
 use crate::{

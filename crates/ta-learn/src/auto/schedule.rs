@@ -1,16 +1,13 @@
 //! The timestamps that drive a path of the hypothesis: a system of difference constraints.
 
 use ta_core::Overflow;
+use ta_symbolic::gaps::{Gap, LONG_AGO, raise};
 
 use super::{
     model::{EdgeId, Limit, Model},
     word::{Ticks, UNIT, Word},
 };
-use crate::{
-    limit,
-    reach::Reach,
-    timeline::{Gap, LONG_AGO, raise},
-};
+use crate::{limit, reach::Reach};
 
 /// Which end of a schedule to take.
 #[derive(Debug, Clone, Copy)]

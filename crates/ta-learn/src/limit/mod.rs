@@ -12,10 +12,15 @@ use std::{
     time::{Duration, Instant},
 };
 
+use ta_symbolic::gaps::Patience;
+
 use crate::{StopReason, oracle::Halt};
 
 /// How long a run may go on past its limit, to tidy and check the model that it returns.
 const GRACE: Duration = Duration::from_millis(200);
+
+/// About the gaps that are relaxed between two looks at the limit, since a look reads the clock.
+const LOOK_EVERY: usize = 4096;
 
 /// Clones share their state. The default is never reached.
 #[derive(Debug, Clone, Default)]
@@ -85,6 +90,16 @@ impl Limit {
 
     fn reach(&self, reason: StopReason) {
         self.reached.get_or_init(|| (reason, Instant::now()));
+    }
+}
+
+impl Patience for Limit {
+    fn allows(&self, sweep: usize, gaps: usize) -> bool {
+        if sweep.is_multiple_of(1 + LOOK_EVERY / (gaps + 1)) && self.is_reached() {
+            return false;
+        }
+        work(gaps);
+        true
     }
 }
 

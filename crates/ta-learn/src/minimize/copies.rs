@@ -7,8 +7,9 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use ta_core::{Action, Clock, ClockSet, MAX_CONSTANT, Time};
+use ta_symbolic::draft::Draft;
 
-use crate::tidy::{Budget, Draft};
+use crate::tidy::Budget;
 
 /// A location, and the clocks that are zero. The others are past every constant.
 type Place = (usize, ClockSet);

@@ -3,11 +3,12 @@
 use std::cell::Cell;
 
 use ta_core::Automaton;
+use ta_symbolic::draft::Draft;
 use ta_symbolic::equivalence::{POLL_EVERY, Work, compare};
 use ta_teacher::{Sampler, WordClass};
 
 use super::witness::{Runner, Witness};
-use crate::tidy::{Budget, Draft};
+use crate::tidy::Budget;
 
 /// The most that one exact check may take.
 const CHECK_STEPS: u64 = 4_000_000;

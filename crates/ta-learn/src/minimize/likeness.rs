@@ -1,8 +1,9 @@
 //! Which locations look like copies of each other. This only orders the attempts to merge.
 
 use ta_core::{Bound, Edge};
+use ta_symbolic::draft::Draft;
 
-use crate::tidy::{Budget, Draft};
+use crate::tidy::Budget;
 
 /// The scores take memory for each two locations.
 const MOST_LOCATIONS: usize = 1000;

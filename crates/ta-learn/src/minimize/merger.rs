@@ -1,6 +1,7 @@
 //! Puts goals to the solver, and keeps the solutions that are easier to read.
 
 use rustc_hash::FxHashSet;
+use ta_symbolic::draft::Draft;
 
 use super::{
     copies::Copies,
@@ -10,7 +11,6 @@ use super::{
     rewrite,
     unknowns::Vocabulary,
 };
-use crate::tidy::Draft;
 
 /// Up to this many edges, the best merge is taken and not the first. Accidents are common there.
 const FEW_EDGES: usize = 20;

@@ -10,7 +10,6 @@ mod likeness;
 mod merger;
 mod refit;
 mod rewrite;
-mod sat;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -20,9 +19,10 @@ mod witness;
 use std::fmt;
 
 use ta_core::{Automaton, Event};
+use ta_symbolic::draft::Draft;
 
 use self::{copies::Copies, judge::Judge, unknowns::Vocabulary};
-use crate::tidy::{self, Budget, Draft};
+use crate::tidy::{self, Budget};
 
 /// A model of the same language, with no more locations, clocks or edges, and often far fewer.
 ///

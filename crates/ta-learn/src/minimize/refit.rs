@@ -8,17 +8,21 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Clock, Edge, Location};
+use ta_symbolic::{
+    draft::Draft,
+    sat::{Lit, Sat},
+};
 
 use super::{
     judge::{Judge, Ruling},
-    sat::{Lit, Sat},
     unknowns::{Unknowns, Vocabulary},
     witness::{Runner, Witness},
 };
-use crate::tidy::Draft;
 
 /// Past this many variables for the guards, the solver is not tried.
 const MOST_VARIABLES: usize = 400_000;
+/// The conflicts of one search. The problems that have a solution are mostly easy.
+const MOST_CONFLICTS: u32 = 3000;
 /// The steps, for each edge, that a fit may take, and that any other goal may.
 const FIT_STEPS: u64 = 400_000;
 const GOAL_STEPS: u64 = 40_000;
@@ -73,7 +77,7 @@ impl<'a> Refit<'a> {
         if judge.budget.left() == 0 || vocabulary.size(model, clocks) > MOST_VARIABLES {
             return None;
         }
-        let mut sat = Sat::default();
+        let mut sat = Sat::new(MOST_CONFLICTS);
         let truth = sat.variable(true);
         sat.add([truth]);
         let mut refit = Self {
@@ -94,7 +98,7 @@ impl<'a> Refit<'a> {
             {
                 let join = refit.keep_deterministic(e, f, truth);
                 refit.sibling_joins.insert((e, f), join);
-                refit.sat.pay(&mut judge.budget)?;
+                judge.budget.spend(refit.sat.take_steps())?;
             }
         }
         Some(refit)
@@ -154,10 +158,15 @@ impl<'a> Refit<'a> {
             for witness in &judge.witnesses[self.allowed..] {
                 let path = runner.path(witness).get(..witness.accepted_length())?;
                 self.unknowns.allow(witness, path, &mut self.sat);
-                self.sat.pay(&mut judge.budget)?;
+                judge.budget.spend(self.sat.take_steps())?;
             }
             self.allowed = judge.witnesses.len();
-            self.sat.solve(wanted, &mut judge.budget)?;
+            judge.budget.spend(self.sat.take_steps())?;
+            let is_solved = self.sat.solve(&[wanted]);
+            judge
+                .budget
+                .spend(self.sat.take_steps())
+                .filter(|()| is_solved)?;
             let Some(classes) = self.classes() else {
                 continue;
             };

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use ta_core::{Clock, Constraint, Edge, Location};
+use ta_symbolic::draft::Draft;
 
 use super::{judge::Judge, likeness::ranked_pairs, merger::weight};
-use crate::tidy::{self, Draft};
+use crate::tidy::{self};
 
 /// Tries one edit, and tells whether it was kept.
 fn attempt(model: &mut Draft, judge: &mut Judge<'_>, edit: impl FnOnce(&mut Draft)) -> bool {

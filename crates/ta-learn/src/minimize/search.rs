@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use ta_core::Location;
+use ta_symbolic::draft::Draft;
 
 use super::{
     judge::Judge,
@@ -9,7 +10,7 @@ use super::{
     rewrite,
     unknowns::Vocabulary,
 };
-use crate::tidy::{self, Draft};
+use crate::tidy::{self};
 
 /// With more edges than this, the edits that need no solver come first of all.
 const MANY_EDGES: usize = 80;

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use ta_core::{Action, Bound, Clock, ClockSet, Constraint, Edge, Event, Guard};
-
-use super::{
+use ta_symbolic::{
+    draft::Draft,
     sat::{Lit, Sat},
-    witness::Witness,
 };
-use crate::tidy::Draft;
+
+use super::witness::Witness;
 
 /// The bounds that new guards may use: those that the given model has on the same action.
 #[derive(Clone)]

@@ -1,8 +1,7 @@
 //! Words that once told a candidate from the model, in a form that is quick to run again.
 
 use ta_core::{Action, Automaton, Bound, Clock, Overflow, Time, TimedWord};
-
-use crate::tidy::Draft;
+use ta_symbolic::draft::Draft;
 
 /// A word, and the model's verdict on each prefix. Moment 0 is the start and moment `n` is step `n`.
 pub(super) struct Witness {

@@ -9,13 +9,14 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Automaton, Clock, ClockSet, Constraint, Edge, Location};
+use ta_symbolic::draft::Draft;
 
 use super::{
     colour::{Cone, colour},
     machine::{EdgeId, LocationId, Machine, START, Side, Source, Target, Trigger},
     runs::Runs,
 };
-use crate::{oracle::Halt, tidy::Draft};
+use crate::oracle::Halt;
 
 /// About what an edge takes, with its guard, in the copies that a round makes.
 const EDGE_BYTES: usize = 512;

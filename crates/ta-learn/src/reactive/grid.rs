@@ -3,7 +3,7 @@
 use ta_core::{MAX_CONSTANT, Overflow, Time};
 use ta_teacher::Hints;
 
-pub(super) use crate::timeline::Ticks;
+pub(super) use ta_symbolic::word::Ticks;
 
 /// The ticks in a unit where the system's clock sets no limit. Decimal, so that runs read well.
 const FINEST: Ticks = 1_000_000_000;

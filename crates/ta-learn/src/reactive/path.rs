@@ -1,15 +1,13 @@
 //! A path of the hypothesis, and the timestamps that drive it: a system of difference constraints.
 
+use ta_symbolic::gaps::{Gap, LONG_AGO, raise};
+
 use super::{
     grid::{Grid, Ticks},
     machine::{EdgeId, Machine, Position, Side, Trigger},
     runs::{Plan, Runs},
 };
-use crate::{
-    limit::Limit,
-    reach::Reach,
-    timeline::{Gap, LONG_AGO, raise},
-};
+use crate::{limit::Limit, reach::Reach};
 
 /// The time from step `since` to step `step` is on this side of a constant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,13 +8,13 @@ use std::{
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Action, Event, MAX_CONSTANT, Time, TimedWord};
+use ta_symbolic::word::Word;
 use ta_teacher::{Contradiction, Script, Trace};
 
 use super::grid::{Grid, Ticks, roundest};
 use crate::{
     oracle::{Halt, Player, Settings},
     recurrence::{self, Sighting},
-    timeline::Word,
 };
 
 pub(super) type RunId = usize;

@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use ta_core::{Clock, ClockSet};
-
-use super::Draft;
+use ta_symbolic::draft::Draft;
 
 /// For each location, the clocks that a guard can read before their next reset, in order, each
 /// with the largest constant that it can meet until then.

@@ -4,8 +4,9 @@
 //! and reads as if the system went on.
 
 use ta_core::{Edge, Location};
+use ta_symbolic::draft::Draft;
 
-use super::{Budget, Draft, reach::reachable, zones::within};
+use super::{Budget, reach::reachable, zones::within};
 
 /// Leads each edge after which nothing is possible to a location with no edges. Every location
 /// must accept. Tells whether it moved any.

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 
 use ta_core::{Constraint, Edge, Guard, MAX_CONSTANT, Zone};
+use ta_symbolic::draft::Draft;
 
 use super::{
-    Budget, Draft,
+    Budget,
     zones::{cost, covered, disjoint, within, zone_of},
 };
 

@@ -5,7 +5,6 @@
 
 mod budget;
 mod clocks;
-mod draft;
 mod ends;
 mod guards;
 mod names;
@@ -15,9 +14,9 @@ pub(crate) mod tests;
 mod zones;
 
 use ta_core::{Automaton, BuildError};
+use ta_symbolic::draft::Draft;
 
 pub(crate) use budget::Budget;
-pub(crate) use draft::Draft;
 
 /// The steps that one call may take: about a second.
 const WORK: u64 = 30_000_000;

@@ -3,8 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use ta_core::{Action, Clock, Edge, Event};
-
-use super::Draft;
+use ta_symbolic::draft::Draft;
 
 /// A longer name is more to read than it tells.
 const LONGEST: usize = 28;

@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 
 use ta_core::{Bound, Clock, Constraint, Edge, Zone};
+use ta_symbolic::draft::Draft;
 
 use super::{
-    Budget, Draft,
+    Budget,
     clocks::{ceiling, ceilings},
     zones::{cost, insert, within, zone_of},
 };

@@ -1,14 +1,15 @@
-//! One representative for each region of words.
+//! Words as whole timestamps, and one representative for each region of words.
 //!
-//! A word stands for all whose timestamps have the same integer parts and the same order of
+//! A word in normal form stands for all whose timestamps have the same integer parts and the same order of
 //! fractional parts. No timed automaton tells those apart.
 
-use ta_core::{Action, Overflow, Time, TimedWord};
+use ta_core::{Action, Overflow, Step, Time, TimedWord};
 
-pub(super) use crate::timeline::{Ticks, Word};
+/// Time in fixed point. Each learner says how many make a unit.
+pub type Ticks = i128;
 
-/// The ticks in one unit of time.
-pub(super) const UNIT: Ticks = 1 << 18;
+/// The ticks in one unit of time, in a word in normal form.
+pub const UNIT: Ticks = 1 << 18;
 
 /// The whole units of any span fit 64 bits. Four million steps of the largest constant stay below.
 const LATEST: Ticks = UNIT << 62;
@@ -19,24 +20,62 @@ const TOO_FINE: Overflow = Overflow::of(
     &"a word has steps at more than 2^17 fractions of a time unit, which the default learner cannot count",
 );
 
-pub(super) fn ticks(units: i64) -> Ticks {
+/// The ticks in so many units.
+#[inline]
+pub fn ticks(units: i64) -> Ticks {
     Ticks::from(units) * UNIT
 }
 
 /// The whole units in a span of a word.
-pub(super) fn units(span: Ticks) -> i64 {
+#[inline]
+pub fn units(span: Ticks) -> i64 {
     (span / UNIT) as i64
 }
 
+/// A timed word, by the time of each step since the start.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Word {
+    /// Positions in some alphabet.
+    pub actions: Vec<usize>,
+    /// The start, which is zero, and then the time of each step.
+    pub times: Vec<Ticks>,
+}
+
+impl Word {
+    /// The number of steps.
+    #[expect(clippy::len_without_is_empty, reason = "it numbers the last timestamp")]
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.actions.len()
+    }
+
+    /// The time from step `since` to step `step`, where step 0 is the start.
+    #[inline]
+    pub fn age(&self, since: usize, step: usize) -> Ticks {
+        self.times[step] - self.times[since]
+    }
+
+    /// With delays and names, where a unit has so many ticks.
+    pub fn spelled<'a>(&self, unit: Ticks, name: impl Fn(usize) -> &'a Action) -> TimedWord {
+        let step = |(&action, pair): (&usize, &[Ticks])| {
+            let delay = Time::ratio(pair[1] - pair[0], unit);
+            Step::new(name(action), delay.unwrap_or_default())
+        };
+        let steps = self.actions.iter().zip(self.times.windows(2));
+        steps.map(step).collect()
+    }
+}
+
+/// The normal form, in which a unit has [`UNIT`] ticks and the fractional parts are evenly spaced.
 impl Word {
     /// From timestamps in ticks, of which the first is the start.
-    pub(super) fn new(actions: &[usize], times: &[Ticks]) -> Result<Self, Overflow> {
+    pub fn new(actions: &[usize], times: &[Ticks]) -> Result<Self, Overflow> {
         let split = |&time: &Ticks| ((time - times[0]) / UNIT, (time - times[0]) % UNIT);
         Self::from_parts(actions, times.iter().map(split).collect())
     }
 
     /// From the integer part of each timestamp, and anything that orders the fractional parts.
-    pub(super) fn from_parts<F: Ord + Copy>(
+    pub fn from_parts<F: Ord + Copy>(
         actions: &[usize],
         parts: Vec<(i128, F)>,
     ) -> Result<Self, Overflow> {
@@ -60,10 +99,7 @@ impl Word {
     }
 
     /// `None` if the word has an action that is not in the alphabet.
-    pub(super) fn from_timed(
-        word: &TimedWord,
-        alphabet: &[Action],
-    ) -> Result<Option<Self>, Overflow> {
+    pub fn from_timed(word: &TimedWord, alphabet: &[Action]) -> Result<Option<Self>, Overflow> {
         let mut now = Time::ZERO;
         let mut parts = vec![(0, now)];
         let mut actions = Vec::new();
@@ -77,16 +113,18 @@ impl Word {
             .transpose()
     }
 
-    pub(super) fn to_timed(&self, alphabet: &[Action]) -> TimedWord {
+    /// With delays, and the names of this alphabet.
+    pub fn to_timed(&self, alphabet: &[Action]) -> TimedWord {
         self.spelled(UNIT, |action| &alphabet[action])
     }
 
-    pub(super) fn prefix(&self, length: usize) -> Result<Self, Overflow> {
+    /// The first steps, in a normal form of their own.
+    pub fn prefix(&self, length: usize) -> Result<Self, Overflow> {
         Self::new(&self.actions[..length], &self.times[..=length])
     }
 
     /// The steps grouped by their fractional part, in ascending order of it.
-    pub(super) fn ties(&self) -> Vec<Vec<usize>> {
+    pub fn ties(&self) -> Vec<Vec<usize>> {
         let fraction = |step: usize| self.times[step] % UNIT;
         let mut steps: Vec<usize> = (0..self.times.len()).collect();
         steps.sort_by_key(|&step| fraction(step));
@@ -95,12 +133,12 @@ impl Word {
     }
 
     /// A shift this small takes no timestamp past another's fractional part.
-    pub(super) fn slack(&self) -> Ticks {
+    pub fn slack(&self) -> Ticks {
         UNIT / self.ties().len().next_power_of_two() as Ticks / 2
     }
 
     /// The nearest word that a clock with so many steps to the unit can represent.
-    pub(super) fn coarsened(self, steps: usize) -> Result<Self, Overflow> {
+    pub fn coarsened(self, steps: usize) -> Result<Self, Overflow> {
         let ties = self.ties();
         if ties.len() <= steps {
             return Ok(self);

@@ -1,46 +1,55 @@
 //! The SAT solver, with its work counted.
 
-use std::cell::Cell;
-
-use batsat::{Callbacks, ClauseKind, SolverInterface, lbool};
+use batsat::{Callbacks, ClauseKind, Solver, SolverInterface, SolverOpts, lbool};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-pub(super) use batsat::Lit;
+pub use batsat::Lit;
 
-use crate::tidy::Budget;
-
-/// The most that one call may take. The problems that have a solution are mostly easy.
-const MOST_CONFLICTS: u32 = 3000;
-
-#[derive(Default)]
-struct Conflicts(Cell<u32>);
+/// Ends a search after so many conflicts.
+struct Conflicts {
+    met: u32,
+    most: u32,
+}
 
 impl Callbacks for Conflicts {
     fn on_start(&mut self) {
-        self.0.set(0);
+        self.met = 0;
     }
 
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.0
-            .set(self.0.get() + u32::from(kind == ClauseKind::Learnt));
+        self.met += u32::from(kind == ClauseKind::Learnt);
     }
 
     fn stop(&self) -> bool {
-        self.0.get() >= MOST_CONFLICTS
+        self.met >= self.most
     }
 }
 
-#[derive(Default)]
-pub(super) struct Sat {
-    solver: batsat::Solver<Conflicts>,
+/// A problem that can be solved, added to, and solved again.
+pub struct Sat {
+    solver: Solver<Conflicts>,
     clause: Vec<Lit>,
     seen: FxHashSet<SmallVec<[Lit; 4]>>,
-    /// The steps taken since the budget was last charged.
+    /// The steps taken since they were last asked for.
     unpaid: usize,
 }
 
 impl Sat {
+    /// A problem with no clause, whose every search gives up at this many conflicts.
+    pub fn new(most_conflicts: u32) -> Self {
+        let conflicts = Conflicts {
+            met: 0,
+            most: most_conflicts,
+        };
+        Self {
+            solver: Solver::new(SolverOpts::default(), conflicts),
+            clause: Vec::new(),
+            seen: FxHashSet::default(),
+            unpaid: 0,
+        }
+    }
+
     /// A new variable, which takes the preferred value where it is free to.
     pub fn variable(&mut self, preferred: bool) -> Lit {
         self.unpaid += 4;
@@ -55,6 +64,7 @@ impl Sat {
         Lit::new(self.solver.new_var(lbool::UNDEF, false), true)
     }
 
+    /// Asks that one of these literals be true.
     pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
         self.clause.clear();
         self.clause.extend(clause);
@@ -73,18 +83,17 @@ impl Sat {
         }
     }
 
-    /// Charges the budget for the work so far.
-    pub fn pay(&mut self, budget: &mut Budget<'_>) -> Option<()> {
-        budget.spend(std::mem::take(&mut self.unpaid))
+    /// The work since the last call, in steps that each take about as long as one on a small zone.
+    pub fn take_steps(&mut self) -> usize {
+        std::mem::take(&mut self.unpaid)
     }
 
-    /// Succeeds if a solution with the literal true is found within the limits.
-    pub fn solve(&mut self, wanted: Lit, budget: &mut Budget<'_>) -> Option<()> {
-        self.pay(budget)?;
+    /// Whether a solution with these literals true is found before the search gives up.
+    pub fn solve(&mut self, wanted: &[Lit]) -> bool {
         let before = self.solver.num_propagations();
-        let answer = self.solver.solve_limited(&[wanted]);
+        let answer = self.solver.solve_limited(wanted);
         self.unpaid += 2 * (self.solver.num_propagations() - before) as usize;
-        self.pay(budget).filter(|()| answer == lbool::TRUE)
+        answer == lbool::TRUE
     }
 
     /// The value in the last solution, where a newer variable is false.

@@ -7,12 +7,18 @@ use ta_core::{Action, Automaton, BuildError, Edge, Guard, Location};
 
 /// The parts of an automaton, unchecked.
 #[derive(Debug, Clone)]
-pub(crate) struct Draft {
+pub struct Draft {
+    /// What the automaton is called.
     pub name: String,
+    /// Its alphabet.
     pub actions: Vec<Action>,
+    /// The name of each clock.
     pub clocks: Vec<String>,
+    /// The name of each location.
     pub locations: Vec<String>,
+    /// For each location, whether it accepts.
     pub accepting: Vec<bool>,
+    /// Where runs start.
     pub initial: Location,
     /// After [`Draft::trim`], those with one source and action stand together.
     pub edges: Vec<Edge>,
@@ -34,6 +40,7 @@ impl From<&Automaton> for Draft {
 }
 
 impl Draft {
+    /// The automaton, if these parts make a deterministic one.
     pub fn build(&self) -> Result<Automaton, BuildError> {
         let marked = self.locations.iter().zip(&self.accepting);
         Automaton::builder()
