@@ -30,6 +30,20 @@ pub trait Patience {
     fn allows(&self, sweep: usize, gaps: usize) -> bool;
 }
 
+/// At most so many sweeps.
+pub struct Sweeps(pub usize);
+
+impl Sweeps {
+    /// As many as it takes.
+    pub const ALL: Self = Self(usize::MAX);
+}
+
+impl Patience for Sweeps {
+    fn allows(&self, sweep: usize, _: usize) -> bool {
+        sweep < self.0
+    }
+}
+
 /// The least timestamps above these that keep the gaps, with the first no later than `start`.
 /// `None` if there are none, or once patience runs out.
 ///
@@ -59,4 +73,64 @@ pub fn raise(
         }
     }
     None
+}
+
+/// The greatest timestamps below these that keep the gaps. `None` if there are none, or once
+/// patience runs out.
+pub fn lower(
+    times: Vec<Ticks>,
+    gaps: impl DoubleEndedIterator<Item = Gap> + ExactSizeIterator + Clone,
+    patience: &impl Patience,
+) -> Option<Vec<Ticks>> {
+    // They are the least when time runs backwards.
+    let mirrored = |times: Vec<Ticks>| times.into_iter().map(|time| -time).collect();
+    let reversed = gaps.map(|gap| Gap {
+        from: gap.to,
+        to: gap.from,
+        ..gap
+    });
+    raise(mirrored(times), reversed, Ticks::MAX, patience).map(mirrored)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn the_extremes_are_those_of_all_solutions() {
+        const END: Ticks = 5;
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let mut solved = 0;
+        for _ in 0..300 {
+            let gap = |from, to, least| Gap { from, to, least };
+            let within = (1..4).flat_map(|step| [gap(0, step, 0), gap(step, 0, -END)]);
+            let mut gaps: Vec<_> = within.collect();
+            for _ in 0..4 {
+                let [from, to] = [(); 2].map(|()| rng.random_range(0..4));
+                gaps.push(gap(from, to, rng.random_range(-3..3)));
+            }
+            let base = END + 1;
+            let all = (0..base.pow(3)).map(|n| [0, n % base, n / base % base, n / base / base]);
+            let solutions: Vec<_> = all.filter(|t| gaps.iter().all(|g| g.holds(t))).collect();
+            let extreme = |pick: fn(Ticks, Ticks) -> Ticks| -> Option<Vec<_>> {
+                (0..4)
+                    .map(|step| solutions.iter().map(|t| t[step]).reduce(pick))
+                    .collect()
+            };
+            let gaps = gaps.iter().copied();
+            assert_eq!(
+                raise(vec![0; 4], gaps.clone(), 0, &Sweeps::ALL),
+                extreme(Ticks::min)
+            );
+            assert_eq!(
+                lower(vec![0, END, END, END], gaps, &Sweeps::ALL),
+                extreme(Ticks::max)
+            );
+            solved += usize::from(!solutions.is_empty());
+        }
+        assert!((50..250).contains(&solved), "{solved}");
+    }
 }

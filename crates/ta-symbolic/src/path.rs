@@ -6,8 +6,10 @@
 use rand::Rng;
 use ta_core::{Action, Bound, Clock, Constraint, Edge, Step, Time, TimedWord};
 
+use crate::gaps::{Gap, Sweeps, lower, raise};
+
 /// The sweeps spent on a grid that may be too coarse to have a solution.
-const TRIAL_SWEEPS: usize = 32;
+const TRIAL_SWEEPS: Sweeps = Sweeps(32);
 /// The steps at each end of a path whose times are chosen. Each takes a pass over the whole path.
 const FREE_STEPS: usize = 12;
 /// How far past its earliest time a scattered step may lie, in time units.
@@ -18,7 +20,7 @@ pub const UNBOUNDED: i128 = i128::MAX / 4;
 
 /// `timestamp[first] - timestamp[second]` is within `bound`.
 #[derive(Debug, Clone, Copy)]
-struct Gap {
+struct Difference {
     first: usize,
     second: usize,
     bound: Bound,
@@ -35,7 +37,7 @@ pub fn ticks(bound: Bound, grid: i128) -> i128 {
 #[derive(Debug, Clone, Default)]
 pub struct Path {
     actions: Vec<Action>,
-    gaps: Vec<Gap>,
+    differences: Vec<Difference>,
 }
 
 impl Path {
@@ -49,7 +51,7 @@ impl Path {
     pub fn push(&mut self, action: Action) {
         let first = self.len();
         self.actions.push(action);
-        self.gaps.push(Gap {
+        self.differences.push(Difference {
             first,
             second: first + 1,
             bound: Bound::ZERO,
@@ -80,11 +82,12 @@ impl Path {
                 .and_then(|x| resets.get(x.index()).copied())
                 .unwrap_or(now)
         };
-        self.gaps.extend(constraints.into_iter().map(|c| Gap {
-            first: start(c.right()),
-            second: start(c.left()),
-            bound: c.bound(),
-        }));
+        self.differences
+            .extend(constraints.into_iter().map(|c| Difference {
+                first: start(c.right()),
+                second: start(c.left()),
+                bound: c.bound(),
+            }));
     }
 
     /// A grid that has a timing if any has: a cycle of strict bounds fits into one unit of it.
@@ -100,14 +103,13 @@ impl Path {
     pub fn earliest(&self) -> Option<TimedWord> {
         let fine = self.fine_grid();
         (0..=fine.ilog2()).map(|power| 1 << power).find_map(|grid| {
-            let mut stamps = vec![0; self.len() + 1];
             let sweeps = if grid == fine {
-                usize::MAX
+                Sweeps::ALL
             } else {
                 TRIAL_SWEEPS
             };
-            self.raise(&mut stamps, grid, sweeps)
-                .then(|| self.word(&stamps, grid))?
+            let stamps = raise(vec![0; self.len() + 1], self.gaps(grid), 0, &sweeps)?;
+            self.word(&stamps, grid)
         })
     }
 
@@ -132,44 +134,20 @@ impl Path {
         latest[0] = 0;
         let is_free = |&step: &usize| step <= FREE_STEPS || self.len() - step < FREE_STEPS;
         for step in (1..=self.len()).filter(is_free) {
-            if !self.raise(&mut earliest, grid, usize::MAX) {
-                return None;
-            }
-            self.lower(&mut latest, grid);
+            earliest = raise(earliest, self.gaps(grid), 0, &Sweeps::ALL)?;
+            latest = lower(latest, self.gaps(grid), &Sweeps::ALL)?;
             earliest[step] = pick(earliest[step], latest[step]);
             latest[step] = earliest[step];
         }
         Some(earliest)
     }
 
-    /// Raises timestamps to the least solution, and tells whether that many sweeps found one.
-    fn raise(&self, stamps: &mut [i128], grid: i128, sweeps: usize) -> bool {
-        let settled = self.relax(sweeps, |gap| {
-            let least = stamps[gap.first] - ticks(gap.bound, grid);
-            least > stamps[gap.second] && {
-                stamps[gap.second] = least;
-                true
-            }
-        });
-        settled && stamps[0] == 0
-    }
-
-    /// Lowers timestamps to the greatest solution of constraints that have one.
-    fn lower(&self, stamps: &mut [i128], grid: i128) {
-        self.relax(usize::MAX, |gap| {
-            let most = stamps[gap.second] + ticks(gap.bound, grid);
-            most < stamps[gap.first] && {
-                stamps[gap.first] = most;
-                true
-            }
-        });
-    }
-
-    /// Bellman and Ford's method, sweeping both ways along the path until `repair` changes nothing.
-    fn relax(&self, sweeps: usize, mut repair: impl FnMut(Gap) -> bool) -> bool {
-        (0..sweeps.min(self.len() + 2)).any(|_| {
-            let there_and_back = self.gaps.iter().chain(self.gaps.iter().rev());
-            !there_and_back.fold(false, |changed, &gap| repair(gap) | changed)
+    /// The constraints, where a unit has `grid` ticks.
+    fn gaps(&self, grid: i128) -> impl DoubleEndedIterator<Item = Gap> + ExactSizeIterator + Clone {
+        self.differences.iter().map(move |difference| Gap {
+            from: difference.first,
+            to: difference.second,
+            least: -ticks(difference.bound, grid),
         })
     }
 

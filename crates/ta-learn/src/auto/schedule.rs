@@ -1,7 +1,7 @@
 //! The timestamps that drive a path of the hypothesis: a system of difference constraints.
 
 use ta_core::Overflow;
-use ta_symbolic::gaps::{Gap, LONG_AGO, raise};
+use ta_symbolic::gaps::{Gap, LONG_AGO, lower, raise};
 
 use super::{
     model::{EdgeId, Limit, Model},
@@ -95,18 +95,17 @@ impl Schedule {
             gaps.push(gap(late, late - 1, -settled.unwrap_or(self.horizon)));
             gaps.extend(settled.map(|delay| gap(late - 1, late, delay)));
         }
-        // The latest solution is the earliest when time runs backwards.
-        let sign = match extreme {
-            Extreme::Earliest => 1,
-            Extreme::Latest => -1,
+        let pinned = |others| {
+            let mut times = vec![others; steps + 1];
+            times[pivot] = 0;
+            times
         };
-        for gap in gaps.iter_mut().filter(|_| sign < 0) {
-            std::mem::swap(&mut gap.from, &mut gap.to);
-        }
-        let mut floor = vec![LONG_AGO; steps + 1];
-        floor[pivot] = 0;
-        let times = raise(floor, gaps.iter().copied(), Ticks::MAX, &self.limit)?;
-        Some(times.iter().map(|time| sign * (time - times[0])).collect())
+        let gaps = gaps.iter().copied();
+        let times = match extreme {
+            Extreme::Earliest => raise(pinned(LONG_AGO), gaps, Ticks::MAX, &self.limit),
+            Extreme::Latest => lower(pinned(-LONG_AGO), gaps, &self.limit),
+        }?;
+        Some(times.iter().map(|time| time - times[0]).collect())
     }
 
     /// Timestamps well inside the schedule.
