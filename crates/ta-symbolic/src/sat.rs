@@ -83,6 +83,11 @@ impl Sat {
         }
     }
 
+    /// Whether the clauses are already known to have no solution.
+    pub fn is_refuted(&self) -> bool {
+        !self.solver.is_ok()
+    }
+
     /// The work since the last call, in steps that each take about as long as one on a small zone.
     pub fn take_steps(&mut self) -> usize {
         std::mem::take(&mut self.unpaid)
