@@ -5,6 +5,8 @@
 
 use ta_core::{Action, Overflow, Step, Time, TimedWord};
 
+use crate::timestamps::{Fractions, Timestamps};
+
 /// Time in fixed point. Each learner says how many make a unit.
 pub type Ticks = i128;
 
@@ -79,15 +81,13 @@ impl Word {
         actions: &[usize],
         parts: Vec<(i128, F)>,
     ) -> Result<Self, Overflow> {
-        let mut fractions: Vec<F> = parts.iter().map(|part| part.1).collect();
-        fractions.sort_unstable();
-        fractions.dedup();
-        let spacing = UNIT / fractions.len().next_power_of_two() as Ticks;
+        let fractions = Fractions::of(parts.iter().map(|part| part.1));
+        let spacing = UNIT / fractions.count().next_power_of_two() as Ticks;
         if spacing <= 1 {
             return Err(TOO_FINE);
         }
         let stamp = |(whole, fraction): (i128, F)| {
-            let rank = fractions.partition_point(|&other| other < fraction) as Ticks;
+            let rank = fractions.rank(fraction) as Ticks;
             (whole < LATEST / UNIT)
                 .then(|| whole * UNIT + rank * spacing)
                 .ok_or(TOO_LONG)
@@ -100,16 +100,11 @@ impl Word {
 
     /// `None` if the word has an action that is not in the alphabet.
     pub fn from_timed(word: &TimedWord, alphabet: &[Action]) -> Result<Option<Self>, Overflow> {
-        let mut now = Time::ZERO;
-        let mut parts = vec![(0, now)];
-        let mut actions = Vec::new();
-        for step in word {
-            now = now.checked_add(step.delay)?;
-            parts.push((now.floor(), now.fraction()));
-            actions.extend(alphabet.iter().position(|action| *action == step.action));
-        }
-        (actions.len() == word.len())
-            .then(|| Self::from_parts(&actions, parts))
+        let Timestamps { parts } = Timestamps::of(word)?;
+        let position = |step: &Step| alphabet.iter().position(|action| *action == step.action);
+        let actions: Option<Vec<_>> = word.iter().map(position).collect();
+        actions
+            .map(|actions| Self::from_parts(&actions, parts))
             .transpose()
     }
 

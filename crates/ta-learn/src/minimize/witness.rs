@@ -1,40 +1,29 @@
 //! Words that once told a candidate from the model, in a form that is quick to run again.
 
-use ta_core::{Action, Automaton, Bound, Clock, Overflow, Time, TimedWord};
-use ta_symbolic::draft::Draft;
+use ta_core::{Action, Automaton, Bound, Clock, Overflow, TimedWord};
+use ta_symbolic::{
+    draft::Draft,
+    timestamps::{Moments, Timestamps},
+};
 
 /// A word, and the model's verdict on each prefix. Moment 0 is the start and moment `n` is step `n`.
 pub(super) struct Witness {
     actions: Vec<Action>,
-    /// The whole part of each moment's time, and the rank of its fraction among the others.
-    moments: Vec<(i64, usize)>,
+    moments: Moments,
     accepted: Vec<bool>,
 }
 
 impl Witness {
     pub fn new(word: &TimedWord, model: &Automaton) -> Result<Self, Overflow> {
         let mut run = model.start();
-        let (mut now, mut times) = (Time::ZERO, vec![Time::ZERO]);
         let mut accepted = vec![run.is_accepting()];
         for step in word {
             run.step(step)?;
-            now = now.checked_add(step.delay)?;
-            times.push(now);
             accepted.push(run.is_accepting());
         }
-        let mut fractions: Vec<_> = times.iter().map(|time| time.fraction()).collect();
-        fractions.sort_unstable();
-        let moment = |time: &Time| {
-            let rank = fractions.partition_point(|&other| other < time.fraction());
-            Ok((
-                i64::try_from(time.floor())
-                    .map_err(|_| Overflow::of(&"a word lasts 2^63 time units or more"))?,
-                rank,
-            ))
-        };
         Ok(Self {
             actions: word.iter().map(|step| step.action.clone()).collect(),
-            moments: times.iter().map(moment).collect::<Result<_, _>>()?,
+            moments: Timestamps::of(word)?.moments()?,
             accepted,
         })
     }
@@ -55,11 +44,7 @@ impl Witness {
 
     /// The tightest bound on the time of one moment minus that of another.
     pub fn gap(&self, to: usize, from: usize) -> Bound {
-        let ((high, high_rank), (low, low_rank)) = (self.moments[to], self.moments[from]);
-        Bound::new(
-            high - low + i64::from(high_rank > low_rank),
-            high_rank != low_rank,
-        )
+        self.moments.gap(to, from)
     }
 }
 

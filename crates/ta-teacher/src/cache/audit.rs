@@ -102,10 +102,10 @@ fn middle(words: &[TimedWord; 2], grid: i128) -> Option<TimedWord> {
 
 /// The alike words whose fractional parts are as low and as high as they go.
 pub(super) fn extremes(word: &TimedWord, hints: &Hints) -> Vec<TimedWord> {
-    let Some(timestamps) = Timestamps::of(word) else {
+    let Ok(timestamps) = Timestamps::of(word) else {
         return Vec::new();
     };
-    let count = timestamps.fractions().len() as i128;
+    let count = timestamps.fraction_count() as i128;
     let grid = hints
         .resolution
         .map_or(GRID, |step| step.denominator())
