@@ -4,10 +4,12 @@ use ta_core::{Action, Step, Time};
 
 use crate::{
     ReactiveTeacher, RunError, Script, Trace,
-    journal::record,
-    process::{Description, timed_output},
-    reactive::{Fault, Stepwise, event, play},
-    wire::{Alphabet, Object, excerpt},
+    queries::{
+        play::{Fault, Stepwise, event, play},
+        wire::{Alphabet, Object, excerpt},
+    },
+    systems::process::{Description, timed_output},
+    wrappers::journal::record,
 };
 
 fn actions() -> [Action; 2] {

@@ -40,49 +40,55 @@ pub mod fuzzing;
 pub mod property;
 pub mod questions;
 
-mod cache;
-mod combine;
-mod contradiction;
-mod counted;
-mod culprit;
-mod equivalence;
-mod journal;
-mod model;
-mod parallel;
-mod process;
-mod reactive;
-mod real;
-mod system;
-mod teacher;
-mod testing;
-mod tolerance;
-mod vote;
-mod wire;
+// One module for each job. Each uses only those above it.
+mod queries;
 
-pub use cache::{Cache, CacheError};
-pub use combine::{CombinedError, WithEquivalence};
-pub use contradiction::Contradiction;
-pub use counted::{Counted, Counts};
-pub use equivalence::{EquivalenceCheck, find_difference};
-pub use journal::{Journal, JournalError, Journaled, JournaledError};
-pub use model::ModelTeacher;
-pub use parallel::{CopiesError, Parallel};
-pub use process::{ProcessBuilder, ProcessError, ProcessTeacher, ReactiveProcess};
-#[cfg(feature = "tokio")]
-pub use reactive::adapters::TokioAdapter;
-pub use reactive::adapters::{AdapterError, SansIo, SansIoAdapter};
-pub use reactive::{
-    Mock, NotReactive, Reactive, ReactiveModel, ReactiveSystem, ReactiveTeacher, RunError, Script,
-    Trace,
+mod systems;
+
+mod models;
+
+mod wrappers;
+
+mod testing;
+
+pub use models::{
+    equivalence::{EquivalenceCheck, find_difference},
+    mock::Mock,
+    reactive::ReactiveModel,
+    shape::NotReactive,
+    teacher::ModelTeacher,
 };
-pub use real::{RealClock, RealSystem};
-pub use system::{FnTeacher, System, SystemError, SystemTeacher, Timescale, TimescaleError};
+pub use queries::{
+    contradiction::Contradiction,
+    play::RunError,
+    reactive::ReactiveTeacher,
+    script::{Script, Trace},
+    teacher::{Hints, ResetOracle, Teacher, Verdict},
+};
+#[cfg(feature = "tokio")]
+pub use systems::adapters::TokioAdapter;
+pub use systems::{
+    adapters::{AdapterError, SansIo, SansIoAdapter},
+    function::FnTeacher,
+    live::ReactiveSystem,
+    process::{ProcessBuilder, ProcessError, ProcessTeacher, ReactiveProcess},
+    reactive::Reactive,
+    real::{RealClock, RealSystem},
+    system::{System, SystemError, SystemTeacher},
+    timescale::{Timescale, TimescaleError},
+};
 pub use ta_symbolic::{equivalence::EquivalenceError, timestamps::TooFine};
-pub use teacher::{Hints, ResetOracle, Teacher, Verdict};
 pub use testing::{Sampler, TestReport, Testing, TestingError, WordClass};
-pub use tolerance::WithTolerance;
-pub use vote::{Vote, VoteError};
+pub use wrappers::{
+    cache::{Cache, CacheError},
+    combine::{CombinedError, WithEquivalence},
+    counted::{Counted, Counts},
+    journal::{Journal, JournalError, Journaled, JournaledError},
+    parallel::{CopiesError, Parallel},
+    tolerance::WithTolerance,
+    vote::{Vote, VoteError},
+};
 
 // For the learner's driver.
 #[doc(hidden)]
-pub use {cache::RunCache, process::Spawned, testing::TestResult};
+pub use {systems::process::Spawned, testing::TestResult, wrappers::cache::RunCache};

@@ -1,0 +1,134 @@
+//! The reply to `describe`.
+
+use std::time::Duration;
+
+use ta_core::{Action, Overflow, Time};
+
+use super::ProcessBuilder;
+use crate::{
+    Hints,
+    queries::wire::{MAX_CLOCKS, Object},
+    systems::real,
+};
+
+/// The unit of a real clock that states none.
+const SECOND: Duration = Duration::from_secs(1);
+
+#[derive(Debug)]
+pub(crate) struct Description {
+    pub reactive: bool,
+    /// For a reactive system, its inputs.
+    pub actions: Vec<Action>,
+    pub sorted_actions: Vec<Action>,
+    pub resets: bool,
+    pub equivalence: bool,
+    pub hints: Hints,
+    /// The length of the teacher's own time unit, if it states one.
+    pub unit: Option<Duration>,
+    /// The step of the teacher's clock, in that unit.
+    pub step: Option<Time>,
+}
+
+impl Description {
+    pub fn read(reply: &Object<'_>) -> Result<Self, String> {
+        let flag = |key| Ok::<_, String>(reply.optional(key, "true or false")?.unwrap_or(false));
+        let reactive = reply.raw("actions").is_err() && reply.raw("inputs").is_ok();
+        let what = if reactive { "input" } else { "action" };
+        let actions = reply.names(&format!("{what}s"))?;
+        if reactive && actions.contains(&"".into()) {
+            return Err("it lists an input with an empty name".into());
+        }
+        let mut sorted_actions = actions.clone();
+        sorted_actions.sort();
+        if let Some(pair) = sorted_actions.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(format!("it lists the {what} {:?} twice", pair[0]));
+        }
+        let unit = reply.time("unit")?.map(unit).transpose()?;
+        let hints = Hints {
+            clocks: reply.optional("clocks", "a whole number")?,
+            ceiling: reply.optional("ceiling", "a whole number")?,
+            resolution: reply.time("resolution")?,
+            prefix_closed: flag("prefix_closed")?,
+            tolerance: reply
+                .time("tolerance")?
+                .filter(|&units| units != Time::ZERO),
+            real_unit: is_real(reply)?.then_some(unit.unwrap_or(SECOND)),
+            ..Hints::default()
+        };
+        if hints.clocks > Some(MAX_CLOCKS) {
+            return Err(format!("\"clocks\" must be at most {MAX_CLOCKS}"));
+        }
+        if hints.resolution == Some(Time::ZERO) {
+            return Err("\"resolution\" must be more than 0".into());
+        }
+        Ok(Self {
+            reactive,
+            unit,
+            step: hints.resolution,
+            actions,
+            sorted_actions,
+            resets: flag("resets")?,
+            equivalence: flag("equivalence")?,
+            hints,
+        })
+    }
+
+    /// Puts the caller's values in place of the teacher's, and fills in those of a real clock.
+    pub fn adjust(&mut self, settings: &ProcessBuilder) -> Result<(), String> {
+        let is_real = settings.is_real.unwrap_or(self.hints.real_unit.is_some());
+        let unit = is_real.then_some(settings.unit.or(self.unit).unwrap_or(SECOND));
+        if unit == Some(Duration::ZERO) {
+            return Err("a time unit must last more than 0 s".into());
+        }
+        self.hints.real_unit = unit;
+        if let Some((own, unit)) = self.other_unit() {
+            let rescaled = self.rescale(real::units(own, unit));
+            rescaled.map_err(|error| error.to_string())?;
+        }
+        let hints = &mut self.hints;
+        hints.resolution = settings.resolution.or(hints.resolution);
+        hints.tolerance = (settings.tolerance.or(hints.tolerance))
+            .or(unit.map(real::default_tolerance))
+            .filter(|&units| units != Time::ZERO);
+        match is_real && hints.tolerance.is_none() {
+            true => Err("on a real clock the tolerance must be more than 0".into()),
+            false => Ok(()),
+        }
+    }
+
+    /// The teacher's unit and the model's, if they differ on a real clock.
+    pub fn other_unit(&self) -> Option<(Duration, Duration)> {
+        let units = self.unit.zip(self.hints.real_unit);
+        units.filter(|(own, unit)| own != unit)
+    }
+
+    /// Keeps the real length of what the teacher stated, where its unit is so many of the model's.
+    fn rescale(&mut self, factor: Time) -> Result<(), Overflow> {
+        let hints = &mut self.hints;
+        let scaled = |time: Option<Time>| time.map(|it| it.checked_mul(factor)).transpose();
+        hints.tolerance = scaled(hints.tolerance)?;
+        hints.resolution = scaled(hints.resolution)?.filter(|step| step.numerator() == 1);
+        hints.ceiling = scaled(hints.ceiling.map(Time::from))?
+            .and_then(|most| u64::try_from(most.floor() + i128::from(!most.is_integer())).ok());
+        self.equivalence = false;
+        Ok(())
+    }
+}
+
+fn unit(seconds: Time) -> Result<Duration, String> {
+    match real::duration(seconds, SECOND) {
+        Duration::ZERO | Duration::MAX => {
+            Err("\"unit\" must be from a nanosecond to 2^64 seconds".into())
+        }
+        unit => Ok(unit),
+    }
+}
+
+fn is_real(reply: &Object<'_>) -> Result<bool, String> {
+    const KINDS: &str = "\"real\" or \"simulated\"";
+    match reply.optional::<String>("clock", KINDS)?.as_deref() {
+        Some("real") => Ok(true),
+        Some("simulated") | None => Ok(false),
+        Some(_) => Err(format!("\"clock\" must be {KINDS}")),
+    }
+}

@@ -1,0 +1,273 @@
+//! A teacher in another process, which speaks one JSON object a line.
+
+mod connection;
+#[cfg(unix)]
+mod descendants;
+mod description;
+mod error;
+mod family;
+mod reactive;
+
+use std::{
+    borrow::Cow,
+    process::Command,
+    sync::{Arc, atomic::AtomicBool, mpsc::Sender},
+    time::Duration,
+};
+
+use ta_core::{Action, Automaton, ClockSet, Overflow, Step, Time, TimedWord};
+
+use self::connection::Connection;
+pub(crate) use self::{description::Description, reactive::timed_output};
+pub use self::{error::ProcessError, reactive::ReactiveProcess};
+use super::real::{self, Pace};
+use crate::{
+    Hints, ResetOracle, RunError, Teacher, Trace, Verdict,
+    queries::wire::{Alphabet, MAX_CLOCKS, Request},
+};
+
+/// A teacher in another process, written in any language.
+///
+/// It reads one JSON request a line on its standard input and writes one reply a line on its
+/// standard output; `docs/protocol.md` lists them. Its standard error passes through.
+///
+/// Dropping the teacher closes its input, waits up to five seconds for it to end, and then ends it
+/// by force. On Unix that takes in its whole process group, also when this process is killed.
+///
+/// ```
+/// # #[cfg(unix)] {
+/// use std::process::Command;
+/// use ta_teacher::{ProcessTeacher, Teacher};
+///
+/// let script = r#"read request; echo '{"actions":["a"]}'
+///                 while read request; do echo '{"accepted":true}'; done"#;
+/// let mut teacher = ProcessTeacher::spawn(Command::new("sh").args(["-c", script]))?;
+/// assert!(teacher.accepts(&"a@3/2".parse()?)?);
+/// # }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct ProcessTeacher {
+    connection: Connection,
+    description: Description,
+}
+
+/// How to run a [`ProcessTeacher`].
+#[derive(Debug, Clone)]
+pub struct ProcessBuilder {
+    timeout: Duration,
+    equivalence_timeout: Duration,
+    stop: Arc<AtomicBool>,
+    tolerance: Option<Time>,
+    is_real: Option<bool>,
+    unit: Option<Duration>,
+    resolution: Option<Time>,
+    late_runs: Option<Sender<Trace>>,
+}
+
+impl ProcessBuilder {
+    /// How long each reply may take; [`Duration::MAX`] waits for ever. The default is ten minutes
+    /// for an equivalence query and one minute for any other. On a real clock, the waits in a query
+    /// come on top.
+    #[must_use]
+    pub fn query_timeout(mut self, timeout: Duration) -> Self {
+        self.timeout = timeout;
+        self.equivalence_timeout = timeout;
+        self
+    }
+
+    /// Gives up on a query in flight, with [`ProcessError::Stopped`], once the flag is set.
+    #[must_use]
+    pub fn stop_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.stop = flag;
+        self
+    }
+
+    /// Overrides the teacher's `tolerance`, in time units. Zero says that its times are exact.
+    #[must_use]
+    pub fn tolerance(mut self, units: Time) -> Self {
+        self.tolerance = Some(units);
+        self
+    }
+
+    /// Overrides the teacher's `clock`: whether its waits really wait.
+    #[must_use]
+    pub fn real_clock(mut self, is_real: bool) -> Self {
+        self.is_real = Some(is_real);
+        self
+    }
+
+    /// On a real clock, the length of the model's time unit. A teacher that states a `unit` of its
+    /// own still gets its requests in that.
+    #[must_use]
+    pub fn unit(mut self, unit: Duration) -> Self {
+        self.unit = Some(unit);
+        self
+    }
+
+    /// Overrides the teacher's `resolution`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn resolution(mut self, step: Time) -> Self {
+        self.resolution = Some(step);
+        self
+    }
+
+    /// Sends what each run had done that was given up for being late.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn late_runs(mut self, listener: Sender<Trace>) -> Self {
+        self.late_runs = Some(listener);
+        self
+    }
+
+    /// Starts the command and asks it to describe itself.
+    ///
+    /// # Errors
+    ///
+    /// The command cannot start, gives no valid description in time, or is of the other kind.
+    pub fn spawn(&self, command: &mut Command) -> Result<ProcessTeacher, ProcessError> {
+        match self.spawn_either(command)? {
+            Spawned::Teacher(teacher) => Ok(teacher),
+            Spawned::Reactive(_) => Err(ProcessError::Unsupported {
+                cause: "it lists inputs and no actions, so it is a `ReactiveProcess`".into(),
+            }),
+        }
+    }
+
+    /// As [`spawn`](Self::spawn), for a command that lists inputs in place of actions.
+    pub fn spawn_reactive(&self, command: &mut Command) -> Result<ReactiveProcess, ProcessError> {
+        match self.spawn_either(command)? {
+            Spawned::Reactive(system) => Ok(system),
+            Spawned::Teacher(_) => Err(ProcessError::Unsupported {
+                cause: "it lists actions, so it is a `ProcessTeacher`".into(),
+            }),
+        }
+    }
+
+    /// Starts a command of whichever kind.
+    #[doc(hidden)]
+    pub fn spawn_either(&self, command: &mut Command) -> Result<Spawned, ProcessError> {
+        let mut connection = Connection::open(command, self.clone())?;
+        let mut description = connection.ask(Request::Describe, Description::read)?;
+        let adjusted = description.adjust(self);
+        adjusted.map_err(|cause| ProcessError::Unsupported { cause })?;
+        let hints = &description.hints;
+        connection.real_unit = hints.real_unit.map(|unit| description.unit.unwrap_or(unit));
+        let pace = hints
+            .real_unit
+            .zip(hints.tolerance)
+            .map(|(unit, tolerance)| {
+                let mut pace = Pace::new(unit, tolerance, hints.resolution);
+                pace.late_runs = self.late_runs.clone();
+                pace
+            });
+        let teacher = ProcessTeacher {
+            connection,
+            description,
+        };
+        Ok(match teacher.description.reactive {
+            true => Spawned::Reactive(ReactiveProcess(teacher, pace)),
+            false => Spawned::Teacher(teacher),
+        })
+    }
+}
+
+/// A command, as the kind that it says it is.
+#[derive(Debug)]
+pub enum Spawned {
+    /// It lists actions.
+    Teacher(ProcessTeacher),
+    /// It lists inputs.
+    Reactive(ReactiveProcess),
+}
+
+impl ProcessTeacher {
+    /// Starts the command with the default settings.
+    ///
+    /// # Errors
+    ///
+    /// As [`ProcessBuilder::spawn`].
+    pub fn spawn(command: &mut Command) -> Result<Self, ProcessError> {
+        Self::builder().spawn(command)
+    }
+
+    /// The default settings, to be changed.
+    pub fn builder() -> ProcessBuilder {
+        ProcessBuilder {
+            timeout: Duration::from_secs(60),
+            equivalence_timeout: Duration::from_secs(600),
+            stop: Arc::default(),
+            tolerance: None,
+            is_real: None,
+            unit: None,
+            resolution: None,
+            late_runs: None,
+        }
+    }
+
+    /// Whether it offers reset queries, and so is of use as a [`ResetOracle`].
+    pub fn offers_resets(&self) -> bool {
+        self.description.resets
+    }
+
+    fn in_own_unit<'w>(&self, word: &'w TimedWord) -> Result<Cow<'w, TimedWord>, RunError> {
+        let Some((own, unit)) = self.description.other_unit() else {
+            return Ok(Cow::Borrowed(word));
+        };
+        let factor = real::units(unit, own);
+        let scaled = |step: &Step| Ok(Step::new(&step.action, step.delay.checked_mul(factor)?));
+        let scaled: Result<_, Overflow> = word.iter().map(scaled).collect();
+        let scaled = scaled.map_err(|error| RunError::new(word.clone(), error));
+        scaled.map(Cow::Owned)
+    }
+}
+
+impl Teacher for ProcessTeacher {
+    type Error = ProcessError;
+
+    fn actions(&self) -> Vec<Action> {
+        self.description.actions.clone()
+    }
+
+    fn accepts(&mut self, word: &TimedWord) -> Result<bool, ProcessError> {
+        let word = &*self.in_own_unit(word)?;
+        self.connection
+            .ask(Request::Member { word }, |reply| reply.accepted())
+    }
+
+    fn equivalence(&mut self, model: &Automaton) -> Result<Verdict, ProcessError> {
+        if !self.description.equivalence {
+            return Ok(Verdict::Unknown);
+        }
+        let alphabet = Alphabet::new(&self.description.sorted_actions, self.description.reactive);
+        let found = self
+            .connection
+            .ask(Request::Equivalent { model }, |reply| {
+                reply.counterexample(alphabet)
+            })?;
+        Ok(found.map_or(Verdict::Equivalent, Verdict::Counterexample))
+    }
+
+    fn hints(&self) -> Hints {
+        self.description.hints.clone()
+    }
+}
+
+impl ResetOracle for ProcessTeacher {
+    /// The number that the teacher stated, or 0 if it stated none.
+    fn clocks(&self) -> usize {
+        self.description.hints.clocks.unwrap_or(0)
+    }
+
+    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, ProcessError> {
+        if !self.offers_resets() {
+            return Err(ProcessError::NoResets);
+        }
+        let clocks = self.description.hints.clocks.unwrap_or(MAX_CLOCKS);
+        let word = &*self.in_own_unit(word)?;
+        self.connection.ask(Request::Resets { word }, |reply| {
+            reply.resets(word.len(), clocks)
+        })
+    }
+}
