@@ -4,7 +4,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use ta_learn::{Automaton, BuildError, Clock, Edge, EquivalenceCheck, MAX_CONSTANT};
 
-use crate::growing::Growing;
+use crate::growing::{Growing, Shape};
 
 const ATTEMPTS: usize = 400;
 
@@ -16,12 +16,7 @@ const ATTEMPTS: usize = 400;
 /// A target need not be the smallest automaton for its language.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[must_use]
-pub struct Generator {
-    pub(crate) locations: usize,
-    pub(crate) actions: usize,
-    pub(crate) clocks: usize,
-    pub(crate) ceiling: u64,
-}
+pub struct Generator(Shape);
 
 /// Why a generator made no target.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -54,41 +49,44 @@ impl Default for Generator {
 impl Generator {
     /// Four locations, two actions, two clocks and constants up to 10.
     pub fn new() -> Self {
-        Self {
+        Self(Shape {
             locations: 4,
             actions: 2,
             clocks: 2,
             ceiling: 10,
-        }
+        })
     }
 
     /// The number of locations, up to 1,000.
     pub fn locations(self, locations: usize) -> Self {
-        Self { locations, ..self }
+        Self(Shape {
+            locations,
+            ..self.0
+        })
     }
 
     /// The number of actions, up to 26.
     pub fn actions(self, actions: usize) -> Self {
-        Self { actions, ..self }
+        Self(Shape { actions, ..self.0 })
     }
 
     /// The number of clocks, up to 8.
     pub fn clocks(self, clocks: usize) -> Self {
-        Self { clocks, ..self }
+        Self(Shape { clocks, ..self.0 })
     }
 
     /// The bound on the constants, up to [`MAX_CONSTANT`].
     pub fn ceiling(self, ceiling: u64) -> Self {
-        Self { ceiling, ..self }
+        Self(Shape { ceiling, ..self.0 })
     }
 
     /// The target for this seed, named `LOCATIONS_ACTIONS_CLOCKS_CEILING-SEED`.
     pub fn generate(&self, seed: u64) -> Result<Automaton, GenerateError> {
         let sizes = [
-            ("number of locations", self.locations as u64, 1000),
-            ("number of actions", self.actions as u64, 26),
-            ("number of clocks", self.clocks as u64, 8),
-            ("ceiling", self.ceiling, MAX_CONSTANT.unsigned_abs()),
+            ("number of locations", self.0.locations as u64, 1000),
+            ("number of actions", self.0.actions as u64, 26),
+            ("number of clocks", self.0.clocks as u64, 8),
+            ("ceiling", self.0.ceiling, MAX_CONSTANT.unsigned_abs()),
         ];
         let mut rng_seed = [0; 32];
         for ((size, value, limit), bytes) in sizes.into_iter().zip(rng_seed.chunks_mut(8)) {
@@ -102,8 +100,8 @@ impl Generator {
         let name = format!("{}-{seed}", sizes.map(|size| size.1.to_string()).join("_"));
         for attempt in 0..ATTEMPTS {
             // A small shape may need more edges to give each clock a job.
-            let edges = self.locations * self.actions + attempt / 40;
-            let found = Growing::grow(self, edges, &mut rng).filter(every_clock_matters);
+            let edges = self.0.locations * self.0.actions + attempt / 40;
+            let found = Growing::grow(self.0, edges, &mut rng).filter(every_clock_matters);
             if let Some(target) = found {
                 return Ok(target.with_name(name));
             }

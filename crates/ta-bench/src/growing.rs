@@ -4,16 +4,23 @@ use rand::{Rng, seq::IndexedRandom, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use ta_learn::{Action, Automaton, Clock, ClockSet, Constraint, Edge, Guard, Location};
 
-use crate::Generator;
-
 /// Clock values in half units, which is enough to get past a strict bound.
 type Values = Vec<i64>;
 
 const DRAWS: usize = 200;
 const SEARCHED_STATES: usize = 300;
 
+/// The sizes of a target.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub locations: usize,
+    pub actions: usize,
+    pub clocks: usize,
+    pub ceiling: u64,
+}
+
 pub(crate) struct Growing<'a> {
-    shape: &'a Generator,
+    shape: Shape,
     rng: &'a mut ChaCha8Rng,
     actions: Vec<Action>,
     outgoing: Vec<Vec<Edge>>,
@@ -22,7 +29,7 @@ pub(crate) struct Growing<'a> {
 }
 
 impl<'a> Growing<'a> {
-    pub fn grow(shape: &'a Generator, edges: usize, rng: &'a mut ChaCha8Rng) -> Option<Automaton> {
+    pub fn grow(shape: Shape, edges: usize, rng: &'a mut ChaCha8Rng) -> Option<Automaton> {
         let letters = ('a'..='z').take(shape.actions);
         let mut growing = Self {
             shape,

@@ -325,24 +325,6 @@ pub struct Output {
     pub groups: bool,
 }
 
-impl Output {
-    /// Refuses now what would otherwise fail after hours of runs.
-    pub fn check(&self) -> Result<()> {
-        for path in &self.files {
-            super::report::Kind::of(path)?;
-            let folder = path
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty());
-            ensure!(
-                folder.is_none_or(|folder| folder.is_dir()),
-                "cannot write {}: its folder does not exist",
-                path.display()
-            );
-        }
-        Ok(())
-    }
-}
-
 #[derive(Debug, Clone, Copy)]
 pub struct Shard {
     part: usize,

@@ -1,27 +1,28 @@
 //! The program `ta-bench`: runs a learner on a suite of targets and tabulates the results.
 
 mod arguments;
+mod cells;
 mod markdown;
+mod metered;
 mod mutate;
+mod output;
 mod plot;
 mod published;
-mod reactive;
 mod report;
 mod runner;
 mod suite;
 mod worker;
 
-use std::{error::Error, ffi::OsString, io::Write, path::PathBuf, process::ExitCode};
+use std::{error::Error, ffi::OsString, io::Write, process::ExitCode};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use ta_learn::{Algorithm, Learner, LearnerConfig, Supervised};
 
-use arguments::{Arguments, Command, Output};
+use arguments::{Arguments, Command};
+use output::{publish, save_model};
 use report::Report;
-
-/// The only argument of the process that makes one run.
-const WORKER: &str = "worker";
+use worker::WORKER;
 
 /// The program `ta-bench`, with algorithms of your own beside the built-in ones.
 ///
@@ -82,7 +83,7 @@ impl Bench {
     pub fn run(&self, arguments: impl IntoIterator<Item: Into<OsString>>) -> ExitCode {
         // A worker must not go by `arguments`, which may be fixed: it would start workers itself.
         let learned = if std::env::args_os().skip(1).eq([WORKER]) {
-            worker::serve(self).map(|()| true)
+            worker::serve(|setup| self.find(setup)).map(|()| true)
         } else {
             let arguments = arguments.into_iter().map(Into::into);
             match Arguments::try_parse_from(
@@ -133,6 +134,7 @@ fn execute(bench: &Bench, command: Command) -> Result<bool> {
     match command {
         Command::Experiment(experiment) => {
             let (suite, options) = suite::plan(*experiment)?;
+            output::check_kinds(&options.output, suite.name)?;
             bench.find(&options.setup)?;
             if let Some(folder) = &options.write {
                 for target in &suite.targets {
@@ -143,11 +145,11 @@ fn execute(bench: &Bench, command: Command) -> Result<bool> {
                 }
                 return Ok(true);
             }
-            options.output.check()?;
+            output::check(&options.output)?;
             publish(&runner::run(&suite, &options)?, &options.output)
         }
         Command::Merge { reports, output } => {
-            output.check()?;
+            output::check(&output)?;
             publish(&Report::merge(&reports)?, &output)
         }
         Command::Generate {
@@ -167,24 +169,4 @@ fn execute(bench: &Bench, command: Command) -> Result<bool> {
             Ok(true)
         }
     }
-}
-
-fn publish(report: &Report, output: &Output) -> Result<bool> {
-    // A closed standard output must not cost the files, nor a full disk the table.
-    let printed = std::io::stdout().write_all(markdown::render(report, output.groups).as_bytes());
-    for path in &output.files {
-        report.save(path, output.groups)?;
-    }
-    match printed {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(report.rows.iter().all(report::Row::is_learned)),
-    }
-}
-
-fn save_model(path: PathBuf, model: &ta_learn::Automaton) -> Result<()> {
-    if let Some(folder) = path.parent() {
-        std::fs::create_dir_all(folder)
-            .with_context(|| format!("cannot create {}", folder.display()))?;
-    }
-    Ok(ta_learn::formats::write_file(path, model)?)
 }

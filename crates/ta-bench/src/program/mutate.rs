@@ -10,8 +10,8 @@ use ta_learn::{
 
 use super::{
     arguments::Mutation,
-    markdown::{escape, number, table},
-    reactive::Metered,
+    cells::{escape, number, table},
+    metered::MeteredSystem,
     report::median,
     suite,
 };
@@ -193,7 +193,7 @@ pub fn measure(options: &Mutation) -> Result<String> {
     for target in suite::files(&options.paths)? {
         let model = target.load(1)?;
         let test = |system: &Automaton, seed| -> Result<_> {
-            let mut system = Metered::new(ReactiveModel::new(system)?);
+            let mut system = MeteredSystem::new(ReactiveModel::new(system)?);
             let verdict = testing.run_reactive(&mut system, &model, seed, 0)?;
             Ok((verdict.is_err(), system.cost))
         };

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use plotters::prelude::*;
 
 use super::{
-    markdown::number,
+    cells::number,
     report::{Report, Row, median},
     suite::GROWTH_BASE,
 };

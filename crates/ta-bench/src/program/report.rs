@@ -1,15 +1,15 @@
-//! The results of an experiment, and the files that hold them.
+//! The results of an experiment, and the shards that they are joined from.
 
 use std::{
     fs,
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use ta_learn::Automaton;
 
-use super::{arguments::Setup, markdown, plot, suite::Suite, worker::Cost};
+use super::{arguments::Setup, metered::Cost};
 
 const FORMAT: &str = "ta-bench/1";
 
@@ -107,49 +107,13 @@ pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     Some(values[last / 2].midpoint(values[last.div_ceil(2)]))
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Markdown,
-    Csv,
-    Json,
-    Plot,
-}
-
-impl Kind {
-    pub fn of(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        Ok(match extension.to_str() {
-            Some("md") => Self::Markdown,
-            Some("csv") => Self::Csv,
-            Some("json") => Self::Json,
-            Some("svg") => Self::Plot,
-            _ => bail!(
-                "cannot write {}: use .md, .csv, .json or .svg",
-                path.display()
-            ),
-        })
-    }
-
-    pub fn suits(self, experiment: Name) -> Result<()> {
-        ensure!(
-            self != Self::Plot || experiment == Name::Growth,
-            "only `growth` has a plot (.svg)"
-        );
-        Ok(())
-    }
-}
-
 impl Report {
-    pub fn new(suite: &Suite, setup: Setup, rows: Vec<Row>) -> Self {
-        let names = suite
-            .targets
-            .iter()
-            .map(|t| format!("{}/{}", t.group, t.name));
+    pub fn new(experiment: Name, suite: Vec<String>, setup: Setup, rows: Vec<Row>) -> Self {
         Self {
             format: FORMAT.to_owned(),
-            experiment: suite.name,
+            experiment,
             setup,
-            suite: names.collect(),
+            suite,
             rows,
         }
     }
@@ -212,52 +176,4 @@ impl Report {
         }
         Ok(whole)
     }
-
-    pub fn save(&self, path: &Path, by_group: bool) -> Result<()> {
-        let kind = Kind::of(path)?;
-        kind.suits(self.experiment)?;
-        let bytes = match kind {
-            Kind::Markdown => markdown::render(self, by_group).into_bytes(),
-            Kind::Csv => self.csv()?,
-            Kind::Json => (serde_json::to_string_pretty(self)? + "\n").into_bytes(),
-            Kind::Plot => plot::render(self)?.into_bytes(),
-        };
-        fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
-    }
-
-    fn csv(&self) -> Result<Vec<u8>> {
-        let mut table = csv::WriterBuilder::new()
-            .has_headers(false)
-            .from_writer(Vec::new());
-        let header = "group,name,status,membership,resets,equivalence,seconds,equivalence_seconds,\
-                      peak_mib,locations,clocks,edges,target_locations,target_clocks,target_edges,detail,\
-                      inputs,waited,run_seconds";
-        table.write_record(header.split(','))?;
-        for row in &self.rows {
-            let size = row
-                .learned
-                .map(|s| [s.locations, s.clocks, s.edges].map(Some));
-            let cost = row.cost;
-            table.serialize((
-                (as_text(&row.group), as_text(&row.name), row.status),
-                (cost.membership, cost.resets, cost.equivalence),
-                (cost.seconds, cost.equivalence_seconds, cost.peak_mib),
-                size.unwrap_or_default(),
-                row.target,
-                as_text(&row.detail),
-                (cost.inputs, cost.waited, cost.run_seconds),
-            ))?;
-        }
-        Ok(table.into_inner()?)
-    }
-}
-
-/// Keeps a spreadsheet from running a name as a formula.
-fn as_text(cell: &str) -> String {
-    let quote = if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) {
-        "'"
-    } else {
-        ""
-    };
-    format!("{quote}{cell}")
 }

@@ -12,12 +12,12 @@ use anyhow::{Context, Result, bail};
 use ta_learn::{Automaton, find_difference};
 
 use super::{
-    WORKER,
     arguments::Options,
+    metered::Cost,
+    output::save_model,
     report::{Report, Row, Size, Status},
-    save_model,
     suite::{Suite, Target},
-    worker::{Cost, Ending, Job, Reply},
+    worker::{Ending, Job, Reply, WORKER},
 };
 
 pub fn run(suite: &Suite, options: &Options) -> Result<Report> {
@@ -59,7 +59,9 @@ pub fn run(suite: &Suite, options: &Options) -> Result<Report> {
         eprint!("\r\x1b[K");
     }
     rows.sort_by_key(|row| row.position);
-    Ok(Report::new(suite, options.setup.clone(), rows))
+    let name = |target: &Target| format!("{}/{}", target.group, target.name);
+    let names = suite.targets.iter().map(name).collect();
+    Ok(Report::new(suite.name, names, options.setup.clone(), rows))
 }
 
 fn attempt(position: usize, target: &Target, automaton: &Automaton, options: &Options) -> Row {

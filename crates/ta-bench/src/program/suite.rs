@@ -10,7 +10,7 @@ use ta_learn::{Algorithm, Automaton, Bound, Constraint, Location, formats};
 use super::{
     arguments::{Experiment, Options, ProgramSize, Shape, Sweep, TeacherKind},
     published,
-    report::{Kind, Name},
+    report::Name,
 };
 
 pub struct Suite {
@@ -143,9 +143,6 @@ pub fn plan(experiment: Experiment) -> Result<(Suite, Options)> {
     };
     options.setup.algorithm.get_or_insert(algorithm.to_string());
     options.setup.teacher.get_or_insert(teacher);
-    for path in &options.output.files {
-        Kind::of(path)?.suits(name)?;
-    }
     if !options.only.is_empty() {
         let wanted = |text: &str| options.only.iter().any(|part| text.contains(part));
         targets.retain(|target| wanted(&target.group) || wanted(&target.name));

@@ -13,16 +13,17 @@ use anyhow::Result;
 use cpu_time::ProcessTime;
 use serde::{Deserialize, Serialize};
 use ta_learn::{
-    Action, Automaton, ClockSet, EquivalenceCheck, EquivalenceError, Hints, Learned, Learner,
-    LearnerConfig, ModelTeacher, Outcome, ReactiveModel, ResetOracle, StopReason, Teacher, Testing,
-    TimedWord, Verdict,
+    Automaton, EquivalenceCheck, Learned, Learner, LearnerConfig, ModelTeacher, Outcome,
+    ReactiveModel, StopReason, Testing,
 };
 
 use super::{
-    Bench,
     arguments::{Setup, TeacherKind},
-    reactive,
+    metered::{Cost, MeteredSystem, MeteredTeacher},
 };
+
+/// The only argument of the process that makes one run.
+pub const WORKER: &str = "worker";
 
 #[derive(Serialize, Deserialize)]
 pub struct Job {
@@ -44,33 +45,13 @@ pub enum Ending {
     Failed(String),
 }
 
-/// The queries are those that reached the teacher, as the teacher counted them.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub struct Cost {
-    /// For a reactive system, its runs.
-    pub membership: u64,
-    pub resets: u64,
-    pub equivalence: u64,
-    /// CPU time, the teacher's included.
-    pub seconds: f64,
-    /// The part of it that went on answering equivalence queries.
-    pub equivalence_seconds: f64,
-    pub peak_mib: f64,
-    /// What a reactive system's runs took: inputs, time units, and CPU time.
-    #[serde(default)]
-    pub inputs: u64,
-    #[serde(default)]
-    pub waited: f64,
-    #[serde(default)]
-    pub run_seconds: f64,
-}
-
 /// How often the limits are checked.
 const WATCH_EVERY: Duration = Duration::from_millis(20);
 /// The CPU time that a run has to wind up in after it was told to stop.
 const GRACE: Duration = Duration::from_secs(2);
 
-pub fn serve(bench: &Bench) -> Result<()> {
+/// Makes the run that standard input asks for, with the algorithm that `find` gives for its setup.
+pub fn serve<'a>(find: impl Fn(&Setup) -> Result<&'a LearnerConfig>) -> Result<()> {
     let job: Job = serde_json::from_reader(std::io::stdin().lock())?;
     let stop = Arc::new(AtomicBool::new(false));
     let start = ProcessTime::try_now()?;
@@ -79,7 +60,7 @@ pub fn serve(bench: &Bench) -> Result<()> {
 
     let stopped = || stop.load(Ordering::Relaxed);
     let check = EquivalenceCheck::new().cancel_when(&stopped);
-    let learner = learner(bench.find(&job.setup)?, &job).stop_flag(Arc::clone(&stop));
+    let learner = learner(find(&job.setup)?, &job).stop_flag(Arc::clone(&stop));
     let (learned, cost) = if job.setup.is_reactive() {
         learn_reactive(&job, learner, check)
     } else {
@@ -107,7 +88,7 @@ fn learn(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) -> Attemp
     if job.setup.scatter {
         model = model.scatter(job.setup.seed);
     }
-    let mut teacher = Metered {
+    let mut teacher = MeteredTeacher {
         model,
         answers_equivalence: !job.setup.no_equivalence,
         cost: Cost::default(),
@@ -127,7 +108,7 @@ fn learn_reactive(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) 
     if job.setup.scatter {
         model = model.scatter(job.setup.seed);
     }
-    let mut system = reactive::Metered::new(model);
+    let mut system = MeteredSystem::new(model);
     system.answers_equivalence = !job.setup.no_equivalence;
     system.hints.clocks = job.setup.tell_clocks.then(|| job.target.clocks().len());
     let learned = learner.learn_reactive(&mut system);
@@ -203,49 +184,4 @@ fn peak_mib() -> f64 {
 #[cfg(not(unix))]
 fn peak_mib() -> f64 {
     0.0
-}
-
-struct Metered<'a> {
-    model: ModelTeacher<'a>,
-    answers_equivalence: bool,
-    cost: Cost,
-}
-
-impl Teacher for Metered<'_> {
-    type Error = EquivalenceError;
-
-    fn actions(&self) -> Vec<Action> {
-        self.model.actions()
-    }
-
-    fn accepts(&mut self, word: &TimedWord) -> Result<bool, Self::Error> {
-        self.cost.membership += 1;
-        self.model.accepts(word)
-    }
-
-    fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
-        if !self.answers_equivalence {
-            return Ok(Verdict::Unknown);
-        }
-        self.cost.equivalence += 1;
-        let start = ProcessTime::now();
-        let verdict = self.model.equivalence(hypothesis);
-        self.cost.equivalence_seconds += start.elapsed().as_secs_f64();
-        verdict
-    }
-
-    fn hints(&self) -> Hints {
-        self.model.hints()
-    }
-}
-
-impl ResetOracle for Metered<'_> {
-    fn clocks(&self) -> usize {
-        self.model.clocks()
-    }
-
-    fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Self::Error> {
-        self.cost.resets += 1;
-        self.model.resets(word)
-    }
 }

@@ -1,7 +1,7 @@
 //! The columns and totals for reactive systems.
 
 use crate::program::{
-    markdown::{Line, number},
+    cells::{Line, number},
     report::{Row, median},
 };
 
