@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 use ta_core::{Action, Automaton, BuildError, Edge, Guard, Location};
 
+use crate::size::Size;
+
 /// The parts of an automaton, unchecked.
 #[derive(Debug, Clone)]
 pub struct Draft {
@@ -66,6 +68,33 @@ impl Draft {
             lists[end(edge).index()].push(position);
         }
         lists
+    }
+
+    /// The other edges with the source and action of this one. After [`Draft::trim`] they stand next to it.
+    pub fn siblings(&self, position: usize) -> Vec<usize> {
+        let edge = &self.edges[position];
+        let alike = |&other: &usize| {
+            let other: &Edge = &self.edges[other];
+            other.source == edge.source && other.action == edge.action
+        };
+        let before = (0..position).rev().take_while(alike);
+        before
+            .chain((position + 1..self.edges.len()).take_while(alike))
+            .collect()
+    }
+
+    /// Its [`Size::weight`].
+    pub fn weight(&self) -> usize {
+        let constraints = || self.edges.iter().flat_map(|edge| edge.guard.constraints());
+        let differences = constraints().filter(|c| c.is_diagonal()).count();
+        let size = Size {
+            clocks: self.clocks.len(),
+            locations: self.locations.len(),
+            edges: self.edges.len(),
+            bounds: constraints().count() - differences,
+            differences,
+        };
+        size.weight()
     }
 
     /// Keeps the locations on a path to acceptance, in breadth-first order.

@@ -9,5 +9,6 @@ pub mod gaps;
 pub mod graph;
 pub mod path;
 pub mod sat;
+pub mod size;
 pub mod timestamps;
 pub mod word;

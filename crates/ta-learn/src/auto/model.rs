@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 use ta_core::{Action, Automaton, BuildError, Clock, Constraint, Location};
+use ta_symbolic::size::Size;
 
 use super::word::{Ticks, UNIT, Word, ticks, units};
 
@@ -11,9 +12,6 @@ pub(super) type LocationId = usize;
 /// A set of clocks, one bit each.
 pub(super) type Clocks = u32;
 pub(super) const MAX_CLOCKS: usize = Clocks::BITS as usize;
-
-/// A clock counts as so many locations, edges or tests.
-const CLOCK_SIZE: usize = 4;
 
 /// An inclusive bound on an age. A strict bound is one tick inside its constant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -180,8 +178,14 @@ impl Model {
             .skip(1)
             .filter(|edges| !edges.is_empty())
             .count();
-        let parts: usize = edges().map(|edge| 1 + edge.guard.0.len()).sum();
-        parts + locations + CLOCK_SIZE * self.clocks
+        let size = Size {
+            clocks: self.clocks,
+            locations,
+            edges: edges().count(),
+            bounds: edges().map(|edge| edge.guard.0.len()).sum(),
+            differences: 0,
+        };
+        size.assumptions()
     }
 
     pub fn add_location(&mut self) -> LocationId {

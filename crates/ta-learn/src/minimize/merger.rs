@@ -17,16 +17,6 @@ const FEW_EDGES: usize = 20;
 /// After this many pairs in a row fail to merge, the less alike are passed over.
 const PATIENCE: usize = 80;
 
-/// What a reader has to take in. A clock weighs more than a location, and less than a location
-/// with an edge.
-pub(super) fn weight(model: &Draft) -> usize {
-    let constraints = model.edges.iter().flat_map(|edge| edge.guard.constraints());
-    let guards: usize = constraints
-        .map(|c| if c.is_diagonal() { 3 } else { 1 })
-        .sum();
-    3 * model.clocks.len() + 2 * model.locations.len() + 2 * model.edges.len() + guards
-}
-
 pub(super) struct Merger<'a, 'j> {
     pub vocabulary: &'a Vocabulary,
     pub judge: &'a mut Judge<'j>,
@@ -113,22 +103,22 @@ impl<'a, 'j> Merger<'a, 'j> {
             let folded = folded.filter(|folded| {
                 folded.edges.len() + shared - shared.saturating_sub(1) / 2 <= model.edges.len()
             });
-            folds.extend(folded.and_then(|folded| self.if_within(folded, weight(model))));
+            folds.extend(folded.and_then(|folded| self.if_within(folded, model.weight())));
             if !folds.is_empty() && model.edges.len() > FEW_EDGES {
                 break;
             }
         }
         if !folds.is_empty() || self.copies_only {
-            return folds.into_iter().min_by_key(weight);
+            return folds.into_iter().min_by_key(Draft::weight);
         }
         let mut waiting = by_time_alone.into_iter();
-        waiting.find_map(|merged| self.if_within(merged, weight(model) - 1))
+        waiting.find_map(|merged| self.if_within(merged, model.weight() - 1))
     }
 
     fn join_one(&mut self, model: &Draft, clocks: usize) -> Option<Draft> {
         let mut pairs = Vec::new();
         for (e, edge) in model.edges.iter().enumerate() {
-            let siblings = rewrite::siblings(model, e);
+            let siblings = model.siblings(e);
             self.judge.budget.spend(siblings.len())?;
             let alike = |&f: &usize| e < f && model.edges[f].target == edge.target;
             pairs.extend(siblings.into_iter().filter(alike).map(|f| (e, f)));
@@ -137,7 +127,7 @@ impl<'a, 'j> Merger<'a, 'j> {
         let mut refit = Refit::new(model, clocks, self.vocabulary, self.judge)?;
         pairs.into_iter().find_map(|(e, f)| {
             let joined = refit.solve(Goal::Join(e, f), self.judge)?;
-            self.if_within(joined, weight(model))
+            self.if_within(joined, model.weight())
         })
     }
 
@@ -157,7 +147,7 @@ impl<'a, 'j> Merger<'a, 'j> {
         while let Some(edge) = model.edges.get(*edges_tried) {
             for clock in edge.reset.iter() {
                 let kept = refit.solve(Goal::Keep(*edges_tried, clock), self.judge);
-                if let Some(plainer) = kept.and_then(|kept| self.if_within(kept, weight(model))) {
+                if let Some(plainer) = kept.and_then(|kept| self.if_within(kept, model.weight())) {
                     return Some(plainer);
                 }
             }
@@ -168,7 +158,7 @@ impl<'a, 'j> Merger<'a, 'j> {
 
     fn if_within(&mut self, mut candidate: Draft, most_weight: usize) -> Option<Draft> {
         rewrite::widen_guards(&mut candidate, self.judge);
-        (weight(&candidate) <= most_weight).then_some(candidate)
+        (candidate.weight() <= most_weight).then_some(candidate)
     }
 }
 

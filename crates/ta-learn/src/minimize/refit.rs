@@ -92,10 +92,7 @@ impl<'a> Refit<'a> {
             allowed: 0,
         };
         for e in 0..model.edges.len() {
-            for f in super::rewrite::siblings(model, e)
-                .into_iter()
-                .filter(|&f| e < f)
-            {
+            for f in model.siblings(e).into_iter().filter(|&f| e < f) {
                 let join = refit.keep_deterministic(e, f, truth);
                 refit.sibling_joins.insert((e, f), join);
                 judge.budget.spend(refit.sat.take_steps())?;

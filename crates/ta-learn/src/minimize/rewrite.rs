@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use ta_core::{Clock, Constraint, Edge, Location};
+use ta_core::{Clock, Constraint, Location};
 use ta_symbolic::draft::Draft;
 
-use super::{judge::Judge, likeness::ranked_pairs, merger::weight};
+use super::{judge::Judge, likeness::ranked_pairs};
 use crate::tidy::{self};
 
 /// Tries one edit, and tells whether it was kept.
@@ -51,7 +51,7 @@ pub(super) fn widen_guards(model: &mut Draft, judge: &mut Judge<'_>) {
 
 /// Merges locations and edges that need no change of clocks, which needs no solver either.
 pub(super) fn merge_copies(model: &mut Draft, judge: &mut Judge<'_>) {
-    let before = weight(model);
+    let before = model.weight();
     let mut gone = vec![false; model.locations.len()];
     for (p, q) in ranked_pairs(model, |_, _| true, &mut judge.budget).unwrap_or_default() {
         if !gone[p] && !gone[q] {
@@ -61,7 +61,7 @@ pub(super) fn merge_copies(model: &mut Draft, judge: &mut Judge<'_>) {
     }
     tidy::simplify(model, &mut judge.budget);
     join_edges(model, judge);
-    if weight(model) < before {
+    if model.weight() < before {
         widen_guards(model, judge);
     }
 }
@@ -70,7 +70,7 @@ pub(super) fn merge_copies(model: &mut Draft, judge: &mut Judge<'_>) {
 fn join_edges(model: &mut Draft, judge: &mut Judge<'_>) {
     let mut first = 0;
     while first < model.edges.len() && judge.budget.left() > 0 {
-        let joined = siblings(model, first).into_iter().any(|second| {
+        let joined = model.siblings(first).into_iter().any(|second| {
             attempt(model, judge, |draft| {
                 let other = draft.edges[second].guard.clone();
                 let looser = |c: &Constraint| {
@@ -85,19 +85,6 @@ fn join_edges(model: &mut Draft, judge: &mut Judge<'_>) {
         });
         first += usize::from(!joined);
     }
-}
-
-/// The other edges with the source and action of this one. They stand next to it.
-pub(super) fn siblings(model: &Draft, position: usize) -> Vec<usize> {
-    let edge = &model.edges[position];
-    let alike = |&other: &usize| {
-        let other: &Edge = &model.edges[other];
-        other.source == edge.source && other.action == edge.action
-    };
-    let before = (0..position).rev().take_while(alike);
-    before
-        .chain((position + 1..model.edges.len()).take_while(alike))
-        .collect()
 }
 
 /// Leads the edges into one location to the other instead.

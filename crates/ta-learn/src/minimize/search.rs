@@ -4,12 +4,7 @@ use rustc_hash::FxHashSet;
 use ta_core::Location;
 use ta_symbolic::draft::Draft;
 
-use super::{
-    judge::Judge,
-    merger::{Merger, weight},
-    rewrite,
-    unknowns::Vocabulary,
-};
+use super::{judge::Judge, merger::Merger, rewrite, unknowns::Vocabulary};
 use crate::tidy::{self};
 
 /// With more edges than this, the edits that need no solver come first of all.
@@ -55,7 +50,7 @@ pub(super) fn search(mut model: Draft, may_grow: bool, judge: &mut Judge<'_>) ->
     for other in others {
         let fits = other.locations.len() <= given.locations.len()
             && other.edges.len() <= given.edges.len();
-        if weight(&other) < weight(&best) && (fits || may_grow) {
+        if other.weight() < best.weight() && (fits || may_grow) {
             best = other;
         }
     }
@@ -65,7 +60,7 @@ pub(super) fn search(mut model: Draft, may_grow: bool, judge: &mut Judge<'_>) ->
     best
 }
 
-/// Merges only such locations as [`Copies`](super::Copies) allows, and then drops spare clocks.
+/// Merges only such locations as [`Copies`](super::copies::Copies) allows, and then drops spare clocks.
 pub(super) fn merge_copies(mut model: Draft, judge: &mut Judge<'_>) -> Draft {
     let vocabulary = Vocabulary::of(&model).by_input();
     rewrite::fuse_clocks(&mut model, judge);
