@@ -4,6 +4,7 @@
 
 use ta_learn::{Learner, Outcome, ReactiveModel, Testing, formats};
 use ta_teacher::fuzzing::Recital;
+use ta_teacher::internal::serve;
 
 const ALARM: &str = include_str!("../../crates/ta-cli/tests/data/alarm.json");
 const SILENCE: &[u8] = br#"{"output":null}"#;
@@ -16,7 +17,7 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 fn mock(requests: &[u8]) {
     let mut alarm = ReactiveModel::owning(formats::from_str(ALARM).unwrap()).unwrap();
     let mut replies = Vec::new();
-    alarm.serve(requests, &mut replies).unwrap();
+    serve(&mut alarm, requests, &mut replies).unwrap();
     assert_eq!(lines(&replies).count(), lines(requests).count());
 }
 

@@ -24,6 +24,6 @@ mod reactive;
 pub use generator::{GenerateError, Generator};
 pub use program::Bench;
 pub use reactive::ProgramGenerator;
-// For the program.
+// For this crate's integration tests.
 #[doc(hidden)]
 pub use reactive::{components, held_out};

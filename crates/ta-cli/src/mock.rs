@@ -4,6 +4,7 @@ use std::{io, path::PathBuf};
 
 use clap::Args;
 use ta_learn::ReactiveModel;
+use ta_teacher::internal::serve;
 
 use crate::{
     files::ReadArgs,
@@ -32,7 +33,7 @@ pub fn mock(args: &MockArgs) -> Result<Status, Failure> {
     }
     let model = args.read.model(&args.model)?;
     let mut system = ReactiveModel::new(&model).map_err(Failure::input)?;
-    match system.serve(io::stdin().lock(), io::stdout().lock()) {
+    match serve(&mut system, io::stdin().lock(), io::stdout().lock()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::input(error)),
         _ => Ok(Status::Yes),
     }

@@ -60,4 +60,5 @@ pub mod internal {
     pub use crate::listing::{Listing, guard_text, quantity};
     pub use crate::machine::{Machine, Reaction};
     pub use crate::serial::{EdgeFile, ModelFile};
+    pub use crate::time::overflow;
 }

@@ -2,9 +2,9 @@
 
 use std::{cmp::Ordering, fmt};
 
-use crate::{Bound, Clock, Constraint, Guard, MAX_CONSTANT, Overflow, Time, Zone};
+use crate::{Bound, Clock, Constraint, Guard, MAX_CONSTANT, Overflow, Time, Zone, time::overflow};
 
-const NARROW: Overflow = Overflow::of(&"a delay into a region is too fine for 128-bit fractions");
+const NARROW: Overflow = overflow(&"a delay into a region is too fine for 128-bit fractions");
 
 /// The clock values that satisfy the same guards, among guards whose constants are at most each
 /// clock's *ceiling*. Words that pass through the same regions take the same edges.

@@ -27,17 +27,14 @@ pub struct Overflow {
     what: &'static &'static str,
 }
 
-impl Overflow {
-    /// With the sentence that says what overflowed.
-    #[doc(hidden)]
-    pub const fn of(what: &'static &'static str) -> Self {
-        Self { what }
-    }
+/// An overflow, with the sentence that says what overflowed.
+pub const fn overflow(what: &'static &'static str) -> Overflow {
+    Overflow { what }
 }
 
 impl Default for Overflow {
     fn default() -> Self {
-        Self::of(&"a time is too large or too fine for exact 128-bit arithmetic")
+        overflow(&"a time is too large or too fine for exact 128-bit arithmetic")
     }
 }
 
@@ -48,9 +45,9 @@ impl PartialEq for Overflow {
 }
 
 const SUM: Overflow =
-    Overflow::of(&"a sum or difference of times is too large or too fine for 128-bit fractions");
+    overflow(&"a sum or difference of times is too large or too fine for 128-bit fractions");
 const PRODUCT: Overflow =
-    Overflow::of(&"a product or quotient of times is too large or too fine for 128-bit fractions");
+    overflow(&"a product or quotient of times is too large or too fine for 128-bit fractions");
 
 /// A text that spells no [`Time`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

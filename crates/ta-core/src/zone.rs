@@ -1,6 +1,6 @@
 //! Zones: convex sets of clock values, as difference-bound matrices.
 
-use crate::{Bound, Clock, ClockSet, Constraint, Guard, Overflow, Time};
+use crate::{Bound, Clock, ClockSet, Constraint, Guard, Overflow, Time, time::overflow};
 
 /// A convex set of clock values.
 ///
@@ -192,7 +192,7 @@ impl Zone {
             }
         }
         let times = least[1..].iter().map(|&n| {
-            Time::ratio(n, grid).ok_or(Overflow::of(
+            Time::ratio(n, grid).ok_or(overflow(
                 &"a point of a zone does not fit 128-bit fractions",
             ))
         });

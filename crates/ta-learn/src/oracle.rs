@@ -3,7 +3,7 @@
 use std::{fmt, ops::RangeInclusive};
 
 use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
-use ta_teacher::{Contradiction, Hints, Script, TestReport, Trace};
+use ta_teacher::{Contradiction, Hints, Script, TestReport, Trace, internal::contradiction};
 
 use crate::{Recurrence, limit::Limit, reach::Reach};
 
@@ -151,7 +151,7 @@ pub(crate) trait Player {
 
     /// The error for two runs that differ although no guard tells their inputs apart.
     fn clash(&self, [one, other]: [Trace; 2]) -> Contradiction {
-        Contradiction::alike_runs(&one, &other)
+        contradiction::alike_runs(&one, &other)
     }
 
     /// As [`Oracle::checkpoint`].

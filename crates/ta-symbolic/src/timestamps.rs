@@ -5,9 +5,9 @@
 //! in the same order. Such words are *alike*.
 
 use num_integer::Integer;
-use ta_core::{Bound, Overflow, Step, Time, TimedWord};
+use ta_core::{Bound, Overflow, Step, Time, TimedWord, internal::overflow};
 
-const TOO_LONG: Overflow = Overflow::of(&"a word lasts 2^63 time units or more");
+const TOO_LONG: Overflow = overflow(&"a word lasts 2^63 time units or more");
 
 /// The distinct fractional parts of some timestamps, or anything that orders them.
 pub(crate) struct Fractions<F>(Vec<F>);

@@ -3,7 +3,7 @@
 //! A word in normal form stands for all whose timestamps have the same integer parts and the same order of
 //! fractional parts. No timed automaton tells those apart.
 
-use ta_core::{Action, Overflow, Step, Time, TimedWord};
+use ta_core::{Action, Overflow, Step, Time, TimedWord, internal::overflow};
 
 use crate::timestamps::{Fractions, Timestamps};
 
@@ -17,8 +17,8 @@ pub const UNIT: Ticks = 1 << 18;
 const LATEST: Ticks = UNIT << 62;
 
 const TOO_LONG: Overflow =
-    Overflow::of(&"a word lasts 2^62 time units or more, which the default learner cannot count");
-const TOO_FINE: Overflow = Overflow::of(
+    overflow(&"a word lasts 2^62 time units or more, which the default learner cannot count");
+const TOO_FINE: Overflow = overflow(
     &"a word has steps at more than 2^17 fractions of a time unit, which the default learner cannot count",
 );
 

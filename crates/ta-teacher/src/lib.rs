@@ -36,6 +36,8 @@
 
 #[doc(hidden)]
 pub mod fuzzing;
+#[doc(hidden)]
+pub mod internal;
 #[cfg(feature = "proptest")]
 pub mod property;
 pub mod questions;
@@ -89,6 +91,5 @@ pub use wrappers::{
     vote::{Vote, VoteError},
 };
 
-// For the learner's driver.
 #[doc(hidden)]
-pub use {systems::process::Spawned, testing::TestResult, wrappers::cache::RunCache};
+pub use testing::TestResult;

@@ -7,6 +7,7 @@ use ta_learn::{
     Automaton, Bound, Clock, Constraint, Edge, EquivalenceCheck, Event, Guard, Location,
     ReactiveModel, Testing,
 };
+use ta_teacher::internal::{check_for_inputs, test_runs};
 
 use super::{
     arguments::Mutation,
@@ -186,7 +187,7 @@ fn mutant(original: &Automaton, fault: Fault, rng: &mut ChaCha8Rng) -> Option<Au
 /// The table, and the mutants that passed.
 pub fn measure(options: &Mutation) -> Result<String> {
     let testing = Testing::default().effort(options.effort);
-    testing.check_reactive(&[])?;
+    check_for_inputs(&testing, &[])?;
     // For each kind of fault and each mutant, the runs for each edge that it took to catch it.
     let mut results = [const { Vec::new() }; FAULTS.len()];
     let (mut misses, mut runs, mut inputs, mut edges) = (String::new(), 0, 0, 0);
@@ -194,7 +195,7 @@ pub fn measure(options: &Mutation) -> Result<String> {
         let model = target.load(1)?;
         let test = |system: &Automaton, seed| -> Result<_> {
             let mut system = MeteredSystem::new(ReactiveModel::new(system)?);
-            let verdict = testing.run_reactive(&mut system, &model, seed, 0)?;
+            let verdict = test_runs(&testing, &mut system, &model, seed, 0)?;
             Ok((verdict.is_err(), system.cost))
         };
         let (_, cost) =

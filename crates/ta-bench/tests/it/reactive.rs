@@ -2,6 +2,7 @@
 
 use ta_bench::{ProgramGenerator, components, held_out};
 use ta_learn::{ReactiveModel, Testing};
+use ta_teacher::internal::test_runs;
 
 #[test]
 fn every_component_is_a_reactive_model() {
@@ -18,9 +19,13 @@ fn programs_are_reactive_models_that_pass_their_own_tests() {
         let model = generator.generate(seed).unwrap();
         assert_eq!(model, generator.generate(seed).unwrap());
         let mut system = ReactiveModel::new(&model).unwrap();
-        let result = Testing::default()
-            .effort(0.1)
-            .run_reactive(&mut system, &model, seed, 0);
+        let result = test_runs(
+            &Testing::default().effort(0.1),
+            &mut system,
+            &model,
+            seed,
+            0,
+        );
         assert_eq!(result.unwrap().err(), None, "{model}");
         with_timers += usize::from(model.actions().iter().any(|a| a.as_str().starts_with('/')));
     }

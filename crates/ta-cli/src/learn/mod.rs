@@ -12,7 +12,7 @@ use ta_learn::{
     Action, Algorithm, Automaton, EquivalenceCheck, Journal, JournalError, LearnError, Learner,
     ModelTeacher, ReactiveModel, ReactiveTeacher, ResetOracle, Testing, TimedWord,
 };
-use ta_teacher::Spawned;
+use ta_teacher::internal::{Spawned, check_for_inputs, limit_rechecks, with_default_stages};
 
 pub use self::args::LearnArgs;
 use self::{
@@ -169,7 +169,7 @@ where
     let inputs = copies[0].inputs();
     let tests = testing(args, |line| {
         let word: TimedWord = line.parse().map_err(Failure::input)?;
-        let check = Testing::new().words([word.clone()]).check_reactive(&inputs);
+        let check = check_for_inputs(&Testing::new().words([word.clone()]), &inputs);
         check.map(|()| word).map_err(Failure::input)
     })?;
     let learner = learner(args, monitor).testing(tests);
@@ -198,7 +198,7 @@ fn journal(
     // Most of a small budget must go to new queries, or a rerun would never get further.
     if let (Some(journal), Some(budget)) = (&journal, args.limits.max_queries) {
         let budget = usize::try_from(budget).unwrap_or(usize::MAX);
-        journal.limit_rechecks(budget / 4 / args.system.repeat);
+        limit_rechecks(journal, budget / 4 / args.system.repeat);
     }
     if kept > 0 && !args.quiet {
         monitor.note(format_args!("taking up {kept} answers from the journal"));
@@ -274,9 +274,7 @@ fn testing(
     if let Some(path) = &args.words {
         testing = testing.words(files::read_words(path, parse)?);
     }
-    testing = testing
-        .standard(args.coverage, args.walks)
-        .effort(args.effort);
+    testing = with_default_stages(testing, args.coverage, args.walks).effort(args.effort);
     if let Some(units) = system.max_delay {
         testing = testing.max_delay(units);
     }

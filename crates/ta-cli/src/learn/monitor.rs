@@ -14,6 +14,7 @@ use std::{
 
 use indicatif::{ProgressBar, ProgressStyle};
 use ta_learn::{Automaton, Doubts, Learned, Outcome, Recurrence, StopReason, Trace};
+use ta_teacher::internal::cost;
 
 use super::{
     args::LimitArgs,
@@ -221,7 +222,7 @@ impl<'a> Monitor<'a> {
 
     /// Counts a run that has reached the system.
     pub fn add_run(&self, trace: &Trace) {
-        let (counts, (inputs, waited)) = (&self.counts, trace.cost());
+        let (counts, (inputs, waited)) = (&self.counts, cost(trace));
         counts.runs.fetch_add(1, Relaxed);
         counts.inputs.fetch_add(inputs, Relaxed);
         let _ = (counts.waited).fetch_update(Relaxed, Relaxed, |n| Some(n.saturating_add(waited)));

@@ -8,7 +8,7 @@ use ta_learn::{
     ProcessError, ProcessTeacher, ReactiveTeacher, ResetOracle, Script, Step, SystemError, Teacher,
     Time, TimedWord, Trace, Verdict, Vote, VoteError,
 };
-use ta_teacher::Spawned;
+use ta_teacher::internal::{Spawned, spawn_either, with_late_runs, with_resolution};
 
 use super::{
     args::{ClockKind, LearnArgs},
@@ -22,9 +22,8 @@ pub type Stack<'a> = Adjusted<'a, Parallel<Boxed<'a>>>;
 
 /// Starts all copies at once, as each may have to wait for a login or a scheduler.
 pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<Spawned>, Failure> {
-    let mut builder = ProcessTeacher::builder()
-        .stop_flag(monitor.abandon.clone())
-        .late_runs(monitor.waiting.late_runs.clone());
+    let mut builder = ProcessTeacher::builder().stop_flag(monitor.abandon.clone());
+    builder = with_late_runs(builder, monitor.waiting.late_runs.clone());
     if let Some(units) = args.known.tolerance {
         builder = builder.tolerance(units);
     }
@@ -35,7 +34,7 @@ pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<Spawned>, Fa
         builder = builder.unit(unit);
     }
     if let Some(step) = args.known.resolution {
-        builder = builder.resolution(step);
+        builder = with_resolution(builder, step);
     }
     let builder = match args.system.query_timeout {
         Some(Duration::ZERO) => builder.query_timeout(Duration::MAX),
@@ -44,7 +43,8 @@ pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<Spawned>, Fa
     };
     let start = |job: u16| {
         let mut command = Command::new(&args.command[0]);
-        builder.spawn_either(
+        spawn_either(
+            &builder,
             command
                 .args(&args.command[1..])
                 .env("TA_JOB", job.to_string()),

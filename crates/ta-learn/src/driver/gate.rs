@@ -10,6 +10,7 @@ use ta_symbolic::timestamps::fit_to_clock;
 use ta_teacher::{
     Contradiction, Counted, Counts, Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace,
     Verdict,
+    internal::{contradiction, on_clock, translate},
 };
 
 use super::{LearnError, StopReason};
@@ -191,15 +192,15 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Gate<T> {
         let Some(step) = self.hints.resolution else {
             return self.ask_all(scripts, Counted::play_all);
         };
-        let fitted = scripts.iter().map(|script| script.on_clock(step));
+        let fitted = scripts.iter().map(|script| on_clock(script, step));
         let fitted: Vec<_> = (fitted.collect::<Result<_, _>>())
             .map_err(|error| End::Failed(LearnError::TooFine(error)))?;
         let played: Vec<_> = fitted.iter().map(|script| Script::clone(script)).collect();
         let traces = self.ask_all(&played, Counted::play_all)?;
         (scripts.iter().zip(&fitted).zip(traces))
-            .map(|((script, played), trace)| script.translate(played, trace))
+            .map(|((script, played), trace)| translate(script, played, trace))
             .collect::<Result<_, _>>()
-            .map_err(|error| contradiction(Contradiction::run(error)))
+            .map_err(|error| contradiction(contradiction::broken_run(error)))
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {

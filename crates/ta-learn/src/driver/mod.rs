@@ -14,7 +14,10 @@ mod words;
 
 use rustc_hash::FxHashSet;
 use ta_core::{Action, Automaton, BuildError, MAX_CONSTANT, Time};
-use ta_teacher::{Cache, Hints, ReactiveTeacher, RunCache, Teacher};
+use ta_teacher::{
+    Cache, Hints, ReactiveTeacher, Teacher,
+    internal::{RunCache, check_for_inputs, stop_when},
+};
 
 pub use self::{
     custom::{RunEnded, Supervised},
@@ -109,7 +112,7 @@ fn run<T: Teacher>(
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
     let (algorithm, custom) = (options.algorithm, options.custom.clone());
     let mut session = Session::new(learner, teacher, &settings, |gate| Words {
-        cache: Cache::new(gate).stop_when(Gate::is_stopping),
+        cache: stop_when(Cache::new(gate), Gate::is_stopping),
         ask_resets,
     });
     let result = match custom {
@@ -137,7 +140,7 @@ fn run_reactive<T: ReactiveTeacher>(
     }
     let settings =
         settings(options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
-    let tests = options.testing.check_reactive(&teacher.inputs());
+    let tests = check_for_inputs(&options.testing, &teacher.inputs());
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
     let mut session = Session::new(learner, teacher, &settings, |gate| {
         RunCache::new(gate).stop_when(Gate::is_stopping)

@@ -3,7 +3,10 @@
 use std::convert::Infallible;
 
 use ta_core::{Action, Automaton, TimedWord};
-use ta_teacher::{Cache, Hints, ReactiveTeacher, Script, Teacher, Testing, Trace};
+use ta_teacher::{
+    Cache, Hints, ReactiveTeacher, Script, Teacher, Testing, Trace,
+    internal::{parts, test_runs},
+};
 
 use crate::oracle::Tests;
 
@@ -31,16 +34,14 @@ pub(super) fn planned(
             scripts: Vec::new(),
         };
         let _ = match inputs {
-            Some(_) => testing
-                .run_reactive(&mut noting, hypothesis, seed, round)
-                .is_ok(),
+            Some(_) => test_runs(testing, &mut noting, hypothesis, seed, round).is_ok(),
             None => testing
                 .run(&mut Cache::new(&mut noting), hypothesis, seed, round)
                 .is_ok(),
         };
         noting.scripts
     };
-    let (given, derived, effort) = testing.parts();
+    let (given, derived, effort) = parts(testing);
     Tests {
         given: scripts(&given),
         derived: scripts(&derived),

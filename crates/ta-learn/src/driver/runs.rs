@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 
 use ta_core::{Automaton, Event, TimedWord};
-use ta_teacher::{Counts, ReactiveTeacher, RunCache, Script, Trace, Verdict};
+use ta_teacher::{
+    Counts, ReactiveTeacher, Script, Trace, Verdict,
+    internal::{RunCache, confirming, refutation, test_runs},
+};
 
 use super::{
     LearnError, LearnerConfig, Outcome, StopReason,
@@ -49,7 +52,7 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
         if self.limit.seen().is_some() {
             return Err(Halt::Ended);
         }
-        let known = known.map(|trace| trace.refutation(hypothesis));
+        let known = known.map(|trace| refutation(&trace, hypothesis));
         match (verdict, known.transpose()?.flatten()) {
             (Verdict::Equivalent, None) => Ok(Judgement::Earned(Outcome::Equivalent)),
             (Verdict::Equivalent, Some(trace)) => Err(self.fail(false_verdict(hypothesis, trace))),
@@ -62,7 +65,7 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
                     reach,
                     hypothesis,
                 };
-                let result = testing.run_reactive(&mut within, hypothesis, *seed, self.rounds);
+                let result = test_runs(testing, &mut within, hypothesis, *seed, self.rounds);
                 Ok(match self.settle(result)? {
                     Ok(report) => Judgement::Earned(Outcome::Tested(report)),
                     Err(trace) => Judgement::Refuted(trace),
@@ -79,9 +82,9 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
         if let Some(step) = events.position(|event| !event.is_some_and(known)) {
             return Err(self.fail(LearnError::UnknownAction { word, step }));
         }
-        let script = Script::confirming(&word)?;
+        let script = confirming(&word)?;
         let trace = self.ask(|teacher| teacher.play(&script))?;
-        if let Some(refutation) = trace.refutation(hypothesis)? {
+        if let Some(refutation) = refutation(&trace, hypothesis)? {
             return Ok(refutation);
         }
         // The trace may have come from the cache.

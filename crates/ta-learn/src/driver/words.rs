@@ -1,7 +1,9 @@
 //! The [`Oracle`] that an algorithm gets for a teacher that answers yes or no.
 
 use ta_core::{Automaton, ClockSet, TimedWord};
-use ta_teacher::{Cache, CacheError, Counts, Teacher, TestResult, Trace, Verdict};
+use ta_teacher::{
+    Cache, CacheError, Counts, Teacher, TestResult, Trace, Verdict, internal::teacher_of,
+};
 
 use super::{
     LearnError, LearnerConfig, Outcome, StopReason,
@@ -36,7 +38,7 @@ impl<T: Teacher> Cached for Words<T> {
     }
 
     fn right_steps(&mut self, model: &Automaton) -> Option<usize> {
-        self.cache.inner_mut().is_winding_up = true;
+        teacher_of(&mut self.cache).is_winding_up = true;
         self.cache.refutation(model).map(|(word, _)| word.len())
     }
 

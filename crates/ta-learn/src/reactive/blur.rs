@@ -3,7 +3,7 @@
 //! A step near a bound proves nothing, so a run counts up to there. Before a run changes the
 //! hypothesis it is played again, and it is withdrawn if the two differ.
 
-use ta_teacher::Contradiction;
+use ta_teacher::internal::contradiction;
 
 use super::{
     cut::Detour,
@@ -95,7 +95,7 @@ impl State<'_> {
                 &self.runs.settings.hints,
             );
             let tolerance = hints.tolerance.unwrap_or_default();
-            let noisy = Contradiction::noisy(&word, self.runs.distrusted, tolerance);
+            let noisy = contradiction::noisy(&word, self.runs.distrusted, tolerance);
             return Halt::Contradiction(noisy).into();
         }
         self.withdraw(runs);

@@ -1,6 +1,6 @@
 //! The learner's time: whole ticks, and the small delays that keep the steps of a run apart.
 
-use ta_core::{MAX_CONSTANT, Overflow, Time};
+use ta_core::{MAX_CONSTANT, Overflow, Time, internal::overflow};
 use ta_teacher::Hints;
 
 pub(super) use ta_symbolic::word::Ticks;
@@ -11,7 +11,7 @@ const FINEST: Ticks = 1_000_000_000;
 /// Sums of a few timestamps stay in range.
 const LATEST: Ticks = 1 << 120;
 
-const TOO_LONG: Overflow = Overflow::of(
+const TOO_LONG: Overflow = overflow(
     &"a run lasts 2^120 steps of its clock or more, which the default learner cannot count",
 );
 

@@ -5,7 +5,10 @@
 
 use rustc_hash::FxHashMap;
 use ta_core::{Action, Automaton, Event, Step, TimedWord};
-use ta_teacher::{Cache, CacheError, Contradiction, Hints, Script, Teacher, Trace};
+use ta_teacher::{
+    Cache, CacheError, Contradiction, Hints, Script, Teacher, Trace,
+    internal::{contradiction, teacher_of},
+};
 
 use crate::oracle::{Halt, Intervals, Oracle, Player, Settings, Tests, Trial, View};
 
@@ -96,7 +99,7 @@ impl<'a> Possible<'a> {
     }
 
     fn oracle(&mut self) -> &mut dyn Oracle {
-        self.assumed.inner_mut().0
+        teacher_of(&mut self.assumed).0
     }
 
     fn search(&self, inputs: Vec<usize>, delays: &TimedWord) -> Search {
@@ -227,7 +230,7 @@ impl Player for Possible<'_> {
     fn clash(&self, traces: [Trace; 2]) -> Contradiction {
         let mut words = traces.map(|trace| self.word(&trace));
         words.sort_by_key(|word| self.assumed.known(word) != Some(true));
-        Contradiction::alike(&words[0], &words[1])
+        contradiction::alike(&words[0], &words[1])
     }
 
     fn checkpoint(&mut self) -> Result<(), Halt> {

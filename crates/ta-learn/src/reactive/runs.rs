@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use ta_core::{Action, Event, MAX_CONSTANT, Time, TimedWord};
 use ta_symbolic::word::Word;
-use ta_teacher::{Contradiction, Script, Trace};
+use ta_teacher::{Script, Trace, internal::contradiction};
 
 use super::grid::{Grid, Ticks, roundest};
 use crate::{
@@ -424,5 +424,5 @@ fn instants(trace: &Trace) -> Result<Vec<Time>, Halt> {
 }
 
 pub(super) fn not_whole(word: &TimedWord) -> Halt {
-    Halt::Contradiction(Contradiction::uneven(word))
+    Halt::Contradiction(contradiction::uneven(word))
 }

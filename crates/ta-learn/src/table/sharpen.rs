@@ -4,7 +4,7 @@
 //! guard leaves the part below it to further counterexamples, at worst one for each unit of time.
 //! A few membership queries find the corner instead.
 
-use ta_core::{MAX_CONSTANT, Overflow, Time};
+use ta_core::{MAX_CONSTANT, Overflow, Time, internal::overflow};
 
 use super::{Context, lookup::Hypothesis, resets::Resets, words::WordId};
 use crate::oracle::Halt;
@@ -13,7 +13,7 @@ use crate::oracle::Halt;
 /// clock if that is known.
 const PARTS: i128 = 16;
 
-const TOO_LONG: Overflow = Overflow::of(&"a delay has 2^127 steps of the clock or more");
+const TOO_LONG: Overflow = overflow(&"a delay has 2^127 steps of the clock or more");
 
 /// How many steps back time may be moved, so that a long word costs few queries for each step.
 const REACH: usize = 8;

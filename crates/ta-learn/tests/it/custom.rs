@@ -7,6 +7,7 @@ use ta_learn::{
     Supervised, Teacher, Verdict, find_difference,
     table::{self, Cones, ObservationTable},
 };
+use ta_teacher::internal::limit_rechecks;
 
 use crate::rig::{Rig, Unplugged, door, word};
 
@@ -106,7 +107,7 @@ fn a_journal_resumes_it() {
     let folder = tempfile::tempdir().unwrap();
     let [first, second] = [(); 2].map(|()| {
         let journal = Journal::open(folder.path().join("answers"), door().actions()).unwrap();
-        journal.limit_rechecks(0);
+        limit_rechecks(&journal, 0);
         let mut teacher = Rig::honest();
         let learned = own().learn_with_resets(&mut journal.wrap(&mut teacher).unwrap());
         assert_eq!(learned.unwrap().outcome(), &Outcome::Equivalent);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
-use ta_core::{Bound, Overflow, TimedWord, Zone};
+use ta_core::{Bound, Overflow, TimedWord, Zone, internal::overflow};
 
 use super::{
     product::{Label, Pair, Product, Successor},
@@ -151,7 +151,7 @@ impl<'p> Search<'p> {
             None => path.earliest(),
         };
         // The zones are exact, so only arithmetic can leave their path without a timing.
-        word.ok_or(Overflow::of(
+        word.ok_or(overflow(
             &"the delays of a word on which two models differ do not fit 128-bit fractions",
         ))
     }

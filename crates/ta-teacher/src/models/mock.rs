@@ -170,32 +170,6 @@ impl Standing {
 }
 
 impl ReactiveModel<'_> {
-    /// Answers the requests of the process protocol until they end. It is for the program `ta`.
-    #[doc(hidden)]
-    pub fn serve(&mut self, requests: impl Read, replies: impl Write) -> io::Result<()> {
-        let (mut requests, mut replies) = (BufReader::new(requests), io::BufWriter::new(replies));
-        let (mut standing, mut line) = (Standing::new(self), Vec::new());
-        loop {
-            // Requests that came together are answered together.
-            if !requests.buffer().contains(&b'\n') {
-                replies.flush()?;
-            }
-            line.clear();
-            match wire::read_line(&mut requests, MAX_REQUEST, &mut line)? {
-                0 => return Ok(()),
-                MAX_REQUEST => {
-                    let cause = format!("a request is longer than {} MiB", MAX_REQUEST >> 20);
-                    return Err(io::Error::other(cause));
-                }
-                _ if line.trim_ascii().is_empty() => continue,
-                _ => {}
-            }
-            let reply = self.answer(&mut standing, &line);
-            let reply = reply.unwrap_or_else(|error| json!({ "error": error.to_string() }));
-            writeln!(replies, "{reply}")?;
-        }
-    }
-
     fn answer(
         &mut self,
         standing: &mut Standing,
@@ -219,5 +193,34 @@ impl ReactiveModel<'_> {
             }
             op => return Err(format!("a reactive system does not answer {op:?}").into()),
         })
+    }
+}
+
+/// Answers the requests of the process protocol until they end.
+pub fn serve(
+    model: &mut ReactiveModel<'_>,
+    requests: impl Read,
+    replies: impl Write,
+) -> io::Result<()> {
+    let (mut requests, mut replies) = (BufReader::new(requests), io::BufWriter::new(replies));
+    let (mut standing, mut line) = (Standing::new(model), Vec::new());
+    loop {
+        // Requests that came together are answered together.
+        if !requests.buffer().contains(&b'\n') {
+            replies.flush()?;
+        }
+        line.clear();
+        match wire::read_line(&mut requests, MAX_REQUEST, &mut line)? {
+            0 => return Ok(()),
+            MAX_REQUEST => {
+                let cause = format!("a request is longer than {} MiB", MAX_REQUEST >> 20);
+                return Err(io::Error::other(cause));
+            }
+            _ if line.trim_ascii().is_empty() => continue,
+            _ => {}
+        }
+        let reply = model.answer(&mut standing, &line);
+        let reply = reply.unwrap_or_else(|error| json!({ "error": error.to_string() }));
+        writeln!(replies, "{reply}")?;
     }
 }

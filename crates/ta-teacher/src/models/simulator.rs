@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
-use ta_core::{Action, Automaton, Clock, Edge, Event, Location, Overflow, Step, Time};
+use ta_core::{
+    Action, Automaton, Clock, Edge, Event, Location, Overflow, Step, Time, internal::overflow,
+};
 use ta_symbolic::path::ticks;
 
 use crate::{
@@ -18,9 +20,8 @@ use crate::{
 /// Within these limits on the ticks in a unit and in a run, no sum or product below overflows.
 const FINEST: i128 = 1 << 80;
 const LATEST: i128 = 1 << 124;
-const OVERFLOW: Overflow = Overflow::of(
-    &"a run of a model needs more than 2^80 ticks in a time unit, or 2^124 ticks in all",
-);
+const OVERFLOW: Overflow =
+    overflow(&"a run of a model needs more than 2^80 ticks in a time unit, or 2^124 ticks in all");
 
 type Stepped<A> = Result<A, Fault<RunError>>;
 

@@ -3,7 +3,10 @@
 use ta_core::{Action, Automaton, Event, TimedWord};
 
 use super::{CheckError, check::SHRINK_TRIES};
-use crate::{ReactiveTeacher, TestReport, Testing, TestingError, Trace, testing::expected_end};
+use crate::{
+    ReactiveTeacher, TestReport, Testing, TestingError, Trace, testing::check_for_inputs,
+    testing::expected_end,
+};
 
 /// Tests a reactive system against a model with [`Testing::default`], and shrinks a run that fails.
 ///
@@ -62,7 +65,7 @@ fn check<T: ReactiveTeacher + ?Sized>(
     if let Some(fault) = model.actions().iter().find_map(fault) {
         return Err(TestingError(fault).into());
     }
-    testing.check_reactive(&inputs)?;
+    check_for_inputs(testing, &inputs)?;
     let result = testing.test_reactive(system, model, (seed, 0), tries);
     result.map_err(CheckError::Teacher)?.map_err(|trace| {
         let expected = expected_end(model, &trace);

@@ -29,31 +29,6 @@ impl Script {
         }
     }
 
-    /// This script or an alike one, on a clock whose step is one over a whole number.
-    #[doc(hidden)]
-    pub fn on_clock(&self, step: Time) -> Result<Cow<'_, Self>, TooFine> {
-        let fits = |time: Time| time.is_integer() || step.denominator() % time.denominator() == 0;
-        if fits(self.listen) && self.inputs.iter().all(|input| fits(input.delay)) {
-            return Ok(Cow::Borrowed(self));
-        }
-        let steps = u64::try_from(step.denominator()).unwrap_or(u64::MAX);
-        let timeline = fit_to_clock(&self.timeline(), steps)?;
-        Ok(Cow::Owned(self.retimed(&timeline)))
-    }
-
-    /// The trace of this script, from that of an alike one.
-    #[doc(hidden)]
-    pub fn translate(&self, played: &Self, trace: Trace) -> Result<Trace, RunError> {
-        if std::ptr::eq(self, played) {
-            return Ok(trace);
-        }
-        match self.translated(played, &trace) {
-            Ok(Some(translated)) => Ok(translated),
-            Ok(None) => Err(trace.uneven().unwrap_or_else(|| uneven(trace.word))),
-            Err(overflow) => Err(RunError::new(trace.word, overflow)),
-        }
-    }
-
     /// Each instant keeps its whole units, and takes the fraction of the input that it shares its
     /// own with.
     fn translated(&self, played: &Self, trace: &Trace) -> Result<Option<Trace>, Overflow> {
@@ -79,6 +54,29 @@ impl Script {
         let word = steps.map(|(step, &delay)| Step::new(&step.action, delay));
         let silence = delays.get(trace.word.len()).copied();
         Ok(Some(Trace::new(word.collect(), silence)))
+    }
+}
+
+/// The script or an alike one, on a clock whose step is one over a whole number.
+pub fn on_clock(script: &Script, step: Time) -> Result<Cow<'_, Script>, TooFine> {
+    let fits = |time: Time| time.is_integer() || step.denominator() % time.denominator() == 0;
+    if fits(script.listen) && script.inputs.iter().all(|input| fits(input.delay)) {
+        return Ok(Cow::Borrowed(script));
+    }
+    let steps = u64::try_from(step.denominator()).unwrap_or(u64::MAX);
+    let timeline = fit_to_clock(&script.timeline(), steps)?;
+    Ok(Cow::Owned(script.retimed(&timeline)))
+}
+
+/// The trace of the script, from that of an alike one.
+pub fn translate(script: &Script, played: &Script, trace: Trace) -> Result<Trace, RunError> {
+    if std::ptr::eq(script, played) {
+        return Ok(trace);
+    }
+    match script.translated(played, &trace) {
+        Ok(Some(translated)) => Ok(translated),
+        Ok(None) => Err(trace.uneven().unwrap_or_else(|| uneven(trace.word))),
+        Err(overflow) => Err(RunError::new(trace.word, overflow)),
     }
 }
 

@@ -99,17 +99,6 @@ impl Contradiction {
         }
     }
 
-    /// The teacher accepted one word and rejected another, which is the same or alike.
-    #[doc(hidden)]
-    pub fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Self {
-        let (accepted, rejected) = (accepted.clone(), rejected.clone());
-        Self(Box::new(if accepted == rejected {
-            Kind::Flaky { word: accepted }
-        } else {
-            Kind::Alike { accepted, rejected }
-        }))
-    }
-
     pub(crate) fn revived(prefix: &TimedWord, word: &TimedWord) -> Self {
         Self(Box::new(Kind::Revived {
             prefix: prefix.clone(),
@@ -127,37 +116,9 @@ impl Contradiction {
         Self(Box::new(Kind::Runs { run, before, now }))
     }
 
-    #[doc(hidden)]
-    pub fn alike_runs(one: &Trace, other: &Trace) -> Self {
-        let (one, other) = (one.clone(), other.clone());
-        Self(Box::new(Kind::AlikeRuns { one, other }))
-    }
-
     pub(crate) fn misfit(script: &Script, trace: &Trace) -> Self {
         let (script, trace) = (script.clone(), trace.clone());
         Self(Box::new(Kind::Misfit { script, trace }))
-    }
-
-    /// The run fits no timed automaton.
-    #[doc(hidden)]
-    pub fn run(error: RunError) -> Self {
-        Self(Box::new(Kind::Run(error)))
-    }
-
-    /// The last step of the run is an output that no guard with a whole constant can time.
-    #[doc(hidden)]
-    pub fn uneven(run: &TimedWord) -> Self {
-        Self::run(RunError::new(run.clone(), culprit::of_output(run)))
-    }
-
-    /// So many runs, of which this is the last, did not come the same way twice.
-    #[doc(hidden)]
-    pub fn noisy(run: &TimedWord, count: usize, tolerance: Time) -> Self {
-        let cause = format!(
-            "the system is too noisy for a tolerance of {tolerance}, or has a timeout that is not a whole \
-             number of time units; set a larger tolerance. {count} of its runs did not bear repeating, the last"
-        );
-        Self::run(RunError::new(run.clone(), cause))
     }
 
     /// Checks that a batch has one answer for each word or script.
@@ -211,4 +172,39 @@ impl Contradiction {
             }))),
         }
     }
+}
+
+/// The teacher accepted one word and rejected another, which is the same or alike.
+pub fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Contradiction {
+    let (accepted, rejected) = (accepted.clone(), rejected.clone());
+    Contradiction(Box::new(if accepted == rejected {
+        Kind::Flaky { word: accepted }
+    } else {
+        Kind::Alike { accepted, rejected }
+    }))
+}
+
+/// The system answered two alike scripts with runs that are not alike.
+pub fn alike_runs(one: &Trace, other: &Trace) -> Contradiction {
+    let (one, other) = (one.clone(), other.clone());
+    Contradiction(Box::new(Kind::AlikeRuns { one, other }))
+}
+
+/// The run fits no timed automaton.
+pub fn broken_run(error: RunError) -> Contradiction {
+    Contradiction(Box::new(Kind::Run(error)))
+}
+
+/// The last step of the run is an output that no guard with a whole constant can time.
+pub fn uneven(run: &TimedWord) -> Contradiction {
+    broken_run(RunError::new(run.clone(), culprit::of_output(run)))
+}
+
+/// So many runs, of which this is the last, did not come the same way twice.
+pub fn noisy(run: &TimedWord, count: usize, tolerance: Time) -> Contradiction {
+    let cause = format!(
+        "the system is too noisy for a tolerance of {tolerance}, or has a timeout that is not a whole \
+         number of time units; set a larger tolerance. {count} of its runs did not bear repeating, the last"
+    );
+    broken_run(RunError::new(run.clone(), cause))
 }

@@ -1,6 +1,6 @@
 //! What a learner may ask, what the answers look like, and how they can contradict one another.
 
-mod alike;
+pub(crate) mod alike;
 pub(crate) mod contradiction;
 mod culprit;
 pub(crate) mod play;

@@ -56,24 +56,23 @@ impl Script {
     pub(crate) fn within_silence(&self, wait: Time) -> Time {
         self.max_silence.map_or(wait, |most| most.min(wait))
     }
+}
 
-    /// The script whose trace starts with this word of events exactly if the system has the word.
-    /// An action that names no event counts as an output.
-    #[doc(hidden)]
-    pub fn confirming(word: &TimedWord) -> Result<Self, Overflow> {
-        let mut script = Self::new(TimedWord::new()).max_outputs(1);
-        for step in word {
-            script.listen = script.listen.checked_add(step.delay)?;
-            if let Some(input) = Event::parse(&step.action).as_ref().and_then(Event::input) {
-                script.inputs.push(input, script.listen);
-                script = script.listen(Time::ZERO, 0);
-            } else {
-                script.last_outputs += 1;
-                script.max_outputs += 1;
-            }
+/// The script whose trace starts with this word of events exactly if the system has the word.
+/// An action that names no event counts as an output.
+pub fn confirming(word: &TimedWord) -> Result<Script, Overflow> {
+    let mut script = Script::new(TimedWord::new()).max_outputs(1);
+    for step in word {
+        script.listen = script.listen.checked_add(step.delay)?;
+        if let Some(input) = Event::parse(&step.action).as_ref().and_then(Event::input) {
+            script.inputs.push(input, script.listen);
+            script = script.listen(Time::ZERO, 0);
+        } else {
+            script.last_outputs += 1;
+            script.max_outputs += 1;
         }
-        Ok(script)
     }
+    Ok(script)
 }
 
 /// What a reactive system did in one run.
@@ -93,20 +92,19 @@ impl Trace {
         Self { word, silence }
     }
 
-    /// What the run cost: its inputs, and its time rounded up to whole units.
-    #[doc(hidden)]
-    pub fn cost(&self) -> (u64, u64) {
-        let inputs = self.word.iter().filter(|step| !is_output(&step.action));
-        let mut waits = self.delays().filter(|&delay| delay != Time::ZERO);
-        let time = waits.try_fold(Time::ZERO, Time::checked_add).ok();
-        let units = time.and_then(|t| u64::try_from(t.floor() + i128::from(!t.is_integer())).ok());
-        (inputs.count() as u64, units.unwrap_or(u64::MAX))
-    }
-
     /// The delay of each step, and then the silence.
     pub(crate) fn delays(&self) -> impl Iterator<Item = Time> {
         self.word.iter().map(|step| step.delay).chain(self.silence)
     }
+}
+
+/// What the run cost: its inputs, and its time rounded up to whole units.
+pub fn cost(trace: &Trace) -> (u64, u64) {
+    let inputs = trace.word.iter().filter(|step| !is_output(&step.action));
+    let mut waits = trace.delays().filter(|&delay| delay != Time::ZERO);
+    let time = waits.try_fold(Time::ZERO, Time::checked_add).ok();
+    let units = time.and_then(|t| u64::try_from(t.floor() + i128::from(!t.is_integer())).ok());
+    (inputs.count() as u64, units.unwrap_or(u64::MAX))
 }
 
 /// As its word, and then its silence: `send/data@0 /data@200, then silence for 50`.

@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
-use ta_core::{Bound, Overflow, TimedWord, Zone};
+use ta_core::{Bound, Overflow, TimedWord, Zone, internal::overflow};
 use ta_symbolic::equivalence::{
     EquivalenceError, Label, Pair, Product, Simulation, Successor, Work, check_size,
 };
@@ -110,7 +110,7 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
             node = *parent;
         }
         let path = self.product.path(labels.into_iter().rev());
-        path.earliest().ok_or(Overflow::of(
+        path.earliest().ok_or(overflow(
             &"the delays of a word that answers the question do not fit 128-bit fractions",
         ))
     }

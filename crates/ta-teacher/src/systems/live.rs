@@ -5,6 +5,8 @@ use ta_core::{Action, Step, Time};
 use super::system::then_tear_down;
 use crate::{
     Hints, Reactive, ReactiveTeacher, Script, SystemError, Timescale, Trace,
+    queries::alike::on_clock,
+    queries::alike::translate,
     queries::play::{Fault, Stepwise, event, play, unknown_input},
 };
 
@@ -43,14 +45,14 @@ impl<S: Reactive> ReactiveTeacher for ReactiveSystem<S> {
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, Self::Error> {
-        let fitted = script.on_clock(self.scale.resolution());
+        let fitted = on_clock(script, self.scale.resolution());
         let fitted = fitted.map_err(|error| SystemError::Time(error.into()))?;
         let trace = then_tear_down(
             self,
             |this| play(this, &fitted),
             |this| this.system.tear_down().map_err(SystemError::System),
         )?;
-        Ok(script.translate(&fitted, trace)?)
+        Ok(translate(script, &fitted, trace)?)
     }
 
     fn hints(&self) -> Hints {

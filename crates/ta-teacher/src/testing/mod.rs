@@ -19,6 +19,7 @@ use ta_core::{Action, Automaton, TimedWord};
 #[cfg(feature = "proptest")]
 pub(crate) use self::{reactive::expected_end, run::shrink, shrink::Shrinker};
 pub use self::{
+    reactive::{check_for_inputs, refutation, test_runs},
     run::{TestReport, TestResult},
     sampler::{Sampler, WordClass},
 };
@@ -76,25 +77,6 @@ impl Testing {
             max_delay: None,
             effort: 1.0,
         }
-    }
-
-    /// Adds the default stages, with other amounts where they are given. It is for the program `ta`.
-    #[doc(hidden)]
-    pub fn standard(self, coverage: Option<u64>, walks: Option<u64>) -> Self {
-        self.then(Stage::Coverage(coverage))
-            .then(Stage::RandomWalks(walks))
-    }
-
-    /// The chain of the caller's own words, the chain of the rest, and the effort.
-    #[doc(hidden)]
-    pub fn parts(&self) -> (Self, Self, f64) {
-        let stages = self.stages.iter().cloned();
-        let (given, derived) = stages.partition(|stage| matches!(stage, Stage::Words(_)));
-        let chain = |stages| Self {
-            stages,
-            ..self.clone()
-        };
-        (chain(given), chain(derived), self.effort)
     }
 
     fn then(mut self, stage: Stage) -> Self {
@@ -189,6 +171,24 @@ impl Testing {
     }
 }
 
+/// Adds the default stages, with other amounts where they are given.
+pub fn with_default_stages(testing: Testing, coverage: Option<u64>, walks: Option<u64>) -> Testing {
+    testing
+        .then(Stage::Coverage(coverage))
+        .then(Stage::RandomWalks(walks))
+}
+
+/// The chain of the caller's own words, the chain of the rest, and the effort.
+pub fn parts(testing: &Testing) -> (Testing, Testing, f64) {
+    let stages = testing.stages.iter().cloned();
+    let (given, derived) = stages.partition(|stage| matches!(stage, Stage::Words(_)));
+    let chain = |stages| Testing {
+        stages,
+        ..testing.clone()
+    };
+    (chain(given), chain(derived), testing.effort)
+}
+
 impl Stage {
     fn fault(&self, is_known: &dyn Fn(&Action) -> bool) -> Option<String> {
         match *self {
@@ -228,7 +228,7 @@ fn pac_samples(error: f64, confidence: f64, round: u64) -> f64 {
 
 impl Default for Testing {
     fn default() -> Self {
-        Self::new().standard(None, None)
+        with_default_stages(Self::new(), None, None)
     }
 }
 

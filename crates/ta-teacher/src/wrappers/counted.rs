@@ -2,7 +2,9 @@
 
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
 
-use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict};
+use crate::{
+    Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict, queries::script::cost,
+};
 
 /// How many queries of each kind a teacher has answered.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, serde::Serialize)]
@@ -24,7 +26,7 @@ pub struct Counts {
 
 impl Counts {
     fn add_run(&mut self, trace: &Trace) {
-        let (inputs, waited) = trace.cost();
+        let (inputs, waited) = cost(trace);
         self.runs += 1;
         self.inputs += inputs;
         self.waited = self.waited.saturating_add(waited);

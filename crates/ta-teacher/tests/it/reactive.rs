@@ -3,7 +3,10 @@
 use std::{convert::Infallible, time::Duration};
 
 use ta_core::{Automaton, Time};
-use ta_teacher::{Reactive, ReactiveModel, ReactiveSystem, ReactiveTeacher, Script, Timescale};
+use ta_teacher::{
+    Reactive, ReactiveModel, ReactiveSystem, ReactiveTeacher, Script, Timescale,
+    internal::{confirming, refutation},
+};
 
 /// Each edge is `FROM ACTION [RESET] TO: GUARD`, over the clocks `x` and `y`.
 pub fn model(edges: &[&str]) -> Automaton {
@@ -231,9 +234,9 @@ fn a_wrong_model_is_refuted_by_the_script_of_any_counterexample() {
             else {
                 panic!("the models differ");
             };
-            let trace = system.play(&Script::confirming(&word).unwrap()).unwrap();
-            assert_eq!(trace.refutation(&models[one]), Ok(None));
-            assert!(trace.refutation(&models[other]).unwrap().is_some());
+            let trace = system.play(&confirming(&word).unwrap()).unwrap();
+            assert_eq!(refutation(&trace, &models[one]), Ok(None));
+            assert!(refutation(&trace, &models[other]).unwrap().is_some());
             let accepted = trace.word.starts_with(&word);
             assert_eq!(models[one].accepts(&word), Ok(accepted));
         }

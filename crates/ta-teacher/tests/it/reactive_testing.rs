@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use ta_core::{Automaton, Time};
 use ta_teacher::{
     Hints, ReactiveModel, ReactiveTeacher, Script, TestReport, Testing, Trace,
+    internal::{check_for_inputs, cost, refutation, test_runs},
     property::{CheckError, boundary_words, check_reactive, check_run},
 };
 
@@ -113,7 +114,7 @@ impl<'a> Spy<'a> {
     }
 
     fn test(&mut self, testing: &Testing, model: &Automaton) -> Result<TestReport, Trace> {
-        testing.run_reactive(self, model, 0, 0).unwrap()
+        test_runs(testing, self, model, 0, 0).unwrap()
     }
 }
 
@@ -155,7 +156,7 @@ fn trace(word: &str, silence: Option<u64>) -> Trace {
 
 #[test]
 fn a_trace_is_cut_where_the_model_is_first_wrong() {
-    let cut = |word, silence| trace(word, silence).refutation(&watchdog(30)).unwrap();
+    let cut = |word, silence| refutation(&trace(word, silence), &watchdog(30)).unwrap();
     assert_eq!(cut("kick/@5 /bark@30", Some(99)), None);
     assert_eq!(cut("kick/@5", Some(29)), None);
     assert_eq!(cut("kick/@5", None), None);
@@ -166,7 +167,7 @@ fn a_trace_is_cut_where_the_model_is_first_wrong() {
     for early in ["kick/@5 /bark@29", "kick/@5 /howl@30", "kick/ok@5"] {
         let longer = trace(&format!("{early} kick/@1"), Some(1));
         assert_eq!(
-            longer.refutation(&watchdog(30)),
+            refutation(&longer, &watchdog(30)),
             Ok(Some(trace(early, None)))
         );
     }
@@ -272,7 +273,7 @@ fn most_runs_are_short_and_few_wait_to_the_horizon() {
     let system = cache(false);
     let mut spy = Spy::new(&system);
     spy.test(&Testing::default(), &system).unwrap();
-    let (inputs, waited): (Vec<_>, Vec<_>) = spy.runs.iter().map(|run| run.1.cost()).unzip();
+    let (inputs, waited): (Vec<_>, Vec<_>) = spy.runs.iter().map(|run| cost(&run.1)).unzip();
     assert!(inputs.iter().sum::<u64>() < 25 * spy.runs.len() as u64);
     assert!(waited.iter().sum::<u64>() < (4 << 25) * system.edges().len() as u64);
 }
@@ -311,8 +312,8 @@ fn own_words_are_plain_inputs_or_events() {
     let (model, system) = (watchdog(30), watchdog(29));
     for word in ["kick@1 kick@40", "kick/@1 /bark@30"] {
         let testing = Testing::new().words([word.parse().unwrap()]);
-        assert_eq!(testing.check_reactive(&["kick".into()]), Ok(()));
-        assert!(testing.check_reactive(&["pat".into()]).is_err());
+        assert_eq!(check_for_inputs(&testing, &["kick".into()]), Ok(()));
+        assert!(check_for_inputs(&testing, &["pat".into()]).is_err());
         assert!(Spy::new(&system).test(&testing, &model).is_err());
         assert_eq!(Spy::new(&model).test(&testing, &model).unwrap().words, 1);
     }

@@ -6,8 +6,9 @@ use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 use ta_core::{Automaton, Step, Time};
 use ta_teacher::{
-    Counted, Journal, Mock, Parallel, ReactiveModel, ReactiveSystem, ReactiveTeacher, RunCache,
-    RunError, Script, Trace, Vote,
+    Counted, Journal, Mock, Parallel, ReactiveModel, ReactiveSystem, ReactiveTeacher, RunError,
+    Script, Trace, Vote,
+    internal::{RunCache, refutation, serve},
 };
 
 use crate::reactive::{alarm, cases, model, script, seconds};
@@ -83,7 +84,7 @@ fn the_cache_finds_a_shortest_trace_that_refutes_a_model() {
         let scripts: Vec<_> = (0..=seed % 9).map(|_| random_script(&mut rng)).collect();
         let traces = cache.play_all(&scripts).unwrap();
         for other in [&target, &alarm(4), &alarm(6), &deaf] {
-            let cut = |trace: &Trace| trace.refutation(other).unwrap();
+            let cut = |trace: &Trace| refutation(trace, other).unwrap();
             let shortest = traces.iter().filter_map(cut).map(|t| t.word.len()).min();
             let found = cache.refutation(other).map(|trace| cut(&trace).unwrap());
             assert_eq!(found.is_some(), shortest.is_some(), "{seed}");
@@ -283,9 +284,7 @@ fn a_mock_keeps_the_outputs_that_an_input_overtakes() {
     ];
     let (requests, expected): (Vec<_>, Vec<_>) = talk.into_iter().unzip();
     let mut system = ReactiveModel::new(&target).unwrap();
-    system
-        .serve(requests.join("\n").as_bytes(), &mut replies)
-        .unwrap();
+    serve(&mut system, requests.join("\n").as_bytes(), &mut replies).unwrap();
     assert_eq!(
         String::from_utf8(replies).unwrap(),
         expected.join("\n") + "\n"

@@ -105,29 +105,13 @@ impl ProcessBuilder {
         self
     }
 
-    /// Overrides the teacher's `resolution`.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn resolution(mut self, step: Time) -> Self {
-        self.resolution = Some(step);
-        self
-    }
-
-    /// Sends what each run had done that was given up for being late.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn late_runs(mut self, listener: Sender<Trace>) -> Self {
-        self.late_runs = Some(listener);
-        self
-    }
-
     /// Starts the command and asks it to describe itself.
     ///
     /// # Errors
     ///
     /// The command cannot start, gives no valid description in time, or is of the other kind.
     pub fn spawn(&self, command: &mut Command) -> Result<ProcessTeacher, ProcessError> {
-        match self.spawn_either(command)? {
+        match spawn_either(self, command)? {
             Spawned::Teacher(teacher) => Ok(teacher),
             Spawned::Reactive(_) => Err(ProcessError::Unsupported {
                 cause: "it lists inputs and no actions, so it is a `ReactiveProcess`".into(),
@@ -137,40 +121,56 @@ impl ProcessBuilder {
 
     /// As [`spawn`](Self::spawn), for a command that lists inputs in place of actions.
     pub fn spawn_reactive(&self, command: &mut Command) -> Result<ReactiveProcess, ProcessError> {
-        match self.spawn_either(command)? {
+        match spawn_either(self, command)? {
             Spawned::Reactive(system) => Ok(system),
             Spawned::Teacher(_) => Err(ProcessError::Unsupported {
                 cause: "it lists actions, so it is a `ProcessTeacher`".into(),
             }),
         }
     }
+}
 
-    /// Starts a command of whichever kind.
-    #[doc(hidden)]
-    pub fn spawn_either(&self, command: &mut Command) -> Result<Spawned, ProcessError> {
-        let mut connection = Connection::open(command, self.clone())?;
-        let mut description = connection.ask(Request::Describe, Description::read)?;
-        let adjusted = description.adjust(self);
-        adjusted.map_err(|cause| ProcessError::Unsupported { cause })?;
-        let hints = &description.hints;
-        connection.real_unit = hints.real_unit.map(|unit| description.unit.unwrap_or(unit));
-        let pace = hints
-            .real_unit
-            .zip(hints.tolerance)
-            .map(|(unit, tolerance)| {
-                let mut pace = Pace::new(unit, tolerance, hints.resolution);
-                pace.late_runs = self.late_runs.clone();
-                pace
-            });
-        let teacher = ProcessTeacher {
-            connection,
-            description,
-        };
-        Ok(match teacher.description.reactive {
-            true => Spawned::Reactive(ReactiveProcess(teacher, pace)),
-            false => Spawned::Teacher(teacher),
-        })
-    }
+/// Overrides the teacher's `resolution`.
+#[must_use]
+pub fn with_resolution(mut builder: ProcessBuilder, step: Time) -> ProcessBuilder {
+    builder.resolution = Some(step);
+    builder
+}
+
+/// Sends what each run had done that was given up for being late.
+#[must_use]
+pub fn with_late_runs(mut builder: ProcessBuilder, listener: Sender<Trace>) -> ProcessBuilder {
+    builder.late_runs = Some(listener);
+    builder
+}
+
+/// Starts a command of whichever kind.
+pub fn spawn_either(
+    builder: &ProcessBuilder,
+    command: &mut Command,
+) -> Result<Spawned, ProcessError> {
+    let mut connection = Connection::open(command, builder.clone())?;
+    let mut description = connection.ask(Request::Describe, Description::read)?;
+    let adjusted = description.adjust(builder);
+    adjusted.map_err(|cause| ProcessError::Unsupported { cause })?;
+    let hints = &description.hints;
+    connection.real_unit = hints.real_unit.map(|unit| description.unit.unwrap_or(unit));
+    let pace = hints
+        .real_unit
+        .zip(hints.tolerance)
+        .map(|(unit, tolerance)| {
+            let mut pace = Pace::new(unit, tolerance, hints.resolution);
+            pace.late_runs = builder.late_runs.clone();
+            pace
+        });
+    let teacher = ProcessTeacher {
+        connection,
+        description,
+    };
+    Ok(match teacher.description.reactive {
+        true => Spawned::Reactive(ReactiveProcess(teacher, pace)),
+        false => Spawned::Teacher(teacher),
+    })
 }
 
 /// A command, as the kind that it says it is.

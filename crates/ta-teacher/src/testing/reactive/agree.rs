@@ -53,28 +53,25 @@ pub(crate) fn expected_end(model: &Automaton, refutation: &Trace) -> Option<Acti
     model.actions().iter().find(is_taken).cloned()
 }
 
-impl Trace {
-    /// The shortest beginning of this trace that the model is wrong about, or `None` if it agrees
-    /// with all of it. That ends with an event which the model does not allow, or else in a silence
-    /// up to the instant at which the model gives an output.
-    #[doc(hidden)]
-    pub fn refutation(&self, model: &Automaton) -> Result<Option<Self>, Overflow> {
-        let cut = |length, silence| Ok(Some(Self::new(self.word.prefix(length), silence)));
-        let mut run = model.start();
-        for (position, step) in self.word.iter().enumerate() {
-            let missed =
-                |&due: &Time| due < step.delay || (due == step.delay && !is_timer(&step.action));
-            if let Some(due) = due(model, &run)?.filter(missed) {
-                return cut(position, Some(due));
-            }
-            run.step(step)?;
-            if !run.is_accepting() {
-                return cut(position + 1, None);
-            }
+/// The shortest beginning of the trace that the model is wrong about, or `None` if it agrees
+/// with all of it. That ends with an event which the model does not allow, or else in a silence
+/// up to the instant at which the model gives an output.
+pub fn refutation(trace: &Trace, model: &Automaton) -> Result<Option<Trace>, Overflow> {
+    let cut = |length, silence| Ok(Some(Trace::new(trace.word.prefix(length), silence)));
+    let mut run = model.start();
+    for (position, step) in trace.word.iter().enumerate() {
+        let missed =
+            |&due: &Time| due < step.delay || (due == step.delay && !is_timer(&step.action));
+        if let Some(due) = due(model, &run)?.filter(missed) {
+            return cut(position, Some(due));
         }
-        match due(model, &run)? {
-            Some(due) if Some(due) <= self.silence => cut(self.word.len(), Some(due)),
-            _ => Ok(None),
+        run.step(step)?;
+        if !run.is_accepting() {
+            return cut(position + 1, None);
         }
+    }
+    match due(model, &run)? {
+        Some(due) if Some(due) <= trace.silence => cut(trace.word.len(), Some(due)),
+        _ => Ok(None),
     }
 }

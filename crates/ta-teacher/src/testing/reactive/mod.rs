@@ -21,6 +21,7 @@ use ta_core::{Automaton, Event, Step, Time, TimedWord};
 
 #[cfg(feature = "proptest")]
 pub(crate) use self::agree::expected_end;
+pub use self::agree::refutation;
 use self::{plan::Course, shorten::shorten};
 use super::{
     Stage, TestReport, Testing, TestingError, delays::Delays, pac_samples, random, run::BATCH,
@@ -51,32 +52,6 @@ fn generator(numbers: [u64; 3]) -> ChaCha8Rng {
 }
 
 impl Testing {
-    /// As [`check`](Self::check), for a reactive system. A step of a word is one of these inputs,
-    /// or an event with one of them or with none.
-    #[doc(hidden)]
-    pub fn check_reactive(&self, inputs: &[String]) -> Result<(), TestingError> {
-        let is_input = |name: &str| inputs.iter().any(|input| input == name);
-        self.check_actions(&|action| {
-            let event = Event::parse(action);
-            is_input(action.as_str()) || event.is_some_and(|e| e.input().is_none_or(is_input))
-        })
-    }
-
-    /// Tests a hypothesis about a reactive system. It passes, or a short trace refutes it, as
-    /// [`Trace::refutation`] cuts it. A learner numbers its hypotheses from 0 as `round`.
-    ///
-    /// Only PAC samples are drawn anew in each round, so the teacher should have a cache.
-    #[doc(hidden)]
-    pub fn run_reactive<T: ReactiveTeacher + ?Sized>(
-        &self,
-        teacher: &mut T,
-        hypothesis: &Automaton,
-        seed: u64,
-        round: u64,
-    ) -> Result<Result<TestReport, Trace>, T::Error> {
-        self.test_reactive(teacher, hypothesis, (seed, round), SHORTEN_TRIES)
-    }
-
     /// Runs the stages until a test fails, and spends so many runs on shortening it.
     pub(crate) fn test_reactive<T: ReactiveTeacher + ?Sized>(
         &self,
@@ -105,7 +80,7 @@ impl Testing {
             for script in batch.iter().skip(traces.len()) {
                 traces.push(teacher.play(script)?);
             }
-            let failed = traces.iter().filter_map(|t| t.refutation(model).ok()?);
+            let failed = traces.iter().filter_map(|t| refutation(t, model).ok()?);
             if let Some(wrong) = failed.min_by_key(|trace| trace.word.len()) {
                 return shorten(teacher, model, wrong, self.max_delay, tries).map(Err);
             }
@@ -168,6 +143,30 @@ impl Testing {
             }
         }
     }
+}
+
+/// As [`Testing::check`], for a reactive system. A step of a word is one of these inputs,
+/// or an event with one of them or with none.
+pub fn check_for_inputs(testing: &Testing, inputs: &[String]) -> Result<(), TestingError> {
+    let is_input = |name: &str| inputs.iter().any(|input| input == name);
+    testing.check_actions(&|action| {
+        let event = Event::parse(action);
+        is_input(action.as_str()) || event.is_some_and(|e| e.input().is_none_or(is_input))
+    })
+}
+
+/// Tests a hypothesis about a reactive system. It passes, or a short trace refutes it, as
+/// [`refutation`] cuts it. A learner numbers its hypotheses from 0 as `round`.
+///
+/// Only PAC samples are drawn anew in each round, so the teacher should have a cache.
+pub fn test_runs<T: ReactiveTeacher + ?Sized>(
+    testing: &Testing,
+    teacher: &mut T,
+    hypothesis: &Automaton,
+    seed: u64,
+    round: u64,
+) -> Result<Result<TestReport, Trace>, T::Error> {
+    testing.test_reactive(teacher, hypothesis, (seed, round), SHORTEN_TRIES)
 }
 
 fn at_once(word: &TimedWord) -> TimedWord {

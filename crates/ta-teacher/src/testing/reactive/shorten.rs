@@ -2,7 +2,10 @@
 
 use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
 
-use super::{MOST_OUTPUTS, agree::is_timer};
+use super::{
+    MOST_OUTPUTS,
+    agree::{is_timer, refutation},
+};
 use crate::{ReactiveTeacher, Script, Trace, testing::shrink::Shrinker};
 
 /// The inputs among these steps with the time between them, and then a nameless step for the time
@@ -61,7 +64,7 @@ pub(super) fn shorten<T: ReactiveTeacher + ?Sized>(
         }
         tries -= 1;
         let length = simpler.len();
-        if let Ok(Some(wrong)) = teacher.play(&script(simpler, outputs))?.refutation(model) {
+        if let Ok(Some(wrong)) = refutation(&teacher.play(&script(simpler, outputs))?, model) {
             shrinker.keep();
             let cut = stimuli_of(&wrong);
             if cut.len() < length {

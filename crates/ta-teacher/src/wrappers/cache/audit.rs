@@ -7,7 +7,7 @@ use ta_core::{Time, TimedWord};
 use ta_symbolic::timestamps::{Timestamps, timing};
 
 use super::{Cache, CacheError};
-use crate::{Contradiction, Hints, Teacher};
+use crate::{Contradiction, Hints, Teacher, queries::contradiction};
 
 /// The ticks in a time unit of the words asked here, unless the system's clock sets them.
 const GRID: i128 = 1 << 10;
@@ -84,7 +84,7 @@ impl<T: Teacher> Cache<T> {
             let is_accepted = self.inner.accepts(&middle).map_err(CacheError::Teacher)?;
             words[usize::from(!is_accepted)] = middle;
         }
-        Err(Contradiction::alike(&words[0], &words[1]).into())
+        Err(contradiction::alike(&words[0], &words[1]).into())
     }
 }
 

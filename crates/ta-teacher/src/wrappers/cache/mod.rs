@@ -79,13 +79,6 @@ impl<T: Teacher> Cache<T> {
         }
     }
 
-    /// Once the hook says so, the cache gives no answer of its own, so that the teacher can refuse.
-    #[doc(hidden)]
-    pub fn stop_when(mut self, hook: Stopping<T>) -> Self {
-        self.is_stopping = hook;
-        self
-    }
-
     fn is_stopping(&self) -> bool {
         (self.is_stopping)(&self.inner, self.bytes())
     }
@@ -122,12 +115,6 @@ impl<T: Teacher> Cache<T> {
     /// The teacher.
     pub fn inner(&self) -> &T {
         &self.inner
-    }
-
-    /// The teacher.
-    #[doc(hidden)]
-    pub fn inner_mut(&mut self) -> &mut T {
-        &mut self.inner
     }
 
     /// The teacher.
@@ -187,6 +174,17 @@ impl<T: Teacher> Cache<T> {
         self.asked.push((word, accepted));
         Ok(())
     }
+}
+
+/// Once the hook says so, the cache gives no answer of its own, so that the teacher can refuse.
+pub fn stop_when<T>(mut cache: Cache<T>, hook: Stopping<T>) -> Cache<T> {
+    cache.is_stopping = hook;
+    cache
+}
+
+/// The teacher behind the cache.
+pub fn teacher_of<T>(cache: &mut Cache<T>) -> &mut T {
+    &mut cache.inner
 }
 
 impl<T: Teacher> Teacher for Cache<T> {

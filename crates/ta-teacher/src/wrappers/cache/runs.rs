@@ -6,7 +6,10 @@ use rustc_hash::FxHashSet;
 use ta_core::Automaton;
 
 use super::{CacheError, Stopping, audit::extremes, record::Record};
-use crate::{Contradiction, Hints, ReactiveTeacher, Script, Trace, Verdict};
+use crate::{
+    Contradiction, Hints, ReactiveTeacher, Script, Trace, Verdict, queries::alike::translate,
+    queries::contradiction,
+};
 
 /// The latest scripts that are kept for an audit.
 const KEPT: usize = 2;
@@ -35,7 +38,7 @@ impl<T: ReactiveTeacher> RunCache<T> {
         }
     }
 
-    /// As [`Cache::stop_when`](super::Cache::stop_when).
+    /// As [`stop_when`](super::stop_when).
     pub fn stop_when(mut self, hook: Stopping<T>) -> Self {
         self.is_stopping = hook;
         self
@@ -83,8 +86,8 @@ impl<T: ReactiveTeacher> RunCache<T> {
             for timeline in extremes(&script.timeline(), &self.inner.hints()) {
                 let alike = script.retimed(&timeline);
                 let other = self.play(&alike)?;
-                if script.translate(&alike, other.clone()).as_ref() != Ok(&trace) {
-                    return Err(Contradiction::alike_runs(&trace, &other).into());
+                if translate(&script, &alike, other.clone()).as_ref() != Ok(&trace) {
+                    return Err(contradiction::alike_runs(&trace, &other).into());
                 }
             }
         }
@@ -97,7 +100,7 @@ impl<T: ReactiveTeacher> RunCache<T> {
             return Ok(trace.clone());
         }
         if let Some(error) = trace.uneven() {
-            return Err(Contradiction::run(error));
+            return Err(contradiction::broken_run(error));
         }
         let mut delays = script.inputs.iter().map(|step| step.delay);
         if delays.any(|delay| !delay.is_integer()) {

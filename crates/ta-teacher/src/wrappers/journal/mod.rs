@@ -151,14 +151,6 @@ impl Journal {
             + answers.repeats.count
     }
 
-    /// Asks at most this many of the earlier queries again.
-    #[doc(hidden)]
-    pub fn limit_rechecks(&self, queries: usize) {
-        let mut state = self.state();
-        state.doubts.truncate(queries);
-        state.answers.repeats.most_doubts = Some(queries);
-    }
-
     /// A teacher that answers from the journal where it can, and else asks and records.
     ///
     /// # Errors
@@ -199,6 +191,13 @@ impl Journal {
     fn state(&self) -> MutexGuard<'_, State> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+/// Asks at most this many of the earlier queries again.
+pub fn limit_rechecks(journal: &Journal, queries: usize) {
+    let mut state = journal.state();
+    state.doubts.truncate(queries);
+    state.answers.repeats.most_doubts = Some(queries);
 }
 
 fn sorted(names: impl IntoIterator<Item: Into<Action>>) -> Vec<Action> {

@@ -7,7 +7,8 @@ use serde::Serialize;
 use ta_core::{Time, TimedWord};
 
 use crate::{
-    Hints, Script, Trace, queries::wire::Object, systems::real, wrappers::tolerance::resemble,
+    Hints, Script, Trace, queries::script::cost, queries::wire::Object, systems::real,
+    wrappers::tolerance::resemble,
 };
 
 /// Fewer earlier queries are asked again than with exact times, since each may really wait.
@@ -107,7 +108,7 @@ impl Repeats {
             };
             let mut doubts: Vec<_> = self.unused.iter().filter_map(doubt).collect();
             // The longer half is mostly silence, which costs much and shows little.
-            doubts.sort_by_cached_key(|doubt| doubt.answers[0].cost().1);
+            doubts.sort_by_cached_key(|doubt| cost(&doubt.answers[0]).1);
             doubts.truncate(DOUBTS.max(doubts.len() / 2));
             // In an order that looks random: first those that say more.
             doubts.sort_by_cached_key(|doubt| {
