@@ -4,8 +4,9 @@ use crate::{Bound, Clock, ClockSet, Constraint, Guard, Overflow, Time, time::ove
 
 /// A convex set of clock values.
 ///
-/// The matrix is always canonical, so equal sets compare equal and every bound is tight.
-/// Operations that name a clock the zone does not have treat it as the constant zero.
+/// Every operation keeps the matrix canonical, so equal sets compare equal and every bound is
+/// tight, as long as sums of constants stay in the range of a [`Bound`]. Each accepts an empty zone,
+/// and leaves it empty. Those that name a clock the zone does not have treat it as the constant zero.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Zone {
     /// The number of clocks, plus one for the constant zero at index 0.
@@ -56,6 +57,10 @@ impl Zone {
 
     #[inline]
     fn at(&self, i: usize, j: usize) -> Bound {
+        debug_assert!(
+            j < self.size,
+            "a column past the row would read the next row"
+        );
         self.bounds[i * self.size + j]
     }
 
@@ -88,6 +93,7 @@ impl Zone {
             self.index(constraint.left()),
             self.index(constraint.right()),
         );
+        // The matrix is canonical, so a tighter path takes the new bound once, and one pass is enough.
         if constraint.bound() < self.at(i, j) {
             let size = self.size;
             for from in 0..size {
@@ -101,6 +107,7 @@ impl Zone {
                 }
             }
         }
+        debug_assert!(!self.is_empty() && self.implies(constraint));
         true
     }
 
@@ -114,8 +121,10 @@ impl Zone {
         other.constraints().all(|c| self.constrain(c)) && !self.is_empty()
     }
 
-    /// Whether it holds every point of `other`, a zone over as many clocks.
+    /// Whether it holds every point of `other`, which must be a zone over as many clocks. Debug
+    /// builds check that.
     pub fn includes(&self, other: &Self) -> bool {
+        debug_assert_eq!(self.clocks(), other.clocks(), "zones over other clocks");
         other.is_empty() || self.bounds.iter().zip(&other.bounds).all(|(a, b)| a >= b)
     }
 
@@ -197,5 +206,52 @@ impl Zone {
             ))
         });
         times.collect::<Result<_, _>>().map(Some)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{collection::vec, prelude::*, test_runner::TestRunner};
+
+    use super::*;
+
+    const CLOCKS: usize = 3;
+
+    /// No bound can be tightened through a third clock, and an empty zone has one form.
+    fn is_canonical(zone: &Zone) -> bool {
+        if zone.is_empty() {
+            return zone.bounds.iter().all(|&bound| bound == Bound::less(0));
+        }
+        let all = || 0..zone.size;
+        let is_tight = |i, j| all().all(|k| zone.at(i, j) <= zone.at(i, k) + zone.at(k, j));
+        all().all(|i| zone.at(i, i) == Bound::ZERO && all().all(|j| is_tight(i, j)))
+    }
+
+    #[test]
+    fn every_operation_keeps_a_zone_canonical() {
+        // The last clock drawn is one that the zone does not have.
+        let clock = || proptest::option::of((0..=CLOCKS).prop_map(Clock::new));
+        let operation = (0..8, clock(), clock(), -6..12_i64, any::<bool>());
+        let result = TestRunner::deterministic().run(&vec(operation, 0..16), |operations| {
+            let mut zone = Zone::universe(CLOCKS);
+            for (kind, x, y, constant, strict) in operations {
+                let before = zone.clone();
+                match kind {
+                    0 => zone.elapse(),
+                    1 => zone.reset(&x.into_iter().chain(y).collect()),
+                    2 => zone.free(x.unwrap_or(Clock::new(0))),
+                    3 => zone = zone.project(&[x, y, Some(Clock::new(0))]),
+                    _ => {
+                        let constraint = Constraint::new(x, y, Bound::new(constant, strict));
+                        prop_assert_eq!(zone.constrain(constraint), before.allows(constraint));
+                        prop_assert!(before.includes(&zone));
+                    }
+                }
+                prop_assert!(is_canonical(&zone), "{zone:?}");
+                prop_assert!(zone.is_empty() || !before.is_empty());
+            }
+            Ok(())
+        });
+        result.unwrap();
     }
 }

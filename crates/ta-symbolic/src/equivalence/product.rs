@@ -71,6 +71,11 @@ impl<'a> Product<'a> {
         [0, self.places(at)[0].limits.len()]
     }
 
+    /// The number of active clocks.
+    fn clocks(&self, at: Pair) -> usize {
+        self.places(at).iter().map(|place| place.limits.len()).sum()
+    }
+
     /// The locations at the start.
     pub fn initial(&self) -> Pair {
         [self.sides[0].initial, self.sides[1].initial]
@@ -78,8 +83,7 @@ impl<'a> Product<'a> {
 
     /// The clock values before the first step.
     pub fn initial_zone(&self) -> Zone {
-        let [left, right] = self.places(self.initial());
-        let mut zone = Zone::zero(left.limits.len() + right.limits.len());
+        let mut zone = Zone::zero(self.clocks(self.initial()));
         zone.elapse();
         zone
     }
@@ -112,12 +116,17 @@ impl<'a> Product<'a> {
     }
 
     /// Every state that one action and then a wait lead to, except where both sides are stuck.
+    ///
+    /// The zone must hold some point, and exactly the active clocks of `at`: it would take any other
+    /// clock for zero. Each successor's zone does the same.
     pub fn successors(
         &self,
         at: Pair,
         zone: &Zone,
         work: &mut Work<'_>,
     ) -> Result<Vec<Successor<'_>>, EquivalenceError> {
+        debug_assert!(!zone.is_empty());
+        debug_assert_eq!(zone.clocks(), self.clocks(at));
         let offsets = self.offsets(at);
         let mut rest = self.places(at).map(|place| place.moves.as_slice());
         let mut found = Vec::new();

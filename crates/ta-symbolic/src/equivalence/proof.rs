@@ -146,8 +146,10 @@ fn distance(old: &Zone, new: &Zone) -> i128 {
         .sum()
 }
 
-/// A zone that holds both. With thresholds, a bound that must grow goes to the next of them.
+/// A zone that holds both, which must have the same clocks. With thresholds, which must be sorted,
+/// a bound that has to grow goes to the next of them.
 fn join(old: &Zone, new: &Zone, thresholds: Option<&[Bound]>) -> Zone {
+    debug_assert_eq!(old.clocks(), new.clocks());
     let mut joined = Zone::universe(old.clocks());
     for constraint in old.constraints() {
         let (left, right) = (constraint.left(), constraint.right());
@@ -158,6 +160,7 @@ fn join(old: &Zone, new: &Zone, thresholds: Option<&[Bound]>) -> Zone {
         }
         joined.constrain(Constraint::new(left, right, bound));
     }
+    debug_assert!(joined.includes(old) && joined.includes(new));
     joined
 }
 

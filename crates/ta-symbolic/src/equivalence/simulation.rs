@@ -35,7 +35,8 @@ impl Simulation {
         }
     }
 
-    /// Whether each point of `small` is simulated by a point of `large`.
+    /// Whether each point of `small` is simulated by a point of `large`. Both must hold some point,
+    /// and have the active clocks of these locations.
     #[inline]
     pub fn covers(
         &self,
@@ -43,6 +44,8 @@ impl Simulation {
         small: &Zone,
         work: &mut Work<'_>,
     ) -> Result<bool, EquivalenceError> {
+        debug_assert!(!large.is_empty() && !small.is_empty());
+        debug_assert_eq!(large.clocks(), small.clocks());
         work.step()?;
         if !self.covers_within_limits(large, small) {
             return Ok(false);
