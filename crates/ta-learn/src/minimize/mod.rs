@@ -21,7 +21,7 @@ use std::fmt;
 use ta_core::{Automaton, Event};
 use ta_symbolic::draft::Draft;
 
-use self::{copies::Copies, judge::Judge, unknowns::Vocabulary};
+use self::{copies::Copies, judge::Judge, search::Growth, unknowns::Vocabulary};
 use crate::tidy::{self, Budget};
 
 /// A model of the same language, with no more locations, clocks or edges, and often far fewer.
@@ -84,17 +84,17 @@ impl<'a> Minimizer<'a> {
 
     /// A model of the same language that is no larger.
     pub fn run(&self, automaton: &Automaton) -> Automaton {
-        self.draft(automaton, false)
+        self.draft(automaton, Growth::Forbidden)
             .build()
             .unwrap_or_else(|_| automaton.clone())
     }
 
-    fn draft(&self, automaton: &Automaton, may_grow: bool) -> Draft {
+    fn draft(&self, automaton: &Automaton, growth: Growth) -> Draft {
         let mut budget = Budget::new(self.work_limit).stop_when(self.cancel);
         let mut draft = Draft::from(automaton);
         budget.share(4, |budget| tidy::simplify(&mut draft, budget));
         if let Ok(reference) = draft.build() {
-            draft = search::search(draft, may_grow, &mut Judge::new(reference, budget));
+            draft = search::search(draft, growth, &mut Judge::new(reference, budget));
         }
         automaton.name().clone_into(&mut draft.name);
         draft
@@ -130,7 +130,7 @@ pub(crate) fn shrink(automaton: &Automaton, stop: &dyn Fn() -> bool) -> Option<A
                 &mut Judge::new(automaton.clone(), budget),
             )
         }
-        false => minimizer.draft(automaton, true),
+        false => minimizer.draft(automaton, Growth::ForAClock),
     };
     draft.rename();
     draft.build().ok()

@@ -13,9 +13,17 @@ const MANY_EDGES: usize = 80;
 const UNFOLDINGS: usize = 3;
 const MOST_UNFOLDED_EDGES: usize = 60;
 
-/// Shrinks a tidy model. The result has no more clocks, and no more locations and edges unless
-/// `may_grow` allows those as the price of a clock.
-pub(super) fn search(mut model: Draft, may_grow: bool, judge: &mut Judge<'_>) -> Draft {
+/// What may be paid for dropping a clock.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Growth {
+    /// The result has no more locations and edges than the given model.
+    Forbidden,
+    /// It may have more, if it weighs less.
+    ForAClock,
+}
+
+/// Shrinks a tidy model. The result has no more clocks.
+pub(super) fn search(mut model: Draft, growth: Growth, judge: &mut Judge<'_>) -> Draft {
     let given = model.clone();
     let full = Vocabulary::of(&model);
     let plain = full.without_differences();
@@ -50,7 +58,7 @@ pub(super) fn search(mut model: Draft, may_grow: bool, judge: &mut Judge<'_>) ->
     for other in others {
         let fits = other.locations.len() <= given.locations.len()
             && other.edges.len() <= given.edges.len();
-        if other.weight() < best.weight() && (fits || may_grow) {
+        if other.weight() < best.weight() && (fits || growth == Growth::ForAClock) {
             best = other;
         }
     }

@@ -11,7 +11,11 @@ use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Clock, Constraint, Edge, Location};
 use ta_symbolic::graph;
 
-use super::{gaps, terrain::Terrain, walk::Walk};
+use super::{
+    gaps,
+    terrain::{Revival, Side, Terrain},
+    walk::Walk,
+};
 
 /// The passes after which no more tests are made.
 const PASSES: usize = 24;
@@ -69,8 +73,8 @@ enum Aim<'a> {
     Edge(&'a Edge, Doubt),
     /// An action may do something else at some moment.
     Probe(Location, &'a Action, Moment),
-    /// An action may heed this bound of an edge too, on its inside or else on its outside.
-    Share(&'a Edge, Constraint, bool, &'a Action),
+    /// An action may heed this bound of an edge too, on this side of it.
+    Share(&'a Edge, Constraint, Side, &'a Action),
     /// A cycle through this edge may not go on for this many laps.
     Cycle(&'a Edge, usize),
     /// An edge may be missing in some narrow window.
@@ -99,7 +103,7 @@ impl<'a> Coverage<'a> {
             let Some(aim) = self.aims.pop() else {
                 self.passes += 1;
                 if self.passes
-                    > if self.terrain.stray_odds < 4 {
+                    > if self.terrain.revival != Revival::Likely {
                         PASSES
                     } else {
                         GUESSING_PASSES
@@ -115,9 +119,7 @@ impl<'a> Coverage<'a> {
                 Aim::Probe(location, action, moment) => {
                     (0..TRIES).find_map(|_| self.probe(location, action, moment, rng))
                 }
-                Aim::Share(edge, bound, inside, action) => {
-                    self.share(edge, bound, inside, action, rng)
-                }
+                Aim::Share(edge, bound, side, action) => self.share(edge, bound, side, action, rng),
                 Aim::Cycle(edge, laps) => self.cycle(edge, laps, rng),
                 Aim::Gap => gaps::probe(self.terrain, rng),
                 Aim::Stretch => gaps::stretch(self.terrain, rng),
@@ -162,7 +164,8 @@ impl<'a> Coverage<'a> {
                     .filter(|&action| *action != edge.action)
                 {
                     shared.extend(
-                        [true, false].map(|inside| Aim::Share(edge, bound, inside, action)),
+                        [Side::Inside, Side::Outside]
+                            .map(|side| Aim::Share(edge, bound, side, action)),
                     );
                 }
             }
@@ -209,8 +212,8 @@ impl<'a> Coverage<'a> {
         while kinds.iter().any(|aims| !aims.is_empty()) {
             self.aims.extend(kinds.iter_mut().filter_map(Vec::pop));
         }
-        let gaps = match (self.terrain.stray_odds, gaps::windows(self.terrain)) {
-            (4, _) | (_, 1..) => self.aims.len() * self.passes.min(GAPS),
+        let gaps = match (self.terrain.revival, gaps::windows(self.terrain)) {
+            (Revival::Likely, _) | (_, 1..) => self.aims.len() * self.passes.min(GAPS),
             _ => self.aims.len() / 4,
         };
         let stretches = gaps::stretches(self.terrain);
@@ -250,8 +253,8 @@ impl<'a> Coverage<'a> {
         rng: &mut ChaCha8Rng,
     ) -> Option<(Walk<'a>, Walk<'a>)> {
         let (before, delay) = match doubt {
-            Doubt::Narrower(bound) => self.terrain.graze(edge, bound, true, rng)?,
-            Doubt::Wider(bound) => self.terrain.graze(edge, bound, false, rng)?,
+            Doubt::Narrower(bound) => self.terrain.graze(edge, bound, Side::Inside, rng)?,
+            Doubt::Wider(bound) => self.terrain.graze(edge, bound, Side::Outside, rng)?,
             _ => self.terrain.approach(edge.source, &edge.guard, rng)?,
         };
         let (mut walk, mut rival) = (before.clone(), before.fork());
@@ -316,11 +319,11 @@ impl<'a> Coverage<'a> {
         &self,
         edge: &'a Edge,
         bound: Constraint,
-        inside: bool,
+        side: Side,
         action: &'a Action,
         rng: &mut ChaCha8Rng,
     ) -> Option<Walk<'a>> {
-        let (mut walk, delay) = self.terrain.graze(edge, bound, inside, rng)?;
+        let (mut walk, delay) = self.terrain.graze(edge, bound, side, rng)?;
         walk.step(action, delay);
         self.terrain.conclude(&mut walk, rng);
         Some(walk)

@@ -8,7 +8,10 @@ use rand_chacha::ChaCha8Rng;
 
 use ta_core::{Constraint, Edge, Guard, Location};
 
-use super::{terrain::Terrain, walk::Walk};
+use super::{
+    terrain::{Revival, Terrain},
+    walk::Walk,
+};
 
 /// The least and the most time units that delays are drawn from. Past that it is hopeless.
 const SPAN: (i128, i128) = (20, 256);
@@ -30,7 +33,7 @@ const FEW: usize = 4;
 /// The words that the search deserves, beyond the usual tests.
 pub(super) fn words(terrain: &Terrain<'_>) -> u64 {
     // A missing edge shows at once where rejected words stay rejected.
-    if terrain.stray_odds < 4 {
+    if terrain.revival != Revival::Likely {
         return 0;
     }
     let windows = windows(terrain).min(MOST_WINDOWS);
@@ -40,10 +43,10 @@ pub(super) fn words(terrain: &Terrain<'_>) -> u64 {
 
 /// How many of 16 searches are for a [`stretch`]. The missing guards are probably like the known.
 pub(super) fn stretches(terrain: &Terrain<'_>) -> usize {
-    match (terrain.stray_odds, windows(terrain)) {
-        (4, 0) if terrain.model.edges().len() >= FEW => 12,
-        (4, 0) => 4,
-        (4, _) => 1,
+    match (terrain.revival, windows(terrain)) {
+        (Revival::Likely, 0) if terrain.model.edges().len() >= FEW => 12,
+        (Revival::Likely, 0) => 4,
+        (Revival::Likely, _) => 1,
         _ => 0,
     }
 }
@@ -118,7 +121,7 @@ pub(super) fn probe<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<W
         any_step(&mut walk, rng)?;
         walk.at.is_none().then_some(walk)
     })?;
-    if rng.random_ratio(1, 4) || terrain.stray_odds == 0 {
+    if rng.random_ratio(1, 4) || terrain.revival == Revival::Never {
         return Some(walk);
     }
     let rejecting = terrain.reachable.iter().copied();

@@ -106,7 +106,7 @@ impl<'a> Terrain<'a> {
         if self.finish(&mut onward, rng) {
             return walk.follow(&onward);
         }
-        if self.finish(walk, rng) || !rng.random_ratio(self.stray_odds, 4) {
+        if self.finish(walk, rng) || !rng.random_ratio(self.revival.stray_odds(), 4) {
             return;
         }
         // Guards tend to be alike, so the delays of one word often are too.

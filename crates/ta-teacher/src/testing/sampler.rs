@@ -4,7 +4,10 @@ use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 use ta_core::{Automaton, Bound, Constraint, Guard, Location, Time, TimedWord};
 
-use super::{terrain::Terrain, walk::Walk};
+use super::{
+    terrain::{Side, Terrain},
+    walk::Walk,
+};
 use crate::{EquivalenceCheck, Hints};
 
 /// The walks made for one word, before an exact search takes over.
@@ -137,7 +140,11 @@ impl<'a> Sampler<'a> {
             (walk, delay) = terrain.graze(
                 edge,
                 *edge.guard.constraints().choose(rng)?,
-                rng.random(),
+                if rng.random() {
+                    Side::Inside
+                } else {
+                    Side::Outside
+                },
                 rng,
             )?;
             let mut inside = walk.fork();

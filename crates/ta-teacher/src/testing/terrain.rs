@@ -39,13 +39,40 @@ struct Route<'a> {
     zone: Zone,
 }
 
+/// Whether a rejected word of the system can go on to an accepted one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Revival {
+    /// The teacher says that it cannot.
+    Never,
+    /// The model suggests that it cannot.
+    Unlikely,
+    Likely,
+}
+
+impl Revival {
+    /// In how many of four cases a word goes on after the model has got stuck.
+    pub fn stray_odds(self) -> u32 {
+        match self {
+            Self::Never => 0,
+            Self::Unlikely => 1,
+            Self::Likely => 4,
+        }
+    }
+}
+
+/// Of a bound: where it holds, or where it fails.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Side {
+    Inside,
+    Outside,
+}
+
 #[derive(Debug)]
 pub(super) struct Terrain<'a> {
     pub model: &'a Automaton,
     pub actions: &'a [Action],
     pub delays: Delays,
-    /// In how many of four cases a word goes on after the model has got stuck.
-    pub stray_odds: u32,
+    pub revival: Revival,
     pub to_accept: Vec<Option<usize>>,
     /// For each location and clock, the largest constant that it can still be compared with.
     pub ceilings: Vec<Vec<Option<i64>>>,
@@ -103,10 +130,10 @@ impl<'a> Terrain<'a> {
                 hints,
                 constraints.map(|c| c.bound().constant().unsigned_abs()),
             ),
-            stray_odds: match (hints.prefix_closed, looks_prefix_closed) {
-                (true, _) => 0,
-                (false, true) => 1,
-                (false, false) => 4,
+            revival: match (hints.prefix_closed, looks_prefix_closed) {
+                (true, _) => Revival::Never,
+                (false, true) => Revival::Unlikely,
+                (false, false) => Revival::Likely,
             },
             to_accept: graph::steps_to_accept(model),
             ceilings: ceilings(model),
@@ -193,10 +220,13 @@ impl<'a> Terrain<'a> {
         &self,
         edge: &'a Edge,
         bound: Constraint,
-        inside: bool,
+        side: Side,
         rng: &mut ChaCha8Rng,
     ) -> Option<(Walk<'a>, i128)> {
-        let side = if inside { bound } else { bound.negated() };
+        let side = match side {
+            Side::Inside => bound,
+            Side::Outside => bound.negated(),
+        };
         let others = edge
             .guard
             .constraints()

@@ -15,12 +15,16 @@ use ta_core::{Clock, Constraint, Edge};
 
 use super::{
     apart::identify,
-    cycles, generator,
+    cycles::{self, Stay},
+    generator,
     habit::{self, Habit, many_laps},
     pace::{Pace, Pause},
     plan::Course,
 };
-use crate::{Script, testing::walk::Walk};
+use crate::{
+    Script,
+    testing::{terrain::Side, walk::Walk},
+};
 
 /// The events after its aim within which a run goes on, or as many as it took to get there. With
 /// 20, runs take 40% more inputs and catch hardly more.
@@ -124,7 +128,7 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
     let bound = bounds.choose(rng).filter(|_| aim == Aim::Bound);
     let aimed = match aim {
         Aim::Mixed => mixed(course, edge, turn, &habit.pace, rng),
-        _ => bound.and_then(|&bound| course.terrain.graze(edge, bound, true, rng)),
+        _ => bound.and_then(|&bound| course.terrain.graze(edge, bound, Side::Inside, rng)),
     };
     // An aim that this edge gives no room for makes way for the one that suits every edge.
     let aim = if aimed.is_none() && matches!(aim, Aim::Bound | Aim::Mixed) {
@@ -153,8 +157,8 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
         // The young clocks stay so.
         Aim::Mixed => habit.pace.pauses /= 4,
         Aim::Count => cycles::count(&mut plan, edge, is_thorough, rng),
-        Aim::Outlast => cycles::linger(&mut plan, edge, true, &habit.pace, rng),
-        Aim::Linger => cycles::linger(&mut plan, edge, false, &habit.pace, rng),
+        Aim::Outlast => cycles::linger(&mut plan, edge, Stay::Long, &habit.pace, rng),
+        Aim::Linger => cycles::linger(&mut plan, edge, Stay::PastAConstant, &habit.pace, rng),
         _ => {}
     }
     let most = plan.len() + run_on;

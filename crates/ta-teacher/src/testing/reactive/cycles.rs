@@ -60,20 +60,28 @@ pub(super) fn count<'a>(plan: &mut Plan<'_, 'a>, edge: &'a Edge, far: bool, rng:
     }
 }
 
+/// How long a run lingers.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stay {
+    /// For all the steps that a cycle may take.
+    Long,
+    /// Until a longer known constant has passed.
+    PastAConstant,
+}
+
 /// Takes the edge again and again as late as can be, or any edges that have a deadline. This keeps
-/// the known clocks young while others run out. Unless it is to go `far`, it ends once a longer
-/// known constant has passed.
+/// the known clocks young while others run out.
 pub(super) fn linger<'a>(
     plan: &mut Plan<'_, 'a>,
     edge: &'a Edge,
-    far: bool,
+    stay: Stay,
     pace: &Pace<'_, '_>,
     rng: &mut ChaCha8Rng,
 ) {
     let (cycle, delays) = (Cycle::new(plan, edge), &plan.course.terrain.delays);
     let idle = pace.pause(Pause::Latest, &plan.walk, Window::ANY, rng);
     let (mut strays, mut steps, mut time) = (0, MOST, i128::MAX);
-    if !far {
+    if stay == Stay::PastAConstant {
         strays = one_of([0, 0, 1, 8], rng);
         steps = one_of([FEW, 3 * FEW, MOST], rng);
         let lap = cycle.next(plan, rng).and_then(|(_, window)| window.end());
