@@ -6,7 +6,10 @@ use ta_learn::{Automaton, BuildError, Clock, Edge, EquivalenceCheck, MAX_CONSTAN
 
 use crate::growing::{Growing, Shape};
 
+/// The targets grown for one seed before the shape counts as too small for its clocks.
 const ATTEMPTS: usize = 400;
+/// After so many failures a target gets one more edge, so that the last has nine to spare.
+const ATTEMPTS_PER_EDGE: usize = 40;
 
 /// Makes random deterministic timed automata of one shape.
 ///
@@ -100,7 +103,7 @@ impl Generator {
         let name = format!("{}-{seed}", sizes.map(|size| size.1.to_string()).join("_"));
         for attempt in 0..ATTEMPTS {
             // A small shape may need more edges to give each clock a job.
-            let edges = self.0.locations * self.0.actions + attempt / 40;
+            let edges = self.0.locations * self.0.actions + attempt / ATTEMPTS_PER_EDGE;
             let found = Growing::grow(self.0, edges, &mut rng).filter(every_clock_matters);
             if let Some(target) = found {
                 return Ok(target.with_name(name));

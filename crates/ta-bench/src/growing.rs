@@ -7,7 +7,10 @@ use ta_learn::{Action, Automaton, Clock, ClockSet, Constraint, Edge, Guard, Loca
 /// Clock values in half units, which is enough to get past a strict bound.
 type Values = Vec<i64>;
 
+/// The draws for one edge. If all fail, its source has no room left, and a new target is quicker.
 const DRAWS: usize = 200;
+/// The states searched for a way to acceptance. To give up too soon is safe: the location then
+/// accepts.
 const SEARCHED_STATES: usize = 300;
 
 /// The sizes of a target.

@@ -11,6 +11,7 @@ pub const MAX_CONSTANT: i64 = 1_000_000_000_000;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bound(i64); // 2n for `< n`, and 2n + 1 for `<= n`.
 
+/// The largest constant that is stored. Doubled and then added to another, it still fits 64 bits.
 const WIDEST: i64 = 1 << 60;
 
 impl Bound {

@@ -8,11 +8,14 @@ use ta_core::{Action, Bound, Clock, Constraint, Edge, Step, Time, TimedWord};
 
 use crate::gaps::{Gap, Sweeps, lower, raise};
 
-/// The sweeps spent on a grid that may be too coarse to have a solution.
+/// The sweeps spent on a grid that may be too coarse to have a solution. Most paths that have one
+/// settle in two, and to give up only makes the delays finer.
 const TRIAL_SWEEPS: Sweeps = Sweeps(32);
-/// The steps at each end of a path whose times are chosen. Each takes a pass over the whole path.
+/// The steps at each end of a path whose times are chosen. Each takes a pass over the whole path,
+/// so their number must not grow with it. Most paths are shorter than both ends together.
 const FREE_STEPS: usize = 12;
-/// How far past its earliest time a scattered step may lie, in time units.
+/// How far past its earliest time a scattered step may lie, in time units. A few units leave the
+/// earliest region without making the word slow to play.
 const SCATTER: i128 = 5;
 
 /// Stands for the latest time of a step that can wait for ever.

@@ -10,7 +10,8 @@ use crate::timestamps::{Fractions, Timestamps};
 /// Time in fixed point. Each learner says how many make a unit.
 pub type Ticks = i128;
 
-/// The ticks in one unit of time, in a word in normal form.
+/// The ticks in one unit of time, in a word in normal form. It keeps 2^17 fractional parts apart
+/// with a tick between them, which is one for each step of a very long word.
 pub const UNIT: Ticks = 1 << 18;
 
 /// The whole units of any span fit 64 bits. Four million steps of the largest constant stay below.

@@ -18,6 +18,7 @@ use super::{
 };
 
 /// The draws for each mutant that is asked for, since many are no reactive model or no different.
+/// The limit ends the drawing where a model has no mutant of some kind.
 const DRAWS: usize = 20;
 /// The constants of hidden guards and timers, beside the model's own.
 const LENGTHS: [i64; 8] = [1, 3, 8, 20, 75, 500, 7_000, 86_400];

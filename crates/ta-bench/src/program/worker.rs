@@ -45,9 +45,10 @@ pub enum Ending {
     Failed(String),
 }
 
-/// How often the limits are checked.
+/// How often the limits are checked. A run cannot take much more memory in that time.
 const WATCH_EVERY: Duration = Duration::from_millis(20);
-/// The CPU time that a run has to wind up in after it was told to stop.
+/// The CPU time that a run has to wind up in after it was told to stop. The learner keeps a limit
+/// within one second.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Makes the run that standard input asks for, with the algorithm that `find` gives for its setup.

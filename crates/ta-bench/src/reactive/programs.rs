@@ -13,7 +13,8 @@ use crate::GenerateError;
 const LENGTHS: [u64; 9] = [2, 5, 10, 30, 45, 60, 250, 900, 3600];
 /// Few, so that many branches show only later.
 const REPLIES: [&str; 4] = ["ok", "ok", "no", "busy"];
-/// The most tests that a program makes to answer one input.
+/// The most tests that a program makes to answer one input. Two let a reply depend on two clocks
+/// together.
 const DEPTH: usize = 2;
 
 /// Makes the reactive models of random programs with modes, a counter and clocks.

@@ -1,7 +1,8 @@
 //! The fallback: a search through all automata, smallest first, for one that fits every answer.
 //!
 //! It is slow and needs no luck. Of each size there are finitely many automata, each
-//! counterexample rules out one for good, and a size that holds the target never runs out.
+//! counterexample rules out one for good, and a size that holds the target never runs out. Some size
+//! does, unless the target needs clock differences or more than [`MAX_CLOCKS`] clocks.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

@@ -10,13 +10,17 @@ use ta_teacher::{Sampler, WordClass};
 use super::witness::{Runner, Witness};
 use crate::tidy::Budget;
 
-/// The most that one exact check may take.
+/// The most that one exact check may take. It is a thirtieth of the default work, so that one hard
+/// candidate leaves enough for the others.
 const CHECK_STEPS: u64 = 4_000_000;
-/// The most witnesses that one ruling names.
+/// The most witnesses that one ruling names. Several at once spare rounds of the solver, but each
+/// adds clauses.
 const MOST_MISTAKES: usize = 32;
-/// The samples for each edge, about what one costs, and the limits on a word and on a model.
+/// The samples for each edge: about one for each side of two bounds.
 const SAMPLES_EACH: usize = 4;
+/// About what one sample costs, in steps of the budget.
 const SAMPLE_STEPS: usize = 500;
+/// Every candidate runs every sample, so they are kept short, and a large model gets none.
 const MOST_SAMPLED_STEPS: usize = 30;
 const MOST_SAMPLED_EDGES: usize = 1000;
 

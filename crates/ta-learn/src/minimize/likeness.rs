@@ -7,11 +7,14 @@ use crate::tidy::Budget;
 
 /// The scores take memory for each two locations.
 const MOST_LOCATIONS: usize = 1000;
-/// How many pairs are worth trying, for each location.
+/// How many pairs are worth trying, for each location. Copies rank near the top, and each try costs
+/// a search.
 const PAIRS_EACH: usize = 5;
-/// How many steps ahead locations are compared.
+/// How many steps ahead locations are compared. Each step counts a quarter of the one before, so a
+/// fourth would hardly change the order.
 const DEPTH: usize = 3;
-/// The score of two edges with one action, and of each bound that they share.
+/// The score of two edges with one action, and of each bound that they share. A shared bound is the
+/// rarer accident, so it counts double. Both divide by four at each step ahead.
 const ACTION: i64 = 16;
 const BOUND: i64 = 32;
 

@@ -14,7 +14,8 @@ use super::{
 
 /// Up to this many edges, the best merge is taken and not the first. Accidents are common there.
 const FEW_EDGES: usize = 20;
-/// After this many pairs in a row fail to merge, the less alike are passed over.
+/// After this many pairs in a row fail to merge, the less alike are passed over. Each failure costs
+/// a search, and copies rank near the top.
 const PATIENCE: usize = 80;
 
 pub(super) struct Merger<'a, 'j> {

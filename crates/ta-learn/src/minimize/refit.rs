@@ -19,11 +19,13 @@ use super::{
     witness::{Runner, Witness},
 };
 
-/// Past this many variables for the guards, the solver is not tried.
+/// Past this many variables for the guards, the solver is not tried. Merely stating the problem for
+/// each goal would use up the budget.
 const MOST_VARIABLES: usize = 400_000;
 /// The conflicts of one search. The problems that have a solution are mostly easy.
 const MOST_CONFLICTS: u32 = 3000;
-/// The steps, for each edge, that a fit may take, and that any other goal may.
+/// The steps, for each edge, that a fit may take, and that any other goal may. A fit is tried once
+/// for each clock and the others for each pair, so it gets ten times as many.
 const FIT_STEPS: u64 = 400_000;
 const GOAL_STEPS: u64 = 40_000;
 

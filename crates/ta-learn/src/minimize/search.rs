@@ -7,9 +7,11 @@ use ta_symbolic::draft::Draft;
 use super::{judge::Judge, merger::Merger, rewrite, unknowns::Vocabulary};
 use crate::tidy::{self};
 
-/// With more edges than this, the edits that need no solver come first of all.
+/// With more edges than this, the edits that need no solver come first of all. They make the
+/// solver's problem smaller, which matters only then.
 const MANY_EDGES: usize = 80;
 /// How many steps of the past an unfolded location may remember, and the most edges that result.
+/// Each step multiplies the edges, and a larger model would outweigh the clock that it saves.
 const UNFOLDINGS: usize = 3;
 const MOST_UNFOLDED_EDGES: usize = 60;
 

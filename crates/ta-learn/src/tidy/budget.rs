@@ -10,6 +10,7 @@ pub(crate) struct Budget<'a> {
     stopped: Cell<bool>,
 }
 
+/// The steps between two calls of the hook, which may read the clock: well under a millisecond.
 const POLL_EVERY: u64 = 4096;
 
 impl<'a> Budget<'a> {

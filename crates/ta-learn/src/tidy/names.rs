@@ -7,7 +7,8 @@ use ta_symbolic::draft::Draft;
 
 /// A longer name is more to read than it tells.
 const LONGEST: usize = 28;
-/// The most characters that one event adds to a name.
+/// The most characters that one event adds to a name. It leaves room for a few more within
+/// [`LONGEST`].
 const LONGEST_EVENT: usize = 20;
 
 /// Names the parts of a trimmed model. The names follow from its edges alone, so they are the same

@@ -27,7 +27,8 @@ use self::{
     search::{Progress, Search},
 };
 
-/// The steps of the exact search before the first attempt at a proof.
+/// The steps of the exact search before the first attempt at a proof. Small automata are settled
+/// within them, and pay for no proof.
 const FIRST_TURN: u64 = 1024;
 
 /// A shortest word that exactly one of the two accepts, or `None` if there is none. Its delays are

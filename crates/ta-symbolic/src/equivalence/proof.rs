@@ -16,7 +16,8 @@ use super::{
     work::{EquivalenceError, Work},
 };
 
-/// The joins that a zone takes before its bounds start to jump.
+/// The joins that a zone takes before its bounds start to jump. A bound that grows a third time is
+/// likely in a loop, and a jump too soon makes the proof too coarse.
 const EXACT_JOINS: usize = 2;
 
 pub(super) enum Attempt {

@@ -2,9 +2,12 @@
 
 use ta_core::Overflow;
 
-/// The steps between two calls of the cancel hook.
+/// The steps between two calls of the cancel hook. They take far less than the second within which
+/// a limit must hold, and far more than the call.
 pub const POLL_EVERY: u64 = 4096;
 
+/// The bytes of zones that a search may keep: enough that it mostly runs out of time first, and
+/// little enough that a small machine gets an error and no kill.
 const MEMORY_LIMIT: usize = 1 << 31;
 /// A bound sums at most one constant for each step, and stays exact up to a million of them.
 const DEPTH_LIMIT: usize = 500_000;

@@ -12,7 +12,8 @@ use crate::{
     queries::play::{Fault, MOST_AT_ONCE, Stepwise, play},
 };
 
-/// A lateness is a whole number of these parts of the tolerance.
+/// A lateness is a whole number of these parts of the tolerance. That is fine enough to fall
+/// anywhere near a bound, and keeps the denominators small.
 const PARTS: i128 = 1000;
 /// How many times the tolerance a step of a disturbed run can be late. At a tolerance of 1/5, that
 /// moves most steps past several whole bounds.

@@ -18,7 +18,7 @@ use crate::{
     },
 };
 
-/// The longest request, which has to hold a model.
+/// The longest request, which has to hold a model. This is room for a million edges.
 const MAX_REQUEST: usize = 256 << 20;
 
 /// A reactive model that stands in for its system, as in the tests of code that talks to it.

@@ -7,8 +7,8 @@ use ta_symbolic::equivalence::explore;
 
 use crate::queries::script::is_output;
 
-/// The work spent on finding zones, and on checking them. A fault beyond shows in the run that
-/// meets it.
+/// The work spent on finding zones, and on checking them. It is kept short, since every reactive
+/// model pays it when it is loaded, and a fault beyond shows in the run that meets it.
 const SEARCH_STEPS: u64 = 200_000;
 const SEARCH_DEPTH: usize = 10_000;
 const CHECK_STEPS: usize = 20_000_000;

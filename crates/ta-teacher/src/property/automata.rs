@@ -12,7 +12,8 @@ use ta_core::{
     Automaton, Bound, BuildError, Clock, Constraint, Edge, Guard, Location, MAX_CONSTANT, Zone,
 };
 
-/// The most constraints that divide one action at one location.
+/// The most constraints that divide one action at one location. Three give an interval with an edge
+/// on each side, and keep a failing case small.
 const CUTS: usize = 3;
 
 /// Random deterministic automata: by default up to 4 locations, 2 actions, 2 clocks, constants up

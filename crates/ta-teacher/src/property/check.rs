@@ -4,7 +4,8 @@ use ta_core::{Action, Automaton, TimedWord};
 
 use crate::{Teacher, TestReport, TestResult, Testing, TestingError, Trace, testing::shrink};
 
-/// The words tried while shrinking a mismatch.
+/// The words tried while shrinking a mismatch. A person reads the result, and only a failed check
+/// pays, so they are many.
 pub(super) const SHRINK_TRIES: usize = 10_000;
 
 /// Why an implementation did not pass.

@@ -2,7 +2,8 @@
 
 use ta_core::{Step, Time};
 
-/// Past this many steps, only the last ones are looked at.
+/// Past this many steps, only the last ones are looked at. The work grows with the square of their
+/// number, and is only for a message.
 const MOST_STEPS: usize = 200;
 /// The parts of a unit that people choose, the likeliest first.
 const PARTS: [u64; 9] = [2, 4, 10, 3, 100, 60, 1000, 10_000, 1_000_000];

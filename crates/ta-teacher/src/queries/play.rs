@@ -4,7 +4,8 @@ use ta_core::{Action, Event, Overflow, Step, Time, TimedWord};
 
 use crate::{Script, Trace};
 
-/// So many outputs at one instant are taken to have no end.
+/// So many outputs at one instant are taken to have no end. A system that empties a queue at once
+/// stays below that.
 pub(crate) const MOST_AT_ONCE: usize = 10_000;
 /// The most outputs in one run, which bounds its time and memory.
 const MOST_OUTPUTS: usize = 1_000_000;

@@ -17,25 +17,32 @@ use super::{
     walk::Walk,
 };
 
-/// The passes after which no more tests are made.
+/// The passes after which no more tests are made. Each draws new ways to the same aims, and a small
+/// model soon has no new ones.
 const PASSES: usize = 24;
 /// The same for a model in which a rejected word can go on to be accepted. There a missing edge
 /// shows only if the rest of the word is guessed too.
 const GUESSING_PASSES: usize = 256;
 /// Each pass ends with searches for a missing edge: where one is likely, more in each pass, up to
-/// this many for each other aim.
+/// this many for each other aim. The limit leaves the other aims a share.
 const GAPS: usize = 6;
-/// The other locations that an edge's target is told apart from, in one pass.
+/// The other locations that an edge's target is told apart from, in one pass. A fixed number keeps
+/// a pass linear in the edges, and later passes draw others.
 const RIVALS: usize = 8;
-/// The other actions that are tried at a bound of an edge, in one pass.
+/// The other actions that are tried at a bound of an edge, in one pass. That is all of them in most
+/// alphabets, and a sample in a large one.
 const SHARERS: usize = 16;
-/// How often a cycle is repeated.
+/// How often a cycle is repeated. Each is some times the last, so that a few cover counts of any
+/// size up to hundreds.
 const LAPS: [usize; 5] = [2, 5, 16, 64, 256];
-/// The most steps that are spent on repeating a cycle.
+/// The most steps that are spent on repeating a cycle. That is the most laps of a cycle of two
+/// edges.
 const CYCLE_STEPS: usize = 512;
-/// The most probes in one pass. A larger model gets a sample.
+/// The most probes in one pass. A larger model gets a sample. The probes are a product of
+/// locations, actions and moments, and would not fit in memory otherwise.
 const MOST_PROBES: usize = 1 << 16;
-/// The prefixes drawn for one aim, until one serves it.
+/// The prefixes drawn for one aim, until one serves it. An aim that several miss is mostly
+/// impossible, and the next pass tries again.
 const TRIES: usize = 4;
 
 /// A way in which an edge could be wrong.

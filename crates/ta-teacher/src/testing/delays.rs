@@ -6,7 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use super::walk::{Walk, Window};
 use crate::Hints;
 
-/// The ticks in a time unit when the system's clock sets no limit.
+/// The ticks in a time unit when the system's clock sets no limit. That lets each step of most
+/// tests have a fractional part of its own.
 const FINE_GRID: i128 = 64;
 /// The longest delay tried with no reason to go further, in units: over eight hours of
 /// milliseconds, or a year of seconds.

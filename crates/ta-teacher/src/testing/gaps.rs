@@ -15,7 +15,8 @@ use super::{
 
 /// The least and the most time units that delays are drawn from. Past that it is hopeless.
 const SPAN: (i128, i128) = (20, 256);
-/// The delays drawn at one location, until the hypothesis has no edge for one.
+/// The delays drawn at one location, until the hypothesis has no edge for one. If it has edges for
+/// a few, it leaves little room for a missing one there.
 const TRIES: usize = 4;
 /// The most missing edges in a row that are guessed at. With two actions there are 4,096 ways.
 const STRETCH: usize = 12;

@@ -24,7 +24,8 @@ pub use self::{
     sampler::{Sampler, WordClass},
 };
 
-/// The most words that one PAC stage may need in its first round.
+/// The most words that one PAC stage may need in its first round. More would take days, so the
+/// caller has likely mistyped a number.
 const MOST_PAC_SAMPLES: f64 = 1e9;
 
 type Distribution = Arc<dyn Fn(u64) -> TimedWord + Send + Sync>;

@@ -12,7 +12,8 @@ use super::{
     walk::{Walk, Window},
 };
 
-/// The random walks spent on one aim, such as acceptance.
+/// The random walks spent on one aim, such as acceptance. An aim that so many miss is mostly out of
+/// reach from there, and other tests start elsewhere.
 const TRIES: usize = 8;
 
 impl<'a> Terrain<'a> {

@@ -6,7 +6,8 @@ use ta_core::{Action, Step, Time, TimedWord};
 
 use super::{delays::Delays, terrain::Terrain, walk::Walk};
 
-/// The most steps of a word that knows nothing of the model.
+/// The most steps of a word that knows nothing of the model. Few longer ones would be accepted, and
+/// a rejection says little.
 const BLIND_STEPS: usize = 12;
 
 /// A walk along the model's edges that now and then tries any action at any time.

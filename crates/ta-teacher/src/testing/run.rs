@@ -14,16 +14,21 @@ use super::{
 };
 use crate::{Cache, CacheError, Teacher};
 
-/// The tests sent at once. It does not depend on the teacher, so that neither do the results.
+/// The tests sent at once: enough to keep parallel copies busy, and few to waste once one has
+/// failed. It does not depend on the teacher, so that neither do the results.
 pub(super) const BATCH: usize = 32;
-/// The default numbers of words: so many for any model, and so many more for each edge.
+/// The default numbers of words: so many for any model, and so many more for each edge. The first
+/// part is large, since a small hypothesis often stands for a larger system.
 const COVERAGE: (u64, u64) = (9_000, 300);
 const WALKS: (u64, u64) = (1_000, 100);
-/// The random walks drawn for each that is asked for, since some repeat.
+/// The random walks drawn for each that is asked for, since some repeat. The limit ends the drawing
+/// where a small model has few distinct words.
 const DRAWS_PER_WALK: usize = 4;
-/// The words tried while shrinking a counterexample for a learner.
+/// The words tried while shrinking a counterexample for a learner. They count as its queries, so
+/// they are few beside the tests.
 const SHRINK_TRIES: usize = 200;
-/// The words that shrinking looks at for each that it may try, since the model rules many out.
+/// The words that shrinking looks at for each that it may try, since the model rules many out. The
+/// limit bounds the work that costs no query.
 const LOOKS_PER_TRY: usize = 16;
 
 /// What testing found.

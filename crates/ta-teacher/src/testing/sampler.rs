@@ -10,9 +10,11 @@ use super::{
 };
 use crate::{EquivalenceCheck, Hints};
 
-/// The walks made for one word, before an exact search takes over.
+/// The walks made for one word, before an exact search takes over. They are cheap beside it, and
+/// all miss only if words of the class are rare.
 const TRIES: usize = 64;
-/// The steps of that search.
+/// The steps of that search. They are few enough for a test to wait for, if the model has no such
+/// word.
 const SEARCH_STEPS: u64 = 1 << 24;
 
 /// A kind of word, with respect to a model.

@@ -15,11 +15,14 @@ use super::{
 };
 use crate::Hints;
 
-/// The steps spent on finding routes, and as many again for each edge.
+/// The steps spent on finding routes, and as many again for each edge. The survey is made anew for
+/// each hypothesis, so it must cost less than the tests.
 const SURVEY_STEPS: (u64, u64) = (100_000, 20);
-/// The most steps that a route may spend on going round loops.
+/// The most steps that a route may spend on going round loops. What lies deeper would make every
+/// test of it slow.
 const LOOP_STEPS: usize = 1024;
-/// The most edges before a location that a test chooses at random.
+/// The most edges before a location that a test chooses at random. They vary the clocks that were
+/// reset last, and a longer chain is seldom possible.
 const LEAD_IN: usize = 3;
 /// A model with fewer edges may well have only accepting locations by chance.
 const SMALL: usize = 8;

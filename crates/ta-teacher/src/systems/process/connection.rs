@@ -19,13 +19,19 @@ use crate::{
     systems::real,
 };
 
+/// Room for a counterexample of a million steps. A teacher that never ends its line must not fill
+/// the memory.
 const MAX_REPLY: usize = 16 << 20;
-/// How often a wait looks at the stop flag and the process.
+/// How often a wait looks at the stop flag and the process. A person does not notice that long, and
+/// the looks cost nothing.
 const TICK: Duration = Duration::from_millis(20);
-/// How long to wait for something that is about to happen, such as the last output of a process.
+/// How long to wait for something that is about to happen, such as the last output of a process. It
+/// is long for a busy machine, and short for someone who waits for the error.
 const LAG: Duration = Duration::from_millis(500);
-/// How long a teacher has to tear down after its input closes.
+/// How long a teacher has to tear down after its input closes. It is enough to stop a server or
+/// close a connection.
 const GRACE: Duration = Duration::from_secs(5);
+/// Shorter, since a teacher that is out of step may never see its input close.
 const GRACE_AFTER_FAILURE: Duration = Duration::from_secs(1);
 /// After a stop with a query open, these replace `LAG` and the grace, and add up to under a second.
 const LAG_AFTER_STOP: Duration = Duration::from_millis(250);

@@ -31,7 +31,8 @@ use crate::{
 const RUN_ON: usize = 6;
 /// The most random steps before each check of the state. Hidden locations mostly lie this near.
 const ONWARD: usize = 4;
-/// The most clocks that one run brings to chosen sides of their bounds.
+/// The most clocks that one run brings to chosen sides of their bounds. With more, the sides chosen
+/// can seldom be reached together.
 const MIXED: usize = 3;
 
 /// What to do at an edge.

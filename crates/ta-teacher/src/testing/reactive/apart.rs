@@ -23,7 +23,8 @@ const SEARCHES: usize = 6;
 /// The steps that the searches for one state may try together, and as many again for each location,
 /// which is enough to count to the end of a chain. A rival that nothing tells apart uses them up.
 const WORK: (usize, usize) = (200, 12);
-/// How often a search goes on from the same two locations, unless that is by waiting.
+/// How often a search goes on from the same two locations, unless that is by waiting. Their clocks
+/// may differ each time, so once is too few, but more would go round loops.
 const VISITS: usize = 3;
 
 /// Goes on in a way that would show if the system were at another location, or if a clock were a

@@ -14,9 +14,11 @@ use super::{
 };
 use crate::{Script, testing::walk::Window};
 
-/// The random inputs with which a short walk ends, and a long one. Fewer than the first come before.
+/// The random inputs with which a short walk ends, and a long one. Fewer than the first come
+/// before. Most walks are short, since each input costs time on a live system.
 const STEPS: (usize, usize) = (16, 40);
-/// The most times that inputs are repeated, or outputs awaited, unless the model counts further.
+/// The most times that inputs are repeated, or outputs awaited, unless the model counts further. It
+/// is past a count that fits a byte.
 const LAPS: usize = 300;
 /// The outputs that a patient run sits through: an hour's worth of one in five seconds.
 const PATIENCE: usize = 1024;

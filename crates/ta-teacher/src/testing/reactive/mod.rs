@@ -33,13 +33,17 @@ use crate::{Hints, ReactiveTeacher, Script, Trace};
 /// share. With the learner's own runs, the sum is to stay under 100 for each edge.
 const COVERAGE: (u64, u64) = (22, 32);
 const WALKS: (u64, u64) = (20, 4);
-/// The fewest and the most edges that count as the first.
+/// The fewest and the most edges that count as the first. So even an empty hypothesis is tested,
+/// and the extra share does not grow with a large one.
 const FIRST_EDGES: (u64, u64) = (2, 6);
-/// The runs drawn for each that is asked for, since some repeat.
+/// The runs drawn for each that is asked for, since some repeat. The limit ends the drawing where a
+/// small model has few distinct runs.
 const DRAWS: usize = 4;
-/// The most outputs that come by themselves in a run that was not planned on the model.
+/// The most outputs that come by themselves in a run that was not planned on the model. A periodic
+/// output would otherwise fill a long wait.
 const MOST_OUTPUTS: usize = 4096;
-/// The runs spent on shortening a failed one for a learner.
+/// The runs spent on shortening a failed one for a learner. They count as its runs, so they are
+/// few.
 const SHORTEN_TRIES: usize = 12;
 
 /// Random choices that depend on these numbers alone.

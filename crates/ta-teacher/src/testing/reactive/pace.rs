@@ -12,7 +12,8 @@ use ta_core::{Edge, Guard};
 use super::{one_of, plan::Course};
 use crate::testing::walk::{Walk, Window};
 
-/// The draws for a pause that fits its window.
+/// The draws for a pause that fits its window. After a few misses the window is narrow, and any
+/// pause within it will do.
 const TRIES: usize = 4;
 
 /// A kind of pause.

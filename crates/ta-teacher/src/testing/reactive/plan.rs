@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// The most outputs that come during one wait for an input, unless the run has some to spare. Then
-/// the input comes sooner.
+/// the input comes sooner. Otherwise a periodic output would make up most of a run.
 const OUTPUTS_IN_A_WAIT: usize = 24;
 /// The longest wait of most runs, in units: a day of seconds, or two minutes of milliseconds. Waits
 /// to the horizon would be nearly all of the time that the tests take, so only a few runs make them.

@@ -9,7 +9,9 @@ use ta_symbolic::timestamps::{Timestamps, timing};
 use super::{Cache, CacheError};
 use crate::{Contradiction, Hints, Teacher, queries::contradiction};
 
-/// The ticks in a time unit of the words asked here, unless the system's clock sets them.
+/// The ticks in a time unit of the words asked here, unless the system's clock sets them. A
+/// thousandth of a unit is near enough to a whole one to catch any timeout that is likely to be
+/// set.
 const GRID: i128 = 1 << 10;
 
 impl<T: Teacher> Cache<T> {

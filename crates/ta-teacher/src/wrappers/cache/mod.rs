@@ -48,7 +48,8 @@ pub struct Cache<T> {
 /// Whether a teacher has reached a limit, given the bytes that its cache takes.
 type Stopping<T> = fn(&T, usize) -> bool;
 
-/// The steps that a walk over all answers takes between two looks at the limits.
+/// The steps that a walk over all answers takes between two looks at the limits. They take some
+/// milliseconds.
 const POLL_EVERY: usize = 1 << 14;
 
 /// Why a [`Cache`] has no answer.

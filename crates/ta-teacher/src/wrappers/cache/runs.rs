@@ -11,7 +11,8 @@ use crate::{
     queries::contradiction,
 };
 
-/// The latest scripts that are kept for an audit.
+/// The latest scripts that are kept for an audit. Each costs up to two runs, and a timeout that is
+/// not whole shows again at a later audit.
 const KEPT: usize = 2;
 
 /// Remembers every run, and plays no script whose trace follows from them.

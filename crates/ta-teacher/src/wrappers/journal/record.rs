@@ -18,8 +18,10 @@ use crate::{
 };
 
 const FORMAT: &str = "ta-journal/1";
+/// Far longer than any record, so that a file which is no journal is not read into memory whole.
 const MAX_LINE: usize = 64 << 20;
-/// The answers that are asked again, to see whether the system has changed.
+/// The answers that are asked again, to see whether the system has changed. They show a broad
+/// change, and cost little beside the answers that the journal spares.
 const DOUBTS: usize = 12;
 
 #[derive(Serialize)]
