@@ -1,6 +1,10 @@
 //! Which locations and edges of the hypothesis are taken to be the same.
 
-use super::model::{EdgeId, LocationId, Model};
+use super::{
+    demand::Demand,
+    model::{EdgeId, LocationId, Model},
+    set::EdgeSet,
+};
 
 /// Each class is named by its oldest member.
 #[derive(Debug, Clone)]
@@ -9,6 +13,8 @@ pub(super) struct Folding {
     edges: Vec<EdgeId>,
     /// The next member of each edge's class, in a ring.
     ring: Vec<EdgeId>,
+    /// The edges that do not name their class.
+    absorbed: EdgeSet,
 }
 
 impl Folding {
@@ -18,6 +24,7 @@ impl Folding {
             locations: (0..model.locations()).collect(),
             edges: (0..model.edges.len()).collect(),
             ring: (0..model.edges.len()).collect(),
+            absorbed: EdgeSet::default(),
         }
     }
 
@@ -41,7 +48,16 @@ impl Folding {
     pub fn join_edges(&mut self, a: EdgeId, b: EdgeId) {
         if self.edges[a] != self.edges[b] {
             self.ring.swap(a, b);
+            self.absorbed.insert(self.edges[a].max(self.edges[b]));
             join(&mut self.edges, a, b);
+        }
+    }
+
+    /// Adds a demand on the edges to one on the folded edges.
+    pub fn add_demand(&self, demand: &Demand, folded: &mut Demand) {
+        match demand.mentions(&self.absorbed) {
+            true => folded.add_renamed(demand, |edge| self.edge(edge)),
+            false => folded.add(demand),
         }
     }
 

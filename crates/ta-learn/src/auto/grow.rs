@@ -19,7 +19,7 @@ pub(super) fn grow(state: &mut State, id: WordId) -> Result<(), Halt> {
         state.is_revived = true;
     }
     let mut model = state.model.clone();
-    let mut source = path.last().map_or(0, |&edge| model.edges[edge].target);
+    let mut source = model.destination(&path);
     // The first new edge takes what its siblings leave.
     let mut guard = Guard::default();
     let age = |clock| word.age(model.last_reset(&path, clock), path.len() + 1);

@@ -39,7 +39,7 @@ impl Trial {
             let answer = model
                 .follow(state.samples.word(id), |_| {})
                 .map(|end| model.accepting[end]);
-            let was_stuck = state.routes.end(id).is_none();
+            let was_stuck = !state.routes.is_whole(id);
             if answer.unwrap_or(accepted && was_stuck) != accepted {
                 // The word that refutes one candidate is likely to refute the next.
                 words[..=index].rotate_right(1);
@@ -91,8 +91,7 @@ pub(super) fn identify(state: &mut State, edge: EdgeId) -> Result<bool, Halt> {
 /// The candidates that no known answer refutes, likeliest first.
 fn candidates(state: &State, trial: &mut Trial) -> Result<Vec<Candidate>, Halt> {
     let (model, edge) = (&state.model, &state.model.edges[trial.edge]);
-    let mut words: Vec<_> = state.routes.traffic[trial.edge].words().collect();
-    words.dedup();
+    let mut words: Vec<_> = state.routes.traffic[trial.edge].words.iter().collect();
     let live = model.live_clocks();
     let mut ranked = Vec::new();
     for (target, live) in live.into_iter().enumerate() {

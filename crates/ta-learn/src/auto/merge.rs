@@ -177,7 +177,7 @@ pub(super) fn merge(
     {
         return Ok(false);
     }
-    state.adopt_timed(fit);
+    fit.adopt(state);
     Ok(true)
 }
 
@@ -236,5 +236,5 @@ pub(super) fn drop_clock(state: &mut State, needs: &Needs) -> bool {
         invent: true,
     };
     let timed = fit(state, needs, &Folding::new(&state.model), terms);
-    timed.map(|timed| state.adopt_timed(timed)).is_ok()
+    timed.map(|timed| timed.adopt(state)).is_ok()
 }

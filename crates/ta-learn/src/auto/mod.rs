@@ -7,6 +7,7 @@ mod bisect;
 mod blame;
 mod clocks;
 mod cut;
+mod demand;
 mod exhaustive;
 mod explore;
 mod folding;
@@ -19,11 +20,13 @@ mod refine;
 mod routes;
 mod samples;
 mod schedule;
+mod set;
 mod simplify;
 mod stages;
 mod state;
 #[cfg(test)]
 mod tests;
+mod traffic;
 
 use ta_core::Automaton;
 use ta_symbolic::word;

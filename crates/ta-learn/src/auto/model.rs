@@ -209,8 +209,9 @@ impl Model {
         self.next_serial += 1;
     }
 
-    /// Keeps only these edges and the locations that they touch, in the same order.
-    pub fn retain(&mut self, used: &[bool]) {
+    /// Keeps only these edges and the locations that they touch, in the same order. Returns the
+    /// numbers that those locations had.
+    pub fn retain(&mut self, used: &[bool]) -> Vec<LocationId> {
         let mut used = used.iter();
         self.edges.retain(|_| used.next() == Some(&true));
         let mut kept: Vec<_> = self
@@ -228,6 +229,7 @@ impl Model {
             edge.target = kept.partition_point(|&old| old < edge.target);
             self.leaving[edge.source].push(id);
         }
+        kept
     }
 
     pub fn edges_on(&self, source: LocationId, action: usize) -> impl Iterator<Item = EdgeId> {
@@ -246,7 +248,7 @@ impl Model {
 
     /// Runs the word, shows each edge taken, and returns the end unless the run gets stuck.
     pub fn follow(&self, word: &Word, mut taken: impl FnMut(EdgeId)) -> Option<LocationId> {
-        let mut reset_at: SmallVec<[Ticks; 8]> = smallvec::smallvec![0; self.clocks];
+        let mut reset_at = [0; MAX_CLOCKS];
         let mut location = 0;
         crate::limit::work(word.len());
         for (&action, &now) in word.actions.iter().zip(&word.times[1..]) {
@@ -254,7 +256,7 @@ impl Model {
             let mut edges = self.edges_on(location, action);
             let id = edges.find(|&edge| self.edges[edge].guard.0.iter().all(holds))?;
             let edge = &self.edges[id];
-            for (clock, time) in reset_at.iter_mut().enumerate() {
+            for (clock, time) in reset_at[..self.clocks].iter_mut().enumerate() {
                 *time = if edge.resets(clock) { now } else { *time };
             }
             location = edge.target;
@@ -273,6 +275,11 @@ impl Model {
         let mut path = Vec::with_capacity(word.len());
         self.follow(word, |edge| path.push(edge));
         path
+    }
+
+    /// Where a path from the initial location leads.
+    pub fn destination(&self, path: &[EdgeId]) -> LocationId {
+        path.last().map_or(0, |&edge| self.edges[edge].target)
     }
 
     /// The last step of the path that resets the clock, where step 0 is the start.

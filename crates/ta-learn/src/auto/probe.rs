@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     model::{EdgeId, Model},
+    samples::WordId,
     schedule::{EXTREMES, Schedule},
     state::State,
     word::{Ticks, Word, ticks},
@@ -22,6 +23,8 @@ pub(super) struct Prober {
     pairs: FxHashMap<(Option<usize>, usize), Ticks>,
     ends: FxHashSet<usize>,
     resets: FxHashSet<(usize, usize)>,
+    /// For an edge and a clock, the word that last refuted the other reset.
+    witnesses: FxHashMap<(usize, usize), WordId>,
 }
 
 impl Prober {
@@ -56,12 +59,7 @@ impl Prober {
                 .chain(earlier)
             {
                 let key = (previous.map(|other| model.edges[other].serial), edge.serial);
-                let seen = || {
-                    state.routes.traffic[id]
-                        .after
-                        .iter()
-                        .any(|entry| entry.0 == previous)
-                };
+                let seen = || state.routes.traffic[id].visit_after(previous).is_some();
                 if self
                     .pairs
                     .get(&key)
@@ -98,10 +96,18 @@ impl Prober {
                 state.limit().check()?;
                 rival.edges[id].resets = edge.resets ^ 1 << clock;
                 let refutes = |word| {
-                    state.model_accepts(word) == state.samples.accepted(word)
+                    !state.is_wrong_about(word)
                         && rival.accepts(state.samples.word(word)) != state.samples.accepted(word)
                 };
-                if state.routes.traffic[id].words().any(refutes) {
+                let key = (edge.serial, clock);
+                let earlier = self.witnesses.get(&key).copied();
+                let mut words = earlier
+                    .into_iter()
+                    .chain(state.routes.traffic[id].words.iter());
+                let witness = words.find(|&word| refutes(word));
+                drop(words);
+                if let Some(witness) = witness {
+                    self.witnesses.insert(key, witness);
                     continue;
                 }
                 if let Some(word) = difference(state, &rival, id, clock)?
@@ -120,11 +126,7 @@ impl Prober {
 /// The schedule of a short accepted path through both edges, and the step that takes the second.
 fn through(state: &State, previous: Option<EdgeId>, edge: EdgeId) -> Option<(Schedule, usize)> {
     let routes = &state.routes;
-    if let Some((_, visit)) = routes.traffic[edge]
-        .after
-        .iter()
-        .find(|entry| entry.0 == previous)
-    {
+    if let Some(visit) = routes.traffic[edge].visit_after(previous) {
         return Some((
             state.schedule(&state.model, routes.path(visit.word)),
             visit.step,

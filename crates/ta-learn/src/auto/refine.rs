@@ -27,8 +27,8 @@ pub(super) fn refine(state: &mut State, id: WordId, inside: WordId) -> Result<()
     let unexplained = state.samples.cuts.iter().position(|cut| {
         state.routes.path(cut.inside) == path
             && state.routes.path(cut.outside) == path
-            && state.routes.end(cut.inside).is_some()
-            && state.routes.end(cut.outside).is_some()
+            && state.routes.is_whole(cut.inside)
+            && state.routes.is_whole(cut.outside)
     });
     if unexplained.is_none() {
         let schedule = state.schedule(&state.model, &path);
@@ -52,7 +52,7 @@ fn retime(state: &mut State, terms: Terms) -> Result<(), Misfit> {
         &Folding::new(&state.model),
         terms,
     )?;
-    state.adopt_timed(timed);
+    timed.adopt(state);
     Ok(())
 }
 
@@ -133,11 +133,7 @@ fn split(state: &mut State, cut: usize) {
 /// about a step more. If that is rejected too, a location stands for two.
 pub(super) fn separate(state: &mut State, id: WordId) -> Result<(), Halt> {
     let path = &state.routes.path(id).to_vec();
-    let end = path
-        .last()
-        .map_or(0, |&edge| state.model.edges[edge].target);
-    let accepted = (0..state.samples.len())
-        .filter(|&id| state.samples.accepted(id) && state.routes.end(id) == Some(end));
+    let accepted = state.routes.ending_in(state.model.destination(path));
     let witness = accepted
         .map(|id| state.routes.path(id))
         .max_by_key(|other| (shared_end(path, other), Reverse(other.len())));
@@ -162,7 +158,12 @@ pub(super) fn separate(state: &mut State, id: WordId) -> Result<(), Halt> {
     // The cause may be a reset that no cut has settled.
     let terms = Terms {
         clocks: state.model.clocks,
-        mistakes: state.mistakes(false).count().saturating_sub(1),
+        mistakes: state
+            .routes
+            .wrongly_accepted
+            .iter()
+            .count()
+            .saturating_sub(1),
         rejections: 1,
         invent: false,
     };

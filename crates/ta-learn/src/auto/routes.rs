@@ -1,192 +1,247 @@
 //! Where each known word goes in the hypothesis.
+//!
+//! An edit touches few edges, and most words take none of them. So each edge and location knows
+//! its words, and only theirs are run again.
 
 use super::{
     model::{EdgeId, LocationId, Model},
     samples::{Samples, WordId},
+    set::{EdgeSet, WordSet},
+    traffic::{Traffic, Visit},
 };
 
-/// One step, counted from 1, of an accepted word that has a whole run.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Visit {
-    pub word: WordId,
-    pub step: usize,
-}
-
-/// The words that take one edge.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Traffic {
-    pub visits: Vec<Visit>,
-    /// The words that are rejected, or get stuck later.
-    others: Vec<WordId>,
-    /// For each edge that comes just before, or for the start, the earliest visit.
-    pub after: Vec<(Option<EdgeId>, Visit)>,
-    /// For each edge that comes just after, or for the end, the visit with the least left to do.
-    pub before: Vec<(Option<EdgeId>, Visit)>,
-}
-
-impl Traffic {
-    /// All words, once for each time that they take the edge.
-    pub fn words(&self) -> impl Iterator<Item = WordId> {
-        self.visits
-            .iter()
-            .map(|visit| visit.word)
-            .chain(self.others.iter().copied())
-    }
-}
-
 #[derive(Debug, Default)]
+struct Run {
+    /// The edges that the word takes until it ends or gets stuck.
+    path: Vec<EdgeId>,
+    is_whole: bool,
+}
+
+#[derive(Debug)]
 pub(super) struct Routes {
-    steps: Vec<EdgeId>,
-    /// For each word, where its path lies in `steps`, and its last location unless it is stuck.
-    runs: Vec<(std::ops::Range<usize>, Option<LocationId>)>,
+    runs: Vec<Run>,
+    /// For each edge.
     pub traffic: Vec<Traffic>,
+    /// For each location, the words that end or get stuck there.
+    stops: Vec<WordSet>,
+    /// The accepted words that have a whole run. Only they count as visits.
+    visitors: WordSet,
+    /// The accepted words that have no whole run.
+    pub stuck: WordSet,
+    /// The rejected words that the model accepts.
+    pub wrongly_accepted: WordSet,
 }
 
 impl Routes {
-    /// Routes every word, and cuts the model down to what accepted words use.
-    pub fn new(model: &mut Model, samples: &Samples) -> Self {
-        let mut routes = Self::default();
-        for (word, accepted) in samples.iter() {
-            let start = routes.steps.len();
-            let end = accepted
-                .then(|| model.follow(word, |edge| routes.steps.push(edge)))
-                .flatten();
-            routes
-                .steps
-                .truncate(end.map_or(start, |_| routes.steps.len()));
-            routes.runs.push((start..routes.steps.len(), end));
+    /// For [`Model::new`], and no word yet.
+    pub fn new() -> Self {
+        Self {
+            runs: Vec::new(),
+            traffic: Vec::new(),
+            stops: vec![WordSet::default()],
+            visitors: WordSet::default(),
+            stuck: WordSet::default(),
+            wrongly_accepted: WordSet::default(),
         }
-        let mut used = vec![false; model.edges.len()];
-        routes.steps.iter().for_each(|&edge| used[edge] = true);
-        model.retain(&used);
-        model.accepting.fill(false);
-        let kept: Vec<_> = (0..used.len()).filter(|&edge| used[edge]).collect();
-        let mut renumbered = vec![0; used.len()];
-        kept.iter()
-            .enumerate()
-            .for_each(|(new, &old)| renumbered[old] = new);
-        routes
-            .steps
-            .iter_mut()
-            .for_each(|edge| *edge = renumbered[*edge]);
-        routes.traffic = vec![Traffic::default(); kept.len()];
-        for id in 0..samples.len() {
-            if routes.end(id).is_none() {
-                routes.route(id, model, samples);
-                continue;
-            }
-            let end = routes
-                .path(id)
-                .last()
-                .map_or(0, |&edge| model.edges[edge].target);
-            routes.runs[id].1 = Some(end);
-            model.accepting[end] = true;
-            routes.note_visits(id);
-        }
-        routes
     }
 
-    /// Routes the words that are new.
+    /// Routes the words that are new. A location accepts as soon as an accepted word ends there.
     pub fn catch_up(&mut self, model: &mut Model, samples: &Samples) {
-        for id in self.runs.len()..samples.len() {
-            self.runs.push((0..0, None));
-            self.route(id, model, samples);
-        }
-    }
-
-    /// Follows a change of guards and resets that keeps the runs of the accepted words.
-    pub fn retime(&mut self, model: &mut Model, samples: &Samples) {
-        let steps = std::mem::take(&mut self.steps);
-        self.traffic
-            .iter_mut()
-            .for_each(|traffic| traffic.others.clear());
-        let mut unsettled = Vec::new();
-        for (id, (path, end)) in self.runs.iter_mut().enumerate() {
-            if end.is_some() && samples.accepted(id) {
-                let start = self.steps.len();
-                self.steps.extend_from_slice(&steps[path.clone()]);
-                *path = start..self.steps.len();
-            } else {
-                unsettled.push(id);
+        for word in self.runs.len()..samples.len() {
+            let mut path = Vec::with_capacity(samples.word(word).len());
+            let end = model.follow(samples.word(word), |edge| path.push(edge));
+            let (stop, is_whole) = (model.destination(&path), end.is_some());
+            self.runs.push(Run::default());
+            self.stops[stop].insert(word);
+            self.replace(word, Run { path, is_whole }, samples);
+            self.judge(word, model, samples);
+            if self.visitors.contains(word) {
+                self.set_accepting(stop, true, model, samples);
             }
         }
-        unsettled
-            .into_iter()
-            .for_each(|id| self.route(id, model, samples));
     }
 
-    /// A location accepts as soon as an accepted word ends there.
-    fn route(&mut self, id: WordId, model: &mut Model, samples: &Samples) {
-        let start = self.steps.len();
-        let end = model.follow(samples.word(id), |edge| self.steps.push(edge));
-        self.runs[id] = (start..self.steps.len(), end);
-        if let Some(end) = end.filter(|_| samples.accepted(id)) {
-            model.accepting[end] = true;
-            self.note_visits(id);
-        } else {
-            self.steps[start..]
-                .iter()
-                .for_each(|&edge| self.traffic[edge].others.push(id));
+    /// The words that may run differently in `new`. It is an edited copy of `old`, for which these
+    /// are the routes.
+    pub fn disturbed(&self, old: &Model, new: &Model) -> WordSet {
+        let live = new.live_clocks();
+        let mut words = WordSet::default();
+        for (location, leaving) in old.leaving.iter().enumerate() {
+            let mut may_open = new.leaving[location] != *leaving;
+            for &id in leaving {
+                let (was, is) = (&old.edges[id], &new.edges[id]);
+                may_open |= was.guard != is.guard;
+                if was.guard != is.guard
+                    || was.target != is.target
+                    || (was.resets ^ is.resets) & live[is.target] != 0
+                    || !new.leaving[location].contains(&id)
+                {
+                    words.add_all(&self.traffic[id].words);
+                }
+            }
+            if may_open {
+                words.add_all(&self.stops[location]);
+            }
+        }
+        words
+    }
+
+    /// Follows the edits from `old` to `new`, and cuts `new` down to what accepted words use.
+    pub fn reroute(&mut self, old: &Model, new: &mut Model, samples: &Samples) {
+        let disturbed = self.disturbed(old, new);
+        self.traffic.resize_with(new.edges.len(), Traffic::default);
+        self.stops.resize_with(new.locations(), WordSet::default);
+        new.accepting[..old.locations()].copy_from_slice(&old.accepting);
+        let (mut stale, mut path) = (EdgeSet::default(), Vec::new());
+        for word in disturbed.iter() {
+            path.clear();
+            let end = new.follow(samples.word(word), |edge| path.push(edge));
+            let (run, is_whole) = (&self.runs[word], end.is_some());
+            self.stops[old.destination(&run.path)].remove(word);
+            self.stops[new.destination(&path)].insert(word);
+            if run.path != path || run.is_whole != is_whole {
+                let path = path.clone();
+                stale.add_all(&self.replace(word, Run { path, is_whole }, samples));
+            }
+            self.judge(word, new, samples);
+        }
+        stale.iter().for_each(|edge| self.recount(edge));
+        self.settle_acceptance(new, samples);
+        self.trim(new, samples);
+    }
+
+    /// Gives the word another run, and returns the edges whose visits must be counted again.
+    fn replace(&mut self, word: WordId, run: Run, samples: &Samples) -> EdgeSet {
+        let old = std::mem::replace(&mut self.runs[word], run);
+        let Run { path, is_whole } = &self.runs[word];
+        (old.path.iter()).for_each(|&edge| self.traffic[edge].words.remove(word));
+        (path.iter()).for_each(|&edge| self.traffic[edge].words.insert(word));
+        let (did_visit, visits) = (
+            self.visitors.contains(word),
+            *is_whole && samples.accepted(word),
+        );
+        self.visitors.set(word, visits);
+        // The visits stand up to the step that has another after it.
+        let common = old.path.iter().zip(path).take_while(|(a, b)| a == b);
+        let standing = match did_visit && visits {
+            true => common.count().saturating_sub(1),
+            false => 0,
+        };
+        for index in (standing..path.len()).filter(|_| visits) {
+            self.traffic[path[index]].add_visit(word, path, index);
+        }
+        let left = old.path[standing..].iter().filter(|_| did_visit);
+        left.copied().collect()
+    }
+
+    fn recount(&mut self, edge: EdgeId) {
+        let traffic = &mut self.traffic[edge];
+        traffic.clear_visits();
+        let words = std::mem::take(&mut traffic.words);
+        for word in words.iter().filter(|&word| self.visitors.contains(word)) {
+            let path = &self.runs[word].path;
+            for index in (0..path.len()).filter(|&index| path[index] == edge) {
+                traffic.add_visit(word, path, index);
+            }
+        }
+        traffic.words = words;
+    }
+
+    /// Notes whether the model is wrong about the word.
+    fn judge(&mut self, word: WordId, model: &Model, samples: &Samples) {
+        let (Run { path, is_whole }, accepted) = (&self.runs[word], samples.accepted(word));
+        self.stuck.set(word, accepted && !is_whole);
+        let is_wrong = !accepted && *is_whole && model.accepting[model.destination(path)];
+        self.wrongly_accepted.set(word, is_wrong);
+    }
+
+    fn set_accepting(&mut self, end: LocationId, is: bool, model: &mut Model, samples: &Samples) {
+        if std::mem::replace(&mut model.accepting[end], is) != is {
+            (self.stops[end].clone().iter()).for_each(|word| self.judge(word, model, samples));
         }
     }
 
-    fn note_visits(&mut self, word: WordId) {
-        let path = &self.steps[self.runs[word].0.clone()];
-        let length = |visit: Visit| self.runs[visit.word].0.len();
-        for (index, &edge) in path.iter().enumerate() {
-            let visit = Visit {
-                word,
-                step: index + 1,
-            };
-            let traffic = &mut self.traffic[edge];
-            traffic.visits.push(visit);
-            let previous = index.checked_sub(1).map(|index| path[index]);
-            keep_best(&mut traffic.after, previous, visit, |v| (v.step, length(v)));
-            let next = path.get(index + 1).copied();
-            keep_best(&mut traffic.before, next, visit, |v| {
-                (length(v) - v.step, v.step)
-            });
+    /// Lets just those locations accept in which an accepted word ends.
+    fn settle_acceptance(&mut self, model: &mut Model, samples: &Samples) {
+        let mut accepting = vec![false; model.locations()];
+        accepting[0] = self.stops[0].meets(&self.visitors);
+        for (edge, traffic) in model.edges.iter().zip(&self.traffic) {
+            accepting[edge.target] |= traffic.ends_a_word();
+        }
+        for (location, is) in accepting.into_iter().enumerate() {
+            self.set_accepting(location, is, model, samples);
+        }
+    }
+
+    /// Removes the edges that have no visits.
+    fn trim(&mut self, model: &mut Model, samples: &Samples) {
+        let is_used = |traffic: &Traffic| !traffic.visits.is_empty();
+        let used: Vec<_> = self.traffic.iter().map(is_used).collect();
+        for edge in (0..used.len()).filter(|&edge| !used[edge]) {
+            for word in self.traffic[edge].words.clone().iter() {
+                let old = &self.runs[word].path;
+                let path: Vec<_> = old.iter().copied().take_while(|&e| used[e]).collect();
+                self.stops[model.destination(old)].remove(word);
+                self.stops[model.destination(&path)].insert(word);
+                let is_whole = false;
+                self.replace(word, Run { path, is_whole }, samples);
+                self.judge(word, model, samples);
+            }
+        }
+        let kept = model.retain(&used).into_iter();
+        self.stops = kept
+            .map(|old| std::mem::take(&mut self.stops[old]))
+            .collect();
+        self.traffic.retain(is_used);
+
+        let mut renamed = vec![0; used.len()];
+        let mut shifted = WordSet::default();
+        for (new, old) in (0..used.len()).filter(|&edge| used[edge]).enumerate() {
+            renamed[old] = new;
+            if new != old {
+                shifted.add_all(&self.traffic[new].words);
+            }
+        }
+        for word in shifted.iter() {
+            let path = self.runs[word].path.iter_mut();
+            path.for_each(|edge| *edge = renamed[*edge]);
+        }
+        for traffic in &mut self.traffic {
+            if traffic.words.meets(&shifted) {
+                traffic.rename_edges(|edge| renamed[edge]);
+            }
         }
     }
 
     /// The edges that the word takes until it ends or gets stuck.
     pub fn path(&self, word: WordId) -> &[EdgeId] {
-        &self.steps[self.runs[word].0.clone()]
+        &self.runs[word].path
     }
 
-    pub fn end(&self, word: WordId) -> Option<LocationId> {
-        self.runs[word].1
+    /// Whether the word does not get stuck.
+    pub fn is_whole(&self, word: WordId) -> bool {
+        self.runs[word].is_whole
+    }
+
+    /// The accepted words that end in the location.
+    pub fn ending_in(&self, location: LocationId) -> impl Iterator<Item = WordId> {
+        (self.stops[location].iter()).filter(|&word| self.visitors.contains(word))
     }
 
     /// The shortest known way to take the edge.
     pub fn entry(&self, edge: EdgeId) -> Visit {
-        self.traffic[edge].after[0].1
+        self.traffic[edge].after[0].visit
     }
 
     /// Known paths that end with the edge, shortest first.
     pub fn prefixes(&self, edge: EdgeId) -> impl Iterator<Item = &[EdgeId]> + Clone {
-        let visits = self.traffic[edge].after.iter();
-        visits.map(|(_, visit)| &self.path(visit.word)[..visit.step])
+        let visits = self.traffic[edge].after.iter().map(|entry| entry.visit);
+        visits.map(|visit| &self.path(visit.word)[..visit.step])
     }
 
     /// Known paths that start with the edge and end in acceptance, shortest first.
     pub fn suffixes(&self, edge: EdgeId) -> impl Iterator<Item = &[EdgeId]> + Clone {
-        let visits = self.traffic[edge].before.iter();
-        visits.map(|(_, visit)| &self.path(visit.word)[visit.step - 1..])
+        let visits = self.traffic[edge].before.iter().map(|entry| entry.visit);
+        visits.map(|visit| &self.path(visit.word)[visit.step - 1..])
     }
-}
-
-/// Keeps the cheapest visit for each neighbour, and the list in order of cost.
-fn keep_best(
-    best: &mut Vec<(Option<EdgeId>, Visit)>,
-    neighbour: Option<EdgeId>,
-    visit: Visit,
-    cost: impl Fn(Visit) -> (usize, usize),
-) {
-    match best.iter_mut().find(|entry| entry.0 == neighbour) {
-        Some(entry) if cost(entry.1) <= cost(visit) => return,
-        Some(entry) => entry.1 = visit,
-        None => best.push((neighbour, visit)),
-    }
-    best.sort_by_key(|entry| cost(entry.1));
 }

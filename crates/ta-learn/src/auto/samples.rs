@@ -40,6 +40,7 @@ pub(super) struct Samples<'a> {
     pub oracle: &'a mut dyn Oracle,
     pub settings: &'a Settings,
     answers: IndexMap<Word, bool, FxBuildHasher>,
+    pub rejected: Vec<WordId>,
     pub cuts: Vec<Cut>,
     /// The constants of the cuts.
     pub constants: BTreeSet<i64>,
@@ -57,6 +58,7 @@ impl<'a> Samples<'a> {
             oracle,
             settings,
             answers: IndexMap::default(),
+            rejected: Vec::new(),
             cuts: Vec::new(),
             constants: BTreeSet::new(),
             steps_per_unit: resolution.and_then(|step| step.denominator().try_into().ok()),
@@ -137,7 +139,11 @@ impl<'a> Samples<'a> {
         {
             return Err(self.oracle.out_of_memory());
         }
-        Ok(self.answers.insert_full(word, accepted).0)
+        let (id, known) = self.answers.insert_full(word, accepted);
+        if known.is_none() && !accepted {
+            self.rejected.push(id);
+        }
+        Ok(id)
     }
 
     /// Asks whether the model is right, and records the counterexample if it is not.

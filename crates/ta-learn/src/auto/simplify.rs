@@ -67,7 +67,7 @@ impl Simplifier {
             {
                 return Ok(true);
             }
-            if state.mistakes(false).next().is_some() {
+            if state.accepts_too_much() {
                 return Ok(true);
             }
         }

@@ -51,8 +51,7 @@ impl Stages {
         self.steps += 1;
         if self.steps > self.patience {
             // The edits may be going round in circles. Start again, with all the answers.
-            state.excused.clear();
-            state.adopt(Model::new());
+            state.restart();
             let seed = state.samples.settings.seed ^ self.steps as u64;
             *self = Self {
                 patience: 2 * self.patience,
@@ -64,7 +63,7 @@ impl Stages {
 
     /// Does the most urgent thing, and tells whether there was any.
     fn improve(&mut self, state: &mut State) -> Result<bool, Halt> {
-        let mut wrong: Vec<_> = state.mistakes(false).collect();
+        let mut wrong: Vec<_> = state.routes.wrongly_accepted.iter().collect();
         wrong.sort_by_key(|&word| state.samples.word(word).len());
         let pair = wrong
             .iter()
@@ -97,6 +96,6 @@ impl Stages {
             || self.simplifier.thorough(state)?
             || self.prober.pairs(state, false)?
             || self.prober.resets(state)?
-            || state.mistakes(false).next().is_some())
+            || state.accepts_too_much())
     }
 }

@@ -3,7 +3,6 @@
 use std::cell::RefCell;
 
 use super::{
-    clocks::{Bounds, Timed},
     model::{EdgeId, Model},
     routes::Routes,
     samples::{Samples, WordId},
@@ -18,7 +17,6 @@ pub(super) struct State<'a> {
     pub samples: Samples<'a>,
     pub model: Model,
     pub routes: Routes,
-    pub bounds: Bounds,
     /// Rejected words that have lately stopped a fit, and are likely to stop the next.
     pub obstacles: RefCell<Vec<WordId>>,
     /// Rejected words that keep a test although no cut has shown it.
@@ -29,34 +27,27 @@ pub(super) struct State<'a> {
 
 impl<'a> State<'a> {
     pub fn new(samples: Samples<'a>) -> Self {
-        let mut model = Model::new();
-        let routes = Routes::new(&mut model, &samples);
         Self {
             samples,
-            model,
-            routes,
-            bounds: Bounds::default(),
+            model: Model::new(),
+            routes: Routes::new(),
             obstacles: RefCell::default(),
             excused: Vec::new(),
             is_revived: false,
         }
     }
 
-    /// Makes this the hypothesis, less the parts that no accepted word uses.
+    /// Makes an edited copy the hypothesis, less the parts that no accepted word uses.
     pub fn adopt(&mut self, mut model: Model) {
-        self.routes = Routes::new(&mut model, &self.samples);
+        self.routes.reroute(&self.model, &mut model, &self.samples);
         self.model = model;
-        self.bounds = Bounds::default();
     }
 
-    pub fn adopt_timed(&mut self, timed: Timed) {
-        self.excused = timed.excused;
-        if timed.model.leaving == self.model.leaving {
-            self.model = timed.model;
-            self.routes.retime(&mut self.model, &self.samples);
-        } else {
-            self.adopt(timed.model);
-        }
+    /// Drops the hypothesis, and keeps the answers.
+    pub fn restart(&mut self) {
+        (self.model, self.routes) = (Model::new(), Routes::new());
+        self.excused.clear();
+        self.catch_up();
     }
 
     pub fn limit(&self) -> &'a Limit {
@@ -95,22 +86,18 @@ impl<'a> State<'a> {
             .within(self.samples.settings.reach)
     }
 
-    pub fn model_accepts(&self, word: WordId) -> bool {
-        self.routes
-            .end(word)
-            .is_some_and(|end| self.model.accepting[end])
+    pub fn is_wrong_about(&self, word: WordId) -> bool {
+        self.routes.stuck.contains(word) || self.routes.wrongly_accepted.contains(word)
     }
 
-    /// The words with this answer that the hypothesis gets wrong.
-    pub fn mistakes(&self, accepted: bool) -> impl Iterator<Item = WordId> {
-        (0..self.samples.len()).filter(move |&id| {
-            self.samples.accepted(id) == accepted && self.model_accepts(id) != accepted
-        })
+    /// Whether the hypothesis accepts a rejected word.
+    pub fn accepts_too_much(&self) -> bool {
+        !self.routes.wrongly_accepted.is_empty()
     }
 
     /// The shortest accepted word that has no run.
     pub fn shortest_stuck(&self) -> Option<WordId> {
-        self.mistakes(true)
-            .min_by_key(|&id| self.samples.word(id).len())
+        let stuck = self.routes.stuck.iter();
+        stuck.min_by_key(|&id| self.samples.word(id).len())
     }
 }

@@ -4,7 +4,7 @@ use ta_teacher::find_difference;
 use super::{
     cut::find_cut,
     exhaustive::Exhaustive,
-    model::{Limit, Model},
+    model::Limit,
     samples::Samples,
     stages::Stages,
     state::State,
@@ -200,7 +200,7 @@ fn a_restart_rebuilds_the_model_from_the_answers() {
         }
     };
     assert!(rounds(&mut state) > 1);
-    state.adopt(Model::new());
+    state.restart();
     assert_eq!(rounds(&mut state), 1);
 }
 

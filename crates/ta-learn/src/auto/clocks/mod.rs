@@ -5,18 +5,18 @@
 //! sibling edges need a test that keeps them apart. Each need could have a clock of its own;
 //! sharing clocks is a colouring problem, and it is what carries resets over to unseen paths.
 
-mod demand;
 mod needs;
 mod solve;
 
-use demand::{Demand, EdgeSet};
 use needs::Need;
-pub(super) use needs::{Bounds, Needs};
+pub(super) use needs::Needs;
 
 use super::{
+    demand::Demand,
     folding::Folding,
     model::{Guard, MAX_CLOCKS, Model, Test},
     samples::WordId,
+    set::{EdgeSet, WordSet},
     state::State,
     word::Word,
 };
@@ -59,11 +59,7 @@ pub(super) fn fit(
     let mut fit = Fit::new(&folding.apply(&state.model), &list, terms.clocks).ok_or_else(misfit)?;
     let (mut hopeless, mut excused, mut tries) = (Vec::new(), Vec::new(), 0);
     let mut words = state.obstacles.borrow().clone();
-    words.extend(
-        (0..state.samples.len())
-            .rev()
-            .filter(|&id| !state.samples.accepted(id)),
-    );
+    words.extend(state.samples.rejected.iter().rev());
     while let Some(id) = fit.reject_all(state, &words, &hopeless) {
         if state.limit().is_reached() {
             return Err(misfit());
@@ -102,7 +98,15 @@ pub(super) fn fit(
 pub(super) struct Timed {
     pub model: Model,
     /// The rejected words for which it may have invented a test.
-    pub excused: Vec<WordId>,
+    excused: Vec<WordId>,
+}
+
+impl Timed {
+    /// Makes it the hypothesis.
+    pub fn adopt(self, state: &mut State) {
+        state.excused = self.excused;
+        state.adopt(self.model);
+    }
 }
 
 /// A model whose guards and resets meet all needs, and what each of its clocks has promised.
@@ -164,7 +168,7 @@ impl Fit {
             }
             let (_, _, index, _, clock) = best?;
             let choice = &need.choices[index];
-            demands[clock].add(&choice.demand, |edge| edge);
+            demands[clock].add(&choice.demand);
             for &(edge, limit) in &choice.limits {
                 guards[edge].add(Test { clock, limit });
             }
@@ -201,7 +205,7 @@ impl Fit {
                 let mut demand = Demand::default();
                 demand.bound(word, &path[..index], limit.negated());
                 if self.demands[clock].agrees(&demand) {
-                    self.demands[clock].add(&demand, |edge| edge);
+                    self.demands[clock].add(&demand);
                     self.keep_promises(clock);
                     return true;
                 }
@@ -218,17 +222,29 @@ impl Fit {
         words: &[WordId],
         hopeless: &[WordId],
     ) -> Option<WordId> {
+        let mut suspects = self.suspects(state);
         while self.settled < words.len() {
             let id = words[self.next % words.len()];
-            let word = state.samples.word(id);
             (self.next, self.settled) = (self.next + 1, self.settled + 1);
+            if !suspects.contains(id) {
+                continue;
+            }
+            let word = state.samples.word(id);
             if self.model.accepts(word) && !hopeless.contains(&id) {
                 if self.patience == 0 || state.limit().is_reached() || !self.reject(word) {
                     return Some(id);
                 }
                 (self.patience, self.settled) = (self.patience - 1, 0);
+                suspects = self.suspects(state);
             }
         }
         None
+    }
+
+    /// The model rejects every other rejected word, just as the hypothesis does.
+    fn suspects(&self, state: &State) -> WordSet {
+        let mut words = state.routes.disturbed(&state.model, &self.model);
+        words.add_all(&state.routes.wrongly_accepted);
+        words
     }
 }

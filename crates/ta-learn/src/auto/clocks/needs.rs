@@ -1,16 +1,15 @@
 //! The tests that the edges need, whichever clocks they are put on.
 
-use std::cell::RefCell;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::demand::Demand;
 use crate::auto::{
+    demand::Demand,
     folding::Folding,
     model::{EdgeId, Limit, Model, Test},
     samples::{Cut, Span},
     state::State,
+    traffic::Bound,
     word::Word,
 };
 
@@ -41,10 +40,6 @@ pub(in crate::auto) struct Needs {
     certain: Vec<Vec<usize>>,
 }
 
-/// What the accepted words on an edge demand of a limit, and how many of them that covers so far.
-#[derive(Default)]
-pub(in crate::auto) struct Bounds(RefCell<FxHashMap<(EdgeId, Limit), (Demand, usize)>>);
-
 impl Needs {
     pub fn new(state: &State) -> Self {
         let mut needs = Self {
@@ -53,7 +48,7 @@ impl Needs {
         };
         let mut seen = FxHashSet::default();
         for (index, cut) in state.samples.cuts.iter().enumerate() {
-            if state.routes.end(cut.inside).is_none() {
+            if !state.routes.is_whole(cut.inside) {
                 continue;
             }
             let choices: Vec<_> = cut
@@ -76,10 +71,12 @@ impl Needs {
 
     /// Adds that every accepted word on the folded edge obeys the limit.
     fn bind(&self, state: &State, folding: &Folding, limit: (EdgeId, Limit), to: &mut Demand) {
-        let (mut bounds, mut unseen) = (state.bounds.0.borrow_mut(), 0);
+        let mut unseen = 0;
         for edge in folding.members(limit.0) {
-            let (demand, covered) = bounds.entry((edge, limit.1)).or_default();
-            for visit in &state.routes.traffic[edge].visits[*covered..] {
+            let traffic = &state.routes.traffic[edge];
+            let mut bounds = traffic.bounds.borrow_mut();
+            let Bound { demand, covered } = bounds.entry(limit.1).or_default();
+            for visit in &traffic.visits[*covered..] {
                 if demand.is_hopeless() {
                     break;
                 }
@@ -94,14 +91,14 @@ impl Needs {
                 demand.bound(state.samples.word(visit.word), path, limit.1);
                 *covered += 1;
             }
-            to.add(demand, |edge| folding.edge(edge));
+            folding.add_demand(demand, to);
         }
     }
 
     /// The choice on the folded edges with all its demands, if one clock can meet them.
     fn complete(&self, state: &State, folding: &Folding, choice: &Choice) -> Option<Choice> {
         let mut demand = Demand::default();
-        demand.add(&choice.demand, |edge| folding.edge(edge));
+        folding.add_demand(&choice.demand, &mut demand);
         for &limit in &choice.limits {
             self.bind(state, folding, limit, &mut demand);
             if !demand.is_feasible() || state.limit().is_reached() {

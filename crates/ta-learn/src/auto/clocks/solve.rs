@@ -2,7 +2,8 @@
 
 use ta_symbolic::sat::{Lit, Sat};
 
-use super::{demand::EdgeSet, needs::Need};
+use super::needs::Need;
+use crate::auto::set::EdgeSet;
 
 /// Giving up only costs a clock, so the search is short.
 const MAX_CONFLICTS: u32 = 100;

@@ -1,61 +1,10 @@
 //! What a guard needs of its clock: edges that must not reset it, and edges of which one must.
 
-use smallvec::SmallVec;
-
-use crate::auto::{
+use super::{
     model::{EdgeId, Limit},
+    set::EdgeSet,
     word::Word,
 };
-
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct EdgeSet(SmallVec<[u64; 2]>);
-
-impl EdgeSet {
-    pub fn insert(&mut self, edge: EdgeId) {
-        if self.0.len() <= edge / 64 {
-            self.0.resize(edge / 64 + 1, 0);
-        }
-        self.0[edge / 64] |= 1 << (edge % 64);
-    }
-
-    pub fn contains(&self, edge: EdgeId) -> bool {
-        self.block(edge / 64) >> (edge % 64) & 1 == 1
-    }
-
-    fn block(&self, index: usize) -> u64 {
-        self.0.get(index).copied().unwrap_or(0)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = EdgeId> {
-        self.0.iter().enumerate().flat_map(|(index, &block)| {
-            let rests =
-                std::iter::successors(Some(block), |rest| Some(rest & rest.wrapping_sub(1)));
-            let rests = rests.take_while(|&rest| rest != 0);
-            rests.map(move |rest| 64 * index + rest.trailing_zeros() as usize)
-        })
-    }
-
-    fn is_within(&self, a: &Self, b: &Self) -> bool {
-        let outside = |(index, block)| block & !(a.block(index) | b.block(index)) != 0;
-        !self.0.iter().enumerate().any(outside)
-    }
-
-    fn meets(&self, other: &Self) -> bool {
-        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
-    }
-
-    fn is_subset(&self, other: &Self) -> bool {
-        self.is_within(other, other)
-    }
-}
-
-impl FromIterator<EdgeId> for EdgeSet {
-    fn from_iter<I: IntoIterator<Item = EdgeId>>(edges: I) -> Self {
-        let mut set = Self::default();
-        edges.into_iter().for_each(|edge| set.insert(edge));
-        set
-    }
-}
 
 /// A demand can be met exactly if resetting on every edge outside `kept` meets it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -109,8 +58,15 @@ impl Demand {
         }
     }
 
-    /// Adds another demand, with its edges renamed.
-    pub fn add(&mut self, other: &Self, rename: impl Fn(EdgeId) -> EdgeId) {
+    pub fn add(&mut self, other: &Self) {
+        self.kept.add_all(&other.kept);
+        self.forced.add_all(&other.forced);
+        for edges in &other.resets {
+            self.reset_one_of(edges.clone());
+        }
+    }
+
+    pub fn add_renamed(&mut self, other: &Self, rename: impl Fn(EdgeId) -> EdgeId) {
         other
             .kept
             .iter()
@@ -122,6 +78,11 @@ impl Demand {
         for edges in &other.resets {
             self.reset_one_of(edges.iter().map(&rename).collect());
         }
+    }
+
+    pub fn mentions(&self, edges: &EdgeSet) -> bool {
+        let mut sets = [&self.kept, &self.forced].into_iter().chain(&self.resets);
+        sets.any(|set| set.meets(edges))
     }
 
     /// A quick sign that it is not feasible.
