@@ -41,7 +41,7 @@ pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Auto
     }
     let shared = RefCell::new(Shared {
         oracle,
-        counterexamples: Vec::new(),
+        known: Vec::new(),
     });
     let (mut first, mut second) = (Handle(&shared), Handle(&shared));
     let mut general = auto::Progress::new(&mut first, settings)?;
@@ -68,7 +68,7 @@ fn learn_blurred(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automat
 
 fn choose(
     general: &mut auto::Progress<'_>,
-    oracle: &mut dyn Oracle,
+    oracle: &mut Handle<'_, '_>,
     settings: &Settings,
 ) -> Result<Automaton, Halt> {
     // Cuts on a clock with few steps to the unit are open, and only the reactive learner tries
@@ -82,6 +82,9 @@ fn choose(
         }
         shape = general.shape();
     }
+    // The trial's answers refute the other half's first hypotheses, which spares the teacher rounds.
+    let answers = general.answers().take(TRIAL);
+    oracle.0.borrow_mut().known.extend(answers);
     let (mut system, inputs) = Possible::new(oracle, settings);
     let mut component = reactive::Progress::new(&mut system, &inputs)?;
     let result = take_turns(general, &mut component, settings);
@@ -127,8 +130,9 @@ fn take_turns(
 
 struct Shared<'a> {
     oracle: &'a mut dyn Oracle,
-    /// Each with the teacher's answer. What one learner has been told, the other need not ask.
-    counterexamples: Vec<(TimedWord, bool)>,
+    /// Words that may refute a hypothesis, each with the teacher's answer. What one learner has been
+    /// told, the other need not ask.
+    known: Vec<(TimedWord, bool)>,
 }
 
 /// One learner's way to the oracle.
@@ -145,14 +149,14 @@ impl Oracle for Handle<'_, '_> {
 
     fn counterexample(&mut self, view: View<'_>) -> Result<Option<TimedWord>, Halt> {
         let (mut shared, hypothesis) = (self.0.borrow_mut(), view.hypothesis);
-        let mut known = shared.counterexamples.iter();
+        let mut known = shared.known.iter();
         if let Some((word, _)) = known.find(|(word, is)| hypothesis.accepts(word) == Ok(!is)) {
             return Ok(Some(word.clone()));
         }
         let found = shared.oracle.counterexample(view)?;
         if let Some(word) = &found {
             let accepted = !hypothesis.accepts(word)?;
-            shared.counterexamples.push((word.clone(), accepted));
+            shared.known.push((word.clone(), accepted));
         }
         Ok(found)
     }

@@ -28,7 +28,7 @@ mod state;
 mod tests;
 mod traffic;
 
-use ta_core::Automaton;
+use ta_core::{Automaton, TimedWord};
 use ta_symbolic::word;
 
 use self::{exhaustive::Exhaustive, samples::Samples, stages::Stages, state::State, word::Word};
@@ -90,6 +90,12 @@ impl<'a> Progress<'a> {
         if let Ok(unfinished) = model.to_automaton(samples.alphabet()) {
             samples.oracle.leave(unfinished);
         }
+    }
+
+    /// Each word asked so far, and whether it is accepted.
+    pub fn answers(&self) -> impl Iterator<Item = (TimedWord, bool)> {
+        let samples = &self.state.samples;
+        (samples.iter()).map(|(word, accepted)| (word.to_timed(samples.alphabet()), accepted))
     }
 
     /// Its answers and steps.
