@@ -6,6 +6,7 @@ use ta_core::Overflow;
 
 use super::{
     samples::{Samples, Span, WordId},
+    sides::{Side, Sides},
     word::{Ticks, UNIT, Word, ticks, units},
 };
 use crate::{
@@ -16,6 +17,17 @@ use crate::{
 /// The product of two numbers below this fits 128 bits.
 const SMALL: i128 = 1 << 63;
 const DIGIT: i128 = (1 << 32) - 1;
+
+/// A quadratic with these factors shifts the fractional parts, as a linear one would keep equal gaps
+/// equal. The shift is taken modulo a power of two, so any odd numbers with mixed bits will do: these
+/// are 2^16 over the golden ratio, and a prime.
+const SCATTER: [Ticks; 2] = [40_503, 7_919];
+/// Halving by multiples of a stride saves its logarithm in queries, and takes two to confirm.
+const MIN_STRIDE: i64 = 5;
+/// A span that passes more integers is halved by itself, so that the crossings need not be listed.
+const FEW_CROSSINGS: i64 = 8;
+/// The spans that end at so many steps are a few passes over the word.
+const STEPS_A_LOOK: usize = 16;
 
 /// A place on the line, as the fraction `.0 / .1` of the way.
 #[derive(Debug, Clone, Copy)]
@@ -49,8 +61,8 @@ struct Line {
     actions: Vec<usize>,
     from: Vec<Ticks>,
     to: Vec<Ticks>,
-    /// The part that is left: accepted at the first place, and rejected at the second.
-    ends: [Place; 2],
+    /// The part that is left.
+    ends: Sides<Place>,
     limit: Limit,
 }
 
@@ -63,22 +75,25 @@ impl Line {
         let slack = inside.slack();
         for (rank, group) in inside.ties().iter().enumerate() {
             let rank = rank as Ticks;
-            let shift = (rank * rank * 40_503 + rank * 7_919) % slack;
+            let shift = (rank * rank * SCATTER[0] + rank * SCATTER[1]) % slack;
             group.iter().for_each(|&step| from[step] += shift);
         }
         Self {
             actions: inside.actions.clone(),
             from,
             to: outside.times.clone(),
-            ends: [Place(0, 1), Place(1, 1)],
+            ends: Sides {
+                inside: Place(0, 1),
+                outside: Place(1, 1),
+            },
             limit,
         }
     }
 
     /// All spans, or some of them once the limit is reached.
     fn pairs(&self) -> impl Iterator<Item = Pair> {
-        let steps =
-            (1..self.from.len()).take_while(|step| step % 16 != 0 || !self.limit.is_reached());
+        let steps = (1..self.from.len())
+            .take_while(|step| step % STEPS_A_LOOK != 0 || !self.limit.is_reached());
         steps.flat_map(|step| (0..step).map(move |since| (since, step)))
     }
 
@@ -101,8 +116,12 @@ impl Line {
     fn passes(&self, pair: Pair) -> Range<i64> {
         work(1);
         let (start, change) = self.motion(pair);
-        let [a, b] = self.ends.map(|end| end.of(change));
-        let (low, high) = if change < 0 { (b, a) } else { (a, b) };
+        let Sides { inside, outside } = self.ends.map(|end| end.of(change));
+        let (low, high) = if change < 0 {
+            (outside, inside)
+        } else {
+            (inside, outside)
+        };
         units(start + low.0) + 1..units(start + high.0 + Ticks::from(high.1 > 0) + UNIT - 1)
     }
 
@@ -136,7 +155,7 @@ impl Line {
         let (pair, widest) = ranges
             .iter()
             .max_by_key(|(_, range)| range.end - range.start)?;
-        if widest.end - widest.start > 8 {
+        if widest.end - widest.start > FEW_CROSSINGS {
             return Some(self.place(*pair, widest.start.midpoint(widest.end) * stride));
         }
         let crossings = |(pair, range): (Pair, Range<i64>)| range.map(move |n| (pair, n * stride));
@@ -144,19 +163,19 @@ impl Line {
     }
 
     /// The place in the region next to one end.
-    fn beside(&self, end: usize) -> Place {
+    fn beside(&self, end: Side) -> Place {
         let nearest = |pair| {
             let range = self.passes(pair);
-            let first = (self.motion(pair).1 > 0) == (end == 0);
+            let first = (self.motion(pair).1 > 0) == (end == Side::Inside);
             let constant = if first { range.start } else { range.end - 1 };
             (!range.is_empty()).then(|| self.place(pair, constant))
         };
         let places = self.pairs().filter_map(nearest);
         let next = match end {
-            0 => places.min_by(Place::compare),
-            _ => places.max_by(Place::compare),
+            Side::Inside => places.min_by(Place::compare),
+            Side::Outside => places.max_by(Place::compare),
         };
-        let (here, next) = (self.ends[end], next.unwrap_or(self.ends[1 - end]));
+        let (here, next) = (self.ends[end], next.unwrap_or(self.ends[end.opposite()]));
         Place(here.0 + next.0, here.1 + next.1)
     }
 }
@@ -164,21 +183,21 @@ impl Line {
 struct Search<'a, 'b> {
     samples: &'a mut Samples<'b>,
     line: Line,
-    words: [WordId; 2],
+    words: Sides<WordId>,
 }
 
 impl Search<'_, '_> {
     /// Asks at the place, and returns which end it replaces.
-    fn ask(&mut self, place: Place) -> Result<usize, Halt> {
+    fn ask(&mut self, place: Place) -> Result<Side, Halt> {
         let id = self.samples.ask(self.line.word(place)?)?;
-        let end = usize::from(!self.samples.accepted(id));
+        let end = Side::of_answer(self.samples.accepted(id));
         self.words[end] = id;
         Ok(end)
     }
 
     /// Narrows the line while `next` has a place, and tells which ends have moved.
-    fn narrow(&mut self, next: impl Fn(&Line) -> Option<Place>) -> Result<[bool; 2], Halt> {
-        let mut moved = [false; 2];
+    fn narrow(&mut self, next: impl Fn(&Line) -> Option<Place>) -> Result<Sides<bool>, Halt> {
+        let mut moved = Sides::default();
         while let Some(place) = next(&self.line) {
             let end = self.ask(place)?;
             self.line.ends[end] = place;
@@ -188,8 +207,11 @@ impl Search<'_, '_> {
     }
 
     /// Whether the answer flips right beside one of these ends.
-    fn flips_beside(&mut self, ends: [bool; 2]) -> Result<bool, Halt> {
-        for end in (0..2).rev().filter(|&end| ends[end]) {
+    fn flips_beside(&mut self, ends: Sides<bool>) -> Result<bool, Halt> {
+        for end in [Side::Outside, Side::Inside]
+            .into_iter()
+            .filter(|&end| ends[end])
+        {
             if self.ask(self.line.beside(end))? != end {
                 return Ok(true);
             }
@@ -203,11 +225,15 @@ impl Search<'_, '_> {
 /// The `suspects` are tried first, and then the multiples of all known constants' common divisor.
 pub(super) fn bisect(
     samples: &mut Samples,
-    words: [WordId; 2],
+    words: Sides<WordId>,
     suspects: &[Span],
-) -> Result<[WordId; 2], Halt> {
+) -> Result<Sides<WordId>, Halt> {
     let limit = samples.settings.limit.clone();
-    let line = Line::new(samples.word(words[0]), samples.word(words[1]), limit);
+    let line = Line::new(
+        samples.word(words.inside),
+        samples.word(words.outside),
+        limit,
+    );
     let stride = samples
         .constants
         .iter()
@@ -226,14 +252,14 @@ pub(super) fn bisect(
     if search.flips_beside(moved)? {
         return Ok(search.words);
     }
-    if stride >= 5 {
+    if stride >= MIN_STRIDE {
         let moved = search.narrow(|line| line.halfway(stride))?;
         if search.flips_beside(moved)? {
             return Ok(search.words);
         }
     }
     search.narrow(|line| line.halfway(1))?;
-    search.ask(search.line.beside(0))?;
+    search.ask(search.line.beside(Side::Inside))?;
     Ok(search.words)
 }
 

@@ -5,6 +5,7 @@ use ta_core::{Clock, MAX_CONSTANT};
 use super::{
     model::Limit,
     samples::{Cut, Samples, Span, WordId},
+    sides::Sides,
     word::Word,
 };
 use crate::oracle::Halt;
@@ -13,7 +14,10 @@ use crate::oracle::Halt;
 /// accepted, and differ from them in ties alone.
 pub(super) fn blame(
     samples: &mut Samples,
-    [mut inside, mut outside]: [WordId; 2],
+    Sides {
+        mut inside,
+        mut outside,
+    }: Sides<WordId>,
     nearby: &[WordId],
 ) -> Result<Cut, Halt> {
     let mut spans = differences(samples.word(inside), samples.word(outside));
@@ -58,7 +62,7 @@ pub(super) fn blame(
     }
     Ok(Cut {
         inside,
-        outside,
+        outside: Some(outside),
         spans,
     })
 }

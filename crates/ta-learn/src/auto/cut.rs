@@ -7,6 +7,7 @@ use super::{
     blame::blame,
     samples::{Samples, Span, WordId},
     schedule::Schedule,
+    sides::{Side, Sides},
     word::{Ticks, UNIT, Word},
 };
 use crate::oracle::Halt;
@@ -15,21 +16,21 @@ use crate::oracle::Halt;
 pub(super) fn find_cut(
     samples: &mut Samples,
     schedule: &Schedule,
-    [inside, outside]: [WordId; 2],
+    mut words: Sides<WordId>,
     suspects: &[Span],
 ) -> Result<(), Halt> {
     // A clock with few steps to the unit has no room for distinct fractional parts.
-    let length = samples.word(inside).len();
-    let [inside, outside] = match samples.steps_per_unit.filter(|&steps| steps <= length) {
-        Some(steps) => bisect_on_grid(samples, [inside, outside], steps as i128)?,
+    let length = samples.word(words.inside).len();
+    words = match samples.steps_per_unit.filter(|&steps| steps <= length) {
+        Some(steps) => bisect_on_grid(samples, words, steps as i128)?,
         None => {
-            let inside = untie(samples, schedule, inside)?;
-            bisect(samples, [inside, outside], suspects)?
+            words.inside = untie(samples, schedule, words.inside)?;
+            bisect(samples, words, suspects)?
         }
     };
     let mut nearby = Vec::new();
-    let outside = sharpen(samples, inside, outside, &mut nearby)?;
-    let cut = blame(samples, [inside, outside], &nearby)?;
+    words.outside = sharpen(samples, words, &mut nearby)?;
+    let cut = blame(samples, words, &nearby)?;
     samples.add_cut(cut);
     Ok(())
 }
@@ -38,10 +39,10 @@ pub(super) fn find_cut(
 /// obey every difference constraint that both ends do.
 fn bisect_on_grid(
     samples: &mut Samples,
-    mut words: [WordId; 2],
+    mut words: Sides<WordId>,
     steps: i128,
-) -> Result<[WordId; 2], Halt> {
-    let actions = samples.word(words[0]).actions.clone();
+) -> Result<Sides<WordId>, Halt> {
+    let actions = samples.word(words.inside).actions.clone();
     let mut ends = words.map(|id| {
         let word = samples.word(id);
         let mut stamps = vec![0; word.times.len()];
@@ -53,17 +54,18 @@ fn bisect_on_grid(
         stamps
     });
     loop {
-        let middle: Vec<_> = ends[0]
+        let middle: Vec<_> = ends
+            .inside
             .iter()
-            .zip(&ends[1])
+            .zip(&ends.outside)
             .map(|(a, b)| (a + b) / 2)
             .collect();
-        if ends.contains(&middle) {
+        if middle == ends.inside || middle == ends.outside {
             return Ok(words);
         }
         let parts = middle.iter().map(|stamp| (stamp / steps, stamp % steps));
         let id = samples.ask(Word::from_parts(&actions, parts.collect())?)?;
-        let end = usize::from(!samples.accepted(id));
+        let end = Side::of_answer(samples.accepted(id));
         (words[end], ends[end]) = (id, middle);
     }
 }
@@ -155,8 +157,10 @@ impl Gaps {
 /// The accepted words that it meets go into `nearby`.
 fn sharpen(
     samples: &mut Samples,
-    inside: WordId,
-    mut outside: WordId,
+    Sides {
+        inside,
+        mut outside,
+    }: Sides<WordId>,
     nearby: &mut Vec<WordId>,
 ) -> Result<WordId, Halt> {
     let (a, b) = (samples.word(inside), samples.word(outside));

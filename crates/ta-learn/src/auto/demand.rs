@@ -36,34 +36,42 @@ impl Demand {
             Limit::AtMost(_) if admitted(0) => {}
             Limit::AtMost(_) => {
                 let recent = resets.take_while(|&since| admitted(since));
-                self.reset_one_of(recent.map(|since| path[since - 1]).collect());
+                self.reset_one_of(&recent.map(|since| path[since - 1]).collect());
             }
             Limit::AtLeast(_) if admitted(0) => {
                 let recent = resets.take_while(|&since| !admitted(since));
                 recent.for_each(|since| self.kept.insert(path[since - 1]));
             }
-            Limit::AtLeast(_) => self.reset_one_of(EdgeSet::default()),
+            Limit::AtLeast(_) => self.reset_one_of(&EdgeSet::default()),
         }
     }
 
-    fn reset_one_of(&mut self, edges: EdgeSet) {
-        if edges.meets(&self.forced) || self.resets.iter().any(|known| known.is_subset(&edges)) {
+    fn reset_one_of(&mut self, edges: &EdgeSet) {
+        if edges.meets(&self.forced) || self.resets.iter().any(|known| known.is_subset(edges)) {
             return;
         }
         self.resets.retain(|known| !edges.is_subset(known));
         if edges.iter().take(2).count() == 1 {
             edges.iter().for_each(|edge| self.forced.insert(edge));
         } else {
-            self.resets.push(edges);
+            self.resets.push(edges.clone());
         }
     }
 
     pub fn add(&mut self, other: &Self) {
         self.kept.add_all(&other.kept);
         self.forced.add_all(&other.forced);
-        for edges in &other.resets {
-            self.reset_one_of(edges.clone());
+        if self.resets.is_empty() {
+            let open = (other.resets.iter()).filter(|edges| !edges.meets(&self.forced));
+            self.resets.extend(open.cloned());
+        } else {
+            (other.resets.iter()).for_each(|edges| self.reset_one_of(edges));
         }
+    }
+
+    /// Forgets the sets that a forced reset meets anyway.
+    pub fn prune(&mut self) {
+        self.resets.retain(|edges| !edges.meets(&self.forced));
     }
 
     pub fn add_renamed(&mut self, other: &Self, rename: impl Fn(EdgeId) -> EdgeId) {
@@ -76,7 +84,7 @@ impl Demand {
             .iter()
             .for_each(|edge| self.forced.insert(rename(edge)));
         for edges in &other.resets {
-            self.reset_one_of(edges.iter().map(&rename).collect());
+            self.reset_one_of(&edges.iter().map(&rename).collect());
         }
     }
 

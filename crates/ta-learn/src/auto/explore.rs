@@ -13,7 +13,10 @@ use crate::oracle::Halt;
 /// The words asked together, for teachers that can try them side by side.
 const BATCH: usize = 8;
 
-/// A larger hypothesis gets more batches, up to a point.
+/// Many walks get stuck or are known, and in a tiny hypothesis all may be.
+const TRIES_A_WORD: usize = 8;
+
+/// A larger hypothesis gets more batches, up to the few dozen words that a round is worth.
 const EDGES_A_BATCH: usize = 4;
 const MAX_BATCHES: usize = 5;
 
@@ -148,21 +151,17 @@ impl Explorer {
     pub fn explore(&mut self, state: &mut State) -> Result<bool, Halt> {
         for _ in 0..(state.model.edges.len() / EDGES_A_BATCH).min(MAX_BATCHES) {
             let mut words = Vec::new();
-            for _ in 0..8 * BATCH {
+            for _ in 0..TRIES_A_WORD * BATCH {
                 if words.len() < BATCH {
-                    words.extend(self.word(state).filter(|word| !state.samples.knows(word)));
+                    words.extend(
+                        self.word(state)
+                            .filter(|word| state.samples.find(word).is_none()),
+                    );
                 }
             }
             let known = state.samples.len();
             state.samples.ask_all(words)?;
-            let model = state.model.clone();
-            state.catch_up();
-            if state
-                .samples
-                .iter()
-                .skip(known)
-                .any(|(word, accepted)| model.accepts(word) != accepted)
-            {
+            if state.is_surprised_since(known) {
                 return Ok(true);
             }
         }
@@ -195,6 +194,7 @@ impl Explorer {
                 word.age(index, index + 1),
             );
         }
+        // Probes have tried the edges that there are, so most words look for a missing one.
         let done = if rng.random_range(0..5) < 3 {
             walk.stray(state.samples.alphabet().len(), rng)
         } else {
@@ -202,10 +202,8 @@ impl Explorer {
             let _ = (0..steps).try_for_each(|_| walk.step(rng));
             walk.finish(rng)
         };
-        let reach = state.samples.settings.reach;
-        let mut gaps = (1..walk.times.len()).flat_map(|step| reach.gaps(step, UNIT));
         // A walk too long for exact arithmetic is simply not asked.
         let word = done.and_then(|()| Word::new(&walk.actions, &walk.times).ok())?;
-        gaps.all(|gap| gap.holds(&word.times)).then_some(word)
+        state.samples.is_within_reach(&word).then_some(word)
     }
 }

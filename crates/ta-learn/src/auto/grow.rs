@@ -2,6 +2,7 @@
 
 use super::{
     model::{Clocks, Edge, Guard, Test},
+    roll::Beat,
     samples::WordId,
     state::State,
 };
@@ -18,6 +19,9 @@ pub(super) fn grow(state: &mut State, id: WordId) -> Result<(), Halt> {
         length += 1;
         state.is_revived = true;
     }
+    // A loop keeps clear of the first new edge, which has siblings, and of the last, which leaves it.
+    let accepted = word.prefix(length)?;
+    let beat = Beat::pinned(state, &accepted, path.len() + 1..length - 1)?;
     let mut model = state.model.clone();
     let mut source = model.destination(&path);
     // The first new edge takes what its siblings leave.
@@ -46,6 +50,9 @@ pub(super) fn grow(state: &mut State, id: WordId) -> Result<(), Halt> {
             serial: 0,
         });
         source = target;
+    }
+    if let Some((beat, id)) = beat.zip(state.samples.find(&accepted)) {
+        beat.roll(state, &mut model, id);
     }
     state.adopt(model);
     Ok(())

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::oracle::Halt;
 
-/// The resets of more live clocks than this are not all tried.
+/// The resets of more live clocks than this are not all tried: that is 64 guesses a location.
 const MAX_GUESSED_CLOCKS: usize = 6;
 
 /// Where the edge might lead, and what it might reset.

@@ -8,19 +8,23 @@ use super::{
 };
 use crate::oracle::Halt;
 
-/// The pairs of edges that one merge may try to join.
+/// The pairs of edges that one merge may try to join. It backtracks, so without a bound it could
+/// take exponential time; this is more than all the edges of a hundred locations.
 const MAX_JOINS: usize = 300;
 
-/// With so many signs, a merge may take a new clock, or tests that no cut has shown.
+/// With so many signs, a merge may take a new clock, or tests that no cut has shown. Unrelated
+/// edges often share one limit or their target, and seldom more.
 const STRONG_SIGNS: usize = 2;
 
-/// The rejected words for which one merge may rearrange the clocks.
+/// The rejected words for which one merge may rearrange the clocks. Each costs a whole fit, and a
+/// merge that needs more is explaining the answers away.
 const MAX_REJECTIONS: usize = 6;
 
 /// From so many clocks on, only a cut can add one: spare clocks let wrong merges fit.
 const FEW_CLOCKS: usize = 2;
 
-/// A needless clock is worse than so many mistakes, which cuts will mend.
+/// A needless clock is worse than so many mistakes, which cuts will mend: each takes one cut at
+/// most, while the clock doubles the resets to try at every edge.
 const MISTAKES_FOR_A_CLOCK: usize = 20;
 
 struct Folder<'a, 'b> {
@@ -216,7 +220,7 @@ fn continues_as(
             .find(|s| s.is_feasible());
         if let Some(schedule) = feasible.filter(|_| !shared)
             && let Some(word) = schedule.middle()?
-            && state.is_surprised(merged, word)?
+            && state.surprises(merged, word)?
         {
             return Ok(false);
         }
@@ -225,16 +229,23 @@ fn continues_as(
 }
 
 /// Does without a clock if the cuts allow it.
-pub(super) fn drop_clock(state: &mut State, needs: &Needs) -> bool {
-    let Some(fewer) = state.model.clocks.checked_sub(1) else {
+pub(super) fn drop_clock(state: &mut State) -> bool {
+    let mut cuts = state.samples.cuts.iter();
+    let least = usize::from(cuts.any(|cut| state.routes.is_whole(cut.inside)));
+    if state.model.clocks <= least {
         return false;
-    };
+    }
     let terms = Terms {
-        clocks: fewer,
+        clocks: state.model.clocks - 1,
         mistakes: MISTAKES_FOR_A_CLOCK,
         rejections: MAX_REJECTIONS,
         invent: true,
     };
-    let timed = fit(state, needs, &Folding::new(&state.model), terms);
+    let timed = fit(
+        state,
+        &Needs::new(state),
+        &Folding::new(&state.model),
+        terms,
+    );
     timed.map(|timed| timed.adopt(state)).is_ok()
 }

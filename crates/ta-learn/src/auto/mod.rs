@@ -1,7 +1,37 @@
-//! The learner for any timed language. `docs/default-learner.md` explains it.
+//! The learner for any timed language, from a teacher that answers yes or no.
 //!
-//! The [`samples`] hold every answer. [`stages`] edits one hypothesis until it agrees with them,
-//! and [`exhaustive`] is the fallback that ends on every target.
+//! # The problem
+//!
+//! An answer does not show which steps reset which clocks, and guessing that multiplies the work
+//! with every edge.
+//!
+//! # The idea
+//!
+//! Each guard bounds the time between two steps of a word. So between an accepted and a rejected
+//! word with the same actions, bisection finds two neighbours that differ in one such span. That
+//! *cut* shows a constant and a reset at once. The learner keeps every answer and every cut, and
+//! edits one hypothesis until it agrees with them. Its graph comes from the accepted words, and its
+//! guards and resets are fitted to the cuts anew whenever the graph changes.
+//!
+//! # An example
+//!
+//! Let the target accept `a b c` if `c` comes less than 5 units after `a`.
+//!
+//! 1. The counterexample `a@0 b@0 c@0` has no run, so the hypothesis grows a chain of three edges.
+//! 2. A probe takes `c` as late as it can, and that is rejected.
+//! 3. Bisection ends at two words in which the time from step 1 to step 3 is just below 5, and is 5.
+//! 4. So some clock is reset by `a`, kept by `b`, and below 5 at `c`. No clock can do that yet, so
+//!    the fit adds one, and the next hypothesis is right.
+//!
+//! # The parts
+//!
+//! | Job | Start at |
+//! | --- | --- |
+//! | the answers, the hypothesis, and where each word goes in it | [`state`] |
+//! | what to do next: mend a mistake, simplify, probe, grow or explore | [`stages`] |
+//! | finding a cut | [`cut`] |
+//! | fitting guards and resets | [`clocks`] |
+//! | a search through all small automata, in case the stages never finish | [`exhaustive`] |
 
 mod bisect;
 mod blame;
@@ -17,10 +47,12 @@ mod merge;
 mod model;
 mod probe;
 mod refine;
+mod roll;
 mod routes;
 mod samples;
 mod schedule;
 mod set;
+mod sides;
 mod simplify;
 mod stages;
 mod state;
@@ -38,7 +70,7 @@ use crate::{
 };
 
 /// The steps after which the fallback has its first turn. Each later turn comes after twice as
-/// many steps, and is twice as long.
+/// many steps, and is twice as long. Targets of up to a dozen locations mostly end before it.
 const FIRST_TURN: u64 = 1 << 10;
 
 /// A run of the learner, which can wait between its steps.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    model::{EdgeId, Model},
+    model::{Edge, EdgeId, Model},
     samples::WordId,
     schedule::{EXTREMES, Schedule},
     state::State,
@@ -13,8 +13,25 @@ use super::{
 };
 use crate::oracle::Halt;
 
-/// The paths to try for each reset in doubt.
+/// The paths to try for each reset in doubt. They come nearest test first, and a far test seldom
+/// shows what the near ones do not.
 const MAX_RESET_PATHS: usize = 12;
+
+/// The shortest way to an edge may leave the clock at zero, where a reset changes nothing.
+const RESET_PREFIXES: usize = 2;
+
+/// Running so many words costs about as much as finding that a reset makes no difference, in which
+/// case none of the others could refute it.
+const QUICK_WITNESSES: usize = 32;
+
+/// Pairs of edges of which one can follow the other.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pairs {
+    /// Some accepted word takes both in a row.
+    Taken,
+    /// The hypothesis only guesses that they go together.
+    Untaken,
+}
 
 /// Remembers the finished probes, by the serials of their edges.
 #[derive(Default)]
@@ -33,45 +50,43 @@ impl Prober {
         self.resets.clear();
     }
 
-    /// Tries each edge at both ends of its guard, after each edge that can come before it: only
-    /// those that accepted words have taken together, or else the others. Tells whether the
+    /// Tries the second edge of each such pair at both ends of its guard. Tells whether the
     /// hypothesis has made a mistake.
-    pub fn pairs(&mut self, state: &mut State, known: bool) -> Result<bool, Halt> {
-        let model = state.model.clone();
-        let entering = model.entering();
+    pub fn pairs(&mut self, state: &mut State, which: Pairs) -> Result<bool, Halt> {
+        let entering = state.model.entering();
         let largest = state
             .samples
             .constants
             .last()
             .map_or(0, |&constant| ticks(constant));
-        for (id, edge) in model.edges.iter().enumerate() {
-            if self.ends.insert(edge.serial) {
+        for id in 0..state.model.edges.len() {
+            let Edge { source, serial, .. } = state.model.edges[id];
+            if self.ends.insert(serial) {
                 let entry = state.routes.entry(id);
                 let word = state.samples.word(entry.word).prefix(entry.step)?;
-                if state.is_surprised(&model, word)? {
+                if state.is_surprised(word)? {
                     return Ok(true);
                 }
             }
-            let earlier = entering[edge.source].iter().copied().map(Some);
-            for previous in (edge.source == 0)
-                .then_some(None)
-                .into_iter()
-                .chain(earlier)
-            {
-                let key = (previous.map(|other| model.edges[other].serial), edge.serial);
-                let seen = || state.routes.traffic[id].visit_after(previous).is_some();
+            let earlier = entering[source].iter().copied().map(Some);
+            for previous in (source == 0).then_some(None).into_iter().chain(earlier) {
+                let key = (
+                    previous.map(|other| state.model.edges[other].serial),
+                    serial,
+                );
+                let is_taken = || state.routes.traffic[id].visit_after(previous).is_some();
                 if self
                     .pairs
                     .get(&key)
                     .is_some_and(|&horizon| horizon > largest)
-                    || seen() != known
+                    || is_taken() != (which == Pairs::Taken)
                 {
                     continue;
                 }
                 if let Some((schedule, step)) = through(state, previous, id) {
                     for extreme in EXTREMES {
                         if let Some(word) = schedule.extreme(step, extreme)?
-                            && state.is_surprised(&model, word)?
+                            && state.is_surprised(word)?
                         {
                             return Ok(true);
                         }
@@ -86,40 +101,61 @@ impl Prober {
     /// Settles each reset that could be the other way for all that is known. Tells whether the
     /// hypothesis has changed or made a mistake.
     pub fn resets(&mut self, state: &mut State) -> Result<bool, Halt> {
-        let model = state.model.clone();
-        let (mut rival, live) = (model.clone(), model.live_clocks());
-        for (id, edge) in model.edges.iter().enumerate() {
-            for clock in (0..model.clocks).filter(|clock| live[edge.target] >> clock & 1 == 1) {
-                if !self.resets.insert((edge.serial, clock)) {
+        let (mut rival, live) = (state.model.clone(), state.model.live_clocks());
+        for id in 0..rival.edges.len() {
+            let Edge {
+                resets,
+                target,
+                serial,
+                ..
+            } = rival.edges[id];
+            for clock in (0..rival.clocks).filter(|clock| live[target] >> clock & 1 == 1) {
+                if !self.resets.insert((serial, clock)) {
                     continue;
                 }
                 state.limit().check()?;
-                rival.edges[id].resets = edge.resets ^ 1 << clock;
-                let refutes = |word| {
-                    !state.is_wrong_about(word)
-                        && rival.accepts(state.samples.word(word)) != state.samples.accepted(word)
-                };
-                let key = (edge.serial, clock);
-                let earlier = self.witnesses.get(&key).copied();
-                let mut words = earlier
-                    .into_iter()
-                    .chain(state.routes.traffic[id].words.iter());
-                let witness = words.find(|&word| refutes(word));
-                drop(words);
-                if let Some(witness) = witness {
-                    self.witnesses.insert(key, witness);
-                    continue;
-                }
-                if let Some(word) = difference(state, &rival, id, clock)?
-                    && state.is_surprised(&model, word)?
+                rival.edges[id].resets = resets ^ 1 << clock;
+                if let Some(word) = self.deciding_word(state, &rival, id, clock)?
+                    && state.is_surprised(word)?
                 {
                     state.adopt(rival);
                     return Ok(true);
                 }
             }
-            rival.edges[id].resets = edge.resets;
+            rival.edges[id].resets = resets;
         }
         Ok(false)
+    }
+
+    /// A word that decides between the hypothesis and a rival that no answer refutes yet.
+    fn deciding_word(
+        &mut self,
+        state: &State,
+        rival: &Model,
+        edge: EdgeId,
+        clock: usize,
+    ) -> Result<Option<Word>, Halt> {
+        let key = (rival.edges[edge].serial, clock);
+        let refutes = |&word: &WordId| {
+            !state.is_wrong_about(word)
+                && rival.accepts(state.samples.word(word)) != state.samples.accepted(word)
+        };
+        let earlier = self.witnesses.get(&key).copied();
+        let mut words = earlier
+            .into_iter()
+            .chain(state.routes.traffic[edge].words.iter());
+        let mut witness = words.by_ref().take(QUICK_WITNESSES).find(refutes);
+        if witness.is_none() {
+            let Some(word) = difference(state, rival, edge, clock)? else {
+                return Ok(None);
+            };
+            witness = words.find(refutes);
+            if witness.is_none() {
+                return Ok(Some(word));
+            }
+        }
+        self.witnesses.extend(witness.map(|word| (key, word)));
+        Ok(None)
     }
 }
 
@@ -171,15 +207,18 @@ fn difference(
             }
             for (prefix, suffix) in routes
                 .prefixes(edge)
-                .take(2)
+                .take(RESET_PREFIXES)
                 .zip(routes.suffixes(next).cycle())
             {
                 let path = [prefix, &between, suffix].concat();
                 for side in [model, rival] {
                     let schedule = state.schedule(side, &path);
                     for extreme in EXTREMES {
-                        let word = schedule.extreme(prefix.len() + between.len() + 1, extreme)?;
-                        if let Some(word) = word.filter(|w| model.accepts(w) != rival.accepts(w)) {
+                        let step = prefix.len() + between.len() + 1;
+                        let Some(word) = schedule.extreme(step, extreme)? else {
+                            break;
+                        };
+                        if model.accepts(&word) != rival.accepts(&word) {
                             return Ok(Some(word));
                         }
                     }

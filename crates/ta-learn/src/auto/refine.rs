@@ -9,6 +9,7 @@ use super::{
     model::{EdgeId, MAX_CLOCKS, Model, Test},
     samples::{Span, WordId},
     schedule::{EXTREMES, Schedule},
+    sides::Sides,
     state::State,
 };
 use crate::oracle::Halt;
@@ -21,19 +22,17 @@ const ANY_FIT: Terms = Terms {
     invent: false,
 };
 
-/// The accepted word `inside` takes the same path, so a test is missing. Finds it and adds it.
-pub(super) fn refine(state: &mut State, id: WordId, inside: WordId) -> Result<(), Halt> {
-    let path = state.routes.path(id).to_vec();
-    let unexplained = state.samples.cuts.iter().position(|cut| {
-        state.routes.path(cut.inside) == path
-            && state.routes.path(cut.outside) == path
-            && state.routes.is_whole(cut.inside)
-            && state.routes.is_whole(cut.outside)
-    });
+/// An accepted and a rejected word take the same path, so a test is missing. Finds it and adds it.
+pub(super) fn refine(state: &mut State, words: Sides<WordId>) -> Result<(), Halt> {
+    let path = state.routes.path(words.outside).to_vec();
+    let takes_it = |word| state.routes.is_whole(word) && state.routes.path(word) == path;
+    let mut cuts = state.samples.cuts.iter();
+    let unexplained =
+        cuts.position(|cut| takes_it(cut.inside) && cut.outside.is_some_and(takes_it));
     if unexplained.is_none() {
         let schedule = state.schedule(&state.model, &path);
         let suspects = suspects(&state.model, &path);
-        find_cut(&mut state.samples, &schedule, [inside, id], &suspects)?;
+        find_cut(&mut state.samples, &schedule, words, &suspects)?;
         state.catch_up();
     }
     let newest = unexplained.unwrap_or(state.samples.cuts.len() - 1);

@@ -45,6 +45,13 @@ impl Routes {
         }
     }
 
+    /// For the edges and locations that the model has gained.
+    pub fn make_room(&mut self, model: &Model) {
+        self.traffic
+            .resize_with(model.edges.len(), Traffic::default);
+        self.stops.resize_with(model.locations(), WordSet::default);
+    }
+
     /// Routes the words that are new. A location accepts as soon as an accepted word ends there.
     pub fn catch_up(&mut self, model: &mut Model, samples: &Samples) {
         for word in self.runs.len()..samples.len() {
@@ -89,8 +96,7 @@ impl Routes {
     /// Follows the edits from `old` to `new`, and cuts `new` down to what accepted words use.
     pub fn reroute(&mut self, old: &Model, new: &mut Model, samples: &Samples) {
         let disturbed = self.disturbed(old, new);
-        self.traffic.resize_with(new.edges.len(), Traffic::default);
-        self.stops.resize_with(new.locations(), WordSet::default);
+        self.make_room(new);
         new.accepting[..old.locations()].copy_from_slice(&old.accepting);
         let (mut stale, mut path) = (EdgeSet::default(), Vec::new());
         for word in disturbed.iter() {

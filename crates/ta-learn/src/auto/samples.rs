@@ -9,7 +9,7 @@ use ta_teacher::{Script, Trace};
 
 use super::{
     model::{Limit, Model},
-    word::{Ticks, Word, ticks, units},
+    word::{Ticks, UNIT, Word, ticks, units},
 };
 use crate::{
     oracle::{Halt, Oracle, Settings, View},
@@ -17,6 +17,13 @@ use crate::{
 };
 
 pub(super) type WordId = usize;
+
+/// The headers of a word, its entry in the table and its route, rounded up.
+const BYTES_A_WORD: usize = 160;
+/// An action, a timestamp, an edge of the route and a visit, rounded up.
+const BYTES_A_STEP: usize = 64;
+/// Before the cuts show the scale. Too long costs a few halvings, and too short a counterexample.
+const LEAST_HORIZON: i64 = 30;
 
 /// A limit on the time from step `since` to step `step`, where step 0 is the start.
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +38,8 @@ pub(super) struct Span {
 #[derive(Debug, Clone)]
 pub(super) struct Cut {
     pub inside: WordId,
-    pub outside: WordId,
+    /// `None` for the bound that stands in for counting the turns of a loop.
+    pub outside: Option<WordId>,
     /// Likeliest first. There are several only where equalities tie steps together.
     pub spans: Vec<Span>,
 }
@@ -92,8 +100,14 @@ impl<'a> Samples<'a> {
             .map(|(word, &accepted)| (word, accepted))
     }
 
-    pub fn knows(&self, word: &Word) -> bool {
-        self.answers.contains_key(word)
+    pub fn find(&self, word: &Word) -> Option<WordId> {
+        self.answers.get_index_of(word)
+    }
+
+    /// Whether the limits on waiting allow the word.
+    pub fn is_within_reach(&self, word: &Word) -> bool {
+        let mut gaps = (1..=word.len()).flat_map(|step| self.settings.reach.gaps(step, UNIT));
+        gaps.all(|gap| gap.holds(&word.times))
     }
 
     /// The word itself, or the nearest one that the system's clock can represent.
@@ -108,7 +122,7 @@ impl<'a> Samples<'a> {
     pub fn ask(&mut self, word: Word) -> Result<WordId, Halt> {
         self.settings.limit.check()?;
         let word = self.askable(word)?;
-        if let Some(id) = self.answers.get_index_of(&word) {
+        if let Some(id) = self.find(&word) {
             return Ok(id);
         }
         let accepted = self.oracle.accepts(&word.to_timed(self.alphabet()))?;
@@ -130,8 +144,7 @@ impl<'a> Samples<'a> {
     }
 
     fn record(&mut self, word: Word, accepted: bool) -> Result<WordId, Halt> {
-        // The word itself, and its route in the hypothesis.
-        self.bytes += 160 + 64 * word.len();
+        self.bytes += BYTES_A_WORD + BYTES_A_STEP * word.len();
         if self
             .settings
             .memory_limit
@@ -179,7 +192,7 @@ impl<'a> Samples<'a> {
     pub fn look_for_recurrence(&mut self, queries: usize) -> Result<(), Halt> {
         let sighting = |cut: &Cut| {
             let &Span { since, step, limit } = cut.spans.first()?;
-            let words = [cut.inside, cut.outside].map(|id| self.word(id));
+            let words = [cut.inside, cut.outside?].map(|id| self.word(id));
             let below = words.into_iter().min_by_key(|word| word.age(since, step))?;
             let word = below.to_timed(self.alphabet());
             Some(Sighting {
@@ -207,8 +220,8 @@ impl<'a> Samples<'a> {
             .and_then(|c| i64::try_from(c).ok());
         let guess = match stated {
             Some(ceiling) if ceiling >= largest => ceiling,
-            _ if largest == 0 => 2 * self.longest_delay.min(MAX_CONSTANT) + 30,
-            _ => (2 * largest).max(30),
+            _ if largest == 0 => 2 * self.longest_delay.min(MAX_CONSTANT) + LEAST_HORIZON,
+            _ => (2 * largest).max(LEAST_HORIZON),
         };
         let longest = self
             .settings

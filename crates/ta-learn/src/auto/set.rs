@@ -10,6 +10,7 @@ pub(super) type WordSet = Set;
 pub(super) struct Set(SmallVec<[u64; 4]>);
 
 impl Set {
+    #[inline]
     pub fn insert(&mut self, id: usize) {
         self.grow(id / 64 + 1);
         self.0[id / 64] |= 1 << (id % 64);
@@ -28,23 +29,22 @@ impl Set {
         }
     }
 
+    #[inline]
     pub fn add_all(&mut self, other: &Self) {
         self.grow(other.0.len());
         (self.0.iter_mut().zip(&other.0)).for_each(|(own, other)| *own |= other);
     }
 
+    #[inline]
     fn grow(&mut self, blocks: usize) {
         while self.0.len() < blocks {
             self.0.push(0);
         }
     }
 
+    #[inline]
     pub fn contains(&self, id: usize) -> bool {
-        self.block(id / 64) >> (id % 64) & 1 == 1
-    }
-
-    fn block(&self, index: usize) -> u64 {
-        self.0.get(index).copied().unwrap_or(0)
+        (self.0.get(id / 64)).is_some_and(|block| block >> (id % 64) & 1 == 1)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -65,11 +65,15 @@ impl Set {
     }
 
     /// Whether each member is in one of the two.
+    #[inline]
     pub fn is_within(&self, a: &Self, b: &Self) -> bool {
-        let outside = |(index, block)| block & !(a.block(index) | b.block(index)) != 0;
-        !self.0.iter().enumerate().any(outside)
+        let (a, b) = (a.0.as_slice(), b.0.as_slice());
+        let either = |index| a.get(index).unwrap_or(&0) | b.get(index).unwrap_or(&0);
+        let mut blocks = self.0.iter().enumerate();
+        blocks.all(|(index, block)| block & !either(index) == 0)
     }
 
+    #[inline]
     pub fn meets(&self, other: &Self) -> bool {
         self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
     }

@@ -81,7 +81,7 @@ impl Simplifier {
                 Kind::DropClock,
                 state.model.clocks as u64,
                 state.model.edges.len() as u64,
-            ) && drop_clock(state, &Needs::new(state)))
+            ) && drop_clock(state))
     }
 
     fn merge_any(&mut self, state: &mut State, merges: Vec<(usize, Merge)>) -> Result<bool, Halt> {

@@ -4,17 +4,20 @@ use super::{
     explore::Explorer,
     grow::grow,
     model::Model,
-    probe::Prober,
+    probe::{Pairs, Prober},
     refine::{nearest_accepted, refine, separate},
+    sides::Sides,
     simplify::Simplifier,
     state::State,
 };
 use crate::oracle::Halt;
 
 /// The steps that a hypothesis may take to get ready, besides one for each earlier answer.
+/// A round mostly takes tens, and a needless restart costs the whole hypothesis.
 const PATIENCE: usize = 500;
 
-/// What has failed is tried again once the answers have grown by this part.
+/// What has failed is tried again once the answers have grown by this part, so that the number of
+/// retries grows only with the logarithm of the answers.
 const REVIEW_PART: usize = 16;
 
 pub(super) struct Stages {
@@ -68,10 +71,12 @@ impl Stages {
         let pair = wrong
             .iter()
             .take_while(|_| !state.limit().is_reached())
-            .find_map(|&word| Some((word, nearest_accepted(state, word)?)));
+            .find_map(|&outside| {
+                nearest_accepted(state, outside).map(|inside| Sides { inside, outside })
+            });
         state.limit().check()?;
-        if let Some((outside, inside)) = pair {
-            refine(state, outside, inside)?;
+        if let Some(words) = pair {
+            refine(state, words)?;
         } else if let Some(&word) = wrong.first() {
             separate(state, word)?;
         } else if self.simplify_or_probe(state)? {
@@ -92,9 +97,9 @@ impl Stages {
     /// guard is then a sign for merging, and only what stays apart is tried in new combinations.
     fn simplify_or_probe(&mut self, state: &mut State) -> Result<bool, Halt> {
         Ok(self.simplifier.quick(state)?
-            || self.prober.pairs(state, true)?
+            || self.prober.pairs(state, Pairs::Taken)?
             || self.simplifier.thorough(state)?
-            || self.prober.pairs(state, false)?
+            || self.prober.pairs(state, Pairs::Untaken)?
             || self.prober.resets(state)?
             || state.accepts_too_much())
     }

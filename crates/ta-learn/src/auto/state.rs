@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{limit::Limit, oracle::Halt};
 
+/// Every fit runs them first, so they must stay few beside all the rejected words.
 const MAX_OBSTACLES: usize = 256;
 
 pub(super) struct State<'a> {
@@ -73,8 +74,23 @@ impl<'a> State<'a> {
         Ok(self.samples.accepted(id))
     }
 
+    /// Asks, and tells whether the answer is new and the hypothesis was wrong about it.
+    pub fn is_surprised(&mut self, word: Word) -> Result<bool, Halt> {
+        let known = self.samples.len();
+        self.samples.ask(word)?;
+        Ok(self.is_surprised_since(known))
+    }
+
+    /// Whether the hypothesis was wrong about one of the words after the first `known`.
+    pub fn is_surprised_since(&mut self, known: usize) -> bool {
+        let accepting = self.model.accepting.clone();
+        self.catch_up();
+        accepting != self.model.accepting
+            || (known..self.samples.len()).any(|id| self.is_wrong_about(id))
+    }
+
     /// Asks, and tells whether the answer is new and the model is wrong about it.
-    pub fn is_surprised(&mut self, model: &Model, word: Word) -> Result<bool, Halt> {
+    pub fn surprises(&mut self, model: &Model, word: Word) -> Result<bool, Halt> {
         let known = self.samples.len();
         let id = self.samples.ask(word)?;
         self.catch_up();

@@ -3,9 +3,12 @@ use ta_teacher::find_difference;
 
 use super::{
     cut::find_cut,
+    demand::Demand,
     exhaustive::Exhaustive,
     model::Limit,
+    routes::Routes,
     samples::Samples,
+    sides::Sides,
     stages::Stages,
     state::State,
     word::{UNIT, Word},
@@ -102,11 +105,18 @@ fn word(samples: &Samples, text: &str) -> Word {
 /// The spans of the cut between two words, found with no knowledge of any guard.
 fn cut(oracle: &mut Known, settings: &Settings, words: [&str; 2]) -> Vec<(usize, usize, Limit)> {
     let mut state = State::new(Samples::new(oracle, settings));
-    let ids = words.map(|text| state.samples.ask(word(&state.samples, text)).unwrap());
+    let [inside, outside] =
+        words.map(|text| state.samples.ask(word(&state.samples, text)).unwrap());
     state.catch_up();
-    super::grow::grow(&mut state, ids[0]).unwrap();
-    let schedule = state.schedule(&state.model, state.routes.path(ids[0]));
-    find_cut(&mut state.samples, &schedule, ids, &[]).unwrap();
+    super::grow::grow(&mut state, inside).unwrap();
+    let schedule = state.schedule(&state.model, state.routes.path(inside));
+    find_cut(
+        &mut state.samples,
+        &schedule,
+        Sides { inside, outside },
+        &[],
+    )
+    .unwrap();
     state.samples.cuts[0]
         .spans
         .iter()
@@ -281,4 +291,91 @@ fn long_counterexamples_work() {
     let learned = learn(&mut oracle, &settings).unwrap();
     assert_eq!(find_difference(&learned, &target).unwrap(), None);
     assert_eq!((learned.locations().len(), learned.clocks().len()), (2, 2));
+}
+
+#[test]
+fn routes_that_follow_the_edits_are_those_found_afresh() {
+    let mut edits = 0;
+    for seed in 0..40 {
+        let (mut oracle, settings) = Known::new(&crate::tidy::tests::random_model(seed));
+        let mut progress = super::Progress::new(&mut oracle, &settings).unwrap();
+        while progress.steps < 60 && progress.step().unwrap().is_none() {
+            let State {
+                samples,
+                model,
+                routes,
+                ..
+            } = &progress.state;
+            let (mut fresh, mut copy) = (Routes::new(), model.clone());
+            copy.accepting.fill(false);
+            fresh.make_room(&copy);
+            fresh.catch_up(&mut copy, samples);
+            assert_eq!(copy.accepting, model.accepting);
+            for (id, (word, accepted)) in samples.iter().enumerate() {
+                assert_eq!(routes.path(id), model.path(word));
+                assert_eq!(
+                    progress.state.is_wrong_about(id),
+                    model.accepts(word) != accepted
+                );
+            }
+            for (kept, fresh) in routes.traffic.iter().zip(&fresh.traffic) {
+                assert!(kept.words.iter().eq(fresh.words.iter()));
+                assert_eq!(kept.visits, fresh.visits);
+                assert_eq!((&kept.after, &kept.before), (&fresh.after, &fresh.before));
+                for (&limit, bound) in kept.bounds.borrow().iter() {
+                    let (mut old, mut new) = (bound.demand.clone(), Demand::default());
+                    for (index, visit) in fresh.visits.iter().enumerate() {
+                        let word = samples.word(visit.word);
+                        let path = &routes.path(visit.word)[..visit.step - 1];
+                        new.bound(word, path, limit);
+                        if index >= bound.covered {
+                            old.bound(word, path, limit);
+                        }
+                    }
+                    assert_eq!((old.is_feasible(), old.kept), (new.is_feasible(), new.kept));
+                }
+            }
+            edits += 1;
+        }
+    }
+    assert!(edits > 500, "{edits}");
+}
+
+#[test]
+fn a_pinned_beat_is_learned_as_a_loop() {
+    type Edge = (
+        &'static str,
+        &'static str,
+        &'static str,
+        &'static [&'static str],
+        &'static str,
+    );
+    let shapes: [&[Edge]; 3] = [
+        &[
+            ("l", "a", "x == 1", &["x"], "l"),
+            ("l", "b", "y >= 50 && x < 1", &[], "f"),
+        ],
+        &[
+            ("l", "a", "x == 3 && y < 45", &["x"], "l"),
+            ("l", "a", "x == 3 && y >= 45", &[], "f"),
+        ],
+        &[
+            ("l", "a", "x == 2", &["x"], "m"),
+            ("m", "b", "x == 3", &["x"], "l"),
+            ("l", "b", "y >= 100 && x <= 1", &[], "f"),
+        ],
+    ];
+    for edges in shapes {
+        let builder = Automaton::builder().actions(["a", "b"]).clocks(["x", "y"]);
+        let mut builder = builder.locations(["l", "m", "f"]).accepting(["f"]);
+        for &(source, action, guard, resets, target) in edges {
+            builder = builder.edge(source, action, guard, resets, target);
+        }
+        let target = builder.build().unwrap();
+        let (mut oracle, settings) = Known::new(&target);
+        let learned = learn(&mut oracle, &settings).unwrap();
+        assert_eq!(find_difference(&learned, &target).unwrap(), None);
+        assert!(learned.locations().len() <= 5, "{learned}");
+        assert!(oracle.asked.len() < 2_000, "{} queries", oracle.asked.len());
+    }
 }

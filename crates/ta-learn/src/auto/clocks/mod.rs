@@ -9,7 +9,7 @@ mod needs;
 mod solve;
 
 use needs::Need;
-pub(super) use needs::Needs;
+pub(super) use needs::{Misfit, Needs};
 
 use super::{
     demand::Demand,
@@ -21,12 +21,8 @@ use super::{
     word::Word,
 };
 
-/// The routes allow no timing.
-#[derive(Debug)]
-pub(super) struct Misfit {
-    /// A cut that no clock can explain, if that is the reason.
-    pub cut: Option<usize>,
-}
+/// Each change settles some resets for good, so a fit that gets anywhere takes few for each edge.
+const CHANGES_AN_EDGE: usize = 4;
 
 /// What a fit may use, and what it must reach.
 #[derive(Debug, Clone, Copy)]
@@ -48,10 +44,8 @@ pub(super) fn fit(
     folding: &Folding,
     terms: Terms,
 ) -> Result<Timed, Misfit> {
-    let mut list = needs
-        .list(state, folding)
-        .map_err(|need| Misfit { cut: need.cut })?;
-    list.sort_by_key(|need| {
+    let mut list = needs.list(state, folding)?;
+    list.sort_by_cached_key(|need| {
         let is_new = need.choices.iter().all(|choice| choice.clock.is_none());
         (need.cut.is_none(), need.choices.len() > 1, is_new)
     });
@@ -169,6 +163,7 @@ impl Fit {
             let (_, _, index, _, clock) = best?;
             let choice = &need.choices[index];
             demands[clock].add(&choice.demand);
+            demands[clock].prune();
             for &(edge, limit) in &choice.limits {
                 guards[edge].add(Test { clock, limit });
             }
@@ -179,7 +174,7 @@ impl Fit {
             edge.guard = guard;
         }
         let mut fit = Self {
-            patience: 4 * model.edges.len(),
+            patience: CHANGES_AN_EDGE * model.edges.len(),
             settled: 0,
             next: 0,
             model,
@@ -224,7 +219,10 @@ impl Fit {
     ) -> Option<WordId> {
         let mut suspects = self.suspects(state);
         while self.settled < words.len() {
-            let id = words[self.next % words.len()];
+            if self.next >= words.len() {
+                self.next = 0;
+            }
+            let id = words[self.next];
             (self.next, self.settled) = (self.next + 1, self.settled + 1);
             if !suspects.contains(id) {
                 continue;

@@ -1,6 +1,7 @@
 //! The tests that the edges need, whichever clocks they are put on.
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
 use crate::auto::{
@@ -13,8 +14,8 @@ use crate::auto::{
     word::Word,
 };
 
-/// The steps of words that are gone through between two looks at the limit.
-const LOOK_EVERY: usize = 4096;
+/// Most limits that fail do so within a few visits, and a look costs as much as several.
+const VISITS_A_LOOK: usize = 16;
 
 /// One way to meet a need: some limits, all on one clock that meets the demand.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -25,74 +26,77 @@ pub(super) struct Choice {
     pub clock: Option<usize>,
 }
 
+type Choices = SmallVec<[Choice; 1]>;
+
 /// A cut to explain, or two edges to keep apart.
 #[derive(Debug, Clone)]
 pub(super) struct Need {
     pub cut: Option<usize>,
-    pub choices: Vec<Choice>,
+    pub choices: Choices,
+}
+
+/// The routes allow no timing.
+#[derive(Debug)]
+pub(in crate::auto) struct Misfit {
+    /// A cut that no clock can explain, if that is the reason.
+    pub cut: Option<usize>,
 }
 
 /// What the samples demand of the clocks, as long as the accepted words keep their routes.
 pub(in crate::auto) struct Needs {
-    /// With only the demands of their own anchors.
-    cuts: Vec<Need>,
+    /// The choices of each cut, with only the demands of their own anchors. Of the cuts that have
+    /// the same choices, the first stands for all.
+    cuts: IndexMap<Choices, usize, FxBuildHasher>,
     /// For each edge, the cuts that can be nowhere else.
-    certain: Vec<Vec<usize>>,
+    certain: Vec<SmallVec<[usize; 4]>>,
 }
 
 impl Needs {
     pub fn new(state: &State) -> Self {
+        let cuts = &state.samples.cuts;
         let mut needs = Self {
-            cuts: Vec::new(),
-            certain: vec![Vec::new(); state.model.edges.len()],
+            cuts: IndexMap::with_capacity_and_hasher(cuts.len(), FxBuildHasher),
+            certain: vec![SmallVec::new(); state.model.edges.len()],
         };
-        let mut seen = FxHashSet::default();
-        for (index, cut) in state.samples.cuts.iter().enumerate() {
-            if !state.routes.is_whole(cut.inside) {
-                continue;
+        for (index, cut) in cuts.iter().enumerate() {
+            if state.routes.is_whole(cut.inside) {
+                let choices = cut.spans.iter().map(|&span| anchored(state, cut, span));
+                needs.cuts.entry(choices.collect()).or_insert(index);
             }
-            let choices: Vec<_> = cut
-                .spans
-                .iter()
-                .map(|&span| anchored(state, cut, span))
-                .collect();
-            if seen.insert(choices.clone()) {
-                if let [only] = choices.as_slice() {
-                    needs.certain[only.limits[0].0].push(needs.cuts.len());
-                }
-                needs.cuts.push(Need {
-                    cut: Some(index),
-                    choices,
-                });
+        }
+        for (position, choices) in needs.cuts.keys().enumerate() {
+            if let [only] = choices.as_slice() {
+                needs.certain[only.limits[0].0].push(position);
             }
         }
         needs
     }
 
-    /// Adds that every accepted word on the folded edge obeys the limit.
-    fn bind(&self, state: &State, folding: &Folding, limit: (EdgeId, Limit), to: &mut Demand) {
-        let mut unseen = 0;
-        for edge in folding.members(limit.0) {
-            let traffic = &state.routes.traffic[edge];
+    /// Adds that every accepted word on the folded edge obeys the limit. `None` once it is clear
+    /// that no clock can meet that too, or the run is at its limit.
+    fn bind(
+        state: &State,
+        folding: &Folding,
+        (edge, limit): (EdgeId, Limit),
+        to: &mut Demand,
+    ) -> Option<()> {
+        for member in folding.members(edge) {
+            let traffic = &state.routes.traffic[member];
             let mut bounds = traffic.bounds.borrow_mut();
-            let Bound { demand, covered } = bounds.entry(limit.1).or_default();
-            for visit in &traffic.visits[*covered..] {
-                if demand.is_hopeless() {
-                    break;
+            let Bound { demand, covered } = bounds.entry(limit).or_default();
+            for batch in traffic.visits[*covered..].chunks(VISITS_A_LOOK) {
+                if !to.agrees(demand) || demand.is_hopeless() || state.limit().is_reached() {
+                    return None;
                 }
-                unseen += visit.step;
-                if unseen > LOOK_EVERY {
-                    if state.limit().is_reached() {
-                        return;
-                    }
-                    unseen = 0;
+                for visit in batch {
+                    let path = &state.routes.path(visit.word)[..visit.step - 1];
+                    demand.bound(state.samples.word(visit.word), path, limit);
                 }
-                let path = &state.routes.path(visit.word)[..visit.step - 1];
-                demand.bound(state.samples.word(visit.word), path, limit.1);
-                *covered += 1;
+                *covered += batch.len();
             }
             folding.add_demand(demand, to);
         }
+        to.is_feasible().then_some(())
     }
 
     /// The choice on the folded edges with all its demands, if one clock can meet them.
@@ -100,10 +104,7 @@ impl Needs {
         let mut demand = Demand::default();
         folding.add_demand(&choice.demand, &mut demand);
         for &limit in &choice.limits {
-            self.bind(state, folding, limit, &mut demand);
-            if !demand.is_feasible() || state.limit().is_reached() {
-                return None;
-            }
+            Self::bind(state, folding, limit, &mut demand)?;
         }
         Some(Choice {
             limits: choice
@@ -121,9 +122,13 @@ impl Needs {
         let mut cuts = folding
             .members(edge)
             .flat_map(|member| &self.certain[member]);
-        cuts.all(|&cut| {
-            self.complete(state, folding, &self.cuts[cut].choices[0])
-                .is_some()
+        cuts.all(|&position| {
+            let mut choices = self
+                .cuts
+                .get_index(position)
+                .into_iter()
+                .flat_map(|cut| cut.0);
+            choices.any(|only| self.complete(state, folding, only).is_some())
         })
     }
 
@@ -214,21 +219,22 @@ impl Needs {
     }
 
     /// All needs of the folded model, or the first that nothing meets.
-    pub(super) fn list(&self, state: &State, folding: &Folding) -> Result<Vec<Need>, Need> {
-        let mut list = Vec::new();
+    pub(super) fn list(&self, state: &State, folding: &Folding) -> Result<Vec<Need>, Misfit> {
+        let mut list = Vec::with_capacity(self.cuts.len() + state.model.edges.len());
         let mut push = |need: Need| {
             if need.choices.is_empty() {
-                return Err(need);
+                return Err(Misfit { cut: need.cut });
             }
             list.push(need);
             Ok(())
         };
-        for &Need { cut, ref choices } in &self.cuts {
+        for (choices, &cut) in &self.cuts {
+            state.limit().check().map_err(|_| Misfit { cut: None })?;
             let choices = choices
                 .iter()
                 .filter_map(|c| self.complete(state, folding, c));
             push(Need {
-                cut,
+                cut: Some(cut),
                 choices: choices.collect(),
             })?;
         }
