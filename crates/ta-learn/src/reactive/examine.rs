@@ -2,7 +2,7 @@
 
 use super::{
     cut::{Answer, Detour, Question},
-    machine::{EdgeId, Source, Visit},
+    machine::{EdgeId, Fault, Source, Visit},
     path::{Path, Span},
     runs::RunId,
     state::State,
@@ -115,7 +115,9 @@ impl State<'_> {
         if is_news {
             self.notes(edge).reached.retain(|&other| other != location);
         }
-        if is_news && self.aim_with_steps(edge, &[location]) {
+        if is_news && self.aim_with_steps(edge, &[location])
+            || self.carry_cause(edge, end, step, &held)?
+        {
             return Ok(true);
         }
         if let Some(other) = &transplant
@@ -130,6 +132,29 @@ impl State<'_> {
         Ok(self.widen(&question, cuts.first(), end)?
             || !is_exact && is_new && !self.is_wary && self.redirect_later(end, step)
             || !is_exact && self.explore_loop(&question, run, step))
+    }
+
+    /// If the run ends in an output that counts from a step before this one of the edge, which no
+    /// register holds after it, points the edge at a location that fits once it carries that step.
+    fn carry_cause(
+        &mut self,
+        edge: EdgeId,
+        end: Visit,
+        step: usize,
+        held: &[u32],
+    ) -> Result<bool, Detour> {
+        if self.fault_of(end.run) != Some((end, Fault::Unexpected)) || self.is_in_tree(edge) {
+            return Ok(false);
+        }
+        let [cause @ (since, _)] = self.cause_of_output(end)?[..] else {
+            return Ok(false);
+        };
+        let remembered = &mut self.notes(edge).remembered;
+        if since >= step || held.contains(&(since as u32)) || remembered.contains(&cause) {
+            return Ok(false);
+        }
+        remembered.push(cause);
+        Ok(self.aim_with_steps(edge, &self.locations_by_likelihood(edge)))
     }
 
     /// Gives the target's only register with the span's constant the step that the span counts

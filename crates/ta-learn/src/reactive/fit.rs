@@ -64,6 +64,14 @@ pub(super) struct Miss {
     pub sample: usize,
 }
 
+/// Why a sample does not pass a trial.
+enum Objection {
+    /// It refutes the trial, by this fault if it has one.
+    Refutes(Option<Fault>),
+    /// That hangs on this register.
+    Needs(usize),
+}
+
 struct Search<'s, 'a> {
     state: &'s mut State<'a>,
     edge: EdgeId,
@@ -73,7 +81,9 @@ struct Search<'s, 'a> {
     /// The sources that the edge has now, if it leads to the location.
     current: Option<Sources>,
     dead_ends: usize,
-    closest: Option<(usize, Sources)>,
+    /// With the sample that refutes them, and whether it does by an unexpected output. That is closer
+    /// than a missing one, as it may be a timer's that is not known yet.
+    closest: Option<((usize, bool), Sources)>,
 }
 
 impl State<'_> {
@@ -143,7 +153,7 @@ impl State<'_> {
         };
         let found = search.from(0).is_ok();
         let closest = search.closest.take().filter(|_| !found);
-        let sample = closest.map(|(sample, sources)| {
+        let sample = closest.map(|((sample, _), sources)| {
             search.trial().sources = sources;
             sample
         });
@@ -327,8 +337,7 @@ impl Search<'_, '_> {
         options
     }
 
-    /// `Err(None)` if the sample refutes the trial, and `Err(Some(_))` if that hangs on a register.
-    fn check(&mut self, sample: usize) -> Result<(), Option<usize>> {
+    fn check(&mut self, sample: usize) -> Result<(), Objection> {
         let location = self.trial().location;
         let Sample { run, position, .. } = &self.samples[sample];
         let mut reached = position.clone();
@@ -339,14 +348,18 @@ impl Search<'_, '_> {
                 .follow(&state.runs, *run, &mut reached, |_| ()),
             self.demand,
         ) {
-            (Ending::Needs(register), _) => Err(Some(register)),
+            (Ending::Needs(register), _) => Err(Objection::Needs(register)),
             (Ending::Right, _) | (Ending::Stuck(_), Demand::Known | Demand::Proven) => Ok(()),
             (Ending::Wrong(fault), Demand::Proven) => {
                 let proven = state.notes(self.edge).proofs.contains(&(location, *run))
                     || state.is_proven(location, *run, position.at + 1, reached.at, fault);
-                if proven { Err(None) } else { Ok(()) }
+                match proven {
+                    true => Err(Objection::Refutes(Some(fault))),
+                    false => Ok(()),
+                }
             }
-            _ => Err(None),
+            (Ending::Wrong(fault), _) => Err(Objection::Refutes(Some(fault))),
+            (Ending::Stuck(_), Demand::Whole) => Err(Objection::Refutes(None)),
         }
     }
 
@@ -359,15 +372,12 @@ impl Search<'_, '_> {
         for sample in first..self.samples.len() {
             match self.check(sample) {
                 Ok(()) => {}
-                Err(Some(register)) => return self.decide(register, sample),
-                Err(None) => {
+                Err(Objection::Needs(register)) => return self.decide(register, sample),
+                Err(Objection::Refutes(fault)) => {
                     self.dead_ends += 1;
-                    if self
-                        .closest
-                        .as_ref()
-                        .is_none_or(|&(passed, _)| passed < sample)
-                    {
-                        self.closest = Some((sample, self.trial().sources.clone()));
+                    let reached = (sample, fault == Some(Fault::Unexpected));
+                    if (self.closest.as_ref()).is_none_or(|&(best, _)| best < reached) {
+                        self.closest = Some((reached, self.trial().sources.clone()));
                     }
                     return Err(sample);
                 }
@@ -384,7 +394,9 @@ impl Search<'_, '_> {
             };
             self.trial().sources[register] = Source::Undecided;
             // No other source helps against a sample that does not read this register.
-            if self.dead_ends > DEAD_ENDS || self.check(culprit) == Err(None) {
+            if self.dead_ends > DEAD_ENDS
+                || matches!(self.check(culprit), Err(Objection::Refutes(_)))
+            {
                 return Err(culprit);
             }
         }

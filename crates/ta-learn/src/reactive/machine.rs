@@ -7,9 +7,8 @@ use smallvec::SmallVec;
 
 use super::{
     grid::{Grid, Ticks},
-    runs::{Label, RunId, Runs},
+    runs::{Label, RunId},
 };
-use crate::limit::work;
 
 pub(super) type LocationId = usize;
 pub(super) type EdgeId = usize;
@@ -20,9 +19,9 @@ pub(super) type Steps = SmallVec<[u32; 8]>;
 pub(super) type Sources = SmallVec<[Source; 4]>;
 
 /// Added to a register's number, in place of a step, when its source is undecided.
-const UNDECIDED: u32 = 1 << 31;
+pub(super) const UNDECIDED: u32 = 1 << 31;
 /// In place of a step that cannot be told, or whose age is too near a bound.
-const OPAQUE: u32 = u32::MAX;
+pub(super) const OPAQUE: u32 = u32::MAX;
 
 /// Where a register of an edge's target gets its step from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -130,6 +129,10 @@ pub(super) struct Edge {
 }
 
 impl Edge {
+    pub fn is_timer(&self) -> bool {
+        matches!(self.trigger, Trigger::Timer { .. })
+    }
+
     /// Whether it is a timer's, or has an equality in its guard as if it were.
     pub fn has_one_instant(&self) -> bool {
         let meets = |upper: &Test, lower: &Test| {
@@ -144,8 +147,7 @@ impl Edge {
                     }
         };
         let mut tests = self.guard.iter();
-        matches!(self.trigger, Trigger::Timer { .. })
-            || tests.any(|upper| self.guard.iter().any(|lower| meets(upper, lower)))
+        self.is_timer() || tests.any(|upper| self.guard.iter().any(|lower| meets(upper, lower)))
     }
 }
 
@@ -216,7 +218,7 @@ impl Position {
 
 /// A register that holds no step.
 #[derive(Debug)]
-pub(super) struct Unread(u32);
+pub(super) struct Unread(pub u32);
 
 #[derive(Debug, Clone)]
 pub(super) struct Machine {
@@ -248,7 +250,7 @@ impl Machine {
         location
     }
 
-    /// Timers are kept shortest first. Systems differ in which wins a tie, and a test can tell.
+    /// Timers are added shortest first. Systems differ in which wins a tie, and a test can tell.
     pub fn add_choice(&mut self, source: LocationId, trigger: Trigger) -> EdgeId {
         let edge = self.edges.len();
         self.edges.push(Edge {
@@ -273,6 +275,12 @@ impl Machine {
             },
         );
         edge
+    }
+
+    /// Lets the edge's timer win every tie.
+    pub fn put_first(&mut self, edge: EdgeId) {
+        let (source, choice) = (self.edges[edge].source, self.choice_of(edge));
+        self.locations[source].choices[self.inputs..=choice].rotate_right(1);
     }
 
     pub fn live_locations(&self) -> impl DoubleEndedIterator<Item = LocationId> + '_ {
@@ -375,119 +383,5 @@ impl Machine {
             }
         }
         carried
-    }
-
-    /// When the next timer is due, and its choice.
-    #[inline]
-    pub fn due(
-        &self,
-        position: &Position,
-        times: &[Ticks],
-        grid: &Grid,
-    ) -> Result<Option<(Ticks, usize)>, Unread> {
-        let mut first: Option<(Ticks, usize)> = None;
-        for (choice, register, constant) in self.timers(position.location) {
-            let due = position.since(register, times)? + grid.ticks(constant);
-            if first.is_none_or(|(earlier, _)| due < earlier) {
-                first = Some((due, choice));
-            }
-        }
-        Ok(first)
-    }
-
-    /// The edge of this choice whose guard holds at this time.
-    #[inline]
-    pub fn select(
-        &self,
-        position: &Position,
-        choice: usize,
-        times: &[Ticks],
-        now: Ticks,
-        grid: &Grid,
-    ) -> Result<EdgeId, Unread> {
-        let edges = &self.locations[position.location].choices[choice].edges;
-        let (&last, others) = edges.split_last().expect("a choice has an edge");
-        'edges: for &edge in others {
-            for test in &self.edges[edge].guard {
-                let age = now - position.since(test.register, times)?;
-                if grid.is_near(age, test.side.turn(grid)) {
-                    return Err(Unread(OPAQUE));
-                }
-                if !test.side.holds(age, grid) {
-                    continue 'edges;
-                }
-            }
-            return Ok(edge);
-        }
-        Ok(last)
-    }
-
-    /// Takes the run's steps from the position on for as long as they fit, and shows each edge.
-    pub fn follow(
-        &self,
-        runs: &Runs<'_>,
-        run: RunId,
-        position: &mut Position,
-        mut taken: impl FnMut(EdgeId),
-    ) -> Ending {
-        loop {
-            work(1);
-            let edge = match self.next(runs, run, position) {
-                Ok(Ok(edge)) => edge,
-                Ok(Err(ending)) => return ending,
-                Err(Unread(OPAQUE)) => return Ending::Right,
-                Err(Unread(marked)) => return Ending::Needs((marked - UNDECIDED) as usize),
-            };
-            let Edge { label, target, .. } = &self.edges[edge];
-            if label.is_some_and(|label| label != runs[run].actions[position.at]) {
-                return Ending::Wrong(Fault::Output(edge));
-            }
-            let Some(target) = target else {
-                if runs.is_refusal(*label) {
-                    taken(edge);
-                    return Ending::Right;
-                }
-                return Ending::Stuck(edge);
-            };
-            taken(edge);
-            position.enter(target);
-        }
-    }
-
-    #[inline]
-    fn next(
-        &self,
-        runs: &Runs<'_>,
-        run: RunId,
-        position: &Position,
-    ) -> Result<Result<EdgeId, Ending>, Unread> {
-        if runs.grid.is_blurred() {
-            return self.next_blurred(runs, run, position);
-        }
-        let (grid, word, at) = (&runs.grid, &runs[run], position.at);
-        let times = &word.times;
-        let step = word
-            .actions
-            .get(at)
-            .map(|&label| (runs.input(label), times[at + 1]));
-        let select = |choice, now| self.select(position, choice, times, now, grid);
-        if let Some((due, choice)) = self.due(position, times, grid)? {
-            if due < times[at] {
-                return Ok(Err(Ending::Wrong(Fault::Overdue(select(choice, due)?))));
-            }
-            let missed = match step {
-                Some((None, time)) if time == due => return Ok(Ok(select(choice, due)?)),
-                Some((_, time)) => due <= time,
-                None => runs.quiet[run].is_some_and(|quiet| due <= quiet),
-            };
-            if missed {
-                return Ok(Err(Ending::Wrong(Fault::Missing(select(choice, due)?))));
-            }
-        }
-        Ok(match step {
-            Some((Some(input), time)) => Ok(select(input, time)?),
-            Some((None, _)) => Err(Ending::Wrong(Fault::Unexpected)),
-            None => Err(Ending::Right),
-        })
     }
 }

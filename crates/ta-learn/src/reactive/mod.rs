@@ -10,6 +10,7 @@ mod experiment;
 mod explain;
 mod export;
 mod fit;
+mod follow;
 mod grid;
 mod identify;
 mod line;
@@ -206,9 +207,12 @@ fn improve(state: &mut State<'_>) -> Result<bool, Halt> {
     if !homeless.is_empty() {
         state.visit_first(&homeless)?;
     } else if let Some((edge, home)) = open.min_by_key(|&(edge, home)| {
+        // What follows a timer shows the other timers of its location, which the inputs must carry.
+        let is_input = !machine.edges[edge].is_timer();
         (
             state.blamed.last() != Some(&edge),
-            machine.destination(edge).is_none(),
+            is_input && machine.destination(edge).is_none(),
+            is_input,
             home.at,
         )
     }) {

@@ -54,13 +54,18 @@ impl State<'_> {
             }
             tried.push(nudged);
         }
-        causes.sort_by_key(|&(step, constant)| {
+        // Of 3595 since an output and 3600 since the input that this is tied to, an author wrote 3600.
+        let digits = |constant: i64| constant.to_string().trim_end_matches('0').len();
+        let latest = causes.last().map(|cause| cause.1);
+        let latest = latest.filter(|constant| !self.runs.constants.contains(constant));
+        causes.sort_by_cached_key(|&(step, constant)| {
+            let is_rounder = path.is_input(step) && Some(digits(constant)) < latest.map(digits);
             let is_known = constant > 0 && self.runs.constants.contains(&constant);
             let is_held = path.position.steps.contains(&(step as u32));
             let is_at_once = step == at && constant == 0;
             (
                 constant > MAX_CONSTANT,
-                Reverse((is_at_once, is_held && is_known, step)),
+                Reverse((is_at_once, is_held && is_known, is_rounder, step)),
             )
         });
         if causes.is_empty() {

@@ -21,6 +21,8 @@ use super::{
 
 /// From this many outputs in a loop on, a second timer ends it, and not a count.
 const LAPS: usize = 8;
+/// An output that cuts short the wait after this many turns of a loop is taken for a deadline.
+const TURNS: usize = 3;
 /// From this many times through one edge on, a run is taken to go round for a clock to grow old.
 const ROUNDS: usize = 6;
 
@@ -34,7 +36,13 @@ impl State<'_> {
     ) -> Result<bool, Detour> {
         let edges = &question.path.edges;
         let fault = self.fault_of(end.run).map(|(_, fault)| fault);
-        if fault == Some(Fault::Unexpected) && self.widen_by_timer(end)? {
+        // Another output in place of a loop's may be a deadline's that is due at the same instant.
+        let wins_tie = matches!(fault, Some(Fault::Output(edge)) if self.machine.edges[edge].is_timer())
+            && cut.is_none()
+            && self
+                .laps(edges)
+                .is_some_and(|(_, last)| last == edges.len());
+        if (wins_tie || fault == Some(Fault::Unexpected)) && self.widen_by_timer(end, wins_tie)? {
             return Ok(true);
         }
         let spans = cut.map_or(&[][..], Vec::as_slice);
@@ -213,7 +221,10 @@ impl State<'_> {
             }
             end = end.saturating_sub(outputs.len() + 1);
         }
-        None
+        // Inputs may come between the outputs, as answers do between pings.
+        let last = way.iter().rposition(is_output)?;
+        let turns: Vec<_> = (0..=last).filter(|&at| way[at] == way[last]).collect();
+        (turns.len() >= LAPS).then(|| (turns[0], last + 1))
     }
 
     /// The span of a long loop of outputs. Its steps are tied, so no cut can show it.
@@ -233,29 +244,42 @@ impl State<'_> {
         Some(Span { since, step, side })
     }
 
-    fn widen_by_timer(&mut self, end: Visit) -> Result<bool, Detour> {
+    /// Gives the location at the end of the run a timer for the output that comes there, if its home
+    /// cannot show that timer.
+    fn widen_by_timer(&mut self, end: Visit, wins_tie: bool) -> Result<bool, Detour> {
         let location = self.location_of(end).expect("the run gets that far");
         let (way, home) = (self.before(end).to_vec(), self.path_to(self.home(location)));
         let (mut causes, grid) = (self.cause_of_output(end)?, self.runs.grid);
-        let (held, laps) = (self.machine.after(&way).steps, self.laps(&way));
+        let held = self.machine.after(&way).steps;
         let is_held = |step: usize| held.contains(&(step as u32));
+        // An output that is tied to an earlier one mostly counts from that, unless it ends a loop.
+        let last = (way.iter()).rfind(|&&edge| self.machine.edges[edge].has_one_instant());
+        let ends_loop = way.iter().filter(|&edge| Some(edge) == last).count() >= TURNS;
+        let is_sure = causes.len() == 1 || ends_loop;
         causes.retain(|&(step, constant)| {
             constant <= MAX_CONSTANT
-                && (is_held(step) || laps.is_some_and(|(first, _)| step <= first))
+                && (is_sure || is_held(step) || self.runs.constants.contains(&constant))
         });
         causes.sort_by_key(|&(step, constant)| Reverse((is_held(step), roundness(constant))));
         let runs = self.runs_at(location);
         for (since, constant) in causes {
-            let Some(there) = self.counterpart(&way, since, &home) else {
+            let there = (is_held(since) || ends_loop).then(|| self.counterpart(&way, since, &home));
+            let Some(there) = there.flatten().or_else(|| same_input(&way, since, &home)) else {
                 continue;
+            };
+            let is_this = |(_, register, length): (usize, usize, i64)| {
+                home.position.steps[register] as usize == there && length == constant
             };
             let mut path = home.clone();
             path.push_output(&self.machine, there, grid.ticks(constant));
-            if path.is_possible() {
+            if self.machine.timers(location).any(is_this) || path.is_possible() {
                 continue;
             }
             let before = (self.machine.clone(), self.open.clone());
             let edge = self.add_timer(end, since, constant);
+            if wins_tie {
+                self.machine.put_first(edge);
+            }
             if self.spares(&runs) {
                 log::debug!("widen by timer e{edge} at l{location}: {constant} since {since}");
                 self.runs.add_constant(constant)?;
@@ -294,4 +318,13 @@ impl State<'_> {
         }
         false
     }
+}
+
+/// The input of the path that takes the same edge as this step of the way, which is its last turn.
+fn same_input(way: &[EdgeId], step: usize, path: &Path) -> Option<usize> {
+    let Some(last) = step.checked_sub(1) else {
+        return Some(0);
+    };
+    let there = 1 + path.edges.iter().rposition(|&edge| edge == way[last])?;
+    (path.is_input(there) && !way[step..].contains(&way[last])).then_some(there)
 }

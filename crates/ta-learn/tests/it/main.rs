@@ -3,6 +3,7 @@
 mod custom;
 mod doubts;
 mod driver;
+mod hidden_timers;
 mod large_constants;
 mod neighbours;
 mod parts;
