@@ -164,14 +164,43 @@ impl State<'_> {
     ) -> Result<[Answer; 2], Detour> {
         let mut line = Line::new(&most.times, &least.times, self.runs.grid);
         let mut ends = [most.clone(), least.clone()];
+        let likely = self.held_bounds(&question.path, &line);
         while line.ends[1] - line.ends[0] > 1 {
             self.runs.player.checkpoint()?;
-            let place = line.next_place(&self.runs.constants.iter().copied().collect::<Vec<_>>());
+            let known = || Vec::from_iter(self.runs.constants.iter().copied());
+            let place = (line.place_beside(&likely)).unwrap_or_else(|| line.next_place(&known()));
             let answer = self.answer(question, line.times(place))?;
             let end = usize::from(answer.wrong != most.wrong);
             (line.ends[end], ends[end]) = (place, answer);
         }
         Ok(ends)
+    }
+
+    /// The likeliest cuts on a line: that a wait takes a register of its location past its constant.
+    fn held_bounds(&self, path: &Path, line: &Line<'_>) -> Vec<Span> {
+        let (mut position, mut bounds) = (self.machine.start(), Vec::new());
+        for (step, &edge) in (1..).zip(&path.edges) {
+            let purposes = &self.machine.locations[position.location].registers;
+            let held = position
+                .steps
+                .iter()
+                .zip(purposes)
+                .filter(|_| line.shortens(step));
+            bounds.extend(held.map(|(&since, purpose)| Span {
+                since: since as usize,
+                step,
+                side: Side {
+                    constant: purpose.constant,
+                    strict: true,
+                    below: true,
+                },
+            }));
+            if let Some(target) = &self.machine.edges[edge].target {
+                position.enter(target);
+            }
+        }
+        bounds.retain(|span| span.since < span.step);
+        bounds
     }
 
     fn rank(&self, question: &Question, spans: &mut [Span]) {

@@ -2,7 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::grid::{Grid, Ticks, roundest};
+use super::{
+    grid::{Grid, Ticks, roundest},
+    path::Span,
+};
 
 /// Past this many steps, looking at every pair of them costs more than the runs that it saves.
 const MOST_PAIRED: usize = 300;
@@ -82,6 +85,28 @@ impl<'l> Line<'l> {
             places.extend(passed.map(|&constant| self.place(pair, constant)));
         }
         median(places)
+    }
+
+    /// Whether the wait before the step shrinks along the line.
+    pub fn shortens(&self, step: usize) -> bool {
+        self.top[step] - self.bottom[step] > self.top[step - 1] - self.bottom[step - 1]
+    }
+
+    /// The middle one of the places between the ends that are on either side of these bounds.
+    pub fn place_beside(&self, bounds: &[Span]) -> Option<Ticks> {
+        let [low, high] = self.ends;
+        let sides = |span: &Span| {
+            let (pair, turn) = ((span.since, span.step), span.side.turn(&self.grid));
+            let is_passed = self.age(pair, low) >= turn && self.age(pair, high) < turn;
+            let place = is_passed.then(|| self.place(pair, span.side.constant));
+            place.into_iter().flat_map(|place| [place, place + 1])
+        };
+        let places = bounds.iter().flat_map(sides);
+        median(
+            places
+                .filter(|&place| low < place && place < high)
+                .collect(),
+        )
     }
 
     /// Up to so many places in order, which halve the line and then each of its parts.
