@@ -2,8 +2,11 @@
 
 use ta_learn::{Automaton, Learner, ReactiveModel, Time, find_difference};
 
-fn model(clocks: &[&str], edges: &[(&str, &str, String, &[&str], &str)]) -> Automaton {
-    let names = |name: fn(&(&str, &str, String, &[&str], &str)) -> String| {
+/// Source, action, guard, resets and target.
+type Edge<'a> = (&'a str, &'a str, String, &'a [&'a str], &'a str);
+
+fn model(clocks: &[&str], edges: &[Edge<'_>]) -> Automaton {
+    let names = |name: fn(&Edge<'_>) -> String| {
         let mut names: Vec<_> = edges.iter().map(name).collect();
         names.sort();
         names.dedup();
@@ -17,7 +20,7 @@ fn model(clocks: &[&str], edges: &[(&str, &str, String, &[&str], &str)]) -> Auto
         .accepting(&locations)
         .initial(edges[0].0);
     for (from, action, guard, resets, to) in edges {
-        builder = builder.edge(*from, *action, guard, resets, *to);
+        builder = builder.edge(from, *action, guard, resets, to);
     }
     builder.build().unwrap()
 }
