@@ -5,6 +5,7 @@ mod colour;
 mod cut;
 mod doubt;
 mod edit;
+mod endure;
 mod examine;
 mod experiment;
 mod explain;

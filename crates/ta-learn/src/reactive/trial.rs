@@ -5,6 +5,7 @@ use ta_teacher::{Script, TestReport, Trace};
 
 use super::{
     cut::Detour,
+    endure::Outing,
     grid::Ticks,
     path::Path,
     runs::{Plan, RunId},
@@ -41,17 +42,27 @@ impl State<'_> {
 
         let mut plans = Vec::new();
         for script in &given {
-            plans.extend(self.clear_of_bounds(script)?);
+            plans.extend(self.planned(script)?);
         }
         let mut report = TestReport::default();
         report.words = plans.len() as u64;
-        let (mut left, count) = (
-            budget,
-            scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks),
-        );
+        let mut left = budget;
+        if let Some(longest) = longest.filter(|_| !derived.is_empty()) {
+            let outings = self.outings(longest);
+            let count = scaled(outings.len() as Ticks).max(1) as usize;
+            for outing in outings.into_iter().take(count) {
+                self.runs.player.checkpoint()?;
+                if let Some(plan) = self.clear_of_bounds(outing, 0) {
+                    left = (left - plan.end()).max(budget / 2);
+                    plans.push(plan);
+                    report.coverage += 1;
+                }
+            }
+        }
+        let count = scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks);
         for script in &derived {
             self.runs.player.checkpoint()?;
-            let plan = self.clear_of_bounds(script)?;
+            let plan = self.planned(script)?;
             if let Some(plan) =
                 plan.filter(|plan| plan.end() <= most.min(left) && !plans.contains(plan))
             {
@@ -94,10 +105,14 @@ impl State<'_> {
         }
     }
 
-    /// A plan that takes the script's path, or as much of it as can be taken clear of its bounds.
-    fn clear_of_bounds(&self, script: &Script) -> Result<Option<Plan>, Halt> {
-        let (path, mut floor, silence) = self.expected(script)?;
-        let grid = self.runs.grid;
+    fn planned(&self, script: &Script) -> Result<Option<Plan>, Halt> {
+        let (path, times, silence) = self.expected(script)?;
+        Ok(self.clear_of_bounds(Outing { path, times }, silence))
+    }
+
+    /// A plan that takes the path, or as much of it as can be taken clear of its bounds.
+    fn clear_of_bounds(&self, Outing { path, times }: Outing, silence: Ticks) -> Option<Plan> {
+        let (grid, mut floor) = (self.runs.grid, times);
         // The system may have a known constant where the hypothesis has none.
         for step in (1..floor.len()).filter(|&step| path.is_input(step)) {
             floor[step] = floor[step].max(floor[step - 1]);
@@ -126,11 +141,9 @@ impl State<'_> {
                 if silence > 0 && edges.len() == path.edges.len() {
                     plan.push(None, plan.end() + silence);
                 }
-                return Ok(Some(plan).filter(|plan| *plan != Plan::default()));
+                return Some(plan).filter(|plan| *plan != Plan::default());
             }
-            let Some((_, shorter)) = edges.split_last() else {
-                return Ok(None);
-            };
+            let (_, shorter) = edges.split_last()?;
             edges = &shorter[..shorter.len() * 3 / 4];
         }
     }

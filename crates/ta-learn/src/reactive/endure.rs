@@ -1,0 +1,180 @@
+//! Tests that stay in one part of the hypothesis for the longest wait.
+//!
+//! The other tests under a tolerance share a time that is scaled to the known constants, so they
+//! seldom last until a longer one that is still unknown.
+
+use std::collections::{VecDeque, hash_map::Entry};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    grid::Ticks,
+    machine::{EdgeId, LocationId, Trigger},
+    path::Path,
+    state::State,
+};
+
+/// The most steps round a cycle. A deadline is seldom more than a hundred laps of two steps away.
+const MOST_STEPS: usize = 256;
+
+/// A path, and a time for the start and each step.
+pub(super) struct Outing {
+    pub path: Path,
+    pub times: Vec<Ticks>,
+}
+
+impl Outing {
+    fn now(&self) -> Ticks {
+        self.times[self.path.len()]
+    }
+}
+
+impl State<'_> {
+    /// One for each cycle that must keep moving, and one for each way out of a location that can wait.
+    pub fn outings(&self, longest: Ticks) -> Vec<Outing> {
+        let (mut outings, mut served) = (Vec::new(), FxHashSet::default());
+        let stays = |edge: EdgeId| self.machine.destination(edge) == Some(self.source(edge));
+        let mut edges: Vec<_> = self.machine.live_edges().collect();
+        // The run for a way out takes the loops before it.
+        edges.sort_by_key(|&edge| stays(edge) != self.is_pressed(edge));
+        for edge in edges {
+            if self.runs.is_over() || served.contains(&edge) {
+                continue;
+            }
+            let path = self.path_to(self.home(self.source(edge)));
+            let Some(times) = path.earliest() else {
+                continue;
+            };
+            let (before, mut outing) = (path.len(), Outing { path, times });
+            let has_lasted = match self.is_pressed(edge) {
+                true => self.go_round(&mut outing, edge, longest),
+                false => self.sit_out(&mut outing, edge, longest),
+            };
+            if has_lasted {
+                served.extend(outing.path.edges[before..].iter().copied());
+                self.look_round(&mut outing);
+                outings.push(outing);
+            }
+        }
+        outings
+    }
+
+    fn source(&self, edge: EdgeId) -> LocationId {
+        self.machine.edges[edge].source
+    }
+
+    /// Whether a timer or its own guard limits the wait before the edge.
+    fn is_pressed(&self, edge: EdgeId) -> bool {
+        let mut guard = self.machine.edges[edge].guard.iter();
+        self.machine.timers(self.source(edge)).next().is_some() || guard.any(|test| test.side.below)
+    }
+
+    /// Waits, takes the loops that can then be taken, and then the edge.
+    fn sit_out(&self, outing: &mut Outing, edge: EdgeId, longest: Ticks) -> bool {
+        let time = outing.now() + longest;
+        self.take_loops(outing, time);
+        outing.path.edges.last() == Some(&edge) || self.take(outing, edge, time)
+    }
+
+    /// Goes round the shortest cycle through the edge, as slowly as can be. Tells whether that took
+    /// longer than the cycle's own clocks would allow with no reset.
+    fn go_round(&self, outing: &mut Outing, edge: EdgeId, longest: Ticks) -> bool {
+        let (start, cycle) = (outing.now(), self.cycle(edge));
+        let mut last_lap = None;
+        for (step, &edge) in cycle.iter().cycle().take(MOST_STEPS).enumerate() {
+            let now = outing.now();
+            let is_stalled = step % cycle.len() == 0 && last_lap.replace(now) == Some(now);
+            if is_stalled || now > start + longest {
+                break;
+            }
+            let time = self.last_chance(outing, edge).clamp(now, now + longest);
+            if !self.take(outing, edge, time) {
+                break;
+            }
+        }
+        let location = &self.machine.locations[self.source(edge)];
+        let constants = location.registers.iter().map(|purpose| purpose.constant);
+        outing.now() - start > self.runs.grid.ticks(constants.min().unwrap_or(0))
+    }
+
+    /// The edge and the fewest pressed edges back to it, or nothing.
+    fn cycle(&self, first: EdgeId) -> Vec<EdgeId> {
+        let (mut entered_by, mut queue) = (FxHashMap::default(), VecDeque::from([first]));
+        while let Some(edge) = queue.pop_front() {
+            let Some(location) = self.machine.destination(edge) else {
+                continue;
+            };
+            if location == self.source(first) {
+                let before = |&edge: &EdgeId| entered_by.get(&self.source(edge)).copied();
+                let mut cycle: Vec<_> = std::iter::successors(Some(edge), before).collect();
+                cycle.reverse();
+                return cycle;
+            }
+            if let Entry::Vacant(entry) = entered_by.entry(location) {
+                entry.insert(edge);
+                let onward = self.machine.edges_from(location);
+                queue.extend(onward.filter(|&edge| self.is_pressed(edge)));
+            }
+        }
+        Vec::new()
+    }
+
+    /// When the edge's timer is due, or else a time that is well clear of its deadlines.
+    fn last_chance(&self, Outing { path, times }: &Outing, edge: EdgeId) -> Ticks {
+        let (grid, edge) = (&self.runs.grid, &self.machine.edges[edge]);
+        let end = |(register, constant): (usize, i64)| {
+            let since = path.position.since(register, times);
+            since.map_or(0, |since| since + grid.ticks(constant))
+        };
+        if let Trigger::Timer { register, constant } = edge.trigger {
+            return end((register, constant));
+        }
+        let timers = self.machine.timers(edge.source);
+        let bounds = edge.guard.iter().filter(|test| test.side.below);
+        let deadlines = (timers.map(|(_, register, constant)| (register, constant)))
+            .chain(bounds.map(|test| (test.register, test.side.constant)));
+        deadlines.map(end).min().unwrap_or(0) - grid.berth(true) - grid.clearance()
+    }
+
+    /// Gives each input once, the loops first, which shows a change that has come in silence.
+    fn look_round(&self, outing: &mut Outing) {
+        let time = outing.now() + self.runs.grid.berth(true);
+        self.take_loops(outing, time);
+        for input in 0..self.machine.inputs {
+            if let Some(edge) = self.edge_at(outing, input, time) {
+                self.take(outing, edge, time);
+            }
+        }
+    }
+
+    fn take_loops(&self, outing: &mut Outing, time: Ticks) {
+        for input in 0..self.machine.inputs {
+            let here = Some(outing.path.position.location);
+            let edge = self.edge_at(outing, input, time);
+            if let Some(edge) = edge.filter(|&edge| self.machine.destination(edge) == here) {
+                self.take(outing, edge, time);
+            }
+        }
+    }
+
+    fn edge_at(&self, outing: &Outing, choice: usize, time: Ticks) -> Option<EdgeId> {
+        let (position, grid) = (&outing.path.position, self.runs.grid.sharp());
+        (self.machine.select(position, choice, &outing.times, time, &grid)).ok()
+    }
+
+    /// Takes the edge at this time, if the hypothesis would and goes on after it.
+    fn take(&self, outing: &mut Outing, edge: EdgeId, time: Ticks) -> bool {
+        let (machine, grid) = (&self.machine, self.runs.grid.sharp());
+        let choice = machine.choice_of(edge);
+        let due = machine.due(&outing.path.position, &outing.times, &grid);
+        let due = due.ok().flatten().filter(|&(due, _)| due <= time);
+        let is_possible = due.map_or(choice < machine.inputs, |due| due == (time, choice))
+            && self.edge_at(outing, choice, time) == Some(edge)
+            && machine.destination(edge).is_some();
+        if is_possible {
+            outing.path.push(machine, edge);
+            outing.times.push(time);
+        }
+        is_possible
+    }
+}
