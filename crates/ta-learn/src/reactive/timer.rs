@@ -55,11 +55,13 @@ impl State<'_> {
             tried.push(nudged);
         }
         // Of 3595 since an output and 3600 since the input that this is tied to, an author wrote 3600.
+        // But after 200, 400 and 800 it is 1600, though that makes 3000.
         let digits = |constant: i64| constant.to_string().trim_end_matches('0').len();
         let latest = causes.last().map(|cause| cause.1);
         let latest = latest.filter(|constant| !self.runs.constants.contains(constant));
         causes.sort_by_cached_key(|&(step, constant)| {
-            let is_rounder = path.is_input(step) && Some(digits(constant)) < latest.map(digits);
+            let is_odd = |latest| digits(latest) > digits(constant).max(2 * usize::from(step + 1 < at));
+            let is_rounder = path.is_input(step) && latest.is_some_and(is_odd);
             let is_known = constant > 0 && self.runs.constants.contains(&constant);
             let is_held = path.position.steps.contains(&(step as u32));
             let is_at_once = step == at && constant == 0;
