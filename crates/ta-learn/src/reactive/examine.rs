@@ -130,6 +130,7 @@ impl State<'_> {
         }
         let is_exact = transplant.is_some_and(|other| other.exact);
         Ok(self.widen(&question, cuts.first(), end)?
+            || cuts.is_empty() && self.stretch(&question, end)?
             || !is_exact && is_new && !self.is_wary && self.redirect_later(end, step)
             || !is_exact && self.explore_loop(&question, run, step))
     }

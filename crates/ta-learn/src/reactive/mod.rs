@@ -24,6 +24,7 @@ mod runs;
 mod simplify;
 mod slide;
 mod state;
+mod stretch;
 mod timer;
 mod trial;
 mod untangle;
