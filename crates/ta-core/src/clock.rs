@@ -9,11 +9,13 @@ pub struct Clock(u32);
 impl Clock {
     /// The clock at this position, from 0. A position that no automaton has is refused when an
     /// automaton is built with it.
+    #[inline]
     pub fn new(index: usize) -> Self {
         Self(u32::try_from(index).unwrap_or(u32::MAX))
     }
 
     /// The position, from 0.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -4,6 +4,8 @@
 //! compared by the LU simulation (Herbreteau, Srivathsan and Walukiewicz, 2012), on each side of
 //! every difference that lies ahead (Gastin, Mukherjee and Srivathsan, 2019).
 
+use std::cell::Cell;
+
 use ta_core::{Bound, Clock, Constraint, Zone};
 
 use super::{
@@ -18,6 +20,8 @@ pub struct Simulation {
     /// Each clock with an upper limit `U`, and the bound `<= -U`. The constant zero is among them.
     upper: Vec<(Option<Clock>, Bound)>,
     diagonals: Vec<Constraint>,
+    /// A position in `upper` and one in `lower`. What parts two zones mostly parts the next two.
+    last_failed: Cell<(usize, usize)>,
 }
 
 impl Simulation {
@@ -32,6 +36,7 @@ impl Simulation {
             lower,
             upper,
             diagonals,
+            last_failed: Cell::default(),
         }
     }
 
@@ -58,14 +63,23 @@ impl Simulation {
 
     #[inline]
     fn covers_within_limits(&self, large: &Zone, small: &Zone) -> bool {
-        self.upper.iter().all(|&(x, upper)| {
-            let least = small.bound(None, x);
-            least < upper
-                || self.lower.iter().all(|&(y, lower)| {
-                    let bound = large.bound(y, x);
-                    bound >= small.bound(y, x) || bound + lower >= least
-                })
-        })
+        let fails = |&(upper, lower): &(usize, usize)| {
+            let ((x, upper), (y, lower)) = (self.upper[upper], self.lower[lower]);
+            let (least, bound) = (small.bound(None, x), large.bound(y, x));
+            bound < small.bound(y, x) && least >= upper && bound + lower < least
+        };
+        if fails(&self.last_failed.get()) {
+            return false;
+        }
+        for upper in 0..self.upper.len() {
+            for lower in 0..self.lower.len() {
+                if fails(&(upper, lower)) {
+                    self.last_failed.set((upper, lower));
+                    return false;
+                }
+            }
+        }
+        true
     }
 
     fn covers_each_side(
