@@ -66,7 +66,7 @@ impl State<'_> {
     /// Whether a timer or its own guard limits the wait before the edge.
     fn is_pressed(&self, edge: EdgeId) -> bool {
         let mut guard = self.machine.edges[edge].guard.iter();
-        self.machine.timers(self.source(edge)).next().is_some() || guard.any(|test| test.side.below)
+        self.is_hurried(edge) || guard.any(|test| test.side.below)
     }
 
     /// Waits, takes the loops that can then be taken, and then the edge.
@@ -159,7 +159,10 @@ impl State<'_> {
 
     fn edge_at(&self, outing: &Outing, choice: usize, time: Ticks) -> Option<EdgeId> {
         let (position, grid) = (&outing.path.position, self.runs.grid.sharp());
-        (self.machine.select(position, choice, &outing.times, time, &grid)).ok()
+        (self
+            .machine
+            .select(position, choice, &outing.times, time, &grid))
+        .ok()
     }
 
     /// Takes the edge at this time, if the hypothesis would and goes on after it.

@@ -79,6 +79,10 @@ impl State<'_> {
             self.split(&question.path.edges, cut[0]);
             return Ok(true);
         }
+        let is_exact = transplant.as_ref().is_some_and(|other| other.exact);
+        if !is_exact && !cuts.is_empty() {
+            self.pass_loop(edge, end)?;
+        }
         if let Some(cut) = cuts.first().filter(|_| is_new && !self.is_wary)
             && let Some(other) = self.follow_cut(edge, visit, cut[0])
         {
@@ -128,11 +132,17 @@ impl State<'_> {
         {
             return Err(Detour::Shorter(wrong.run));
         }
-        let is_exact = transplant.is_some_and(|other| other.exact);
-        Ok(self.widen(&question, cuts.first(), end)?
+        if self.widen(&question, cuts.first(), end)?
             || cuts.is_empty() && self.stretch(&question, end)?
             || !is_exact && is_new && !self.is_wary && self.redirect_later(end, step)
-            || !is_exact && self.explore_loop(&question, run, step))
+            || !is_exact && self.split_by_age(&question.path.edges, run)
+        {
+            return Ok(true);
+        }
+        if !is_exact {
+            self.pass_loop(edge, end)?;
+        }
+        Ok(!is_exact && self.explore_loop(&question, run, step))
     }
 
     /// If the run ends in an output that counts from a step before this one of the edge, which no

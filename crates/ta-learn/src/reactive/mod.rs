@@ -1,5 +1,6 @@
 //! The learner for systems that answer inputs and fire timers.
 
+mod ageing;
 mod blur;
 mod colour;
 mod cut;
@@ -24,7 +25,6 @@ mod runs;
 mod simplify;
 mod slide;
 mod state;
-mod stretch;
 mod timer;
 mod trial;
 mod untangle;

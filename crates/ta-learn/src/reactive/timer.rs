@@ -60,7 +60,8 @@ impl State<'_> {
         let latest = causes.last().map(|cause| cause.1);
         let latest = latest.filter(|constant| !self.runs.constants.contains(constant));
         causes.sort_by_cached_key(|&(step, constant)| {
-            let is_odd = |latest| digits(latest) > digits(constant).max(2 * usize::from(step + 1 < at));
+            let is_odd =
+                |latest| digits(latest) > digits(constant).max(2 * usize::from(step + 1 < at));
             let is_rounder = path.is_input(step) && latest.is_some_and(is_odd);
             let is_known = constant > 0 && self.runs.constants.contains(&constant);
             let is_held = path.position.steps.contains(&(step as u32));

@@ -138,7 +138,7 @@ impl State<'_> {
 
     /// Whether the last edge of the way cannot be taken on this side of the span from its home, and
     /// a guard for the span would not take a clock for which there is no other evidence.
-    fn is_out_of_reach(&self, way: &[EdgeId], span: Span, given: Option<Test>) -> bool {
+    pub fn is_out_of_reach(&self, way: &[EdgeId], span: Span, given: Option<Test>) -> bool {
         let (&edge, before) = way.split_last().expect("a span ends in a step");
         let Some(home) = self.machine.edges[edge].home else {
             return false;

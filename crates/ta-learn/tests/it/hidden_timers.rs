@@ -135,3 +135,43 @@ fn two_timers_of_one_length_run_side_by_side() {
         "{model}"
     );
 }
+
+#[test]
+fn tests_under_a_tolerance_last_until_a_deadline_that_is_not_known() {
+    let tolerance = Time::ratio(1, 5).unwrap();
+    for (idle, life) in [(10, 25), (30, 300), (60, 3600)] {
+        let target = lease(idle, life);
+        let mut system = ReactiveModel::new(&target).unwrap().jitter(tolerance, 1);
+        let learner = Learner::new().tolerance(tolerance).max_delay(2 * life);
+        let learned = learner.learn_reactive(&mut system).unwrap();
+        assert_eq!(find_difference(learned.automaton(), &target), Ok(None));
+    }
+}
+
+/// It ticks every 5 unless it is poked, and is ready from `warm` after the start.
+fn warming(warm: u64) -> Automaton {
+    model(
+        &["x", "y"],
+        &[
+            ("on", "poke/", "y < 5".into(), &["y"], "on"),
+            ("on", "/tick", "y == 5".into(), &["y"], "on"),
+            ("on", "ask/cold", format!("x < {warm} && y < 5"), &[], "on"),
+            ("on", "ask/warm", format!("x >= {warm} && y < 5"), &[], "on"),
+        ],
+    )
+}
+
+#[test]
+fn a_few_ticks_before_a_bound_are_not_counted() {
+    for target in [15, 20, 30, 35].map(warming) {
+        let mut system = ReactiveModel::new(&target).unwrap();
+        let learner = Learner::new().minimize(false).max_queries(80);
+        let model = learner
+            .learn_reactive(&mut system)
+            .unwrap()
+            .automaton()
+            .clone();
+        assert_eq!(find_difference(&model, &target), Ok(None));
+        assert_eq!(model.locations().len(), 1, "{model}");
+    }
+}
