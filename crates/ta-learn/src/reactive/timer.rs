@@ -55,10 +55,16 @@ impl State<'_> {
             tried.push(nudged);
         }
         // Of 3595 since an output and 3600 since the input that this is tied to, an author wrote 3600.
-        // But after 200, 400 and 800 it is 1600, though that makes 3000.
+        // But a backoff goes on by its own steps, even where they add up to a round number.
         let digits = |constant: i64| constant.to_string().trim_end_matches('0').len();
         let latest = causes.last().map(|cause| cause.1);
-        let latest = latest.filter(|constant| !self.runs.constants.contains(constant));
+        let is_backoff = |wait: i64| match causes[..] {
+            [.., (_, sum), _] => {
+                (2..=10).any(|factor| (sum - wait).checked_mul(factor) == Some(wait))
+            }
+            _ => false,
+        };
+        let latest = latest.filter(|&it| !self.runs.constants.contains(&it) && !is_backoff(it));
         causes.sort_by_cached_key(|&(step, constant)| {
             let is_odd =
                 |latest| digits(latest) > digits(constant).max(2 * usize::from(step + 1 < at));
