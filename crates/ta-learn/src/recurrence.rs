@@ -7,7 +7,7 @@
 use std::{collections::BTreeMap, fmt, ops::RangeInclusive};
 
 use ta_core::{Action, Overflow, Step, Time, TimedWord};
-use ta_teacher::{Script, Trace};
+use ta_teacher::{Script, Trace, internal::resemble};
 
 use crate::oracle::{Halt, Settings};
 
@@ -230,6 +230,13 @@ impl Pump<'_> {
         } else {
             ratio(period, 2)
         }?;
+        let tolerance = self.settings.hints.tolerance;
+        // Each end of the span may be off by the tolerance, so a smaller shift proves nothing.
+        if let Some(tolerance) = tolerance
+            && shift <= tolerance.checked_add(tolerance)?
+        {
+            return Ok(false);
+        }
         let mut inputs = script.inputs.to_vec();
         if steps == 0 {
             inputs[place].delay = inputs[place]
@@ -246,8 +253,19 @@ impl Pump<'_> {
         let Some(usual) = self.ending(script, &inputs, place..=after)? else {
             return Ok(false);
         };
+        let is_usual = |other: &Trace| match tolerance {
+            Some(tolerance) => resemble(other, &usual, tolerance),
+            None => *other == usual,
+        };
+        let unmoved = inputs.clone();
         inputs[place].delay = inputs[place].delay.checked_add(shift)?;
-        if (self.ending(script, &inputs, place..=after)?).is_none_or(|later| later == usual) {
+        if (self.ending(script, &inputs, place..=after)?.as_ref()).is_none_or(is_usual) {
+            return Ok(false);
+        }
+        // Noise also makes runs differ, but then the unmoved run differs from itself.
+        if tolerance.is_some()
+            && !(self.ending(script, &unmoved, place..=after)?.as_ref()).is_some_and(is_usual)
+        {
             return Ok(false);
         }
         if steps == 0 {
@@ -258,7 +276,7 @@ impl Pump<'_> {
             return Ok(false);
         };
         inputs[after].delay = delay;
-        Ok(self.ending(script, &inputs, place..=after)? == Some(usual))
+        Ok((self.ending(script, &inputs, place..=after)?.as_ref()).is_some_and(is_usual))
     }
 
     /// What the system does from the last of these inputs on. `None` if the run is out of reach, or

@@ -14,6 +14,7 @@ pub use crate::{
     wrappers::{
         cache::{RunCache, stop_when, teacher_of},
         journal::limit_rechecks,
+        tolerance::resemble,
     },
 };
 

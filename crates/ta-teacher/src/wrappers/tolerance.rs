@@ -96,7 +96,7 @@ impl Hints {
 }
 
 /// Whether two runs of one script have the same events, at times that the tolerance explains.
-pub(crate) fn resemble(one: &Trace, other: &Trace, tolerance: Time) -> bool {
+pub fn resemble(one: &Trace, other: &Trace, tolerance: Time) -> bool {
     let is_near = || {
         // In each run, both an output and the input that set its timer may be off.
         let most = tolerance.checked_mul(4.into())?;
