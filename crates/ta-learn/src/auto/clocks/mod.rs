@@ -6,6 +6,7 @@
 //! sharing clocks is a colouring problem, and it is what carries resets over to unseen paths.
 
 mod needs;
+mod repair;
 mod solve;
 
 use needs::Need;
@@ -23,6 +24,10 @@ use super::{
 
 /// Each change settles some resets for good, so a fit that gets anywhere takes few for each edge.
 const CHANGES_AN_EDGE: usize = 4;
+
+/// Past so many edges a fit first tries to leave the timing as it is. In a smaller model a fresh start
+/// is cheap, and it is what finds the fewest clocks where equalities leave cuts open.
+const MANY_EDGES: usize = 64;
 
 /// What a fit may use, and what it must reach.
 #[derive(Debug, Clone, Copy)]
@@ -60,25 +65,20 @@ pub(super) fn fit(
         }
         state.note_obstacle(id);
         let known = state.excused.contains(&id);
-        let mut better = None;
+        let mut is_excused = false;
         if known || tries < terms.rejections {
             tries += usize::from(!known);
             let word = (&fit.model, state.samples.word(id));
             let need = needs.rejection(state, folding, word, terms.invent || known);
-            if !need.choices.is_empty() && !excused.contains(&id) {
-                list.push(need);
-                better = Fit::new(&fit.model, &list, fit.model.clocks);
-                list.truncate(list.len() - usize::from(better.is_none()));
-            }
+            is_excused = !excused.contains(&id) && fit.add(need, &mut list);
         }
-        match better {
-            Some(better) => {
-                fit = better;
-                excused.push(id);
-                words.insert(0, id);
-            }
-            None if hopeless.len() < terms.mistakes => hopeless.push(id),
-            None => return Err(misfit()),
+        if is_excused {
+            excused.push(id);
+            words.insert(0, id);
+        } else if hopeless.len() < terms.mistakes {
+            hopeless.push(id);
+        } else {
+            return Err(misfit());
         }
     }
     excused.retain(|id| terms.invent || state.excused.contains(id));
@@ -101,6 +101,13 @@ impl Timed {
         state.excused = self.excused;
         state.adopt(self.model);
     }
+}
+
+/// Whether a need may go on a clock whose resets must change for it.
+#[derive(Clone, Copy)]
+enum Resets {
+    Free,
+    Settled,
 }
 
 /// A model whose guards and resets meet all needs, and what each of its clocks has promised.
@@ -126,63 +133,81 @@ impl Fit {
                 .collect()
         };
         (folded.clocks.min(most)..=most.min(MAX_CLOCKS)).find_map(|clocks| {
-            Self::assign(folded, needs, present(clocks), false).or_else(|| {
-                let resets = solve::solve(needs, edges, &present(clocks))?;
-                Self::assign(folded, needs, resets, true)
-            })
+            let near = (edges > MANY_EDGES).then(|| repair::repair(needs, present(clocks)));
+            let settled = |resets| Self::assign(folded, needs, resets, Resets::Settled);
+            (near.flatten().and_then(settled))
+                .or_else(|| Self::assign(folded, needs, present(clocks), Resets::Free))
+                .or_else(|| settled(solve::solve(needs, edges, &present(clocks))?))
         })
     }
 
-    /// Gives each need in turn the clock that suits it best. Unless they are `settled`, the
-    /// resets may change.
-    fn assign(folded: &Model, needs: &[Need], resets: Vec<EdgeSet>, settled: bool) -> Option<Self> {
-        let mut guards = vec![Guard::default(); folded.edges.len()];
-        let mut demands = vec![Demand::default(); resets.len()];
-        for need in needs {
-            let mut best = None;
-            for (index, choice) in need.choices.iter().enumerate() {
-                for clock in 0..resets.len() {
-                    let is_new = |&&(edge, limit): &&(usize, _)| {
-                        !guards[edge].implies(Test { clock, limit })
-                    };
-                    let added = choice.limits.iter().filter(is_new).count();
-                    let met = choice.demand.is_met(&resets[clock]);
-                    let rank = (added, choice.clock != Some(clock), index, !met, clock);
-                    let possible = || {
-                        if settled {
-                            met
-                        } else {
-                            demands[clock].agrees(&choice.demand)
-                        }
-                    };
-                    if best.is_none_or(|best| rank < best) && possible() {
-                        best = Some(rank);
-                    }
-                }
-            }
-            let (_, _, index, _, clock) = best?;
-            let choice = &need.choices[index];
-            demands[clock].add(&choice.demand);
-            demands[clock].prune();
-            for &(edge, limit) in &choice.limits {
-                guards[edge].add(Test { clock, limit });
-            }
-        }
-        let mut model = folded.clone();
-        model.clocks = resets.len();
-        for (edge, guard) in model.edges.iter_mut().zip(guards) {
-            edge.guard = guard;
-        }
+    /// Gives each need in turn the clock that suits it best.
+    fn assign(folded: &Model, needs: &[Need], resets: Vec<EdgeSet>, how: Resets) -> Option<Self> {
         let mut fit = Self {
-            patience: CHANGES_AN_EDGE * model.edges.len(),
+            model: folded.clone(),
+            demands: vec![Demand::default(); resets.len()],
+            resets,
+            patience: CHANGES_AN_EDGE * folded.edges.len(),
             settled: 0,
             next: 0,
-            model,
-            demands,
-            resets,
         };
+        fit.model.clocks = fit.resets.len();
+        (fit.model.edges.iter_mut()).for_each(|edge| edge.guard = Guard::default());
+        for need in needs {
+            fit.place(need, how)?;
+        }
         (0..fit.model.clocks).for_each(|clock| fit.keep_promises(clock));
         Some(fit)
+    }
+
+    /// Puts the need's tests on the clock that suits it best, and returns that.
+    fn place(&mut self, need: &Need, how: Resets) -> Option<usize> {
+        let mut best = None;
+        for (index, choice) in need.choices.iter().enumerate() {
+            for clock in 0..self.resets.len() {
+                let is_new = |&&(edge, limit): &&(usize, _)| {
+                    !self.model.edges[edge].guard.implies(Test { clock, limit })
+                };
+                let added = choice.limits.iter().filter(is_new).count();
+                let met = choice.demand.is_met(&self.resets[clock]);
+                let rank = (added, choice.clock != Some(clock), index, !met, clock);
+                let possible = || match how {
+                    Resets::Settled => met,
+                    Resets::Free => self.demands[clock].agrees(&choice.demand),
+                };
+                if best.is_none_or(|best| rank < best) && possible() {
+                    best = Some(rank);
+                }
+            }
+        }
+        let (_, _, index, _, clock) = best?;
+        let choice = &need.choices[index];
+        self.demands[clock].add(&choice.demand);
+        self.demands[clock].prune();
+        for &(edge, limit) in &choice.limits {
+            self.model.edges[edge].guard.add(Test { clock, limit });
+        }
+        Some(clock)
+    }
+
+    /// Meets one more need with the clocks that there are, and adds it to the list, if it can.
+    fn add(&mut self, need: Need, list: &mut Vec<Need>) -> bool {
+        if need.choices.is_empty() {
+            return false;
+        }
+        let is_large = self.model.edges.len() > MANY_EDGES;
+        let placed = is_large.then(|| self.place(&need, Resets::Free)).flatten();
+        list.push(need);
+        if let Some(clock) = placed {
+            self.keep_promises(clock);
+            (self.settled, self.next) = (0, 0);
+        } else if let Some(anew) = Self::new(&self.model, list, self.model.clocks) {
+            *self = anew;
+        } else {
+            list.pop();
+            return false;
+        }
+        true
     }
 
     fn keep_promises(&mut self, clock: usize) {
