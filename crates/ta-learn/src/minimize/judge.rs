@@ -29,6 +29,8 @@ pub(super) struct Judge<'a> {
     reference: Automaton,
     pub witnesses: Vec<Witness>,
     pub budget: Budget<'a>,
+    /// The goals that ran out of work, unsettled.
+    pub stalls: u32,
 }
 
 pub(super) enum Ruling {
@@ -45,6 +47,7 @@ impl<'a> Judge<'a> {
             reference,
             witnesses: Vec::new(),
             budget,
+            stalls: 0,
         }
     }
 

@@ -17,6 +17,9 @@ const FEW_EDGES: usize = 20;
 /// After this many pairs in a row fail to merge, the less alike are passed over. Each failure costs
 /// a search, and copies rank near the top.
 const PATIENCE: usize = 80;
+/// The same once their searches have taken this part of the work that was left, which the later
+/// stages need too.
+const PATIENCE_PART: u64 = 2;
 
 pub(super) struct Merger<'a, 'j> {
     pub vocabulary: &'a Vocabulary,
@@ -80,7 +83,11 @@ impl<'a, 'j> Merger<'a, 'j> {
             .filter(|pairs| !pairs.is_empty())?;
         let mut refit = Refit::new(model, clocks, self.vocabulary, self.judge)?;
         let (mut folds, mut by_time_alone) = (Vec::new(), Vec::new());
+        let reserve = self.judge.budget.left() / PATIENCE_PART;
         for (p, q) in pairs.into_iter().take(PATIENCE) {
+            if self.judge.budget.left() < reserve {
+                break;
+            }
             let Some(merged) = refit.solve(Goal::Merge(p, q), self.judge) else {
                 self.hopeless.insert(names(model, (p, q)));
                 continue;

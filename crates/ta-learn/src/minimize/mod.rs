@@ -115,14 +115,18 @@ impl fmt::Debug for Minimizer<'_> {
     }
 }
 
+/// The steps for a learned model: about two seconds. The learner has tried the likely merges.
+const LEARNED_WORK: u64 = 1 << 25;
+
 /// For a learned model: shrinks it until `stop` says so, and names its parts as tidying does.
 /// Where every location accepts, each is a state of some system, and only copies are merged.
 /// Any other shape is the learner's alone, so a few locations may even replace a clock.
 pub(crate) fn shrink(automaton: &Automaton, stop: &dyn Fn() -> bool) -> Option<Automaton> {
-    let (minimizer, given) = (Minimizer::new().cancel_when(stop), Draft::from(automaton));
+    let minimizer = Minimizer::new().work_limit(LEARNED_WORK).cancel_when(stop);
+    let given = Draft::from(automaton);
     let mut draft = match given.is_prefix_closed() {
         true => {
-            let budget = Budget::new(minimizer.work_limit).stop_when(Some(stop));
+            let budget = Budget::new(LEARNED_WORK).stop_when(Some(stop));
             let vocabulary = Vocabulary::of(&given).without_differences();
             search::keep_the_story(
                 given,
@@ -136,9 +140,6 @@ pub(crate) fn shrink(automaton: &Automaton, stop: &dyn Fn() -> bool) -> Option<A
     draft.build().ok()
 }
 
-/// The steps for a reactive model: about two seconds.
-const REACTIVE_WORK: u64 = 1 << 25;
-
 /// For a learned and tidy reactive model: merges the locations that are copies for other clock
 /// values, until `stop` says so. `None` if there are none, or if the model has timers: the solver
 /// does not keep those in a form that reads as timers.
@@ -147,7 +148,7 @@ pub(crate) fn shrink_reactive(automaton: &Automaton, stop: &dyn Fn() -> bool) ->
     if automaton.clocks().is_empty() || !automaton.actions().iter().all(is_input) {
         return None;
     }
-    let mut budget = Budget::new(REACTIVE_WORK).stop_when(Some(stop));
+    let mut budget = Budget::new(LEARNED_WORK).stop_when(Some(stop));
     let draft = Draft::from(automaton);
     if !Copies::of(&draft, &mut budget)?.any() {
         return None;

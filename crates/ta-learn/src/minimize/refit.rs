@@ -28,6 +28,9 @@ const MOST_CONFLICTS: u32 = 3000;
 /// for each clock and the others for each pair, so it gets ten times as many.
 const FIT_STEPS: u64 = 400_000;
 const GOAL_STEPS: u64 = 40_000;
+/// A goal that runs out of work halves the steps of the later ones, so many times at most. Of the
+/// goals that are met, about nineteen in twenty take less than what then remains.
+const MOST_HALVINGS: u32 = 3;
 
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
@@ -122,13 +125,14 @@ impl<'a> Refit<'a> {
         let per_edge = if matches!(goal, Goal::Fit) {
             FIT_STEPS
         } else {
-            GOAL_STEPS
+            GOAL_STEPS >> judge.stalls.min(MOST_HALVINGS)
         };
         let steps = per_edge * (self.model.edges.len() as u64 + 10);
         let reserve = judge.budget.left() - steps.min(judge.budget.left() / 2);
         let found = self.search(wanted, reserve, judge);
         if found.is_none() {
             self.sat.add([!wanted]);
+            judge.stalls += u32::from(judge.budget.left() <= reserve);
         }
         found
     }
