@@ -16,6 +16,10 @@ const MAX_JOINS: usize = 300;
 /// edges often share one limit or their target, and seldom more.
 const STRONG_SIGNS: usize = 2;
 
+/// Among more edges than this, a weak sign is never followed: so many locations give one that the
+/// merges which fit are mostly wrong, and cost queries and clocks to undo.
+const MANY_EDGES: usize = 64;
+
 /// The rejected words for which one merge may rearrange the clocks. Each costs a whole fit, and a
 /// merge that needs more is explaining the answers away.
 const MAX_REJECTIONS: usize = 6;
@@ -102,7 +106,7 @@ pub(super) enum Merge {
 
 /// The merges that are worth a try, best first, each with the strength of its signs.
 pub(super) fn location_merges(model: &Model) -> Vec<(usize, Merge)> {
-    let mut merges = Vec::new();
+    let (mut merges, is_large) = (Vec::new(), model.edges.len() > MANY_EDGES);
     for b in 0..model.locations() {
         for a in (0..b).filter(|&a| model.accepting[a] == model.accepting[b]) {
             let best = |&f: &EdgeId| {
@@ -114,7 +118,7 @@ pub(super) fn location_merges(model: &Model) -> Vec<(usize, Merge)> {
             let signs: usize = model.leaving[b].iter().filter_map(best).sum();
             // One sign is chance, unless there is but one edge to give any.
             let edges = model.leaving[a].len().min(model.leaving[b].len());
-            if signs >= edges.clamp(1, STRONG_SIGNS) {
+            if signs >= STRONG_SIGNS || signs == 1 && edges <= 1 && !is_large {
                 merges.push((signs, Merge::Locations([a, b])));
             }
         }

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{
     clocks::Needs,
@@ -17,13 +17,15 @@ use crate::oracle::Halt;
 #[derive(Default)]
 pub(super) struct Simplifier {
     tried: FxHashSet<u64>,
+    /// For two locations, the reviews that they last had to wait, and the one that ends the wait.
+    pairs: FxHashMap<[u64; 2], (u64, u64)>,
+    reviews: u64,
 }
 
 #[derive(Hash)]
 enum Kind {
     Identify,
     Edges,
-    Locations,
     DropClock,
 }
 
@@ -44,10 +46,23 @@ fn location_prints(model: &Model) -> Vec<u64> {
 impl Simplifier {
     pub fn forget(&mut self) {
         self.tried.clear();
+        self.reviews += 1;
     }
 
     fn is_new(&mut self, kind: Kind, a: u64, b: u64) -> bool {
         self.tried.insert(FxBuildHasher.hash_one((kind, a, b)))
+    }
+
+    /// Two locations that have failed to merge are a tenth as likely to do so later, so each try
+    /// doubles their wait.
+    fn is_due(&mut self, pair: [u64; 2]) -> bool {
+        let (wait, end) = self.pairs.entry(pair).or_insert((2, 0));
+        let is_due = *end <= self.reviews;
+        if is_due {
+            *wait *= 2;
+            *end = self.reviews + *wait;
+        }
+        is_due
     }
 
     /// Tries the quick ways to make the hypothesis smaller, and tells whether one worked.
@@ -95,7 +110,7 @@ impl Simplifier {
                     });
                     self.is_new(Kind::Edges, f, g)
                 }
-                Merge::Locations([a, b]) => self.is_new(Kind::Locations, prints[a], prints[b]),
+                Merge::Locations([a, b]) => self.is_due([prints[a], prints[b]]),
             };
             if is_new {
                 state.samples.oracle.checkpoint()?;

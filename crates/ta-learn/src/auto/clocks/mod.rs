@@ -5,6 +5,7 @@
 //! sibling edges need a test that keeps them apart. Each need could have a clock of its own;
 //! sharing clocks is a colouring problem, and it is what carries resets over to unseen paths.
 
+mod crowd;
 mod needs;
 mod repair;
 mod solve;
@@ -137,7 +138,10 @@ impl Fit {
             let settled = |resets| Self::assign(folded, needs, resets, Resets::Settled);
             (near.flatten().and_then(settled))
                 .or_else(|| Self::assign(folded, needs, present(clocks), Resets::Free))
-                .or_else(|| settled(solve::solve(needs, edges, &present(clocks))?))
+                .or_else(|| {
+                    let resets = Some(present(clocks)).filter(|it| !crowd::exists(needs, it))?;
+                    settled(solve::solve(needs, edges, &resets)?)
+                })
         })
     }
 

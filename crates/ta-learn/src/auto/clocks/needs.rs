@@ -9,6 +9,7 @@ use crate::auto::{
     folding::Folding,
     model::{EdgeId, Limit, Model, Test},
     samples::{Cut, Span},
+    set::EdgeSet,
     state::State,
     traffic::Bound,
     word::Word,
@@ -33,6 +34,14 @@ type Choices = SmallVec<[Choice; 1]>;
 pub(super) struct Need {
     pub cut: Option<usize>,
     pub choices: Choices,
+}
+
+/// The needs that no clock meets, if each clock is reset by its set of edges.
+pub(super) fn unmet<'a>(needs: &'a [Need], resets: &[EdgeSet]) -> impl Iterator<Item = &'a Need> {
+    needs.iter().filter(move |need| {
+        let mut demands = need.choices.iter().map(|choice| &choice.demand);
+        !demands.any(|demand| resets.iter().any(|clock| demand.is_met(clock)))
+    })
 }
 
 /// The routes allow no timing.

@@ -3,7 +3,7 @@
 //! Mostly these meet all needs but one already. The solver would take several times as long, and
 //! move more resets, each of which sends words another way.
 
-use super::needs::Need;
+use super::needs::{Need, unmet};
 use crate::auto::{demand::Demand, set::EdgeSet};
 
 /// So many passes over the needs cost about as much as the solver.
@@ -38,11 +38,4 @@ pub(super) fn repair(needs: &[Need], mut resets: Vec<EdgeSet>) -> Option<Vec<Edg
         resets[clock] = promise.nearest(&resets[clock]);
         promises[clock] = promise;
     }
-}
-
-fn unmet<'a>(needs: &'a [Need], resets: &[EdgeSet]) -> impl Iterator<Item = &'a Need> {
-    needs.iter().filter(move |need| {
-        let mut demands = need.choices.iter().map(|choice| &choice.demand);
-        !demands.any(|demand| resets.iter().any(|clock| demand.is_met(clock)))
-    })
 }
