@@ -192,8 +192,8 @@ impl State<'_> {
         if std::mem::replace(&mut target.sources[register], source) == source {
             return None;
         }
-        let (samples, own) = self.samples(edge, visit);
-        let failures = self.failures(edge, &target, &samples[..own], usize::MAX);
+        let samples = self.own_samples(edge, visit);
+        let failures = self.failures(edge, &target, &samples, usize::MAX);
         let (_, run) = failures
             .into_iter()
             .min_by_key(|&(steps, run)| (run != visit.run, steps))?;

@@ -90,7 +90,20 @@ impl State<'_> {
     /// The runs that go on from the edge, shortest first, and how many come the way of its home.
     /// Those stand first.
     pub fn samples(&mut self, edge: EdgeId, home: Visit) -> (Vec<Sample>, usize) {
+        let visits = self.visits(edge);
+        let samples = self.samples_of(edge, home, visits);
+        let own = samples.partition_point(|sample| sample.way != Way::Foreign);
+        (samples, own)
+    }
+
+    /// Only those that come the way of its home.
+    pub fn own_samples(&mut self, edge: EdgeId, home: Visit) -> Vec<Sample> {
         let mut visits = self.visits(edge);
+        visits.retain(|&visit| self.same_way(visit, home));
+        self.samples_of(edge, home, visits)
+    }
+
+    fn samples_of(&self, edge: EdgeId, home: Visit, mut visits: Vec<Visit>) -> Vec<Sample> {
         let label = self.machine.edges[edge].label;
         visits.retain(|visit| Some(self.runs[visit.run].actions[visit.at]) == label);
         let at_home = self.machine.after(self.before(home));
@@ -114,15 +127,14 @@ impl State<'_> {
         };
         let mut samples: Vec<_> = visits.into_iter().map(sample).collect();
         let length = |sample: &Sample| self.runs[sample.run].len() - sample.position.at;
-        samples.sort_by_key(|sample| {
+        samples.sort_by_cached_key(|sample| {
             (
                 sample.way,
                 !self.wrong.contains(&sample.run),
                 length(sample),
             )
         });
-        let own = samples.partition_point(|sample| sample.way != Way::Foreign);
-        (samples, own)
+        samples
     }
 
     /// The likeliest sources with which the location meets the demand. The edge is left as it is.
@@ -342,12 +354,8 @@ impl Search<'_, '_> {
         let Sample { run, position, .. } = &self.samples[sample];
         let mut reached = position.clone();
         let state = &mut *self.state;
-        match (
-            state
-                .machine
-                .follow(&state.runs, *run, &mut reached, |_| ()),
-            self.demand,
-        ) {
+        let ending = (state.machine).follow(&state.runs, *run, &mut reached, |_| ());
+        match (ending, self.demand) {
             (Ending::Needs(register), _) => Err(Objection::Needs(register)),
             (Ending::Right, _) | (Ending::Stuck(_), Demand::Known | Demand::Proven) => Ok(()),
             (Ending::Wrong(fault), Demand::Proven) => {

@@ -40,7 +40,8 @@ impl State<'_> {
             return Ok(());
         }
         // Runs that come another way may be wrong for another reason, so they only break ties.
-        for samples in [&samples[..], own] {
+        let all = (own.len() < samples.len()).then_some(&samples[..]);
+        for samples in all.into_iter().chain([own]) {
             let mut fits = locations
                 .iter()
                 .filter_map(|&l| self.fit(edge, l, samples, Demand::Known, Offer::Held).ok());
@@ -133,13 +134,13 @@ impl State<'_> {
         let Some(home) = self.machine.edges[edge].home else {
             return false;
         };
-        let (samples, own) = self.samples(edge, home);
+        let samples = self.own_samples(edge, home);
         let reached = self.notes(edge).reached.clone();
         let fit = locations
             .iter()
             .filter(|l| !reached.contains(l))
             .find_map(|&l| {
-                self.fit(edge, l, &samples[..own], Demand::Known, Offer::Steps)
+                self.fit(edge, l, &samples, Demand::Known, Offer::Steps)
                     .ok()
             });
         if let Some(target) = &fit {

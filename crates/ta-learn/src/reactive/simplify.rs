@@ -28,7 +28,10 @@ impl State<'_> {
         self.drop_registers();
         let mut locations: Vec<_> = self.machine.live_locations().rev().collect();
         let (count, runs) = self.folded;
-        if count == locations.len() && count > MANY && self.runs.len() < runs + runs / 4 {
+        let may_wait =
+            count == locations.len() && count > MANY && self.runs.len() < runs + runs / 4;
+        // Without a constant, what told two locations apart has no other explanation.
+        if may_wait || self.runs.constants.is_empty() {
             locations.clear();
         } else {
             self.folded = (locations.len(), self.runs.len());
@@ -216,7 +219,7 @@ impl State<'_> {
         if others.is_empty() {
             return false;
         }
-        let (mut samples, count) = self.samples(
+        let mut samples = self.own_samples(
             own,
             Visit {
                 at: home.at - 1,
@@ -225,7 +228,8 @@ impl State<'_> {
         );
         // A run that parts it from one location tends to part it from the next.
         others.retain(|&other| {
-            let fit = self.fit(own, other, &samples[..count], Demand::Whole, Offer::Held);
+            let fit = self.fit(own, other, &samples, Demand::Whole, Offer::Held);
+            let count = samples.len();
             fit.map_err(|miss| samples[..count.min(miss.sample + 1)].rotate_right(count.min(1)))
                 .is_ok()
         });

@@ -19,8 +19,8 @@ impl State<'_> {
     pub fn slide(&mut self, edge: EdgeId, visit: Visit, span: Span) -> bool {
         let before = (self.machine.clone(), self.open.clone());
         if let Some(target) = self.window(edge, visit, span) {
-            let (samples, own) = self.samples(edge, visit);
-            if self.failures(edge, &target, &samples[..own], 1).is_empty() {
+            let samples = self.own_samples(edge, visit);
+            if self.failures(edge, &target, &samples, 1).is_empty() {
                 log::debug!("e{edge} slides to {target:?}");
                 self.aim(edge, target);
                 return true;
