@@ -1,6 +1,6 @@
 //! The default learner on systems whose times are only known to within a tolerance.
 
-use ta_bench::components;
+use ta_bench::{components, held_out};
 use ta_learn::{
     Automaton, LearnError, Learner, ModelTeacher, Outcome, ReactiveModel, Time, find_difference,
 };
@@ -98,4 +98,18 @@ fn a_system_that_is_too_noisy_gets_an_error() {
         error.to_string().contains("set a larger tolerance"),
         "{error}"
     );
+}
+
+#[test]
+fn a_silent_input_does_not_hide_what_a_long_wait_has_changed() {
+    // `pong` has no reply, and makes `status` say `up` again.
+    let mut all = held_out().unwrap().into_iter();
+    let target = all.find(|model| model.name() == "heartbeat-10").unwrap();
+    let word = "/ping@25 /ping@25 status/doubtful@0".parse().unwrap();
+    for seed in 0..4 {
+        let system = ReactiveModel::new(&target).unwrap();
+        let mut system = system.jitter(Time::ratio(1, 5).unwrap(), seed);
+        let learned = learner(&target).seed(seed).learn_reactive(&mut system);
+        assert_eq!(learned.unwrap().automaton().accepts(&word), Ok(true));
+    }
 }

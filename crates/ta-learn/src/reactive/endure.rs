@@ -6,6 +6,7 @@
 use std::collections::{VecDeque, hash_map::Entry};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use ta_core::Event;
 
 use super::{
     grid::Ticks,
@@ -147,8 +148,16 @@ impl State<'_> {
         }
     }
 
+    /// Those with a reply go first, since a silent one shows nothing and may undo the change.
     fn take_loops(&self, outing: &mut Outing, time: Ticks) {
-        for input in 0..self.machine.inputs {
+        let mut inputs: Vec<_> = (0..self.machine.inputs).collect();
+        inputs.sort_by_cached_key(|&input| {
+            let edge = self.edge_at(outing, input, time);
+            let label = edge.and_then(|edge| self.machine.edges[edge].label);
+            let event = label.and_then(|label| Event::parse(self.runs.action(label)));
+            event.is_none_or(|event| event.output().is_none())
+        });
+        for input in inputs {
             let here = Some(outing.path.position.location);
             let edge = self.edge_at(outing, input, time);
             if let Some(edge) = edge.filter(|&edge| self.machine.destination(edge) == here) {
