@@ -204,7 +204,8 @@ pub fn uneven(run: &TimedWord) -> Contradiction {
 pub fn noisy(run: &TimedWord, count: usize, tolerance: Time) -> Contradiction {
     let cause = format!(
         "the system is too noisy for a tolerance of {tolerance}, or has a timeout that is not a whole \
-         number of time units; set a larger tolerance. {count} of its runs did not bear repeating, the last"
+         number of time units; set a larger tolerance. Several outputs at one instant can also \
+         cause this. {count} of its runs did not bear repeating, the last"
     );
     broken_run(RunError::new(run.clone(), cause))
 }
