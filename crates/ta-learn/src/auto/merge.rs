@@ -16,8 +16,8 @@ const MAX_JOINS: usize = 300;
 /// edges often share one limit or their target, and seldom more.
 const STRONG_SIGNS: usize = 2;
 
-/// Among more edges than this, a weak sign is never followed: so many locations give one that the
-/// merges which fit are mostly wrong, and cost queries and clocks to undo.
+/// Among more edges than this, a weak sign is never followed: so many pairs of locations give one
+/// that under one in a hundred of them merges.
 const MANY_EDGES: usize = 64;
 
 /// The rejected words for which one merge may rearrange the clocks. Each costs a whole fit, and a

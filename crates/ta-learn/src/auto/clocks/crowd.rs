@@ -29,3 +29,42 @@ pub(super) fn exists(needs: &[Need], resets: &[EdgeSet]) -> bool {
 fn clash(a: &Need, b: &Need) -> bool {
     (a.choices.iter()).all(|a| b.choices.iter().all(|b| !a.demand.agrees(&b.demand)))
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::auto::{clocks::needs::Choice, demand::Demand};
+
+    #[test]
+    fn no_resets_meet_the_needs_of_a_crowd() {
+        const EDGES: usize = 4;
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let set = |bits: usize| -> EdgeSet { (0..EDGES).filter(|e| bits >> e & 1 == 1).collect() };
+        let mut crowds = 0;
+        for _ in 0..300 {
+            let mut choice = || {
+                let mut path = [0, 1, 2, 3];
+                path.rotate_left(rng.random_range(0..EDGES));
+                Choice {
+                    limits: Default::default(),
+                    demand: Demand::anchored(&path, rng.random_range(0..EDGES)),
+                    clock: None,
+                }
+            };
+            let need = |index: usize| Need {
+                cut: None,
+                choices: (0..=index / 4).map(|_| choice()).collect(),
+            };
+            let needs: Vec<_> = (0..6).map(need).collect();
+            if exists(&needs, &[set(1), set(6)]) {
+                crowds += 1;
+                let mut all = (0..1 << (2 * EDGES)).map(|bits| [set(bits), set(bits >> EDGES)]);
+                assert!(all.all(|resets| unmet(&needs, &resets).next().is_some()));
+            }
+        }
+        assert!((30..300).contains(&crowds), "{crowds}");
+    }
+}
