@@ -276,7 +276,9 @@ fn a_journal_of_another_target_is_refused() {
 fn copies_share_the_queries_of_one() {
     let here = Sandbox::new();
     let run = |jobs: usize| {
-        let line = format!("learn --jobs {jobs} --walks 50 -- python3 door.py --wait 0.001");
+        let line = format!(
+            "learn --jobs {jobs} --coverage 2000 --walks 50 -- python3 door.py --wait 0.001"
+        );
         let model = here.ta(&line, 0).out;
         let (copies, mut queries): (BTreeSet<_>, Vec<_>) = here.take_queries().into_iter().unzip();
         assert_eq!(copies.len(), jobs);
