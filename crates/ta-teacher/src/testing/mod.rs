@@ -6,6 +6,7 @@ mod gaps;
 mod onward;
 mod random;
 mod reactive;
+mod released;
 mod run;
 mod sampler;
 mod shrink;
