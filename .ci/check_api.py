@@ -116,22 +116,23 @@ class Api:
             yield path, text([kind, inner.get("generics"), None if is_open or is_partial else names])
             yield from self.members(crate, parts_of, path)
             for block in inner.get("impls", []):
-                yield from self.implementation(crate, self.item(crate, block)["inner"]["impl"], path)
+                body = self.item(crate, block)["inner"]["impl"]
+                if not self.is_for_another(crate, key, body["for"]):
+                    yield from self.implementation(crate, body, path)
         elif kind in ("constant", "assoc_const"):
             yield path, text(inner["type"])
         else:
             yield path, text(inner)
 
-    def is_public(self, crate: str, kind: Json) -> bool:
-        """Whether a program can name the type. Rustdoc lists conversions to private ones too."""
-        key = kind.get("resolved_path", {}).get("id")
-        is_foreign = self.crates[crate]["paths"].get(str(key), {}).get("crate_id", 0) != 0
-        return key is None or is_foreign or self.item(crate, key) is not None
+    def is_for_another(self, crate: str, key: int, kind: Json) -> bool:
+        """Whether a conversion is to another type of this crate, which lists it too if it is public."""
+        other = kind.get("resolved_path", {}).get("id", key)
+        return bool(other != key and self.crates[crate]["paths"].get(str(other), {}).get("crate_id", 0) == 0)
 
     def implementation(self, crate: str, block: Json, path: str) -> Iterator[Entry]:
         if block["trait"] is None:
             yield from self.members(crate, block["items"], path)
-        elif not block["is_negative"] and block["blanket_impl"] is None and self.is_public(crate, block["for"]):
+        elif not block["is_negative"] and block["blanket_impl"] is None:
             name = shape(block["trait"])["path"]
             if name not in ("Freeze", "UnsafeUnpin", "StructuralPartialEq"):
                 # Not under `path`: a conversion is listed with both types, or with one if they part.

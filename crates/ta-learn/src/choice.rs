@@ -9,7 +9,8 @@ use ta_core::{Automaton, ClockSet, TimedWord};
 
 use crate::{
     auto::{self, Shape},
-    oracle::{Halt, Oracle, Settings, View},
+    halt::Halt,
+    oracle::{Oracle, Settings, View},
     reactive::{self, Possible},
 };
 

@@ -70,7 +70,10 @@ mod auto;
 mod choice;
 mod doubts;
 mod driver;
+mod halt;
+mod learner;
 mod limit;
+mod lookout;
 mod minimize;
 mod oracle;
 mod reach;
@@ -81,9 +84,10 @@ mod tidy;
 
 pub use doubts::Doubts;
 pub use driver::{
-    Algorithm, LearnError, Learned, Learner, LearnerConfig, Outcome, Round, RunEnded,
-    SettingsError, Statistics, StopReason, Supervised, learn, learn_reactive,
+    LearnError, Learned, Outcome, Round, RunEnded, SettingsError, Statistics, Supervised,
 };
+pub use halt::StopReason;
+pub use learner::{Algorithm, Learner, LearnerConfig, learn, learn_reactive};
 pub use minimize::{Minimizer, minimize};
 pub use recurrence::Recurrence;
 // By name, so that nothing joins the public interface by accident.

@@ -2,47 +2,10 @@
 
 use std::{fmt, ops::RangeInclusive};
 
-use ta_core::{Action, Automaton, BuildError, ClockSet, Overflow, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, TimedWord};
 use ta_teacher::{Contradiction, Hints, Script, TestReport, Trace, internal::contradiction};
 
-use crate::{Recurrence, limit::Limit, reach::Reach};
-
-/// Why an algorithm returns early.
-#[derive(Debug)]
-pub(crate) enum Halt {
-    /// The run has ended, and the oracle or the limit keeps the reason.
-    Ended,
-    /// Exact arithmetic ran out of range.
-    Overflow(Overflow),
-    /// The algorithm cannot go on with this teacher or these settings, for this reason.
-    Unsupported(String),
-    /// The teacher's resets do not explain its other answers, as this says.
-    WrongResets(String),
-    /// The answers fit no timed automaton.
-    Contradiction(Contradiction),
-    /// The reactive learner comes to the same dead end however it starts.
-    Circles,
-    /// The reactive learner took rejected words to stay rejected, and one does not.
-    Revived,
-    /// Probably no timed automaton fits.
-    Unlearnable(Recurrence),
-    /// The algorithm made an ill-formed hypothesis, which is a bug.
-    Build(BuildError),
-    /// The algorithm found this other bug in itself.
-    Bug(String),
-}
-
-impl From<Overflow> for Halt {
-    fn from(error: Overflow) -> Self {
-        Self::Overflow(error)
-    }
-}
-
-impl From<BuildError> for Halt {
-    fn from(error: BuildError) -> Self {
-        Self::Build(error)
-    }
-}
+use crate::{halt::Halt, limit::Limit, reach::Reach};
 
 /// The caller's choices, merged with the teacher's hints.
 #[derive(Debug, Clone, Default)]

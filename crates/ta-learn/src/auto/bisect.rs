@@ -10,8 +10,8 @@ use super::{
     word::{Ticks, UNIT, Word, ticks, units},
 };
 use crate::{
+    halt::Halt,
     limit::{Limit, work},
-    oracle::Halt,
 };
 
 /// The product of two numbers below this fits 128 bits.

@@ -8,7 +8,7 @@ use super::{
     sides::Sides,
     word::Word,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The cut between the words, with as few spans as the answers allow. The words `nearby` are
 /// accepted, and differ from them in ties alone.

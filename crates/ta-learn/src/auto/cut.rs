@@ -10,7 +10,7 @@ use super::{
     sides::{Side, Sides},
     word::{Ticks, UNIT, Word},
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Adds a cut to the samples. Every word asked stays within the schedule.
 pub(super) fn find_cut(

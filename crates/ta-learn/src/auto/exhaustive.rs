@@ -12,7 +12,7 @@ use super::{
     samples::Samples,
     word::{Ticks, UNIT, Word},
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// A location, an action, and for each clock its integer or the open interval that it lies in.
 type Cell = (LocationId, usize, Vec<Limits>);

@@ -8,7 +8,7 @@ use super::{
     state::State,
     word::{Ticks, UNIT, Word},
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The words asked together, for teachers that can try them side by side.
 const BATCH: usize = 8;

@@ -6,7 +6,7 @@ use super::{
     samples::WordId,
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Adds a chain of new locations for the rest of the word, up to its first accepted prefix.
 pub(super) fn grow(state: &mut State, id: WordId) -> Result<(), Halt> {

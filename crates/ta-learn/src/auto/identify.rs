@@ -6,7 +6,7 @@ use super::{
     state::State,
     word::Word,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The resets of more live clocks than this are not all tried: that is 64 guesses a location.
 const MAX_GUESSED_CLOCKS: usize = 6;

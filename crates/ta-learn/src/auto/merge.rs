@@ -6,7 +6,7 @@ use super::{
     model::{EdgeId, LocationId, Model},
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The pairs of edges that one merge may try to join. It backtracks, so without a bound it could
 /// take exponential time; this is more than all the edges of a hundred locations.

@@ -65,8 +65,9 @@ use ta_symbolic::word;
 
 use self::{exhaustive::Exhaustive, samples::Samples, stages::Stages, state::State, word::Word};
 use crate::{
-    oracle::{Halt, Oracle, Settings},
-    recurrence::Lookout,
+    halt::Halt,
+    lookout::Lookout,
+    oracle::{Oracle, Settings},
 };
 
 /// The steps after which the fallback has its first turn. Each later turn comes after twice as

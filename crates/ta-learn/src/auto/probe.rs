@@ -11,7 +11,7 @@ use super::{
     state::State,
     word::{Ticks, Word, ticks},
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The paths to try for each reset in doubt. They come nearest test first, and a far test seldom
 /// shows what the near ones do not.

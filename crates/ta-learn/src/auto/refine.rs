@@ -12,7 +12,7 @@ use super::{
     sides::Sides,
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Mistakes that remain get their own turn.
 const ANY_FIT: Terms = Terms {

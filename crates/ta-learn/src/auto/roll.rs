@@ -13,7 +13,7 @@ use super::{
     state::State,
     word::{Ticks, Word},
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Fewer turns are cheap as a chain, and may well be different steps that look alike.
 const MIN_TURNS: usize = 8;

@@ -12,8 +12,9 @@ use super::{
     word::{Ticks, UNIT, Word, ticks, units},
 };
 use crate::{
-    oracle::{Halt, Oracle, Settings, View},
-    recurrence::{self, Sighting},
+    halt::Halt,
+    lookout::{self, Sighting},
+    oracle::{Oracle, Settings, View},
 };
 
 pub(super) type WordId = usize;
@@ -203,7 +204,7 @@ impl<'a> Samples<'a> {
             })
         };
         let sightings = self.cuts.iter().filter_map(sighting).collect();
-        recurrence::look(sightings, queries, self.settings, &mut |script| {
+        lookout::look(sightings, queries, self.settings, &mut |script| {
             // Any two traces will do that differ as the answers do.
             let accepted = self.oracle.accepts(&script.inputs)?;
             Ok(Trace::new(TimedWord::new(), accepted.then_some(Time::ZERO)))

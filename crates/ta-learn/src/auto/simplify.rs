@@ -11,7 +11,7 @@ use super::{
     model::{EdgeId, Model},
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Remembers what has failed, until the parts concerned change.
 #[derive(Default)]

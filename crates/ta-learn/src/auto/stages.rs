@@ -10,7 +10,7 @@ use super::{
     simplify::Simplifier,
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The steps that a hypothesis may take to get ready, besides one for each earlier answer.
 /// A round mostly takes tens, and a needless restart costs the whole hypothesis.

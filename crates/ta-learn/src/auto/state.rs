@@ -9,7 +9,7 @@ use super::{
     schedule::Schedule,
     word::Word,
 };
-use crate::{limit::Limit, oracle::Halt};
+use crate::{halt::Halt, limit::Limit};
 
 /// Every fit runs them first, so they must stay few beside all the rejected words.
 const MAX_OBSTACLES: usize = 256;

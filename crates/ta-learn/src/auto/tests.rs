@@ -13,7 +13,10 @@ use super::{
     state::State,
     word::{UNIT, Word},
 };
-use crate::oracle::{Halt, Oracle, Settings, View};
+use crate::{
+    halt::Halt,
+    oracle::{Oracle, Settings, View},
+};
 
 /// Answers from a known target, and checks each hypothesis against the earlier answers.
 struct Known {

@@ -6,13 +6,16 @@ use rustc_hash::FxHashSet;
 use ta_core::{Action, Automaton, ClockSet, TimedWord};
 use ta_teacher::{Hints, ResetOracle, Teacher, Verdict};
 
-use super::{LearnError, Learner, Outcome, session::Session, words::Words};
-use crate::oracle::{Halt, Oracle, Settings, View};
+use super::{error::LearnError, learned::Outcome, session::Session, words::Words};
+use crate::{
+    halt::Halt,
+    oracle::{Oracle, Settings, View},
+};
 
 type Function = dyn Fn(&mut Supervised<'_>) -> Result<(), Box<dyn Error>> + Send + Sync;
 
 #[derive(Clone)]
-pub(super) struct Custom(Arc<Function>);
+pub(crate) struct Custom(pub Arc<Function>);
 
 impl fmt::Debug for Custom {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -20,59 +23,13 @@ impl fmt::Debug for Custom {
     }
 }
 
-impl Learner<'_> {
-    /// Learns with an algorithm of your own, in place of any [`Algorithm`](crate::Algorithm).
-    ///
-    /// It gets the teacher behind the cache, the limits and the counters, and proposes hypotheses
-    /// by equivalence queries until one meets no counterexample. The model of the run is the last
-    /// hypothesis, tidied and not shrunk. The [`table`](crate::table) module has parts for one.
-    ///
-    /// ```
-    /// use ta_learn::{Automaton, Learner, ModelTeacher, Outcome, Teacher, Verdict};
-    /// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
-    /// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
-    ///
-    /// // Tries one deadline after another.
-    /// let learner = Learner::new().max_rounds(100).custom(|teacher| {
-    ///     for deadline in 0.. {
-    ///         let guess = Automaton::builder()
-    ///             .actions(teacher.actions())
-    ///             .clocks(["x"])
-    ///             .locations(["before", "after"])
-    ///             .accepting(["after"])
-    ///             .edge("before", "close", &format!("x <= {deadline}"), &[], "after")
-    ///             .build()?;
-    ///         if !matches!(teacher.equivalence(&guess)?, Verdict::Counterexample(_)) {
-    ///             break;
-    ///         }
-    ///     }
-    ///     Ok(())
-    /// });
-    /// let learned = learner.learn(&mut ModelTeacher::new(&door))?;
-    /// assert_eq!(*learned.outcome(), Outcome::Equivalent);
-    /// assert_eq!(learned.statistics().rounds, 4);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// The run ends with [`LearnError::Custom`] if the algorithm returns an error of its own,
-    /// returns before a hypothesis has passed, or uses other actions than the teacher's. It takes
-    /// no reactive system.
-    pub fn custom(
-        mut self,
-        algorithm: impl Fn(&mut Supervised<'_>) -> Result<(), Box<dyn Error>> + Send + Sync + 'static,
-    ) -> Self {
-        self.config.custom = Some(Custom(Arc::new(algorithm)));
-        self
-    }
-}
-
-/// The teacher as an algorithm given to [`Learner::custom`] sees it.
+/// The teacher as an algorithm given to [`Learner::custom`](crate::Learner::custom)
+/// sees it.
 ///
 /// An equivalence query is one round. A counterexample that comes back has been confirmed.
 /// [`Verdict::Equivalent`] means that an exact check found none, and [`Verdict::Unknown`] that the
-/// tests did; either ends the run. Reset queries need [`Learner::learn_with_resets`]. The
+/// tests did; either ends the run. Reset queries need
+/// [`Learner::learn_with_resets`](crate::Learner::learn_with_resets). The
 /// [`Hints`] include what the options state.
 ///
 /// # Errors
@@ -222,7 +179,7 @@ impl fmt::Debug for Supervised<'_> {
 
 impl Custom {
     /// Runs the algorithm. The session keeps the model and the ending.
-    pub fn run<T: Teacher>(
+    pub(super) fn run<T: Teacher>(
         &self,
         session: &mut Session<'_, Words<T>>,
         settings: &Settings,

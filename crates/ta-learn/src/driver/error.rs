@@ -3,7 +3,7 @@
 use ta_core::{Overflow, TimedWord};
 use ta_teacher::{Contradiction, TooFine};
 
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Why learning gave no model. `E` is the teacher's own error type.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -134,4 +134,4 @@ impl<E> LearnError<E> {
 /// What is wrong with the options or the hints.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct SettingsError(pub(super) String);
+pub struct SettingsError(pub(crate) String);

@@ -13,22 +13,22 @@ use ta_teacher::{
     internal::{contradiction, on_clock, translate},
 };
 
-use super::{LearnError, StopReason};
-use crate::limit::Limit;
+use super::error::LearnError;
+use crate::{halt::StopReason, limit::Limit};
 
 /// How long a part of a batch should take, when the run may have to stop between parts.
 const PART_TIME: Duration = Duration::from_millis(250);
 
 /// Why a run ends before its algorithm does.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum End<E> {
+pub(crate) enum End<E> {
     #[error("stopped by {0}")]
     Stopped(StopReason),
     #[error(transparent)]
     Failed(LearnError<E>),
 }
 
-pub(super) struct Gate<T> {
+pub(crate) struct Gate<T> {
     teacher: Counted<T>,
     hints: Hints,
     limit: Limit,

@@ -7,9 +7,11 @@ use ta_core::{Action, Automaton, TimedWord};
 use ta_teacher::Trace;
 
 use crate::{
-    Doubts, Recurrence,
+    doubts::Doubts,
+    halt::StopReason,
     oracle::{Intervals, View},
     reach::Reach,
+    recurrence::Recurrence,
 };
 
 /// The result of learning.
@@ -115,41 +117,6 @@ impl fmt::Display for Outcome {
             Self::Tested(report) => write!(f, "tested with {report}"),
             Self::Stopped(reason) => write!(f, "stopped by {reason}"),
         }
-    }
-}
-
-/// What ended a run early.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum StopReason {
-    /// [`Learner::timeout`](crate::Learner::timeout).
-    Timeout,
-    /// [`Learner::max_queries`](crate::Learner::max_queries).
-    Queries,
-    /// [`Learner::max_rounds`](crate::Learner::max_rounds).
-    Rounds,
-    /// [`Learner::memory_limit`](crate::Learner::memory_limit).
-    Memory,
-    /// [`Learner::stop_flag`](crate::Learner::stop_flag).
-    Interrupted,
-    /// The function given to [`Learner::watch`](crate::Learner::watch).
-    Watcher,
-    /// Probably no timed automaton fits the system. [`Learned::recurrence`] says why.
-    Unlearnable,
-}
-
-impl fmt::Display for StopReason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Timeout => "the time limit",
-            Self::Queries => "the limit on queries",
-            Self::Rounds => "the limit on rounds",
-            Self::Memory => "the memory limit",
-            Self::Interrupted => "an interrupt",
-            Self::Watcher => "the caller",
-            Self::Unlearnable => "signs that probably no timed automaton fits the system",
-        })
     }
 }
 

@@ -3,7 +3,7 @@
 use ta_core::Automaton;
 use ta_symbolic::equivalence::{Work, compare};
 
-use super::LearnError;
+use super::error::LearnError;
 use crate::{
     limit::Limit,
     minimize::{shrink, shrink_reactive},

@@ -9,13 +9,18 @@ use ta_teacher::{
 };
 
 use super::{
-    LearnError, LearnerConfig, Outcome, StopReason,
+    error::LearnError,
     gate::Gate,
+    learned::Outcome,
+    options::Options,
     planned::planned,
     session::{Answer, Cached, Judgement, Session},
     within::Within,
 };
-use crate::oracle::{Halt, Intervals, Player, Tests, Trial, View};
+use crate::{
+    halt::{Halt, StopReason},
+    oracle::{Intervals, Player, Tests, Trial, View},
+};
 
 impl<T: ReactiveTeacher> Cached for RunCache<Gate<T>> {
     type Error = T::Error;
@@ -58,7 +63,7 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
             (Verdict::Equivalent, Some(trace)) => Err(self.fail(false_verdict(hypothesis, trace))),
             (_, Some(trace)) => Ok(Judgement::Refuted(trace)),
             (_, None) => {
-                let LearnerConfig { testing, seed, .. } = &self.options;
+                let Options { testing, seed, .. } = &self.options;
                 let (teacher, reach) = (&mut self.teacher, self.reach);
                 let mut within = Within {
                     teacher,

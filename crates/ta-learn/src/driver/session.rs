@@ -6,13 +6,15 @@ use ta_core::Automaton;
 use ta_teacher::{CacheError, Counts, Trace};
 
 use super::{
-    LearnError, Learner, LearnerConfig, Outcome, Round, Statistics, StopReason,
+    error::LearnError,
     gate::{End, Gate},
-    learner::Watcher,
+    learned::{Outcome, Round, Statistics},
+    options::{Options, Watcher},
 };
 use crate::{
+    halt::{Halt, StopReason},
     limit::Limit,
-    oracle::{Halt, Intervals, Settings, Trial, View},
+    oracle::{Intervals, Settings, Trial, View},
     reach::Reach,
 };
 
@@ -50,7 +52,7 @@ pub(super) enum Judgement {
 }
 
 pub(super) struct Session<'a, C: Cached> {
-    pub options: LearnerConfig,
+    pub options: Options,
     watcher: Option<Watcher<'a>>,
     pub teacher: C,
     pub limit: Limit,
@@ -71,17 +73,14 @@ pub(super) struct Session<'a, C: Cached> {
 
 impl<'a, C: Cached> Session<'a, C> {
     pub fn new<T>(
-        Learner {
-            config: options,
-            watcher,
-        }: Learner<'a>,
+        mut options: Options,
+        watcher: Option<Watcher<'a>>,
         teacher: T,
         settings: &Settings,
         cache: impl FnOnce(Gate<T>) -> C,
     ) -> Self {
         let (hints, limit) = (settings.hints.clone(), settings.limit.clone());
         let gate = Gate::new(teacher, hints, limit.clone(), options.max_queries);
-        let mut options = options;
         if let Some(units) = settings.reach.longest() {
             options.testing = options.testing.max_delay(units);
         }

@@ -6,19 +6,24 @@ use ta_teacher::{
 };
 
 use super::{
-    LearnError, LearnerConfig, Outcome, StopReason,
+    error::LearnError,
     gate::{End, Gate},
+    learned::Outcome,
+    options::Options,
     planned::planned,
     session::{Answer, Cached, Judgement, Session},
     within::Within,
 };
-use crate::oracle::{Halt, Intervals, Oracle, Tests, Trial, View};
+use crate::{
+    halt::{Halt, StopReason},
+    oracle::{Intervals, Oracle, Tests, Trial, View},
+};
 
 /// The answers that one audit checks.
 const AUDIT_SIZE: usize = 8;
 
 /// A reset query, for a teacher that answers them.
-pub(super) type AskResets<T> =
+pub(crate) type AskResets<T> =
     fn(&mut Cache<Gate<T>>, &TimedWord) -> Answer<Vec<ClockSet>, <T as Teacher>::Error>;
 
 pub(super) struct Words<T: Teacher> {
@@ -75,7 +80,7 @@ impl<T: Teacher> Session<'_, Words<T>> {
     }
 
     fn test(&mut self, hypothesis: &Automaton) -> Answer<TestResult, T::Error> {
-        let LearnerConfig { testing, seed, .. } = &self.options;
+        let Options { testing, seed, .. } = &self.options;
         let (teacher, reach) = (&mut self.teacher.cache, self.reach);
         if !reach.is_limited() {
             return testing.run(teacher, hypothesis, *seed, self.rounds);

@@ -14,7 +14,7 @@ use std::{
 
 use ta_symbolic::gaps::Patience;
 
-use crate::{StopReason, oracle::Halt};
+use crate::halt::{Halt, StopReason};
 
 /// How long a run may go on past its limit, to tidy and check the model that it returns.
 const GRACE: Duration = Duration::from_millis(200);

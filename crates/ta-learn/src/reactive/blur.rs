@@ -13,7 +13,7 @@ use super::{
     runs::{RunId, Runs},
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// So many runs may be withdrawn, and this part of all besides, before the system is too noisy.
 /// Runs near a bound that is not known yet are withdrawn too, so it is well above the disturbed.

@@ -18,7 +18,7 @@ use super::{
     runs::RunId,
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// A run that needs more waits than this is better understood once the first ones are.
 const MOST_CAUSES: usize = 6;

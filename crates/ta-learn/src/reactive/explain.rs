@@ -8,7 +8,7 @@ use super::{
     runs::RunId,
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The end of a run, played after the way to a location's home.
 pub(super) struct Transplant {

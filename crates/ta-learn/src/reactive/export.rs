@@ -16,7 +16,7 @@ use super::{
     machine::{EdgeId, LocationId, Machine, START, Side, Source, Target, Trigger},
     runs::Runs,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// About what an edge takes, with its guard, in the copies that a round makes.
 const EDGE_BYTES: usize = 512;

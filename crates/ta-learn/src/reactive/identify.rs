@@ -8,7 +8,7 @@ use super::{
     machine::{EdgeId, LocationId, Source, Target, Visit},
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The experiments on one edge after which its likeliest target is left to the equivalence query.
 const MOST_EXPERIMENTS: usize = 8;

@@ -40,8 +40,9 @@ use self::{
     state::State,
 };
 use crate::{
-    oracle::{Halt, Player, Settings, View},
-    recurrence::Lookout,
+    halt::Halt,
+    lookout::Lookout,
+    oracle::{Player, Settings, View},
 };
 
 /// The steps for each input or timer of a location, with no new run, after which the learner is

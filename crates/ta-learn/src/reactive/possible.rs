@@ -10,7 +10,10 @@ use ta_teacher::{
     internal::{contradiction, teacher_of},
 };
 
-use crate::oracle::{Halt, Intervals, Oracle, Player, Settings, Tests, Trial, View};
+use crate::{
+    halt::Halt,
+    oracle::{Intervals, Oracle, Player, Settings, Tests, Trial, View},
+};
 
 const REFUSAL: &str = "no";
 /// The words that put the claim to the test in each round, under a tolerance.

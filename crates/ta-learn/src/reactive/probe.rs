@@ -7,7 +7,7 @@ use super::{
     runs::Plan,
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// The edges that are probed at once: enough for parallel copies, and few enough that little is
 /// asked of a hypothesis that the first answer refutes.

@@ -13,8 +13,9 @@ use ta_teacher::{Script, Trace, internal::contradiction};
 
 use super::grid::{Grid, Ticks, roundest};
 use crate::{
-    oracle::{Halt, Player, Settings},
-    recurrence::{self, Sighting},
+    halt::Halt,
+    lookout::{self, Sighting},
+    oracle::{Player, Settings},
 };
 
 pub(super) type RunId = usize;
@@ -295,7 +296,7 @@ impl<'a> Runs<'a> {
                 origin: origin.clone(),
                 constant,
             });
-        recurrence::look(sightings.collect(), runs, self.settings, &mut |script| {
+        lookout::look(sightings.collect(), runs, self.settings, &mut |script| {
             Ok(self
                 .player
                 .play_all(std::slice::from_ref(script))?

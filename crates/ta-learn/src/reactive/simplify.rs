@@ -8,7 +8,7 @@ use super::{
     runs::RunId,
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Trying every pair of more locations than this takes longer than the rest of a round. It then
 /// waits until their number changes, or the runs have grown by a quarter.

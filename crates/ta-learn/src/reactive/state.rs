@@ -7,7 +7,7 @@ use super::{
     path::Path,
     runs::{Plan, RunId, Runs},
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// How far the hypothesis follows a run.
 pub(super) struct Route {

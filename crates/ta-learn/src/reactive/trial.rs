@@ -11,7 +11,7 @@ use super::{
     runs::{Plan, RunId},
     state::State,
 };
-use crate::oracle::{Halt, Tests};
+use crate::{halt::Halt, oracle::Tests};
 
 /// The time that the tests may wait for each edge, in multiples of the largest constant. With the
 /// learner's own runs and the rounds before, the sum is to stay under 60.

@@ -9,7 +9,7 @@ use super::{
     machine::{EdgeId, LocationId, Machine, Source, Target},
     state::State,
 };
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// Past this many registers in all, the sets below take longer than they are worth.
 const MOST_REGISTERS: usize = 1024;

@@ -10,7 +10,10 @@ use super::{
     resets::{MAX_CLOCKS, ResetSource, Resets},
     store::{Prefix, StepId, Store},
 };
-use crate::oracle::{Halt, Oracle, Settings};
+use crate::{
+    halt::Halt,
+    oracle::{Oracle, Settings},
+};
 
 /// The search over guesses can outgrow any machine, so there is always a limit.
 const DEFAULT_MEMORY_LIMIT: usize = 2 << 30;

@@ -9,7 +9,7 @@ use super::{
     store::Store,
     words::WordId,
 };
-use crate::oracle::{Halt, Oracle};
+use crate::{halt::Halt, oracle::Oracle};
 
 /// Makes every prefix of a counterexample a row.
 pub(super) fn process(table: &mut RawTable, word: WordId) {

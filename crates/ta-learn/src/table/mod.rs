@@ -77,7 +77,10 @@ pub use self::{
     prepared::PreparedTable,
     stepwise::{ObservationTable, Row},
 };
-use crate::oracle::{Halt, Oracle, Settings};
+use crate::{
+    halt::Halt,
+    oracle::{Oracle, Settings},
+};
 
 /// Learns by our forms of Algorithm 2 if the teacher tells resets, and of Algorithm 3 if not.
 pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {

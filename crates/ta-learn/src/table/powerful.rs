@@ -11,7 +11,7 @@ use super::{
     store::{StepId, Store},
     words::WordId,
 };
-use crate::oracle::{Halt, Oracle};
+use crate::{halt::Halt, oracle::Oracle};
 
 /// Resets as the teacher tells them.
 #[derive(Clone)]

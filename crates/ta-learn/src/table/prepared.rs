@@ -13,7 +13,7 @@ use super::{
     store::Store,
     words::WordId,
 };
-use crate::oracle::{Halt, View};
+use crate::{halt::Halt, oracle::View};
 
 /// An [`ObservationTable`](super::ObservationTable) that is closed and consistent, from which a
 /// [`hypothesis`] can be made. It prints as the paper's intermediate DFA.

@@ -20,7 +20,10 @@ use super::{
     rounds,
     store::{StepId, Store},
 };
-use crate::oracle::{Halt, Oracle, Settings};
+use crate::{
+    halt::Halt,
+    oracle::{Oracle, Settings},
+};
 
 /// Learns by Algorithm 2 if the teacher tells resets, and by Algorithm 3 if not.
 pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {

@@ -12,7 +12,7 @@ use super::{
     resets::MAX_CLOCKS,
     rounds,
 };
-use crate::oracle::{Halt, Oracle};
+use crate::{halt::Halt, oracle::Oracle};
 
 /// An instance with wrong guesses may copy them for ever. So that it cannot keep the others waiting,
 /// this many copies count as a guess, and so does each doubling of them.

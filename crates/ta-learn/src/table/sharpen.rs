@@ -7,7 +7,7 @@
 use ta_core::{MAX_CONSTANT, Overflow, Time, internal::overflow};
 
 use super::{Context, lookup::Hypothesis, resets::Resets, words::WordId};
-use crate::oracle::Halt;
+use crate::halt::Halt;
 
 /// "Just after an integer" is one of this many parts of a unit later, or one step of the system's
 /// clock if that is known.

@@ -15,8 +15,9 @@ use super::{
     store::Cell,
 };
 use crate::{
-    LearnError, LearnerConfig, driver,
-    oracle::{Halt, Oracle, View},
+    driver::{self, LearnError, Options},
+    halt::Halt,
+    oracle::{Oracle, View},
 };
 
 /// The paper's timed observation table, filled by a teacher that tells resets.
@@ -92,12 +93,7 @@ impl ObservationTable {
     fn start<T: ResetOracle + ?Sized>(teacher: &mut T, ceiling: Option<u64>) -> Answer<Self, T> {
         let (mut hints, clocks) = (teacher.hints(), teacher.clocks());
         hints.ceiling = ceiling;
-        let settings = driver::settings(
-            &LearnerConfig::default(),
-            "action",
-            teacher.actions(),
-            hints,
-        );
+        let settings = driver::settings(&Options::default(), "action", teacher.actions(), hints);
         let mut settings = settings.map_err(LearnError::settings)?;
         // Limits are for the owner of the loop to set.
         settings.memory_limit = Some(usize::MAX);

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use ta_core::{Action, Step, Time, TimedWord};
 
-use crate::oracle::{Halt, Oracle};
+use crate::{halt::Halt, oracle::Oracle};
 
 /// A timed word in [`Words`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -5,7 +5,8 @@ use ta_teacher::{ModelTeacher, find_difference};
 
 use super::{figure1, two_locations};
 use crate::{
-    oracle::{Halt, Oracle, Settings, View},
+    halt::Halt,
+    oracle::{Oracle, Settings, View},
     table::{self, ObservationTable, Shared, evidence, powerful::AskedResets, print::Printed},
 };
 

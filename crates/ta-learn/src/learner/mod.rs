@@ -1,66 +1,90 @@
-//! The options of a run.
+//! Where a caller starts: the options of a run, and the algorithm that it gets.
+
+mod algorithm;
 
 use std::{
+    error::Error,
     fmt,
     ops::ControlFlow,
-    str::FromStr,
     sync::{Arc, atomic::AtomicBool},
     time::Duration,
 };
 
 use ta_core::Time;
-use ta_teacher::{Hints, ReactiveTeacher, ResetOracle, Teacher, Testing};
+use ta_teacher::{ReactiveTeacher, ResetOracle, Teacher, Testing};
 
-use super::{LearnError, Learned, Round, SettingsError, custom::Custom, run, run_reactive};
-use crate::reach::Reach;
+pub use self::algorithm::Algorithm;
+use crate::{
+    driver::{
+        Custom, LearnError, Learned, Method, Options, Round, Supervised, Watcher, run, run_reactive,
+    },
+    reactive,
+};
 
-/// A way to learn.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// The default learner: few queries, no hints needed, and a small model.
-    #[default]
-    Auto,
-    /// The observation tables of Teng, Zhang and An, in the form that fits the teacher, with
-    /// shortcuts of our own.
-    Table,
-    /// Their Algorithms 2 and 3 as published, errors aside. It must be told the number of clocks,
-    /// and without resets it suits only the smallest targets.
-    Published,
+/// Learns the teacher's language with the default learner. [`Learner`] has the options.
+///
+/// # Errors
+///
+/// The teacher's own error, answers that contradict each other, or hints that cannot be met:
+/// see [`LearnError`]. A limit that is reached is an [`Outcome`], and no error.
+pub fn learn<T: Teacher + ?Sized>(teacher: &mut T) -> Result<Learned, LearnError<T::Error>> {
+    Learner::new().learn(teacher)
 }
 
-/// By the names of the command line: `auto`, `table` or `published`.
-impl fmt::Display for Algorithm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Auto => "auto",
-            Self::Table => "table",
-            Self::Published => "published",
-        })
-    }
+/// Learns a reactive system with the default options. [`Learner::learn_reactive`] takes others.
+///
+/// ```
+/// use std::{convert::Infallible, time::Duration};
+/// use ta_learn::{Reactive, ReactiveSystem, Timescale};
+///
+/// /// The time left until it barks, once it has been kicked.
+/// struct Watchdog(Option<Duration>);
+///
+/// impl Reactive for Watchdog {
+///     type Error = Infallible;
+///
+///     fn inputs(&self) -> Vec<String> {
+///         vec!["kick".into()]
+///     }
+///
+///     fn start(&mut self) -> Result<(), Infallible> {
+///         self.0 = None;
+///         Ok(())
+///     }
+///
+///     fn input(&mut self, _: &str) -> Result<Option<String>, Infallible> {
+///         self.0 = Some(Duration::from_secs(30));
+///         Ok(None)
+///     }
+///
+///     fn wait(&mut self, time: Duration) -> Result<Option<(Duration, String)>, Infallible> {
+///         let due = self.0.take_if(|left| *left <= time);
+///         self.0 = self.0.map(|left| left - time);
+///         Ok(due.map(|after| (after, "bark".into())))
+///     }
+/// }
+///
+/// let scale = Timescale::new(Duration::from_secs(1), Duration::from_millis(1))?;
+/// let learned = ta_learn::learn_reactive(&mut ReactiveSystem::new(Watchdog(None), scale))?;
+/// assert!(learned.automaton().accepts(&"kick/@5 /bark@30".parse()?)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`learn`]. A system that answers one run in two ways, or gives outputs without end,
+/// gets an error that shows the run.
+pub fn learn_reactive<T: ReactiveTeacher + ?Sized>(
+    teacher: &mut T,
+) -> Result<Learned, LearnError<T::Error>> {
+    Learner::new().learn_reactive(teacher)
 }
 
-impl FromStr for Algorithm {
-    type Err = SettingsError;
-
-    fn from_str(name: &str) -> Result<Self, SettingsError> {
-        let found = [Self::Auto, Self::Table, Self::Published]
-            .into_iter()
-            .find(|it| it.to_string() == name);
-        found.ok_or_else(|| {
-            SettingsError(format!(
-                "{name:?} is not an algorithm; use auto, table or published"
-            ))
-        })
-    }
-}
-
-pub(super) type Watcher<'a> = Box<dyn FnMut(&Round<'_>) -> ControlFlow<()> + 'a>;
-
-/// [`learn`](crate::learn) with options.
+/// [`learn`] with options.
 ///
 /// A limit is not an error: it ends the run with [`Outcome::Stopped`](crate::Outcome::Stopped) and
-/// the last hypothesis. What an option says about the target overrides the teacher's [`Hints`].
+/// the last hypothesis. What an option says about the target overrides the teacher's
+/// [`Hints`](crate::Hints).
 ///
 /// ```
 /// # use std::{ops::ControlFlow, time::Duration};
@@ -80,8 +104,8 @@ pub(super) type Watcher<'a> = Box<dyn FnMut(&Round<'_>) -> ControlFlow<()> + 'a>
 /// ```
 #[must_use]
 pub struct Learner<'a> {
-    pub(super) config: LearnerConfig,
-    pub(super) watcher: Option<Watcher<'a>>,
+    config: LearnerConfig,
+    watcher: Option<Watcher<'a>>,
 }
 
 /// All options of a [`Learner`] but its watcher, in a form that can be cloned and sent to a thread.
@@ -102,20 +126,8 @@ pub struct Learner<'a> {
 /// ```
 #[derive(Debug, Clone)]
 pub struct LearnerConfig {
-    pub(super) algorithm: Algorithm,
-    /// If there is one, it runs in place of `algorithm`.
-    pub(super) custom: Option<Custom>,
-    pub(super) hints: Hints,
-    pub(super) reach: Reach,
-    pub(super) seed: u64,
-    pub(super) evidence_closed: bool,
-    pub(super) minimize: bool,
-    pub(super) testing: Testing,
-    pub(super) timeout: Option<Duration>,
-    pub(super) max_queries: u64,
-    pub(super) max_rounds: u64,
-    pub(super) memory_limit: Option<usize>,
-    pub(super) stop_flag: Option<Arc<AtomicBool>>,
+    method: Method,
+    options: Options,
 }
 
 impl LearnerConfig {
@@ -126,33 +138,13 @@ impl LearnerConfig {
             watcher: None,
         }
     }
-
-    /// The name of the algorithm, unless it is the default one.
-    pub(super) fn other_algorithm(&self) -> Option<String> {
-        match (&self.custom, self.algorithm) {
-            (Some(_), _) => Some("custom".to_owned()),
-            (None, Algorithm::Auto) => None,
-            (None, other) => Some(other.to_string()),
-        }
-    }
 }
 
 impl Default for LearnerConfig {
     fn default() -> Self {
         Self {
-            algorithm: Algorithm::Auto,
-            custom: None,
-            hints: Hints::default(),
-            reach: Reach::default(),
-            seed: 0,
-            evidence_closed: false,
-            minimize: true,
-            testing: Testing::default(),
-            timeout: None,
-            max_queries: u64::MAX,
-            max_rounds: u64::MAX,
-            memory_limit: None,
-            stop_flag: None,
+            method: Algorithm::Auto.method(),
+            options: Options::default(),
         }
     }
 }
@@ -170,112 +162,161 @@ impl<'a> Learner<'a> {
 
     /// Chooses the algorithm.
     pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
-        (self.config.algorithm, self.config.custom) = (algorithm, None);
+        self.config.method = algorithm.method();
+        self.config.options.other_algorithm =
+            (algorithm != Algorithm::Auto).then(|| algorithm.to_string());
+        self
+    }
+
+    /// Learns with an algorithm of your own, in place of any [`Algorithm`].
+    ///
+    /// It gets the teacher behind the cache, the limits and the counters, and proposes hypotheses
+    /// by equivalence queries until one meets no counterexample. The model of the run is the last
+    /// hypothesis, tidied and not shrunk. The [`table`](crate::table) module has parts for one.
+    ///
+    /// ```
+    /// use ta_learn::{Automaton, Learner, ModelTeacher, Outcome, Teacher, Verdict};
+    /// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
+    /// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
+    ///
+    /// // Tries one deadline after another.
+    /// let learner = Learner::new().max_rounds(100).custom(|teacher| {
+    ///     for deadline in 0.. {
+    ///         let guess = Automaton::builder()
+    ///             .actions(teacher.actions())
+    ///             .clocks(["x"])
+    ///             .locations(["before", "after"])
+    ///             .accepting(["after"])
+    ///             .edge("before", "close", &format!("x <= {deadline}"), &[], "after")
+    ///             .build()?;
+    ///         if !matches!(teacher.equivalence(&guess)?, Verdict::Counterexample(_)) {
+    ///             break;
+    ///         }
+    ///     }
+    ///     Ok(())
+    /// });
+    /// let learned = learner.learn(&mut ModelTeacher::new(&door))?;
+    /// assert_eq!(*learned.outcome(), Outcome::Equivalent);
+    /// assert_eq!(learned.statistics().rounds, 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The run ends with [`LearnError::Custom`] if the algorithm returns an error of its own,
+    /// returns before a hypothesis has passed, or uses other actions than the teacher's. It takes
+    /// no reactive system.
+    pub fn custom(
+        mut self,
+        algorithm: impl Fn(&mut Supervised<'_>) -> Result<(), Box<dyn Error>> + Send + Sync + 'static,
+    ) -> Self {
+        self.config.method = Method::Custom(Custom(Arc::new(algorithm)));
+        self.config.options.other_algorithm = Some("custom".to_owned());
         self
     }
 
     /// States the number of the target's clocks.
     pub fn clocks(mut self, clocks: usize) -> Self {
-        self.config.hints.clocks = Some(clocks);
+        self.config.options.hints.clocks = Some(clocks);
         self
     }
 
     /// States the largest constant in the target's guards.
     pub fn ceiling(mut self, ceiling: u64) -> Self {
-        self.config.hints.ceiling = Some(ceiling);
+        self.config.options.hints.ceiling = Some(ceiling);
         self
     }
 
     /// States the finest step of the system's clock, which must divide one time unit. Every delay
     /// asked is then a multiple of it, or the run ends with [`LearnError::TooFine`].
     pub fn resolution(mut self, step: Time) -> Self {
-        self.config.hints.resolution = Some(step);
+        self.config.options.hints.resolution = Some(step);
         self
     }
 
     /// With `true`, states that a rejected word stays rejected however it goes on, which saves
     /// queries.
     pub fn prefix_closed(mut self, prefix_closed: bool) -> Self {
-        self.config.hints.prefix_closed = prefix_closed;
+        self.config.options.hints.prefix_closed = prefix_closed;
         self
     }
 
     /// States that each input and output may be off by this many time units, either way. No answer
     /// near a bound is then believed, and the outcome is at best [tested](crate::Outcome::Tested).
     pub fn tolerance(mut self, units: Time) -> Self {
-        self.config.hints.tolerance = Some(units);
+        self.config.options.hints.tolerance = Some(units);
         self
     }
 
     /// Lets no query or test wait more than this many time units with nothing happening. Longer
     /// timeouts are then not looked for, and [`Learned::doubts`] says so.
     pub fn max_delay(mut self, units: u64) -> Self {
-        self.config.reach.delay = Some(units);
+        self.config.options.reach.delay = Some(units);
         self
     }
 
     /// Lets no query or test last more than this many time units. The model is then only about runs
     /// up to that length, and [`Learned::doubts`] says so.
     pub fn max_run_time(mut self, units: u64) -> Self {
-        self.config.reach.run_time = Some(units);
+        self.config.options.reach.run_time = Some(units);
         self
     }
 
     /// Seeds every random choice. The same seed gives the same queries and the same model.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.config.seed = seed;
+        self.config.options.seed = seed;
         self
     }
 
     /// Whether [`Algorithm::Table`] and [`Algorithm::Published`] keep their table evidence-closed.
     /// As in the paper's experiments, by default they do not.
     pub fn evidence_closed(mut self, evidence_closed: bool) -> Self {
-        self.config.evidence_closed = evidence_closed;
+        self.config.options.evidence_closed = evidence_closed;
         self
     }
 
     /// Whether [`Algorithm::Auto`] shrinks its result, as it does by default. That asks the
     /// teacher nothing.
     pub fn minimize(mut self, minimize: bool) -> Self {
-        self.config.minimize = minimize;
+        self.config.options.minimize = minimize;
         self
     }
 
     /// How to test a hypothesis when the teacher cannot tell whether it is equivalent.
     pub fn testing(mut self, testing: Testing) -> Self {
-        self.config.testing = testing;
+        self.config.options.testing = testing;
         self
     }
 
     /// Stops after this long. A query that is under way is not cut short.
     pub fn timeout(mut self, timeout: Duration) -> Self {
-        self.config.timeout = Some(timeout);
+        self.config.options.timeout = Some(timeout);
         self
     }
 
     /// Stops before membership and reset queries together, or the runs of a reactive system, pass
     /// this number.
     pub fn max_queries(mut self, queries: u64) -> Self {
-        self.config.max_queries = queries;
+        self.config.options.max_queries = queries;
         self
     }
 
     /// Stops once this many hypotheses have been checked.
     pub fn max_rounds(mut self, rounds: u64) -> Self {
-        self.config.max_rounds = rounds;
+        self.config.options.max_rounds = rounds;
         self
     }
 
     /// Stops once the cache, or the algorithm's own structures, take about this many bytes.
     pub fn memory_limit(mut self, bytes: usize) -> Self {
-        self.config.memory_limit = Some(bytes);
+        self.config.options.memory_limit = Some(bytes);
         self
     }
 
     /// Stops once the flag is set, by a Ctrl-C handler for one. A teacher's error from then on
     /// counts as part of the stop.
     pub fn stop_flag(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.config.stop_flag = Some(flag);
+        self.config.options.stop_flag = Some(flag);
         self
     }
 
@@ -289,12 +330,13 @@ impl<'a> Learner<'a> {
     ///
     /// # Errors
     ///
-    /// As [`learn`](crate::learn), and [`LearnError::Settings`] for options that cannot be met.
+    /// As [`learn`], and [`LearnError::Settings`] for options that cannot be met.
     pub fn learn<T: Teacher + ?Sized>(
         self,
         teacher: &mut T,
     ) -> Result<Learned, LearnError<T::Error>> {
-        run(self, teacher, None)
+        let LearnerConfig { method, options } = self.config;
+        run(&method, options, self.watcher, teacher, None)
     }
 
     /// Learns a system that answers inputs and gives outputs. The model's words are its traces, and
@@ -302,13 +344,13 @@ impl<'a> Learner<'a> {
     ///
     /// # Errors
     ///
-    /// As [`learn_reactive`](crate::learn_reactive), and [`LearnError::Settings`] for options
+    /// As [`learn_reactive`], and [`LearnError::Settings`] for options
     /// that cannot be met, such as [`Algorithm::Table`].
     pub fn learn_reactive<T: ReactiveTeacher + ?Sized>(
         self,
         teacher: &mut T,
     ) -> Result<Learned, LearnError<T::Error>> {
-        run_reactive(self, teacher)
+        run_reactive(reactive::learn, self.config.options, self.watcher, teacher)
     }
 
     /// Learns from reset queries as well.
@@ -324,6 +366,7 @@ impl<'a> Learner<'a> {
         let clocks = teacher.clocks();
         if let Some(stated) = self
             .config
+            .options
             .hints
             .clocks
             .replace(clocks)
@@ -333,7 +376,14 @@ impl<'a> Learner<'a> {
                 "the number of clocks is given as {stated}, but the teacher's resets are about {clocks}"
             )));
         }
-        run(self, teacher, Some(|cache, word| cache.resets(word)))
+        let LearnerConfig { method, options } = self.config;
+        run(
+            &method,
+            options,
+            self.watcher,
+            teacher,
+            Some(|cache, word| cache.resets(word)),
+        )
     }
 }
 

@@ -1,0 +1,136 @@
+//! One run from end to end: check the options, let the algorithm work, finish its model.
+
+use ta_core::{Action, Automaton, BuildError};
+use ta_teacher::{
+    Cache, ReactiveTeacher, Teacher,
+    internal::{RunCache, check_for_inputs, stop_when},
+};
+
+use super::{
+    custom::Custom,
+    error::LearnError,
+    gate::Gate,
+    learned::{Learned, Outcome},
+    options::{Options, Watcher, settings},
+    polish::{Finish, polish},
+    session::{Cached, Session},
+    words::{AskResets, Words},
+};
+use crate::{
+    halt::{Halt, StopReason},
+    oracle::{Oracle, Player, Settings},
+};
+
+/// An algorithm for a teacher that answers yes or no.
+#[derive(Debug, Clone)]
+pub(crate) enum Method {
+    BuiltIn(fn(&mut dyn Oracle, &Settings) -> Result<Automaton, Halt>),
+    Custom(Custom),
+}
+
+pub(crate) fn run<T: Teacher>(
+    method: &Method,
+    options: Options,
+    watcher: Option<Watcher<'_>>,
+    teacher: T,
+    ask_resets: Option<AskResets<T>>,
+) -> Result<Learned, LearnError<T::Error>> {
+    let mut settings = settings(&options, "action", teacher.actions(), teacher.hints())
+        .map_err(LearnError::settings)?;
+    settings.resets = ask_resets.is_some();
+    let tests = options.testing.check(&settings.actions);
+    tests.map_err(|error| LearnError::settings(error.to_string()))?;
+    let mut session = Session::new(options, watcher, teacher, &settings, |gate| Words {
+        cache: stop_when(Cache::new(gate), Gate::is_stopping),
+        ask_resets,
+    });
+    let result = match method {
+        Method::Custom(custom) => Err(custom.run(&mut session, &settings)),
+        Method::BuiltIn(learn) => learn(&mut session, &settings),
+    };
+    finish(session, result, &settings.actions, false)
+}
+
+pub(crate) fn run_reactive<T: ReactiveTeacher>(
+    learn: fn(&mut dyn Player, &Settings) -> Result<Automaton, Halt>,
+    options: Options,
+    watcher: Option<Watcher<'_>>,
+    teacher: T,
+) -> Result<Learned, LearnError<T::Error>> {
+    if let Some(name) = &options.other_algorithm {
+        return Err(LearnError::settings(format!(
+            "the {name} algorithm needs a teacher that answers yes or no, and this system is reactive"
+        )));
+    }
+    let inputs: Vec<_> = teacher.inputs().into_iter().map(Action::from).collect();
+    if inputs.contains(&"".into()) {
+        return Err(LearnError::settings(
+            "the teacher lists an input with an empty name",
+        ));
+    }
+    let settings =
+        settings(&options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
+    let tests = check_for_inputs(&options.testing, &teacher.inputs());
+    tests.map_err(|error| LearnError::settings(error.to_string()))?;
+    let mut session = Session::new(options, watcher, teacher, &settings, |gate| {
+        RunCache::new(gate).stop_when(Gate::is_stopping)
+    });
+    let result = learn(&mut session, &settings);
+    let mut learned = finish(session, result, &[], true)?;
+    learned.inputs = Some(settings.actions);
+    Ok(learned)
+}
+
+/// Makes the model to return, once the algorithm has. With no hypothesis, it has these actions.
+fn finish<C: Cached>(
+    mut session: Session<'_, C>,
+    result: Result<Automaton, Halt>,
+    actions: &[Action],
+    is_reactive: bool,
+) -> Result<Learned, LearnError<C::Error>> {
+    let stopped = session.limit.seen().map(Outcome::Stopped);
+    let bug = |cause| LearnError::Bug { cause };
+    let mut recurrence = None;
+    match result {
+        // Whatever an algorithm meets once it has cut its work short is part of the stop.
+        _ if stopped.is_some() => {}
+        Ok(_) | Err(Halt::Ended) => {}
+        Err(Halt::Unlearnable(evidence)) => {
+            session.stop(StopReason::Unlearnable);
+            recurrence = Some(evidence);
+        }
+        Err(halt) => return Err(LearnError::halted(halt)),
+    }
+    let outcome = session.ending.take().transpose()?.or(stopped);
+    let outcome =
+        outcome.ok_or_else(|| bug("the algorithm ended without a checked hypothesis".into()))?;
+    if let Outcome::Stopped(_) = outcome {
+        session.keep_the_better();
+    }
+    // The verdict is about the hypothesis that the session saw, so that is the one to return.
+    let hypothesis = session.best.take().map_or_else(|| empty(actions), Ok);
+    let finish = match outcome {
+        _ if session.options.other_algorithm.is_some() => Finish::Tidy,
+        Outcome::Equivalent | Outcome::Tested(_) if session.options.minimize => Finish::Shrunk,
+        _ => Finish::Named,
+    };
+    let hypothesis = hypothesis.map_err(LearnError::Hypothesis)?;
+    let automaton = polish(hypothesis, finish, is_reactive, &session.limit)?;
+    Ok(Learned {
+        automaton,
+        outcome,
+        statistics: session.statistics(),
+        inputs: None,
+        reach: session.reach,
+        recurrence,
+        intervals: session.intervals,
+    })
+}
+
+/// The automaton that rejects every word.
+fn empty(actions: &[Action]) -> Result<Automaton, BuildError> {
+    Automaton::builder()
+        .actions(actions)
+        .locations(["start"])
+        .build()
+}
