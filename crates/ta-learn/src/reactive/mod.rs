@@ -1,52 +1,26 @@
 //! The learner for systems that answer inputs and fire timers.
 
-mod ageing;
-mod blur;
-mod colour;
-mod cut;
-mod doubt;
-mod edit;
-mod endure;
-mod examine;
-mod experiment;
-mod explain;
+mod evidence;
+mod experiments;
 mod export;
-mod fit;
-mod follow;
-mod grid;
-mod identify;
-mod line;
-mod machine;
-mod narrow;
-mod path;
+mod hypothesis;
+mod ids;
+mod measure;
 mod possible;
-mod probe;
-mod runs;
-mod simplify;
-mod slide;
-mod state;
-mod timer;
-mod trial;
-mod untangle;
-mod widen;
+mod repair;
 
 use std::collections::BTreeSet;
 
 use ta_core::Automaton;
 
 pub(crate) use self::possible::Possible;
-use self::{
-    runs::{Plan, Runs},
-    state::State,
-};
+use self::{export::export, repair::Workshop};
 use crate::{
     halt::Halt,
-    lookout::Lookout,
+    lookout::{self, Lookout},
     oracle::{Player, Settings, View},
 };
 
-/// The steps for each input or timer of a location, with no new run, after which the learner is
-/// taken to go in circles.
 const PATIENCE: usize = 50;
 /// An unfinished hypothesis with more copies of each location than this is of no use to a reader.
 const MOST_COPIES: usize = 16;
@@ -62,23 +36,17 @@ pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Auto
 
 /// A run of the learner, which can wait between its steps.
 pub(crate) struct Progress<'a> {
-    state: State<'a>,
+    shop: Workshop<'a>,
     lookout: Lookout,
     steps: usize,
-    /// The steps since the last new run or round.
     idle: usize,
-    /// The number of runs at each fresh start.
     starts: Vec<usize>,
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(player: &'a mut dyn Player, settings: &'a Settings) -> Result<Self, Halt> {
-        let mut runs = Runs::new(player, settings)?;
-        let mut first = Plan::default();
-        first.push((!settings.actions.is_empty()).then_some(0), 0);
-        runs.play(&[first])?;
+    pub fn new(player: &'a mut dyn Player, settings: &Settings) -> Result<Self, Halt> {
         Ok(Self {
-            state: State::new(runs),
+            shop: Workshop::new(player, settings)?,
             lookout: Lookout::new(),
             steps: 0,
             idle: 0,
@@ -88,26 +56,35 @@ impl<'a> Progress<'a> {
 
     /// Returns the model once the player finds nothing against it.
     pub fn step(&mut self) -> Result<Option<Automaton>, Halt> {
-        let state = &mut self.state;
-        state.runs.player.checkpoint()?;
-        let known = state.runs.len();
+        let shop = &mut self.shop;
+        shop.player.checkpoint()?;
+        let known = shop.evidence.len();
         if let Some(runs) = self.lookout.is_due(known) {
-            state.runs.look_for_recurrence(runs)?;
+            let play = &mut |script: &_| {
+                Ok(shop
+                    .player
+                    .play_all(std::slice::from_ref(script))?
+                    .swap_remove(0))
+            };
+            lookout::look(
+                shop.evidence.sightings(),
+                runs,
+                &shop.evidence.settings,
+                play,
+            )?;
         }
         self.steps += 1;
-        if !improve(state)? {
+        if !repair::improve(shop)? {
             self.idle = 0;
-            return round(state);
+            return round(shop);
         }
-        self.idle = if state.runs.len() > known {
+        self.idle = if shop.evidence.len() > known {
             0
         } else {
             self.idle + 1
         };
-        // Edits that undo one another may still split edges, so those are not counted.
         let choices = || {
-            state
-                .machine
+            shop.machine()
                 .locations
                 .iter()
                 .map(|it| it.choices.len())
@@ -119,115 +96,53 @@ impl<'a> Progress<'a> {
             if self.starts.ends_with(&[known; 3]) {
                 return Err(Halt::Circles);
             }
-            log::debug!("starting afresh from {known} runs");
-            state.is_wary ^= true;
-            state.start_afresh();
+            shop.start_afresh();
         }
         Ok(None)
     }
 
     /// Shows the player the hypothesis as it stands.
     pub fn leave(&mut self) {
-        let State { machine, runs, .. } = &mut self.state;
-        let most = MOST_COPIES * machine.live_locations().count();
-        if let Ok(unfinished) = export::export(machine, runs, most) {
-            runs.player.leave(unfinished);
+        let most = MOST_COPIES * self.shop.machine().live_locations().count();
+        if let Ok(unfinished) = export(self.shop.known(), most) {
+            self.shop.player.leave(unfinished);
         }
     }
 
     /// Its runs and steps.
     pub fn work(&self) -> usize {
-        self.state.runs.len() + self.steps
+        self.shop.evidence.len() + self.steps
     }
 
     /// The most constants that one location has registers for.
     pub fn crowding(&self) -> usize {
-        let constants = |location: &machine::Location| {
-            let constants = location.registers.iter().map(|purpose| purpose.constant);
-            constants.collect::<BTreeSet<_>>().len()
-        };
-        let locations = self.state.machine.locations.iter();
-        locations.map(constants).max().unwrap_or(0)
+        let locations = self.shop.machine().locations.iter();
+        let constants =
+            locations.map(|it| BTreeSet::from_iter(it.registers.iter().map(|it| it.constant)));
+        constants.map(|it| it.len()).max().unwrap_or(0)
     }
 }
 
 /// Offers the hypothesis, and returns it if there is no counterexample.
-fn round(state: &mut State<'_>) -> Result<Option<Automaton>, Halt> {
-    let hypothesis = export::export(&state.machine, &state.runs, usize::MAX)?;
+fn round(shop: &mut Workshop<'_>) -> Result<Option<Automaton>, Halt> {
+    let hypothesis = export(shop.known(), usize::MAX)?;
     let view = View {
         hypothesis: &hypothesis,
         table: None,
         dfa: None,
     };
-    if state.runs.grid.is_blurred() {
-        let result = state.test(&hypothesis)?;
-        let (has_passed, intervals) = (result.is_ok(), state.runs.intervals());
+    if shop.evidence.grid.has_tolerance() {
+        let result = experiments::test(&mut shop.lab(), &hypothesis)?;
+        let has_passed = result.is_ok();
         // Withdrawing a run may have taken away what an edge rested on.
-        if has_passed && !state.open.is_empty() {
+        if has_passed && !shop.hypothesis.open().is_empty() {
             return Ok(None);
         }
-        state.runs.player.tested(view, result, intervals)?;
+        (shop.player).tested(view, result, shop.evidence.constants.intervals())?;
         return Ok(has_passed.then_some(hypothesis));
     }
-    let Some(trace) = state.runs.player.counterexample(view)? else {
-        return Ok(Some(hypothesis));
-    };
-    state.runs.add_counterexample(&trace)?;
-    state.catch_up();
-    Ok(None)
-}
-
-/// Does the most urgent thing, and tells whether there was any.
-fn improve(state: &mut State<'_>) -> Result<bool, Halt> {
-    if std::mem::take(&mut state.is_edited) {
-        state.drop_registers();
+    match shop.player.counterexample(view)? {
+        Some(trace) => shop.lab().record(&trace, None).map(|_| None),
+        None => Ok(Some(hypothesis)),
     }
-    let faults = state
-        .wrong
-        .iter()
-        .filter_map(|&run| Some(state.fault_of(run)?.0));
-    if let Some(end) = faults
-        .filter(|&end| state.is_at_home(end))
-        .min_by_key(|end| end.at)
-    {
-        state.explain(end.run)?;
-        return Ok(true);
-    }
-    let machine = &state.machine;
-    state.open.retain(|&edge| machine.is_live(edge));
-    let home = |edge: usize| machine.edges[edge].home;
-    let homeless: Vec<_> = state
-        .open
-        .iter()
-        .copied()
-        .filter(|&edge| home(edge).is_none())
-        .collect();
-    state.blamed.retain(|edge| state.open.contains(edge));
-    let open = state
-        .open
-        .iter()
-        .filter_map(|&edge| Some((edge, home(edge)?)));
-    if !homeless.is_empty() {
-        state.visit_first(&homeless)?;
-    } else if let Some((edge, home)) = open.min_by_key(|&(edge, home)| {
-        // What follows a timer shows the other timers of its location, which the inputs must carry.
-        let is_input = !machine.edges[edge].is_timer();
-        (
-            state.blamed.last() != Some(&edge),
-            is_input && machine.destination(edge).is_none(),
-            is_input,
-            home.at,
-        )
-    }) {
-        state.identify(edge, home)?;
-    } else if let Some(&run) = state
-        .wrong
-        .iter()
-        .min_by_key(|&&run| state.routes[run].edges.len())
-    {
-        state.explain(run)?;
-    } else {
-        return Ok(state.probe_far_ends()? || state.simplify()?);
-    }
-    Ok(true)
 }

@@ -1,0 +1,68 @@
+//! The constants that the system has shown, and which one a span is taken for.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    ops::RangeInclusive,
+};
+
+use super::grid::{Grid, Ticks};
+use crate::oracle::Intervals;
+
+#[derive(Default)]
+pub struct Constants {
+    /// Those of all cuts and timers.
+    pub known: BTreeSet<i64>,
+    /// For each that was chosen from an interval, the whole numbers in the last one.
+    estimates: BTreeMap<i64, RangeInclusive<i64>>,
+}
+
+impl Constants {
+    /// The constant that a span stands for which was seen between these lengths: a known one if
+    /// that can be, and otherwise the roundest from `least` on.
+    pub fn estimate(
+        &mut self,
+        grid: &Grid,
+        lengths: RangeInclusive<Ticks>,
+        least: i64,
+    ) -> Option<i64> {
+        let whole = |ticks: Ticks| i64::try_from(ticks.div_euclid(grid.unit)).ok();
+        let low = whole(lengths.start() - grid.error + grid.unit - 1)?.max(least);
+        let high = whole(lengths.end() + grid.error)?;
+        if low >= high {
+            return (low == high).then_some(low);
+        }
+        let known = self.known.range(low..=high).copied();
+        let known = known.min_by_key(|&constant| constant.abs_diff(low.midpoint(high)));
+        let constant = known.unwrap_or_else(|| roundest(low, high));
+        if known.is_none() {
+            self.estimates.insert(constant, low..=high);
+        }
+        Some(constant)
+    }
+
+    pub fn intervals(&self) -> Intervals {
+        let chosen = |constant: &i64| Some((*constant, self.estimates.get(constant)?.clone()));
+        self.known.iter().filter_map(chosen).collect()
+    }
+}
+
+/// The zeros that a number ends in, with half a point for a final 5. People choose round timeouts.
+pub fn roundness(mut number: i64) -> u32 {
+    let mut points = 0;
+    while number != 0 && number % 10 == 0 {
+        (number, points) = (number / 10, points + 2);
+    }
+    points + u32::from(number % 10 == 5)
+}
+
+/// The roundest of these numbers, and of several the nearest to their middle.
+pub fn roundest(low: i64, high: i64) -> i64 {
+    let steps = (0..18)
+        .rev()
+        .flat_map(|power| [5 * 10_i64.pow(power), 10_i64.pow(power)]);
+    let middle = low.midpoint(high);
+    let mut rounded = steps.map(|step| (middle + step / 2) / step * step);
+    rounded
+        .find(|number| (low..=high).contains(number))
+        .unwrap_or(middle)
+}

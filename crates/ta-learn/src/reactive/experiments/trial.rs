@@ -1,0 +1,202 @@
+//! Testing a hypothesis under a tolerance: the usual tests, moved clear of every known bound.
+
+use ta_core::{Automaton, Time};
+use ta_teacher::{Script, TestReport, Trace};
+
+use super::{
+    lab::{Detour, Lab},
+    lasting::{Lasting, Walk},
+};
+use crate::{
+    halt::Halt,
+    oracle::{Tests, Trial},
+    reactive::{
+        evidence::{Plan, Ticks},
+        hypothesis::{Ending, Known, Path},
+        ids::RunId,
+    },
+};
+
+/// The time that the tests may wait for each edge, in multiples of the largest constant. With the
+/// learner's own runs and the rounds before, the sum is to stay under 60.
+const WAIT: Ticks = 20;
+/// No one test takes more than this part of that time, unless it is one wait at the limit.
+const LONGEST_PART: Ticks = 16;
+/// The most tests: so many for any model, and so many more for each edge.
+const MOST_TESTS: (usize, usize) = (200, 60);
+/// The most outputs that a test waits for.
+const MOST_OUTPUTS: usize = 64;
+
+/// The report, or a run that the hypothesis is wrong about twice.
+pub fn test(lab: &mut Lab<'_>, hypothesis: &Automaton) -> Result<Trial, Halt> {
+    let Tests {
+        given,
+        derived,
+        effort,
+    } = lab.player().tests(hypothesis)?;
+    let (grid, edges) = (lab.evidence().grid, hypothesis.edges().len().max(1));
+    let scaled = |amount: Ticks| (amount as f64 * effort) as Ticks;
+    // With no limit on waits, the caller does not count them.
+    let longest = lab.evidence().longest_wait();
+    let largest = lab
+        .evidence()
+        .constants
+        .known
+        .last()
+        .map(|&units| grid.ticks(units));
+    let scale = longest.map(|longest| largest.unwrap_or(longest / 2).max(grid.unit));
+    let budget = scale.map_or(Ticks::MAX, |scale| scaled(WAIT * edges as Ticks * scale));
+    let most = (budget / LONGEST_PART).max(longest.unwrap_or(0) + 2 * scale.unwrap_or(0));
+
+    let mut plans = Vec::new();
+    for script in &given {
+        plans.extend(planned(lab.known(), script)?);
+    }
+    let mut report = TestReport::default();
+    report.words = plans.len() as u64;
+    let mut left = budget;
+    if let Some(longest) = longest.filter(|_| !derived.is_empty()) {
+        let walks = Lasting(lab.known()).walks(longest);
+        let count = scaled(walks.len() as Ticks).max(1) as usize;
+        for walk in walks.into_iter().take(count) {
+            lab.checkpoint()?;
+            if let Some(plan) = clear_of_bounds(lab.known(), walk, 0) {
+                left = (left - plan.end()).max(budget / 2);
+                plans.push(plan);
+                report.coverage += 1;
+            }
+        }
+    }
+    let count = scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks);
+    for script in &derived {
+        lab.checkpoint()?;
+        let plan = planned(lab.known(), script)?;
+        if let Some(plan) =
+            plan.filter(|plan| plan.end() <= most.min(left) && !plans.contains(plan))
+        {
+            left -= plan.end();
+            plans.push(plan);
+            report.coverage += 1;
+        }
+        if Ticks::from(report.coverage) >= count {
+            break;
+        }
+    }
+    // Most hypotheses fail, and a short test that fails is cheap to explain.
+    plans.sort_by_key(Plan::end);
+    let copies = lab.evidence().settings.hints.copies.unwrap_or(1).max(1);
+    // Copies stand idle at the end of each batch, and one copy should stop at the first fault.
+    for batch in plans.chunks(if copies > 1 { 3 * copies } else { 1 }) {
+        for run in lab.play_all(batch)? {
+            if is_refuted_by(lab, run)? {
+                let word = lab.evidence().word(run, lab.routes()[run].edges.len() + 1);
+                return Ok(Err(Trace::new(word, None)));
+            }
+            let times = lab.evidence()[run]
+                .times
+                .iter()
+                .chain(&lab.evidence()[run].quiet);
+            let waits = times.clone().skip(1).zip(times).map(|(to, from)| to - from);
+            report.steps += lab.evidence()[run].len() as u64;
+            report.longest_wait = waits
+                .map(|wait| grid.time(wait))
+                .fold(report.longest_wait, Time::max);
+        }
+    }
+    Ok(Ok(report))
+}
+
+fn is_refuted_by(lab: &mut Lab<'_>, run: RunId) -> Result<bool, Halt> {
+    if lab.routes()[run].ending == Ending::Right {
+        return Ok(false);
+    }
+    match lab.ensure_fault(run) {
+        Err(Detour::Halt(halt)) => Err(halt),
+        sure => Ok(sure.is_ok()),
+    }
+}
+
+fn planned(known: Known<'_>, script: &Script) -> Result<Option<Plan>, Halt> {
+    let (path, times, silence) = expected(known, script)?;
+    Ok(clear_of_bounds(known, Walk { path, times }, silence))
+}
+
+/// A plan that takes the path, or as much of it as can be taken clear of its bounds.
+fn clear_of_bounds(known: Known<'_>, Walk { path, times }: Walk, silence: Ticks) -> Option<Plan> {
+    let (grid, mut floor) = (known.evidence.grid, times);
+    // The system may have a known constant where the hypothesis has none.
+    for step in (1..floor.len()).filter(|&step| path.is_input(step)) {
+        floor[step] = floor[step].max(floor[step - 1]);
+        let is_near = |floor: &[Ticks]| {
+            let mut bounds = known
+                .evidence
+                .constants
+                .known
+                .iter()
+                .filter(|&&units| units > 0);
+            bounds.any(|&units| {
+                floor[..step]
+                    .iter()
+                    .any(|&since| grid.is_near(since + grid.ticks(units), floor[step]))
+            })
+        };
+        for _ in 0..2 {
+            floor[step] += grid.clearance() * Ticks::from(is_near(&floor));
+        }
+    }
+    let mut edges = &path.edges[..];
+    loop {
+        let part = Path::new(known, edges);
+        // Steps are only ever moved later, so those that press on an upper bound start earlier.
+        let solved = [8, 7, 4].into_iter().find_map(|eighths| {
+            let floor: Vec<_> = floor.iter().map(|time| time / 8 * eighths).collect();
+            part.loosened(&part.of_inputs(&floor))
+        });
+        if let Some(times) = solved {
+            let mut plan = part.plan(&times);
+            if silence > 0 && edges.len() == path.edges.len() {
+                plan.push(None, plan.end() + silence);
+            }
+            return Some(plan).filter(|plan| *plan != Plan::default());
+        }
+        let (_, shorter) = edges.split_last()?;
+        edges = &shorter[..shorter.len() * 3 / 4];
+    }
+}
+
+/// The path and the times that the script has in the hypothesis, and the silence at its end.
+fn expected(known: Known<'_>, script: &Script) -> Result<(Path, Vec<Ticks>, Ticks), Halt> {
+    let (machine, grid) = (known.machine, known.evidence.grid.exact());
+    let inputs = &known.evidence.settings.actions;
+    let steps = script.inputs.iter();
+    let steps = steps.map(|step| (inputs.iter().position(|it| *it == step.action), step.delay));
+    let last = (script.last_outputs > 0).then_some((None, script.listen));
+    let (mut path, mut times, mut now) = (Path::new(known, &[]), vec![0], 0);
+    let mut outputs = script.max_outputs.min(MOST_OUTPUTS);
+    for (input, delay) in steps.chain(last) {
+        now += grid.nearest(delay)?;
+        outputs = input.map_or(outputs.min(script.last_outputs), |_| outputs);
+        loop {
+            let due = machine.due(&path.position, &times, &grid).ok().flatten();
+            let due = due.filter(|&(due, _)| due <= now);
+            let Some(cause @ (time, _)) = due.or(input.map(|input| (now, input))) else {
+                let silence = now - times[path.len()];
+                return Ok((path, times, silence));
+            };
+            let edge = machine.select(&path.position, cause, &times, &grid).ok();
+            let Some(edge) = edge.filter(|_| due.is_none() || outputs > 0) else {
+                return Ok((path, times, 0));
+            };
+            path.push(machine, edge);
+            times.push(time);
+            if machine[edge].target.is_none() {
+                return Ok((path, times, 0));
+            }
+            if due.is_none() {
+                break;
+            }
+            outputs -= 1;
+        }
+    }
+    Ok((path, times, 0))
+}

@@ -1,0 +1,112 @@
+//! From a run that the hypothesis is wrong about to the one edge that is to blame.
+//!
+//! This is the binary search of Rivest and Schapire, with transplants for its queries.
+
+use super::{mend::mend, workshop::Workshop};
+use crate::reactive::{
+    experiments::{Detour, Lab},
+    hypothesis::Visit,
+    ids::{EdgeId, RunId},
+    measure::{Question, transplant},
+};
+
+/// Edits the hypothesis, or opens an edge with the run as a witness against its target.
+pub fn explain(shop: &mut Workshop<'_>, run: RunId) -> Result<(), Detour> {
+    shop.player.checkpoint()?;
+    log::debug!(
+        "explain {:?}: {}",
+        shop.hypothesis.fault_of(run),
+        shop.evidence.word(run, 99)
+    );
+    let run = plainest(&mut shop.lab(), run)?;
+    let Some(visit) = first_guess(&mut shop.lab(), run)? else {
+        return Ok(());
+    };
+    match shop.hypothesis.fault_of(visit.run) {
+        Some((end, fault)) if end == visit => return mend(shop, end, fault),
+        _ => reopen(
+            shop,
+            shop.hypothesis.routes()[visit.run].edges[visit.at],
+            visit,
+        ),
+    }
+    Ok(())
+}
+
+/// A wrong run on the same path with no needless wait, or else with no needless tie.
+fn plainest(lab: &mut Lab<'_>, run: RunId) -> Result<RunId, Detour> {
+    if lab.evidence().is_untimed() && lab.evidence()[run].times.last() == Some(&0) {
+        return Ok(run);
+    }
+    let (question, answer) = Question::of(lab, run)?;
+    let path = &question.path;
+    let free = (0..=path.len()).filter(|&step| step == 0 || path.is_input(step));
+    let mut fractions: Vec<_> = free
+        .map(|step| answer.times[step] % lab.grid().unit)
+        .collect();
+    fractions.sort_unstable();
+    let has_ties = fractions.windows(2).any(|pair| pair[0] == pair[1]);
+    let loosened = has_ties.then(|| path.loosened(&answer.times)).flatten();
+    for times in (path.earliest().into_iter().chain(loosened)).take_while(|it| *it != answer.times)
+    {
+        let other = question.ask(lab, times)?;
+        if other.wrong {
+            return Ok(other.run);
+        }
+    }
+    Ok(run)
+}
+
+/// Replaces ever more of the run by an access sequence, until just one guess is left to blame, or
+/// none. Returns the visit before that guess, or else before the fault.
+fn first_guess(lab: &mut Lab<'_>, mut run: RunId) -> Result<Option<Visit>, Detour> {
+    // The most steps before the fault from which a transplant has come out right.
+    let mut right = None;
+    let mut is_first = true;
+    'runs: while let Some((end, _)) = lab.known().hypothesis.fault_of(run) {
+        lab.ensure_fault(run)?;
+        let hypothesis = lab.known().hypothesis;
+        let (start, edges) = (hypothesis.anchor(end), hypothesis.prefix(end));
+        let is_open = |&at: &usize| {
+            (at == start + 1 || !hypothesis.is_in_basis(edges[at - 1])) && Some(end.at - at) > right
+        };
+        let mut places: Vec<_> = (start + 1..=end.at).filter(is_open).collect();
+        while !places.is_empty() {
+            lab.checkpoint()?;
+            // Most faults are at the first guess.
+            let index = places.len() / 2 * usize::from(!std::mem::take(&mut is_first));
+            let at = places.remove(index);
+            let Some(other) = transplant(lab, run, at, &[])? else {
+                continue;
+            };
+            let there = Visit {
+                run: other.answer.run,
+                at: other.question.at,
+            };
+            if !other.answer.wrong {
+                right = Some(end.at - at);
+                places.truncate(index);
+            } else if there.at - lab.known().hypothesis.anchor(there) < end.at - start {
+                run = there.run;
+                continue 'runs;
+            }
+        }
+        return Ok(Some(end.after(start)));
+    }
+    Ok(None)
+}
+
+fn reopen(shop: &mut Workshop<'_>, edge: EdgeId, visit: Visit) {
+    log::debug!("blame {edge:?}");
+    let is_its_own = |access| shop.hypothesis.same_prefix(access, visit);
+    if !shop.machine()[edge].access.is_some_and(is_its_own) || shop.hypothesis.is_in_basis(edge) {
+        return shop.edit(|draft| draft.adopt(edge, visit));
+    }
+    let (location, notes) = (shop.machine().destination(edge), &mut shop.frontier[edge]);
+    if let Some(location) = location.filter(|&it| !notes.apart.contains(&(it, visit.run))) {
+        notes.apart.push((location, visit.run));
+        notes.examined.retain(|&other| other != location);
+    }
+    shop.frontier.blamed.push(edge);
+    shop.hypothesis.reopen(edge);
+}
