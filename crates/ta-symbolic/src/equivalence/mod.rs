@@ -11,6 +11,7 @@ mod proof;
 mod search;
 mod side;
 mod simulation;
+mod visited;
 mod work;
 
 use rand::SeedableRng;

@@ -9,7 +9,7 @@ use ta_core::{Bound, Overflow, TimedWord, Zone, internal::overflow};
 
 use super::{
     product::{Label, Pair, Product, Successor},
-    simulation::Simulation,
+    visited::Visited,
     work::{EquivalenceError, Work, check_size},
 };
 
@@ -25,12 +25,6 @@ struct Node<'p> {
     depth: usize,
     /// Whether a node of the same depth simulates it, so that it need not be expanded.
     superseded: bool,
-}
-
-/// The zones of one pair of locations that no other simulates, each with its node.
-struct Visited {
-    simulation: Simulation,
-    zones: Vec<(usize, Zone)>,
 }
 
 pub(super) struct Search<'p> {
@@ -108,28 +102,21 @@ impl<'p> Search<'p> {
     ) -> Result<(), EquivalenceError> {
         let Successor { label, at, zone } = next;
         work.step()?;
-        let Visited { simulation, zones } = self.visited.entry(at).or_insert_with(|| Visited {
-            simulation: self.product.simulation(at),
-            zones: Vec::new(),
-        });
-        for (_, old) in zones.iter().rev() {
-            if simulation.covers(old, &zone, work)? {
-                return Ok(());
-            }
-        }
+        let fresh = || Visited::new(self.product.simulation(at));
+        let visited = self.visited.entry(at).or_insert_with(fresh);
+        let Some(replaced) = visited.insert(self.nodes.len(), &zone, work)? else {
+            return Ok(());
+        };
         let depth = self.nodes[parent].depth + 1;
         let zone_bytes = size_of::<Zone>() + (zone.clocks() + 1).pow(2) * size_of::<Bound>();
-        for index in (0..zones.len()).rev() {
-            if simulation.covers(&zone, &zones[index].1, work)? {
-                // A shallower node is still expanded: it may lead to a shorter witness.
-                let old = &mut self.nodes[zones.swap_remove(index).0];
-                old.superseded = old.depth == depth;
-                self.bytes -= zone_bytes;
-            }
+        for old in replaced {
+            // A shallower node is still expanded: it may lead to a shorter witness.
+            self.nodes[old].superseded = self.nodes[old].depth == depth;
+            self.bytes -= zone_bytes;
         }
-        self.bytes += zone_bytes + size_of::<Node<'_>>();
+        // The summaries take under a third as much as the zones, and stay.
+        self.bytes += zone_bytes * 4 / 3 + size_of::<Node<'_>>();
         check_size(self.bytes + self.waiting.len() * zone_bytes, depth)?;
-        zones.push((self.nodes.len(), zone.clone()));
         self.waiting.push_back((self.nodes.len(), at, zone));
         self.nodes.push(Node {
             from: Some((parent, label)),
