@@ -25,8 +25,8 @@ impl Draft<'_> {
 
     /// Forgets what an edge does that no run takes.
     pub fn clear(&mut self, edge: EdgeId) {
-        let edge = self.edge(edge);
-        (edge.label, edge.target) = (None, None);
+        self.edge(edge).label = None;
+        self.retarget(edge, None);
     }
 
     /// The target's sources must be the edge's own step, or registers of its source.

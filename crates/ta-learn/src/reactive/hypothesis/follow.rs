@@ -67,7 +67,7 @@ impl Machine {
     }
 
     /// The edge of this choice whose guard holds at this time.
-    #[inline]
+    #[inline(always)]
     pub fn select(
         &self,
         position: &Position,
@@ -142,28 +142,24 @@ impl Machine {
     }
 
     /// The edge of the run's next step, or how the run ends.
-    #[inline]
+    #[inline(always)]
     fn next(&self, evidence: &Evidence, run: &Run, position: &Position) -> Result<EdgeId, Ending> {
         let (grid, times, at) = (&evidence.grid, &run.times, position.at);
         let step = (run.labels.get(at)).map(|&label| (evidence.events.input(label), times[at + 1]));
-        let select = |cause| self.select(position, cause, times, grid);
-        if let Some(timer @ (due, _)) = self.due(position, times, grid)? {
-            if due < times[at] {
-                return Err(Ending::Wrong(Fault::Overdue(select(timer)?)));
-            }
-            let is_missed = match step {
-                Some((None, time)) if time == due => return Ok(select(timer)?),
-                Some((_, time)) => due <= time,
-                None => run.quiet.is_some_and(|quiet| due <= quiet),
-            };
-            if is_missed {
-                return Err(Ending::Wrong(Fault::Missing(select(timer)?)));
-            }
-        }
-        match step {
-            Some((Some(input), time)) => Ok(select((time, input))?),
-            Some((None, _)) => Err(Ending::Wrong(Fault::Unexpected)),
-            None => Err(Ending::Right),
+        let until = step.map(|step| step.1).or(run.quiet);
+        let timer = self.due(position, times, grid)?;
+        let timer = timer.filter(|&(due, _)| due < times[at] || Some(due) <= until);
+        let cause = match (timer, step) {
+            (Some(timer), _) => timer,
+            (None, Some((Some(input), time))) => (time, input),
+            (None, Some(_)) => return Err(Ending::Wrong(Fault::Unexpected)),
+            (None, None) => return Err(Ending::Right),
+        };
+        let edge = self.select(position, cause, times, grid)?;
+        match timer {
+            Some((due, _)) if due < times[at] => Err(Ending::Wrong(Fault::Overdue(edge))),
+            Some((due, _)) if step != Some((None, due)) => Err(Ending::Wrong(Fault::Missing(edge))),
+            _ => Ok(edge),
         }
     }
 

@@ -126,7 +126,12 @@ impl Machine {
     }
 
     pub fn is_live(&self, edge: EdgeId) -> bool {
-        self.edges_from(self[edge].source).any(|own| own == edge)
+        let choices = &self[self[edge].source].choices;
+        let lists = |choice: &Choice| choice.edges.contains(&edge);
+        match self[edge].trigger {
+            Trigger::Input(input) => choices.get(input).is_some_and(lists),
+            Trigger::Timer { .. } => choices.iter().skip(self.inputs).any(lists),
+        }
     }
 
     pub fn access(&self, location: LocationId) -> Visit {

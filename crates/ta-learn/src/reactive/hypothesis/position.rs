@@ -10,6 +10,7 @@ use crate::reactive::{
 /// A register holds a step below this. From here on it holds the number of an undecided register.
 const UNDECIDED: u32 = 1 << 31;
 const UNKNOWN: u32 = u32::MAX;
+const FEW: usize = 0x8;
 
 /// Where a register of an edge's target gets its step from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,12 +43,12 @@ pub enum Unread {
     Unknown,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Position {
     /// The steps so far.
     pub at: usize,
     pub location: LocationId,
-    steps: SmallVec<[u32; 8]>,
+    steps: SmallVec<[u32; FEW]>,
 }
 
 impl Position {
@@ -90,28 +91,32 @@ impl Position {
 
     #[inline]
     pub fn enter(&mut self, target: &Target) {
-        let sources = &target.sources[..];
-        let stays = |(register, source): (usize, &Source)| *source == Source::Register(register);
-        // Most edges leave every register alone, and following runs is most of the learner's time.
-        if sources.len() != self.steps.len() || !sources.iter().enumerate().all(stays) {
-            self.load(sources);
+        let (now, sources) = (self.at as u32, &target.sources[..]);
+        let step = |held: &[u32], register: usize| match sources[register] {
+            Source::Register(from) => held[from],
+            Source::Now => now + 1,
+            Source::Step { step, at } if at == now => step,
+            Source::Step { .. } => UNKNOWN,
+            Source::Undecided => UNDECIDED + register as u32,
+        };
+        // Following runs is most of the learner's time, and few locations have many registers.
+        if sources.len() <= FEW {
+            let (mut steps, held) = ([0; FEW], &self.steps[..]);
+            (0..sources.len()).for_each(|register| steps[register] = step(held, register));
+            self.steps = SmallVec::from_buf_and_len(steps, sources.len());
+        } else {
+            self.steps = (0..sources.len()).map(|it| step(&self.steps, it)).collect();
         }
         self.location = target.location;
         self.at += 1;
     }
+}
 
-    fn load(&mut self, sources: &[Source]) {
-        let (at, held) = (self.at as u32, &self.steps[..]);
-        let mut steps = SmallVec::from_elem(0, sources.len());
-        for (register, slot) in steps.iter_mut().enumerate() {
-            *slot = match sources[register] {
-                Source::Now => at + 1,
-                Source::Register(from) => held[from],
-                Source::Step { step, at: there } if there == at => step,
-                Source::Step { .. } => UNKNOWN,
-                Source::Undecided => UNDECIDED + register as u32,
-            };
-        }
-        self.steps = steps;
+impl Clone for Position {
+    /// `SmallVec` clones item by item.
+    #[inline]
+    fn clone(&self) -> Self {
+        let steps = SmallVec::from_slice(&self.steps);
+        Self { steps, ..*self }
     }
 }

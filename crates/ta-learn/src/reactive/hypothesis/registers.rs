@@ -165,13 +165,18 @@ impl Draft<'_> {
 impl Hypothesis {
     /// Drops the registers whose steps no guard or timer will read. No route changes, but the
     /// other registers get new numbers, so this waits until no work is under way.
-    pub fn drop_unread_registers(&mut self, always: bool) {
-        if !always && !std::mem::take(&mut self.is_untidy) {
+    pub fn drop_unread_registers(&mut self) {
+        let machine = &mut self.machine;
+        if !std::mem::take(&mut self.is_untidy)
+            || machine.locations.iter().all(|it| it.registers.is_empty())
+        {
             return;
         }
-        let machine = &mut self.machine;
         let edges: Vec<_> = machine.live_edges().collect();
         let read = read_registers(machine, &edges);
+        if read.iter().flatten().all(|&it| it) {
+            return;
+        }
         let renumber = |location: LocationId, register: &mut usize| {
             *register = read[location][..*register].iter().filter(|&&it| it).count();
         };

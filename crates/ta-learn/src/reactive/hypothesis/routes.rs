@@ -37,7 +37,7 @@ impl Route {
         }
     }
 
-    fn all_edges(&self) -> impl Iterator<Item = EdgeId> + '_ {
+    pub(super) fn all_edges(&self) -> impl Iterator<Item = EdgeId> + '_ {
         (self.edges.iter().copied()).chain(self.edge(self.edges.len()))
     }
 }

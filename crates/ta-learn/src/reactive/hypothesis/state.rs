@@ -141,18 +141,25 @@ impl Hypothesis {
         self.is_untidy = true;
         runs.sort_unstable();
         runs.dedup();
-        runs.iter().for_each(|&run| self.route(evidence, run));
-        let has_moved = |visit: Visit| runs.binary_search(&visit.run).is_ok();
-        for location in self.machine.live_locations().collect::<Vec<_>>() {
-            let access = self.machine.access(location);
-            if has_moved(access) && !self.is_first_arrival(access, location) {
+        let mut left = Vec::new();
+        for &run in &runs {
+            let is_access =
+                |&edge: &EdgeId| self.machine[edge].access.is_some_and(|it| it.run == run);
+            left.extend(self.routes[run].all_edges().filter(is_access));
+            self.route(evidence, run);
+        }
+        for location in self.machine.locations.keys() {
+            if let Some(access) = self.machine[location].access
+                && runs.binary_search(&access.run).is_ok()
+                && !self.is_first_arrival(access, location)
+            {
                 self.find_access(location);
             }
         }
-        for edge in self.machine.live_edges().collect::<Vec<_>>() {
-            let is_lost =
-                |it: Visit| has_moved(it) && self.routes.first(it.run, edge) != Some(it.at);
-            if self.machine[edge].access.is_some_and(is_lost) {
+        for edge in left {
+            if (self.machine[edge].access)
+                .is_some_and(|it| self.routes.first(it.run, edge) != Some(it.at))
+            {
                 self.machine.edges[edge].access = None;
                 self.open.insert(edge);
             }

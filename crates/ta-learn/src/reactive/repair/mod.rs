@@ -38,7 +38,7 @@ enum Task {
 
 /// Does the most urgent thing, and tells whether there was any.
 pub fn improve(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
-    shop.hypothesis.drop_unread_registers(false);
+    shop.hypothesis.drop_unread_registers();
     let mut result = match most_urgent(shop) {
         Some(Task::Explain(run)) => Err(Detour::Simpler(run)),
         Some(Task::Explore(edges)) => explore::visit_first(shop, &edges),

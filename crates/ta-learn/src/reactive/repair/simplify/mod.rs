@@ -27,7 +27,7 @@ pub fn simplify(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
             has_changed = true;
         }
     }
-    shop.hypothesis.drop_unread_registers(true);
+    shop.hypothesis.drop_unread_registers();
     has_changed |= fold::fold_all(shop)?;
     Ok(has_changed || untangle::untangle(shop)?)
 }
