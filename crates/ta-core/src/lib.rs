@@ -23,6 +23,7 @@
 mod automaton;
 mod bound;
 mod builder;
+mod ceilings;
 mod clock;
 mod clocked;
 mod determinism;
@@ -56,9 +57,15 @@ pub use zone::Zone;
 /// For the other crates of this workspace. Not part of the public interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::ceilings::Ceilings;
     pub use crate::determinism::any_overlap;
     pub use crate::listing::{Listing, guard_text, quantity};
-    pub use crate::machine::{Machine, Reaction};
+    pub use crate::machine::{
+        Machine, Reaction,
+        reactive::{Exits, Flaw},
+        zones::Effort,
+    };
     pub use crate::serial::{EdgeFile, ModelFile};
     pub use crate::time::overflow;
+    pub use crate::zone::sets::{add_to_union, convex_union, extrapolate, subtract, zone_of};
 }

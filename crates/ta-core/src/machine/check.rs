@@ -1,10 +1,8 @@
-//! The proof that an automaton is reactive, one location at a time.
-//!
-//! From every way of entering it, each input has an edge until an output is due. At that instant
-//! no input has one, and after it nothing has.
+//! The proof that an automaton is reactive, one location at a time, from every way of entering it.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
+use super::reactive::{Exits, Waits};
 use super::zones::{Effort, by_last_edge, by_runs, later};
 use super::{Reaction, equalities};
 use crate::{Automaton, Constraint, Guard, Location, Zone};
@@ -31,9 +29,9 @@ enum Ties {
 pub(super) fn places(
     automaton: &Automaton,
     reactions: &[Reaction<'_>],
-    inputs: usize,
+    inputs: &BTreeSet<&str>,
 ) -> Option<Vec<Place>> {
-    let effort = || Effort::new(automaton, EFFORT);
+    let effort = || Effort::new(automaton.clocks.len(), EFFORT);
     let attempt = |entries: &[Vec<Zone>], ties| {
         let mut effort = effort();
         let places = entries.iter().enumerate().map(|(index, entries)| {
@@ -53,25 +51,17 @@ pub(super) fn places(
 struct Stay<'r, 'a> {
     all: &'r [Reaction<'a>],
     timers: Vec<&'r Reaction<'a>>,
-    by_input: BTreeMap<&'r str, Vec<&'r Reaction<'a>>>,
-    lacks_input: bool,
+    exits: Exits<'r>,
     ties: Ties,
 }
 
 impl<'r, 'a> Stay<'r, 'a> {
-    fn new(all: &'r [Reaction<'a>], inputs: usize, ties: Ties) -> Self {
-        let (mut timers, mut by_input) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
-        for reaction in all {
-            match reaction.event.input() {
-                Some(input) => by_input.entry(input).or_default().push(reaction),
-                None => timers.push(reaction),
-            }
-        }
+    fn new(all: &'r [Reaction<'a>], inputs: &BTreeSet<&'r str>, ties: Ties) -> Self {
+        let edges = all.iter().map(|it| (it.edge, &it.event));
         Self {
             all,
-            timers,
-            lacks_input: by_input.len() < inputs,
-            by_input,
+            timers: all.iter().filter(|it| it.timer.is_some()).collect(),
+            exits: Exits::new(edges, inputs.iter().copied()).allowing_choice(),
             ties,
         }
     }
@@ -83,7 +73,7 @@ impl<'r, 'a> Stay<'r, 'a> {
         let mut bounds: Vec<_> = self.timers.iter().flat_map(|timer| ends(timer)).collect();
         for entry in entries {
             let quiet = self.quiet(entry, effort)?;
-            self.check_inputs(&quiet, effort)?;
+            self.exits.take_every_input(&quiet, effort).ok()?;
             effort.spend(bounds.len() * quiet.len())?;
             bounds.retain(|&c| entry.implies(c) && quiet.iter().all(|q| q.implies(strict(c))));
         }
@@ -103,26 +93,13 @@ impl<'r, 'a> Stay<'r, 'a> {
     /// Where waiting leads before any output is due. `None` if an output can be put off.
     fn quiet(&self, entry: &Zone, effort: &mut Effort) -> Option<Vec<Zone>> {
         let stay = later(entry.clone());
-        let mut quiet = vec![stay.clone()];
-        for (index, reaction) in self.timers.iter().enumerate() {
-            let timer = reaction.timer?;
-            let due = later(effort.enabling(&stay, reaction.edge)?);
-            let past = Constraint::lower(timer.clock, timer.length, true);
-            let overdue = effort.within(&due, [past].into_iter())?;
-            for other in self.all {
-                let barred = if other.timer.is_some() {
-                    &overdue
-                } else {
-                    &due
-                };
-                effort
-                    .enabling(barred, other.edge)?
-                    .is_empty()
-                    .then_some(())?;
-            }
+        let Waits { mut quiet, overdue } = self.exits.waits(&stay, effort).ok()?;
+        for overdue in overdue {
             let enters_late = !effort.within(entry, overdue.constraints())?.is_empty();
             (!enters_late).then_some(())?;
-            quiet = effort.without(quiet, &Vec::from_iter(due.constraints()))?;
+        }
+        for (index, reaction) in self.timers.iter().enumerate() {
+            let timer = reaction.timer?;
             let earlier = self.timers[..index].iter().filter_map(|other| other.timer);
             for other in earlier.filter(|_| self.ties == Ties::Show) {
                 let both = [timer, other].into_iter().flat_map(|t| {
@@ -135,31 +112,6 @@ impl<'r, 'a> Stay<'r, 'a> {
             }
         }
         Some(quiet)
-    }
-
-    /// Each input is always taken, and is never both ignored and not.
-    fn check_inputs(&self, quiet: &[Zone], effort: &mut Effort) -> Option<()> {
-        (quiet.is_empty() || !self.lacks_input).then_some(())?;
-        for reactions in self.by_input.values() {
-            let mut rest = quiet.to_vec();
-            for reaction in reactions.iter().filter(|r| !r.is_ignored()) {
-                rest = effort.without(rest, reaction.edge.guard.constraints())?;
-            }
-            for ignored in reactions.iter().filter(|r| r.is_ignored()) {
-                rest = effort.without(rest, ignored.edge.guard.constraints())?;
-                for zone in quiet {
-                    let zone = effort.enabling(zone, ignored.edge)?;
-                    for other in reactions.iter().filter(|r| r.event.output().is_some()) {
-                        effort
-                            .enabling(&zone, other.edge)?
-                            .is_empty()
-                            .then_some(())?;
-                    }
-                }
-            }
-            rest.is_empty().then_some(())?;
-        }
-        Some(())
     }
 
     /// On an output, a strict bound stays if it gives way to a different edge at a tie.

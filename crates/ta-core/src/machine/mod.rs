@@ -4,9 +4,10 @@
 //! is always taken. A drawing leaves both unsaid, so it is only made when [`check`] proves them.
 
 mod check;
+pub(crate) mod reactive;
 #[cfg(test)]
 mod tests;
-mod zones;
+pub(crate) mod zones;
 
 use std::{collections::BTreeSet, time::Duration};
 
@@ -64,7 +65,7 @@ impl<'a> Machine<'a> {
             named: ClockSet::new(),
         };
         let inputs: BTreeSet<_> = events.iter().filter_map(Event::input).collect();
-        let places = check::places(automaton, &machine.reactions, inputs.len())?;
+        let places = check::places(automaton, &machine.reactions, &inputs)?;
         // The clocks that every edge from elsewhere resets, if there is such an edge.
         let mut fresh = vec![None::<ClockSet>; places.len()];
         for edge in automaton.edges.iter().filter(|e| e.source != e.target) {
@@ -161,8 +162,7 @@ impl<'a> Reaction<'a> {
 
     /// Whether it is an input that gets no reply and changes nothing.
     pub fn is_ignored(&self) -> bool {
-        let edge = self.edge;
-        self.event.output().is_none() && edge.source == edge.target && edge.reset.is_empty()
+        reactive::is_ignored(self.edge, &self.event)
     }
 
     fn restarts(&self, clock: Clock) -> bool {

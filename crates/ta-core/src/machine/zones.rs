@@ -2,29 +2,39 @@
 
 use std::collections::VecDeque;
 
-use crate::{Automaton, Bound, Clock, Constraint, Edge, Location, Zone};
+use crate::{
+    Automaton, Constraint, Edge, Zone,
+    ceilings::Ceilings,
+    zone::sets::{add_to_union, extrapolate, subtract},
+};
 
 /// The work that is left, in bounds of zones. Each operation gives `None` once it has run out.
-pub(super) struct Effort {
+#[derive(Debug)]
+pub struct Effort {
     left: usize,
     per_zone: usize,
 }
 
 impl Effort {
-    pub fn new(automaton: &Automaton, bounds: usize) -> Self {
+    /// For zones over so many clocks.
+    pub fn new(clocks: usize, bounds: usize) -> Self {
         Self {
             left: bounds,
-            per_zone: (automaton.clocks.len() + 1).saturating_pow(2) + 16,
+            per_zone: (clocks + 1).saturating_pow(2) + 16,
         }
     }
 
-    pub fn spend(&mut self, zones: usize) -> Option<()> {
+    pub(super) fn spend(&mut self, zones: usize) -> Option<()> {
         self.left = self.left.checked_sub(zones.checked_mul(self.per_zone)?)?;
         Some(())
     }
 
     /// The part of the zone where the constraints hold, which may be empty.
-    pub fn within(&mut self, zone: &Zone, all: impl Iterator<Item = Constraint>) -> Option<Zone> {
+    pub(super) fn within(
+        &mut self,
+        zone: &Zone,
+        all: impl Iterator<Item = Constraint>,
+    ) -> Option<Zone> {
         self.spend(1)?;
         let mut part = zone.clone();
         for constraint in all {
@@ -36,23 +46,21 @@ impl Effort {
         Some(part)
     }
 
-    pub fn enabling(&mut self, zone: &Zone, edge: &Edge) -> Option<Zone> {
+    pub(super) fn enabling(&mut self, zone: &Zone, edge: &Edge) -> Option<Zone> {
         self.within(zone, edge.guard.constraints().iter().copied())
     }
 
     /// The parts of the zones where some of the constraints fails.
-    pub fn without(&mut self, zones: Vec<Zone>, all: &[Constraint]) -> Option<Vec<Zone>> {
+    pub(super) fn without(&mut self, zones: Vec<Zone>, all: &[Constraint]) -> Option<Vec<Zone>> {
         let mut parts = Vec::new();
-        for mut zone in zones {
+        for zone in zones {
             if self.within(&zone, all.iter().copied())?.is_empty() {
                 parts.push(zone);
                 continue;
             }
-            for &constraint in all {
-                if !zone.implies(constraint) {
-                    parts.push(self.within(&zone, [constraint.negated()].into_iter())?);
-                    zone.constrain(constraint);
-                }
+            for part in subtract(zone, all.iter().copied()) {
+                self.spend(2)?;
+                parts.push(part);
             }
         }
         Some(parts)
@@ -61,12 +69,7 @@ impl Effort {
     /// Adds the zone unless another includes it, and tells whether it did.
     fn add(&mut self, zones: &mut Vec<Zone>, zone: &Zone) -> Option<bool> {
         self.spend(zones.len() + 2)?;
-        let new = !zone.is_empty() && !zones.iter().any(|old| old.includes(zone));
-        if new {
-            zones.retain(|old| !zone.includes(old));
-            zones.push(zone.clone());
-        }
-        Some(new)
+        Some(add_to_union(zones, zone))
     }
 }
 
@@ -96,18 +99,13 @@ pub(super) fn by_last_edge(automaton: &Automaton, effort: &mut Effort) -> Option
 
 /// What whole runs say about the clocks, up to the constants that lie ahead.
 pub(super) fn by_runs(automaton: &Automaton, effort: &mut Effort) -> Option<Vec<Vec<Zone>>> {
-    let ceilings = ceilings(automaton, effort)?;
-    let anything = Zone::universe(automaton.clocks.len());
+    effort.spend(automaton.locations.len() + automaton.edges.len())?;
+    let ceilings = Ceilings::new(&automaton.edges, automaton.locations.len());
     let mut entries = vec![Vec::new(); automaton.locations.len()];
-    let mut waiting = VecDeque::from([(automaton.initial, Zone::zero(anything.clocks()))]);
+    let mut waiting = VecDeque::from([(automaton.initial, Zone::zero(automaton.clocks.len()))]);
     while let Some((at, zone)) = waiting.pop_front() {
-        let ceiling = |x: Option<Clock>| x.map_or(Some(0), |x| ceilings[at.index()][x.index()]);
-        let blurred = zone.constraints().filter_map(|c| {
-            let (high, low) = (ceiling(c.left())?, ceiling(c.right())?);
-            let bound = c.bound().max(Bound::less(-low));
-            (bound <= Bound::at_most(high)).then(|| Constraint::new(c.left(), c.right(), bound))
-        });
-        let zone = effort.within(&anything, blurred)?;
+        effort.spend(1 + 2 * zone.clocks())?;
+        let zone = extrapolate(zone, |clock| ceilings.at(at, clock));
         if !effort.add(&mut entries[at.index()], &zone)? {
             continue;
         }
@@ -119,38 +117,4 @@ pub(super) fn by_runs(automaton: &Automaton, effort: &mut Effort) -> Option<Vec<
         }
     }
     Some(entries)
-}
-
-/// For each location and clock, the largest constant that it meets before its next reset.
-fn ceilings(automaton: &Automaton, effort: &mut Effort) -> Option<Vec<Vec<Option<i64>>>> {
-    effort.spend(automaton.locations.len())?;
-    let mut all = vec![vec![None; automaton.clocks.len()]; automaton.locations.len()];
-    let raise = |all: &mut [Vec<_>], at: Location, clock: Clock, to: Option<i64>| {
-        let old: &mut Option<i64> = &mut all[at.index()][clock.index()];
-        std::mem::replace(old, to.max(*old)) < to
-    };
-    loop {
-        effort.spend(automaton.edges.len())?;
-        let mut changed = false;
-        for edge in automaton.edges.iter().rev() {
-            for c in edge.guard.constraints() {
-                for clock in c.clocks() {
-                    changed |= raise(
-                        &mut all,
-                        edge.source,
-                        clock,
-                        Some(c.bound().constant().abs()),
-                    );
-                }
-            }
-            let clocks = (0..automaton.clocks.len()).map(Clock::new);
-            for clock in clocks.filter(|&clock| !edge.reset.contains(clock)) {
-                let ahead = all[edge.target.index()][clock.index()];
-                changed |= raise(&mut all, edge.source, clock, ahead);
-            }
-        }
-        if !changed {
-            return Some(all);
-        }
-    }
 }

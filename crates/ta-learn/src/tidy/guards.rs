@@ -2,12 +2,12 @@
 
 use std::cmp::Reverse;
 
-use ta_core::{Constraint, Edge, Guard, MAX_CONSTANT, Zone};
+use ta_core::{Constraint, Edge, Guard, MAX_CONSTANT, Zone, internal::zone_of};
 use ta_symbolic::draft::Draft;
 
 use super::{
     Budget,
-    zones::{cost, covered, disjoint, within, zone_of},
+    zones::{cost, covered, disjoint, within},
 };
 
 /// Joins edges and drops constraints, for as long as the budget lasts.

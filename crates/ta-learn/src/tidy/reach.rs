@@ -2,13 +2,15 @@
 
 use std::collections::VecDeque;
 
-use ta_core::{Bound, Clock, Constraint, Edge, Zone};
+use ta_core::{
+    Constraint, Edge, Location, Zone,
+    internal::{Ceilings, add_to_union, extrapolate, zone_of},
+};
 use ta_symbolic::draft::Draft;
 
 use super::{
     Budget,
-    clocks::{ceiling, ceilings},
-    zones::{cost, insert, within, zone_of},
+    zones::{cost, within},
 };
 
 /// After this many zones a location keeps a single one, which only loses bounds from then on. So
@@ -18,7 +20,7 @@ const MOST_ZONES: usize = 200;
 /// For each location, zones that hold every reachable value, after any wait.
 pub(super) fn reachable(draft: &Draft, budget: &mut Budget<'_>) -> Option<Vec<Vec<Zone>>> {
     let clocks = draft.clocks.len();
-    let ceilings = ceilings(draft);
+    let ceilings = Ceilings::new(&draft.edges, draft.locations.len());
     let outgoing = draft.edges_by(|edge| edge.source);
     let mut reached = vec![Vec::new(); draft.locations.len()];
     let mut arrivals = vec![0; draft.locations.len()];
@@ -27,8 +29,8 @@ pub(super) fn reachable(draft: &Draft, budget: &mut Budget<'_>) -> Option<Vec<Ve
         let known = &mut reached[location];
         budget.spend(2 * cost(clocks) + known.len() / 4)?;
         zone.elapse();
-        zone = extrapolate(zone, &ceilings[location]);
-        if !insert(known, &zone) {
+        zone = extrapolate(zone, |clock| ceilings.at(Location::new(location), clock));
+        if !add_to_union(known, &zone) {
             continue;
         }
         arrivals[location] += 1;
@@ -48,26 +50,6 @@ pub(super) fn reachable(draft: &Draft, budget: &mut Budget<'_>) -> Option<Vec<Ve
     Some(reached)
 }
 
-/// Forgets what no later constant can show. This only adds values, so it is safe with
-/// differences in guards too.
-fn extrapolate(mut zone: Zone, ceilings: &[(Clock, i64)]) -> Zone {
-    for clock in (0..zone.clocks()).map(Clock::new) {
-        if ceiling(ceilings, clock).is_none() {
-            zone.free(clock);
-        }
-    }
-    let limit = |clock: Option<Clock>| clock.map_or(Some(0), |clock| ceiling(ceilings, clock));
-    let relaxed = |c: Constraint| {
-        let bound = c.bound().max(Bound::less(-limit(c.right()).unwrap_or(0)));
-        (bound <= Bound::at_most(limit(c.left())?))
-            .then(|| Constraint::new(c.left(), c.right(), bound))
-    };
-    if zone.constraints().all(|c| relaxed(c) == Some(c)) {
-        return zone;
-    }
-    zone_of(zone.clocks(), zone.constraints().filter_map(relaxed))
-}
-
 /// For each location, exactly the values on entry from which some word is accepted.
 pub(super) fn live(draft: &Draft, budget: &mut Budget<'_>) -> Option<Vec<Vec<Zone>>> {
     let clocks = draft.clocks.len();
@@ -77,7 +59,7 @@ pub(super) fn live(draft: &Draft, budget: &mut Budget<'_>) -> Option<Vec<Vec<Zon
     let mut pending: VecDeque<_> = accepting.map(|l| (l, Zone::universe(clocks))).collect();
     while let Some((location, zone)) = pending.pop_front() {
         budget.spend(1 + live[location].len() / 4)?;
-        if !insert(&mut live[location], &zone) {
+        if !add_to_union(&mut live[location], &zone) {
             continue;
         }
         for edge in incoming[location].iter().map(|&edge| &draft.edges[edge]) {

@@ -1,21 +1,12 @@
 //! Operations on zones and their unions.
 
-use ta_core::{Constraint, Guard, Zone};
+use ta_core::{Guard, Zone, internal::subtract};
 
 use super::Budget;
 
 /// The steps that making one zone costs.
 pub(super) fn cost(clocks: usize) -> usize {
     1 + clocks * clocks / 2
-}
-
-/// The zone of all the values that satisfy these constraints.
-pub(super) fn zone_of(clocks: usize, constraints: impl IntoIterator<Item = Constraint>) -> Zone {
-    let mut zone = Zone::universe(clocks);
-    for constraint in constraints {
-        zone.constrain(constraint);
-    }
-    zone
 }
 
 /// The part of a zone that satisfies a guard, if there is one.
@@ -36,29 +27,13 @@ pub(super) fn disjoint(clocks: usize, a: &Guard, b: &Guard) -> bool {
 /// Whether each point of the zone satisfies one of the guards.
 pub(super) fn covered(zone: Zone, guards: &[&Guard], budget: &mut Budget<'_>) -> Option<bool> {
     let mut pending = vec![(zone, 0)];
-    while let Some((mut piece, start)) = pending.pop() {
+    while let Some((piece, start)) = pending.pop() {
         budget.spend(cost(piece.clocks()) + guards.len() - start)?;
         let Some(met) = (start..guards.len()).find(|&g| within(&piece, guards[g]).is_some()) else {
             return Some(false);
         };
-        for &constraint in guards[met].constraints() {
-            if !piece.implies(constraint) {
-                let mut outside = piece.clone();
-                outside.constrain(constraint.negated());
-                pending.push((outside, met + 1));
-                piece.constrain(constraint);
-            }
-        }
+        let parts = subtract(piece, guards[met].constraints().iter().copied());
+        pending.extend(parts.map(|part| (part, met + 1)));
     }
     Some(true)
-}
-
-/// Adds a zone to a union, unless one member holds it already.
-pub(super) fn insert(union: &mut Vec<Zone>, zone: &Zone) -> bool {
-    if union.iter().any(|member| member.includes(zone)) {
-        return false;
-    }
-    union.retain(|member| !zone.includes(member));
-    union.push(zone.clone());
-    true
 }

@@ -200,10 +200,52 @@ impl<'a> Product<'a> {
     }
 
     fn take<'p>(&self, at: Pair, label: Label<'p>, zone: &Zone) -> Successor<'p> {
-        let mut zone = zone.project(&self.carry(at, &label));
-        zone.elapse();
-        let at = self.target(&label);
+        let (at, zone) = (self.target(&label), self.enter(at, zone, &label));
         Successor { label, at, zone }
+    }
+
+    /// The values of the zone from which a wait and the step lead into the goal, or anywhere. The
+    /// zone must hold all that waiting leads to.
+    pub(super) fn before(
+        &self,
+        at: Pair,
+        zone: &Zone,
+        label: &Label<'_>,
+        goal: Option<&Zone>,
+    ) -> Option<Zone> {
+        let carry = self.carry(at, label);
+        let earlier = |clock: Option<Clock>| carry[clock?.index()];
+        let bounds = goal.into_iter().flat_map(Zone::constraints);
+        let bounds =
+            bounds.map(|c| Constraint::new(earlier(c.left()), earlier(c.right()), c.bound()));
+        let mut firing = zone.clone();
+        (self.guards(at, label).chain(bounds))
+            .all(|c| firing.constrain(c))
+            .then_some(())?;
+        // Without its lower bounds, a zone holds all that can wait for it.
+        let (mut waiting, mut bounds) = (zone.clone(), firing.constraints());
+        bounds
+            .all(|c| c.left().is_none() || waiting.constrain(c))
+            .then_some(waiting)
+    }
+
+    /// The values that the step and then a wait lead to.
+    pub(super) fn after(&self, at: Pair, mut zone: Zone, label: &Label<'_>) -> Zone {
+        self.guards(at, label).all(|c| zone.constrain(c));
+        self.enter(at, &zone, label)
+    }
+
+    fn enter(&self, at: Pair, firing: &Zone, label: &Label<'_>) -> Zone {
+        let mut zone = firing.project(&self.carry(at, label));
+        zone.elapse();
+        zone
+    }
+
+    fn guards(&self, at: Pair, label: &Label<'_>) -> impl Iterator<Item = Constraint> {
+        let moves = label.moves.iter().zip(self.offsets(at));
+        let guards =
+            moves.flat_map(|(step, offset)| shifted(step.map_or(&[], |step| &step.guard), offset));
+        guards.chain(label.cut.iter().copied())
     }
 
     /// The timing constraints of a run from the initial state.
@@ -212,11 +254,8 @@ impl<'a> Product<'a> {
         let mut at = self.initial();
         let mut resets = vec![0; self.initial_zone().clocks()];
         for label in labels {
-            let moves = label.moves.iter().zip(self.offsets(at));
-            let guards = moves
-                .flat_map(|(step, offset)| shifted(step.map_or(&[], |step| &step.guard), offset));
             path.push(self.actions[label.action].clone());
-            path.require(guards.chain(label.cut.iter().copied()), &resets);
+            path.require(self.guards(at, label), &resets);
             let reset = |source: Option<Clock>| source.map_or(path.len(), |x| resets[x.index()]);
             resets = self.carry(at, label).into_iter().map(reset).collect();
             at = self.target(label);

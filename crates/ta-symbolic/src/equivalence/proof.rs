@@ -1,4 +1,4 @@
-//! Proving equivalence on an over-approximation of the zone graph.
+//! An over-approximation of the zone graph, which proves equivalence if it holds no difference.
 //!
 //! A pair of locations keeps a few zones for each way in which its clocks are equal, since those
 //! equalities are what ties the two automata together. A further zone is joined to the nearest,
@@ -11,109 +11,141 @@ use rustc_hash::FxHashMap;
 use ta_core::{Bound, Clock, Constraint, Zone};
 
 use super::{
-    product::{Pair, Product},
-    simulation::Simulation,
-    work::{EquivalenceError, Work},
+    product::{Label, Pair, Product, Successor},
+    work::{EquivalenceError, Work, check_size, zone_bytes},
 };
 
 /// The joins that a zone takes before its bounds start to jump. A bound that grows a third time is
 /// likely in a loop, and a jump too soon makes the proof too coarse.
 const EXACT_JOINS: usize = 2;
 
-pub(super) enum Attempt {
-    Proved,
-    /// The approximation holds a difference, which may or may not be real.
-    TooCoarse,
-    OutOfSteps,
+/// Zones that hold all reachable values, and the steps between them. The start is in the first.
+pub(super) struct Graph<'p> {
+    pub hulls: Vec<(Pair, Zone)>,
+    pub arcs: Vec<Arc<'p>>,
 }
 
-struct Hull {
+impl Graph<'_> {
+    pub fn proves_equivalence(&self) -> bool {
+        self.arcs.iter().all(|arc| arc.to.is_some())
+    }
+}
+
+pub(super) struct Arc<'p> {
+    pub from: usize,
+    pub label: Label<'p>,
+    /// `None` for a difference, which may or may not be real.
+    pub to: Option<usize>,
+}
+
+struct Hull<'p> {
+    at: Pair,
     zone: Zone,
     /// For each clock, the first that equals it.
     equalities: Vec<usize>,
     joins: usize,
     waiting: bool,
+    arcs: Vec<Arc<'p>>,
 }
 
-struct Proof<'p> {
+pub(super) struct Proof<'p> {
     product: &'p Product<'p>,
     /// The zones kept apart, for each pair of locations and set of equalities.
     precision: usize,
     thresholds: Vec<Bound>,
-    hulls: FxHashMap<Pair, (Simulation, Vec<Hull>)>,
-    waiting: VecDeque<(Pair, usize)>,
+    hulls: Vec<Hull<'p>>,
+    by_pair: FxHashMap<Pair, Vec<usize>>,
+    waiting: VecDeque<usize>,
+    bytes: usize,
 }
 
-pub(super) fn attempt(
-    product: &Product<'_>,
-    precision: usize,
-    work: &mut Work<'_>,
-    steps: u64,
-) -> Result<Attempt, EquivalenceError> {
-    let constants = product.bounds().map(Bound::constant).chain([0]);
-    let signed = constants.flat_map(|n| [n, -n]);
-    let mut thresholds: Vec<_> = signed
-        .flat_map(|n| [Bound::less(n), Bound::at_most(n)])
-        .collect();
-    thresholds.sort_unstable();
-    thresholds.dedup();
-    let mut proof = Proof {
-        product,
-        precision,
-        thresholds,
-        hulls: FxHashMap::default(),
-        waiting: VecDeque::new(),
-    };
-    let give_up = work.spent.saturating_add(steps);
-    proof.add(product.initial(), product.initial_zone(), work)?;
-    while let Some((at, hull)) = proof.next_waiting() {
-        for next in product.successors(at, &hull.zone, work)? {
-            if product.disagrees(next.at) {
-                return Ok(Attempt::TooCoarse);
-            }
-            proof.add(next.at, next.zone, work)?;
-        }
-        if work.spent > give_up {
-            return Ok(Attempt::OutOfSteps);
-        }
-    }
-    Ok(Attempt::Proved)
-}
-
-impl Proof<'_> {
-    fn next_waiting(&mut self) -> Option<(Pair, &Hull)> {
-        let (at, index) = self.waiting.pop_front()?;
-        let hull = &mut self.hulls.get_mut(&at)?.1[index];
-        hull.waiting = false;
-        Some((at, hull))
+impl<'p> Proof<'p> {
+    pub fn new(product: &'p Product<'p>, precision: usize) -> Self {
+        let constants = product.bounds().map(Bound::constant).chain([0]);
+        let signed = constants.flat_map(|n| [n, -n]);
+        let mut thresholds: Vec<_> = signed
+            .flat_map(|n| [Bound::less(n), Bound::at_most(n)])
+            .collect();
+        thresholds.sort_unstable();
+        thresholds.dedup();
+        let (hulls, by_pair, waiting, bytes) = Default::default();
+        let mut proof = Self {
+            product,
+            precision,
+            thresholds,
+            hulls,
+            by_pair,
+            waiting,
+            bytes,
+        };
+        proof.add(product.initial(), product.initial_zone());
+        proof
     }
 
-    fn add(&mut self, at: Pair, zone: Zone, work: &mut Work<'_>) -> Result<(), EquivalenceError> {
-        let fresh = || (self.product.simulation(at), Vec::new());
-        let (simulation, hulls) = self.hulls.entry(at).or_insert_with(fresh);
-        work.step()?;
-        for hull in hulls.iter() {
-            if simulation.covers(&hull.zone, &zone, work)? {
-                return Ok(());
+    /// Goes on for about this many steps, and returns the graph once it is complete.
+    pub fn advance(
+        &mut self,
+        work: &mut Work<'_>,
+        steps: u64,
+    ) -> Result<Option<Graph<'p>>, EquivalenceError> {
+        let pause = work.spent.saturating_add(steps);
+        while let Some(from) = self.waiting.pop_front() {
+            let hull = &mut self.hulls[from];
+            hull.waiting = false;
+            let mut arcs = Vec::new();
+            for Successor { label, at, zone } in
+                self.product.successors(hull.at, &hull.zone, work)?
+            {
+                work.steps(1 + self.by_pair.get(&at).map_or(0, Vec::len))?;
+                let to = (!self.product.disagrees(at)).then(|| self.add(at, zone));
+                arcs.push(Arc { from, label, to });
             }
+            self.bytes +=
+                size_of::<Arc<'_>>() * arcs.len().saturating_sub(self.hulls[from].arcs.len());
+            self.hulls[from].arcs = arcs;
+            check_size(self.bytes, 0)?;
+            if work.spent > pause {
+                return Ok(None);
+            }
+        }
+        let arcs = self
+            .hulls
+            .iter_mut()
+            .flat_map(|it| it.arcs.drain(..))
+            .collect();
+        let hulls = self.hulls.drain(..).map(|it| (it.at, it.zone)).collect();
+        Ok(Some(Graph { hulls, arcs }))
+    }
+
+    /// The hull that holds the zone from now on.
+    fn add(&mut self, at: Pair, zone: Zone) -> usize {
+        let (own, hulls) = (self.by_pair.entry(at).or_default(), &mut self.hulls);
+        if let Some(&index) = own.iter().find(|&&it| hulls[it].zone.includes(&zone)) {
+            return index;
         }
         let equalities = equalities(&zone);
-        let alike = (0..hulls.len())
+        let alike = own
+            .iter()
             .rev()
+            .copied()
             .filter(|&index| hulls[index].equalities == equalities);
         let crowded = alike.clone().count() >= self.precision;
         let nearest = alike
             .filter(|_| crowded)
             .min_by_key(|&index| distance(&hulls[index].zone, &zone));
         let Some(index) = nearest else {
-            self.waiting.push_back((at, hulls.len()));
+            self.waiting.push_back(hulls.len());
+            own.push(hulls.len());
+            self.bytes += size_of::<Hull<'_>>() + zone_bytes(&zone);
             hulls.push(Hull {
+                at,
                 zone,
                 equalities,
                 joins: 0,
                 waiting: true,
+                arcs: Vec::new(),
             });
-            return Ok(());
+            return hulls.len() - 1;
         };
         let hull = &mut hulls[index];
         hull.joins += 1;
@@ -123,9 +155,9 @@ impl Proof<'_> {
             (hull.joins > EXACT_JOINS).then_some(&self.thresholds),
         );
         if !std::mem::replace(&mut hull.waiting, true) {
-            self.waiting.push_back((at, index));
+            self.waiting.push_back(index);
         }
-        Ok(())
+        index
     }
 }
 
@@ -163,61 +195,4 @@ fn join(old: &Zone, new: &Zone, thresholds: Option<&[Bound]>) -> Zone {
     }
     debug_assert!(joined.includes(old) && joined.includes(new));
     joined
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::{
-        strategy::{Strategy, ValueTree},
-        test_runner::TestRunner,
-    };
-    use ta_core::Automaton;
-    use ta_teacher::property::automata;
-
-    use super::*;
-    use crate::{
-        equivalence::search::{Progress, Search},
-        graph,
-    };
-
-    fn without_edge(automaton: &Automaton, position: usize) -> Automaton {
-        let mut edges = automaton.edges().to_vec();
-        edges.remove(position);
-        let accepting = graph::locations(automaton).filter(|&at| automaton.is_accepting(at));
-        Automaton::builder()
-            .actions(automaton.actions())
-            .clocks(automaton.clocks())
-            .locations(automaton.locations())
-            .accepting(accepting.map(|at| &automaton.locations()[at.index()]))
-            .edges(edges)
-            .build()
-            .unwrap()
-    }
-
-    /// Small automata are settled before the first attempt, so this calls it directly.
-    #[test]
-    fn a_proof_never_contradicts_the_exact_search() {
-        let mut runner = TestRunner::deterministic();
-        let shape = automata().clocks(3).ceiling(12).differences(true);
-        let mut work = Work::default();
-        let (mut proved, mut refuted) = (0, 0);
-        for _ in 0..100 {
-            let a = shape.new_tree(&mut runner).unwrap().current();
-            for b in (0..a.edges().len()).map(|position| without_edge(&a, position)) {
-                let product = Product::new(&a, &b);
-                let exact = Search::new(&product, None)
-                    .advance(&mut work, u64::MAX)
-                    .unwrap();
-                let differ = matches!(exact, Progress::Differ(_));
-                let proof = matches!(
-                    attempt(&product, 1, &mut work, u64::MAX),
-                    Ok(Attempt::Proved)
-                );
-                assert!(!(differ && proof), "{a}\n{b}");
-                proved += usize::from(proof);
-                refuted += usize::from(differ);
-            }
-        }
-        assert!(proved > 100 && refuted > 100, "{proved} and {refuted}");
-    }
 }

@@ -1,23 +1,18 @@
-//! The exact search: breadth first, skipping each zone that an earlier one simulates.
+//! The exact search from the start: breadth first, skipping each zone that an earlier one simulates.
 
 use std::collections::VecDeque;
 
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
-use ta_core::{Bound, Overflow, TimedWord, Zone, internal::overflow};
+use ta_core::Zone;
 
 use super::{
     product::{Label, Pair, Product, Successor},
-    visited::Visited,
-    work::{EquivalenceError, Work, check_size},
+    simulation::Simulation,
+    work::{EquivalenceError, Progress, Work, check_size, zone_bytes},
 };
-
-pub(super) enum Progress {
-    Differ(TimedWord),
-    Equivalent,
-    Paused,
-}
+use crate::path::Path;
 
 struct Node<'p> {
     /// The node before this one, and the step from there.
@@ -27,9 +22,15 @@ struct Node<'p> {
     superseded: bool,
 }
 
+/// The zones of one pair of locations that no other simulates, each with its node.
+struct Visited {
+    simulation: Simulation,
+    zones: Vec<(usize, Zone)>,
+}
+
 pub(super) struct Search<'p> {
     product: &'p Product<'p>,
-    scatter: Option<ChaCha8Rng>,
+    pub scatter: Option<ChaCha8Rng>,
     nodes: Vec<Node<'p>>,
     visited: FxHashMap<Pair, Visited>,
     waiting: VecDeque<(usize, Pair, Zone)>,
@@ -72,7 +73,7 @@ impl<'p> Search<'p> {
                 .iter()
                 .find(|next| self.product.disagrees(next.at))
             {
-                return Ok(Progress::Differ(self.witness(node, &last.label)?));
+                return Ok(Progress::Differ(self.path(node, &last.label)));
             }
             for successor in successors {
                 self.visit(node, successor, work)?;
@@ -102,21 +103,28 @@ impl<'p> Search<'p> {
     ) -> Result<(), EquivalenceError> {
         let Successor { label, at, zone } = next;
         work.step()?;
-        let fresh = || Visited::new(self.product.simulation(at));
-        let visited = self.visited.entry(at).or_insert_with(fresh);
-        let Some(replaced) = visited.insert(self.nodes.len(), &zone, work)? else {
-            return Ok(());
-        };
-        let depth = self.nodes[parent].depth + 1;
-        let zone_bytes = size_of::<Zone>() + (zone.clocks() + 1).pow(2) * size_of::<Bound>();
-        for old in replaced {
-            // A shallower node is still expanded: it may lead to a shorter witness.
-            self.nodes[old].superseded = self.nodes[old].depth == depth;
-            self.bytes -= zone_bytes;
+        let Visited { simulation, zones } = self.visited.entry(at).or_insert_with(|| Visited {
+            simulation: self.product.simulation(at),
+            zones: Vec::new(),
+        });
+        for (_, old) in zones.iter().rev() {
+            if simulation.covers(old, &zone, work)? {
+                return Ok(());
+            }
         }
-        // The summaries take under a third as much as the zones, and stay.
-        self.bytes += zone_bytes * 4 / 3 + size_of::<Node<'_>>();
+        let depth = self.nodes[parent].depth + 1;
+        let zone_bytes = size_of::<Zone>() + zone_bytes(&zone);
+        for index in (0..zones.len()).rev() {
+            if simulation.covers(&zone, &zones[index].1, work)? {
+                // A shallower node is still expanded: it may lead to a shorter witness.
+                let old = &mut self.nodes[zones.swap_remove(index).0];
+                old.superseded = old.depth == depth;
+                self.bytes -= zone_bytes;
+            }
+        }
+        self.bytes += zone_bytes + size_of::<Node<'_>>();
         check_size(self.bytes + self.waiting.len() * zone_bytes, depth)?;
+        zones.push((self.nodes.len(), zone.clone()));
         self.waiting.push_back((self.nodes.len(), at, zone));
         self.nodes.push(Node {
             from: Some((parent, label)),
@@ -126,20 +134,12 @@ impl<'p> Search<'p> {
         Ok(())
     }
 
-    fn witness(&mut self, mut node: usize, last: &Label<'p>) -> Result<TimedWord, Overflow> {
+    fn path<'s>(&'s self, mut node: usize, last: &'s Label<'p>) -> Path {
         let mut labels = vec![last];
         while let Some((parent, label)) = &self.nodes[node].from {
             labels.push(label);
             node = *parent;
         }
-        let path = self.product.path(labels.into_iter().rev());
-        let word = match &mut self.scatter {
-            Some(rng) => path.scattered(rng),
-            None => path.earliest(),
-        };
-        // The zones are exact, so only arithmetic can leave their path without a timing.
-        word.ok_or(overflow(
-            &"the delays of a word on which two models differ do not fit 128-bit fractions",
-        ))
+        self.product.path(labels.into_iter().rev())
     }
 }

@@ -61,22 +61,6 @@ impl Simulation {
         self.covers_each_side(large, small, work)
     }
 
-    /// For each test of the LU simulation, the bound that the zone offers, and the least that a zone
-    /// must offer to cover it.
-    pub(super) fn terms(&self, zone: &Zone) -> impl Iterator<Item = (Bound, Bound)> {
-        self.upper.iter().flat_map(move |&(x, upper)| {
-            let least = zone.bound(None, x);
-            self.lower.iter().map(move |&(y, lower)| {
-                let enough = least.constant() - lower.constant() + i64::from(!least.is_strict());
-                let offer = zone.bound(y, x);
-                match least >= upper {
-                    true => (offer, offer.min(Bound::less(enough))),
-                    false => (offer, Bound::less(i64::MIN / 4)),
-                }
-            })
-        })
-    }
-
     #[inline]
     fn covers_within_limits(&self, large: &Zone, small: &Zone) -> bool {
         let fails = |&(upper, lower): &(usize, usize)| {

@@ -1,6 +1,8 @@
 //! The limits of a search on a zone graph: its steps, its memory and its depth.
 
-use ta_core::Overflow;
+use ta_core::{Bound, Overflow, Zone};
+
+use crate::path::Path;
 
 /// The steps between two calls of the cancel hook. They take far less than the second within which
 /// a limit must hold, and far more than the call.
@@ -47,6 +49,19 @@ pub enum EquivalenceError {
     Overflow(#[from] Overflow),
 }
 
+/// Where an exact search stands after a turn.
+pub(super) enum Progress {
+    /// It has found this path to a difference.
+    Differ(Path),
+    Equivalent,
+    Paused,
+}
+
+/// What a zone takes besides its header.
+pub fn zone_bytes(zone: &Zone) -> usize {
+    (zone.clocks() + 1).pow(2) * size_of::<Bound>()
+}
+
 /// Checks that a search may keep so many bytes, and reach a node so many steps from the start.
 pub fn check_size(bytes: usize, depth: usize) -> Result<(), EquivalenceError> {
     if bytes > MEMORY_LIMIT {
@@ -84,7 +99,12 @@ impl<'a> Work<'a> {
 
     #[inline]
     pub(super) fn step(&mut self) -> Result<(), EquivalenceError> {
-        self.spent += 1;
+        self.steps(1)
+    }
+
+    #[inline]
+    pub(super) fn steps(&mut self, count: usize) -> Result<(), EquivalenceError> {
+        self.spent += count as u64;
         if self.spent <= self.next_poll {
             return Ok(());
         }

@@ -3,9 +3,9 @@
 use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
-use ta_core::{Bound, Overflow, TimedWord, Zone, internal::overflow};
+use ta_core::{Overflow, TimedWord, Zone, internal::overflow};
 use ta_symbolic::equivalence::{
-    EquivalenceError, Label, Pair, Product, Simulation, Successor, Work, check_size,
+    EquivalenceError, Label, Pair, Product, Simulation, Successor, Work, check_size, zone_bytes,
 };
 
 use crate::EquivalenceCheck;
@@ -87,8 +87,7 @@ impl<'p, T: Copy + Eq + Hash> Unfolding<'p, T> {
                 old.zone.take_if(|_| old.depth == depth);
             }
         }
-        let zone_bytes = (zone.clocks() + 1).pow(2) * size_of::<Bound>();
-        self.bytes += size_of::<Node<'_, T>>() + 2 * zone_bytes;
+        self.bytes += size_of::<Node<'_, T>>() + 2 * zone_bytes(&zone);
         check_size(self.bytes, depth)?;
         alike.push((self.nodes.len(), zone.clone()));
         let (from, zone) = (Some((parent, label)), Some(zone));

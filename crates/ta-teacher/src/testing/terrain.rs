@@ -2,12 +2,10 @@
 
 use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
-use ta_core::{Action, Automaton, Bound, Constraint, Edge, Guard, Location, Zone};
-use ta_symbolic::{
-    equivalence::{ceilings, explore},
-    graph,
-    path::Path,
+use ta_core::{
+    Action, Automaton, Bound, Constraint, Edge, Guard, Location, Zone, internal::Ceilings,
 };
+use ta_symbolic::{equivalence::explore, graph, path::Path};
 
 use super::{
     delays::Delays,
@@ -77,8 +75,7 @@ pub(super) struct Terrain<'a> {
     pub delays: Delays,
     pub revival: Revival,
     pub to_accept: Vec<Option<usize>>,
-    /// For each location and clock, the largest constant that it can still be compared with.
-    pub ceilings: Vec<Vec<Option<i64>>>,
+    pub ceilings: Ceilings,
     routes: Vec<Route<'a>>,
     /// For each location, the routes that end there, shortest first.
     routes_to: Vec<Vec<usize>>,
@@ -139,7 +136,7 @@ impl<'a> Terrain<'a> {
                 (false, false) => Revival::Likely,
             },
             to_accept: graph::steps_to_accept(model),
-            ceilings: ceilings(model),
+            ceilings: Ceilings::new(model.edges(), model.locations().len()),
             routes,
             routes_to,
             entries,

@@ -195,7 +195,12 @@ fn mixed<'a>(
     rng: &mut ChaCha8Rng,
 ) -> Option<(Walk<'a>, i128)> {
     let terrain = &course.terrain;
-    let is_live = |&x: &usize| terrain.ceilings[edge.source.index()][x].is_some();
+    let is_live = |&x: &usize| {
+        terrain
+            .ceilings
+            .at(edge.source, ta_core::Clock::new(x))
+            .is_some()
+    };
     let mut clocks: Vec<_> = (0..course.constants.len()).collect();
     let live: Vec<_> = clocks.iter().copied().filter(is_live).collect();
     let odd = turn.checked_rem(live.len()).map(|position| live[position]);

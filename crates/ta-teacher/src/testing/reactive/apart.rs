@@ -11,7 +11,7 @@ use rand::{
 };
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
-use ta_core::Action;
+use ta_core::{Action, Clock};
 
 use super::{agree::is_timer, plan::Plan};
 use crate::testing::{terrain::Terrain, walk::Walk};
@@ -80,12 +80,12 @@ fn replies<'a>(walk: &Walk<'a>) -> Vec<&'a Action> {
     open.map(|(edge, _)| &edge.action).collect()
 }
 
-/// A hash of all that the model's future depends on.
+/// A hash of all that the model's future depends on, differences of old clocks aside.
 fn state(terrain: &Terrain<'_>, walk: &Walk<'_>) -> u64 {
     let mut hasher = FxHasher::default();
     walk.at.hash(&mut hasher);
-    let ceilings = walk.at.map_or(&[][..], |at| &terrain.ceilings[at.index()]);
-    for (&value, ceiling) in walk.clocks.iter().zip(ceilings) {
+    for (&value, clock) in walk.clocks.iter().zip((0..).map(Clock::new)) {
+        let ceiling = walk.at.and_then(|at| terrain.ceilings.at(at, clock));
         let capped = ceiling.map(|most| value.min(i128::from(most) * terrain.delays.grid + 1));
         capped.hash(&mut hasher);
     }

@@ -1,5 +1,7 @@
 //! Zones: convex sets of clock values, as difference-bound matrices.
 
+pub(crate) mod sets;
+
 use crate::{Bound, Clock, ClockSet, Constraint, Guard, Overflow, Time, time::overflow};
 
 /// A convex set of clock values.
