@@ -67,5 +67,7 @@ pub mod internal {
     };
     pub use crate::serial::{EdgeFile, ModelFile};
     pub use crate::time::overflow;
-    pub use crate::zone::sets::{add_to_union, convex_union, extrapolate, subtract, zone_of};
+    pub use crate::zone::sets::{
+        add_past, add_to_union, convex_union, extrapolate, subtract, zone_of,
+    };
 }

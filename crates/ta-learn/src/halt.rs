@@ -21,8 +21,8 @@ pub(crate) enum Halt {
     WrongResets(String),
     /// The answers fit no timed automaton.
     Contradiction(Contradiction),
-    /// The reactive learner comes to the same dead end however it starts.
-    Circles,
+    /// The reactive learner neither asks nor improves its hypothesis any more.
+    Stalled,
     /// The reactive learner took rejected words to stay rejected, and one does not.
     Revived,
     /// Probably no timed automaton fits.
@@ -64,6 +64,8 @@ pub enum StopReason {
     Watcher,
     /// Probably no timed automaton fits the system. [`Learned::recurrence`] says why.
     Unlearnable,
+    /// The learner's edits undo one another, and it has nothing new to ask.
+    Stalled,
 }
 
 impl fmt::Display for StopReason {
@@ -76,6 +78,7 @@ impl fmt::Display for StopReason {
             Self::Interrupted => "an interrupt",
             Self::Watcher => "the caller",
             Self::Unlearnable => "signs that probably no timed automaton fits the system",
+            Self::Stalled => "a lack of progress: the learner's edits undo one another, and it has nothing new to ask",
         })
     }
 }

@@ -1,75 +1,80 @@
-//! Learn deterministic timed automata with several clocks from a black box.
+//! Learn a timed automaton from running code: a state machine with clocks, to read, to check, and to
+//! test the next version against.
 //!
-//! Use it when a system's behaviour depends on timeouts, rate limits or deadlines, and you want a
-//! model of it to read, to model-check or to test against. The learner asks a [`Teacher`] whether
-//! timed words are possible, and needs neither the number of clocks nor the size of the constants.
-//! This crate re-exports all that goes with it, so it is your only dependency.
+//! You name the inputs. The learner tries them on a simulated clock, watches the replies and the
+//! timers, and works out the states and the timeouts. This crate is your only dependency.
 //!
 //! ```
-//! use ta_learn::{Automaton, ModelTeacher, Outcome};
+//! use std::{convert::Infallible, time::Duration};
 //!
-//! let target = Automaton::builder()
-//!     .actions(["open", "close"])
-//!     .clocks(["x"])
-//!     .locations(["shut", "ajar"])
-//!     .accepting(["shut"])
-//!     .edge("shut", "open", "true", &["x"], "ajar")
-//!     .edge("ajar", "close", "1 < x <= 3", &[], "shut")
-//!     .build()?;
-//! let learned = ta_learn::learn(&mut ModelTeacher::new(&target))?;
-//! assert_eq!(*learned.outcome(), Outcome::Equivalent);
-//! println!("{}", learned.automaton());
+//! use ta_learn::systems::{Reactive, ReactiveSystem, Timescale};
+//!
+//! /// Keeps a value for 30 s.
+//! #[derive(Default)]
+//! struct Cache {
+//!     now: Duration,
+//!     expiry: Duration,
+//! }
+//!
+//! impl Reactive for Cache {
+//!     type Error = Infallible;
+//!
+//!     fn inputs(&self) -> Vec<String> {
+//!         vec!["put".into(), "get".into()]
+//!     }
+//!     fn start(&mut self) -> Result<(), Infallible> {
+//!         *self = Self::default();
+//!         Ok(())
+//!     }
+//!     fn input(&mut self, input: &str) -> Result<Option<String>, Infallible> {
+//!         if input == "put" {
+//!             self.expiry = self.now + Duration::from_secs(30);
+//!             return Ok(None);
+//!         }
+//!         Ok(Some(if self.now < self.expiry { "hit" } else { "miss" }.into()))
+//!     }
+//!     fn wait(&mut self, time: Duration) -> Result<Option<(Duration, String)>, Infallible> {
+//!         self.now += time;
+//!         Ok(None)
+//!     }
+//! }
+//!
+//! // The model counts seconds, and the clock has milliseconds.
+//! let scale = Timescale::new(Duration::from_secs(1), Duration::from_millis(1))?;
+//! let learned = ta_learn::learn_reactive(&mut ReactiveSystem::new(Cache::default(), scale))?;
+//! println!("{learned}");
+//!
+//! let model = learned.automaton();
+//! assert!(model.accepts(&"put/@0 get/hit@29.9 get/miss@0.1".parse()?)?);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! # Connect a system
+//! # Which trait fits your system
 //!
-//! | The system | Use |
-//! | --- | --- |
-//! | answers inputs and has timers | [`Reactive`] in a [`ReactiveSystem`], with a [`Timescale`] |
-//! | is sans-io code that tells its next deadline | [`SansIo`] in a [`SansIoAdapter`] |
-//! | is async code on tokio | `TokioAdapter`, with the feature `tokio` |
-//! | only tells what is possible | [`System`] in a [`SystemTeacher`], or a closure in a [`FnTeacher`] |
-//! | is another program | [`ReactiveProcess`] or [`ProcessTeacher`], with a [`ProcessBuilder`] |
-//! | is a known model | [`ReactiveModel`] or [`ModelTeacher`] |
-//! | fits none of these | [`ReactiveTeacher`], which turns a [`Script`] into a [`Trace`]; or [`Teacher`] and [`ResetOracle`], with [`Hints`] and a [`Verdict`] |
+//! A *teacher* answers the learner. You seldom write one: implement the trait for your kind of
+//! system, and wrap it.
 //!
-//! # Learn
+//! | The system | Implement | Wrap it in | Learn by |
+//! | --- | --- | --- | --- |
+//! | answers inputs, on a clock that you can move | [`Reactive`] | [`ReactiveSystem`] | [`learn_reactive`] |
+//! | is sans-io code that tells its next deadline | [`SansIo`] | [`SansIoAdapter`], then [`ReactiveSystem`] | [`learn_reactive`] |
+//! | is async code on tokio | a function | `TokioAdapter` (feature `tokio`), then [`ReactiveSystem`] | [`learn_reactive`] |
+//! | runs on the real clock | [`RealSystem`] | [`RealClock`] | [`learn_reactive`] |
+//! | only tells whether a step is possible | [`System`] | [`SystemTeacher`] | [`learn`] |
+//! | only tells whether a whole word is possible | a closure | [`FnTeacher`] | [`learn`] |
+//! | is another program | the line protocol | [`ReactiveProcess`] or [`ProcessTeacher`] | either |
+//! | is a known model | nothing | [`ReactiveModel`] or [`ModelTeacher`] | either |
+//! | fits none of these | [`ReactiveTeacher`] or [`Teacher`] | nothing | either |
 //!
-//! | To | Use |
-//! | --- | --- |
-//! | learn with the defaults | [`learn_reactive`] or [`learn`] |
-//! | choose the [`Algorithm`], set limits, watch each [`Round`] | [`Learner`], and [`LearnerConfig`] to share its options |
-//! | say how to test when no exact check exists | [`Testing`]; or add a check by [`WithEquivalence`] |
-//! | resume, outvote, spread, count or cache queries | [`Journal`], [`Vote`], [`Parallel`], [`Counted`], [`Cache`] |
-//! | read the result | [`Learned`], with its [`Outcome`], [`TestReport`], [`Doubts`], [`StopReason`], [`Recurrence`] and [`Statistics`] |
-//! | tell why there is none | [`LearnError`], which holds the teacher's own error or a [`Contradiction`] |
+//! A [`Learner`] sets limits and options. The result is [`Learned`], and its [`Outcome`] says whether
+//! the model is proved equivalent, only tested, or unfinished.
 //!
-//! # Use a model
-//!
-//! | To | Use |
-//! | --- | --- |
-//! | build or read one | [`Automaton`], [`AutomatonBuilder`], [`Edge`], [`Guard`], [`Event`] |
-//! | run a word | [`TimedWord`], [`Time`], [`Run`] |
-//! | save, load or draw it | [`formats`] |
-//! | shrink it | [`minimize()`], [`Minimizer`] |
-//! | compare two | [`find_difference`], [`EquivalenceCheck`] |
-//! | list their differences, or check a property exactly | [`questions`] |
-//! | test code against it | [`Sampler`], and the module `property`, with the feature `proptest` |
-//! | let it stand in for its system | [`Mock`] |
-//!
-//! # Write a learner
-//!
-//! | To | Use |
-//! | --- | --- |
-//! | own the loop, or replace the table or the partition function | [`table`] |
-//! | run your algorithm with our cache, limits and statistics | [`Learner::custom`], whose teacher is [`Supervised`] until [`RunEnded`] |
-//! | reason about clock values | [`Region`], [`Zone`]; [`ClockedWord`], [`ResetClockedWord`], [`RegionWord`] |
+//! Each name in [`learning`], [`systems`], [`teachers`], [`models`] and [`errors`] is at the root too.
 
-mod auto;
 mod choice;
 mod doubts;
 mod driver;
+mod general;
 mod halt;
 mod learner;
 mod limit;
@@ -82,37 +87,83 @@ mod recurrence;
 pub mod table;
 mod tidy;
 
-pub use doubts::Doubts;
-pub use driver::{
-    LearnError, Learned, Outcome, Round, RunEnded, SettingsError, Statistics, Supervised,
-};
-pub use halt::StopReason;
-pub use learner::{Algorithm, Learner, LearnerConfig, learn, learn_reactive};
-pub use minimize::{Minimizer, minimize};
-pub use recurrence::Recurrence;
-// By name, so that nothing joins the public interface by accident.
-pub use ta_core::{
-    Action, Automaton, AutomatonBuilder, Bound, BuildError, Clock, ClockSet, ClockedWord,
-    Constraint, Edge, Event, Guard, Location, MAX_CONSTANT, Overflow, ParseGuardError,
-    ParseTimeError, ParseWordError, Region, RegionWord, ResetClockedWord, Run, Step, Time,
-    TimedWord, Zone,
-};
-#[cfg(feature = "tokio")]
-pub use ta_teacher::TokioAdapter;
 #[cfg(feature = "proptest")]
 pub use ta_teacher::property;
-pub use ta_teacher::{
-    AdapterError, RealClock, RealSystem, SansIo, SansIoAdapter, WithTolerance, questions,
-};
-pub use ta_teacher::{
-    Cache, CacheError, CombinedError, Contradiction, CopiesError, Counted, Counts,
-    EquivalenceCheck, EquivalenceError, FnTeacher, Hints, Journal, JournalError, Journaled,
-    JournaledError, Mock, ModelTeacher, NotReactive, Parallel, ProcessBuilder, ProcessError,
-    ProcessTeacher, Reactive, ReactiveModel, ReactiveProcess, ReactiveSystem, ReactiveTeacher,
-    ResetOracle, RunError, Sampler, Script, System, SystemError, SystemTeacher, Teacher,
-    TestReport, Testing, TestingError, Timescale, TimescaleError, TooFine, Trace, Verdict, Vote,
-    VoteError, WithEquivalence, WordClass, find_difference,
-};
+pub use ta_teacher::questions;
+
+#[doc(no_inline)]
+pub use self::{errors::*, learning::*, models::*, systems::*, teachers::*};
+
+// By name, so that nothing joins the public interface by accident.
+
+/// Running the learner, and reading what it returns.
+///
+/// [`Learner`] chooses the [`Algorithm`], sets limits and watches each [`Round`]. [`Testing`] says how
+/// to test where no exact check exists. To run an algorithm of your own with our cache, limits and
+/// statistics, see [`Learner::custom`]; to reuse the parts of the paper's, see [`table`].
+pub mod learning {
+    pub use ta_teacher::{TestReport, Testing};
+
+    pub use crate::{
+        doubts::Doubts,
+        driver::{Learned, Outcome, Round, Statistics, Supervised},
+        halt::StopReason,
+        learner::{Algorithm, Learner, LearnerConfig, learn, learn_reactive},
+        recurrence::Recurrence,
+    };
+}
+
+/// Connecting a live system. The [front page](crate#which-trait-fits-your-system) says which trait fits.
+pub mod systems {
+    #[cfg(feature = "tokio")]
+    pub use ta_teacher::TokioAdapter;
+    pub use ta_teacher::{
+        FnTeacher, ProcessBuilder, ProcessTeacher, Reactive, ReactiveProcess, ReactiveSystem,
+        RealClock, RealSystem, SansIo, SansIoAdapter, System, SystemTeacher, Timescale,
+    };
+}
+
+/// What the learner asks, and what can stand between it and a system.
+///
+/// A [`ReactiveTeacher`] turns a [`Script`] into a [`Trace`], and a [`Teacher`] says yes or no to a
+/// word. [`Journal`], [`Vote`], [`Parallel`], [`Counted`] and [`Cache`] resume, outvote, spread, count
+/// and cache the queries. [`WithEquivalence`] adds an exact check.
+pub mod teachers {
+    pub use ta_teacher::{
+        Cache, Counted, Counts, Hints, Journal, Journaled, ModelTeacher, Parallel, ReactiveModel,
+        ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict, Vote, WithEquivalence,
+        WithTolerance,
+    };
+}
+
+/// Timed automata, their words, and what to do with them.
+///
+/// Build or read an [`Automaton`], and run a [`TimedWord`]. [`minimize()`] shrinks a model,
+/// [`find_difference`] compares two, a [`Sampler`] draws words, and a [`Mock`] stands in for the
+/// system. See also [`formats`] for files and pictures, and [`questions`] for exact properties.
+pub mod models {
+    pub use ta_core::{
+        Action, Automaton, AutomatonBuilder, Bound, Clock, ClockSet, ClockedWord, Constraint, Edge,
+        Event, Guard, Location, MAX_CONSTANT, Region, RegionWord, ResetClockedWord, Run, Step,
+        Time, TimedWord, Zone,
+    };
+    pub use ta_teacher::{EquivalenceCheck, Mock, Sampler, WordClass, find_difference};
+
+    pub use crate::minimize::{Minimizer, minimize};
+}
+
+/// What can go wrong. Learning fails with a [`LearnError`], which holds the teacher's own error or a
+/// [`Contradiction`].
+pub mod errors {
+    pub use ta_core::{BuildError, Overflow, ParseGuardError, ParseTimeError, ParseWordError};
+    pub use ta_teacher::{
+        AdapterError, CacheError, CombinedError, Contradiction, CopiesError, EquivalenceError,
+        JournalError, JournaledError, NotReactive, ProcessError, RunError, SystemError,
+        TestingError, TimescaleError, TooFine, VoteError,
+    };
+
+    pub use crate::driver::{LearnError, RunEnded, SettingsError};
+}
 
 /// Model files and pictures: `ta/1`, interval JSON, UPPAAL, TChecker, DOT and SVG.
 ///

@@ -37,6 +37,8 @@ pub(crate) struct View<'a> {
 #[derive(Default)]
 pub(crate) struct Tests {
     pub given: Vec<Script>,
+    /// Runs that stay in one part of the hypothesis for the longest wait that is allowed.
+    pub lasting: Vec<Script>,
     pub derived: Vec<Script>,
     pub effort: f64,
 }

@@ -10,7 +10,7 @@ pub use crate::{
         script::{confirming, cost},
     },
     systems::process::{Spawned, spawn_either, with_late_runs, with_resolution},
-    testing::{check_for_inputs, parts, refutation, test_runs, with_default_stages},
+    testing::{check_for_inputs, lasting_runs, parts, refutation, test_runs, with_default_stages},
     wrappers::{
         cache::{RunCache, stop_when, teacher_of},
         journal::limit_rechecks,

@@ -76,6 +76,14 @@ pub fn extrapolate(mut zone: Zone, ceiling: impl Fn(Clock) -> Option<i64>) -> Zo
     zone_of(zone.clocks(), zone.constraints().filter_map(relaxed))
 }
 
+/// Adds every point from which waiting leads into the zone, which must hold some.
+pub fn add_past(zone: &mut Zone) {
+    for clock in 1..zone.size {
+        let differences = (1..zone.size).map(|other| zone.at(other, clock));
+        zone.bounds[clock] = differences.fold(Bound::ZERO, Bound::min);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::{collection::vec, prelude::*, test_runner::TestRunner};

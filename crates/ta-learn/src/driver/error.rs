@@ -112,8 +112,7 @@ impl<E> LearnError<E> {
     pub(crate) fn halted(halt: Halt) -> Self {
         match halt {
             Halt::Contradiction(error) => Self::Contradiction(error),
-            Halt::Circles => Self::halted(Halt::Bug("the learner's edits undo one another".into())),
-            Halt::Revived => Self::halted(Halt::Bug("no learner took over".into())),
+            Halt::Revived | Halt::Stalled => Self::halted(Halt::Bug("no learner took over".into())),
             Halt::Overflow(error) => Self::Overflow(error),
             Halt::Unsupported(reason) => Self::settings(reason),
             Halt::WrongResets(cause) => Self::WrongResets { cause },

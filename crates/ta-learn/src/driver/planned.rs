@@ -2,13 +2,14 @@
 
 use std::convert::Infallible;
 
-use ta_core::{Action, Automaton, TimedWord};
+use ta_core::{Action, Automaton, Event, TimedWord};
+use ta_symbolic::draft::Draft;
 use ta_teacher::{
     Cache, Hints, ReactiveTeacher, Script, Teacher, Testing, Trace,
-    internal::{parts, test_runs},
+    internal::{lasting_runs, parts, test_runs},
 };
 
-use crate::oracle::Tests;
+use crate::{oracle::Tests, reach::Reach};
 
 /// A teacher that notes what it is asked, and never refutes the hypothesis.
 struct Noting<'a> {
@@ -25,6 +26,7 @@ pub(super) fn planned(
     inputs: Option<&[String]>,
     hints: &Hints,
     (seed, round): (u64, u64),
+    reach: Reach,
 ) -> Tests {
     let scripts = |testing: &Testing| {
         let mut noting = Noting {
@@ -42,11 +44,34 @@ pub(super) fn planned(
         noting.scripts
     };
     let (given, derived, effort) = parts(testing);
+    let derived = scripts(&derived);
+    let longest = reach.longest().filter(|_| !derived.is_empty());
+    let lasting = longest.and_then(|longest| lasting(hypothesis, inputs, hints, longest));
     Tests {
         given: scripts(&given),
-        derived: scripts(&derived),
+        lasting: lasting.unwrap_or_default(),
+        derived,
         effort,
     }
+}
+
+/// With no `inputs`, each action is taken for an input with no reply.
+fn lasting(
+    hypothesis: &Automaton,
+    inputs: Option<&[String]>,
+    hints: &Hints,
+    longest: u64,
+) -> Option<Vec<Script>> {
+    if let Some(inputs) = inputs {
+        return Some(lasting_runs(hypothesis, inputs, hints, longest));
+    }
+    let mut draft = Draft::from(hypothesis);
+    let inputs = Vec::from_iter(draft.actions.iter().map(|it| it.as_str().to_owned()));
+    for action in (draft.actions.iter_mut()).chain(draft.edges.iter_mut().map(|it| &mut it.action))
+    {
+        *action = Event::reply(action.as_str(), None).action();
+    }
+    Some(lasting_runs(&draft.build().ok()?, &inputs, hints, longest))
 }
 
 impl ReactiveTeacher for Noting<'_> {

@@ -23,15 +23,17 @@ pub(super) enum Finish {
 }
 
 /// The hypothesis with this finish, as far as an exact check confirms that its language is still
-/// the same.
+/// the same. The work starts from the form of it that the algorithm has `returned`, if any.
 pub(super) fn polish<E>(
     hypothesis: Automaton,
+    returned: Option<Automaton>,
     finish: Finish,
     is_reactive: bool,
     limit: &Limit,
 ) -> Result<Automaton, LearnError<E>> {
     let is_overdue = || limit.is_overdue();
-    let tidied = tidy_until(&hypothesis, &is_overdue).map_err(LearnError::Hypothesis)?;
+    let tidied = tidy_until(returned.as_ref().unwrap_or(&hypothesis), &is_overdue)
+        .map_err(LearnError::Hypothesis)?;
     let shrinker = if is_reactive { shrink_reactive } else { shrink };
     let shrunk = (finish == Finish::Shrunk).then(|| shrinker(&tidied, &|| limit.is_reached()));
     let mut candidates = Vec::from_iter(shrunk.flatten().into_iter().chain([tidied]));

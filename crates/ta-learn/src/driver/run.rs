@@ -90,15 +90,17 @@ fn finish<C: Cached>(
 ) -> Result<Learned, LearnError<C::Error>> {
     let stopped = session.limit.seen().map(Outcome::Stopped);
     let bug = |cause| LearnError::Bug { cause };
-    let mut recurrence = None;
+    let (mut recurrence, mut returned) = (None, None);
     match result {
         // Whatever an algorithm meets once it has cut its work short is part of the stop.
         _ if stopped.is_some() => {}
-        Ok(_) | Err(Halt::Ended) => {}
+        Ok(model) => returned = Some(model),
+        Err(Halt::Ended) => {}
         Err(Halt::Unlearnable(evidence)) => {
             session.stop(StopReason::Unlearnable);
             recurrence = Some(evidence);
         }
+        Err(Halt::Stalled) => drop(session.stop(StopReason::Stalled)),
         Err(halt) => return Err(LearnError::halted(halt)),
     }
     let outcome = session.ending.take().transpose()?.or(stopped);
@@ -115,7 +117,7 @@ fn finish<C: Cached>(
         _ => Finish::Named,
     };
     let hypothesis = hypothesis.map_err(LearnError::Hypothesis)?;
-    let automaton = polish(hypothesis, finish, is_reactive, &session.limit)?;
+    let automaton = polish(hypothesis, returned, finish, is_reactive, &session.limit)?;
     Ok(Learned {
         automaton,
         outcome,

@@ -149,6 +149,7 @@ impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
             Some(&inputs),
             &hints,
             seeds,
+            self.reach,
         ))
     }
 

@@ -156,6 +156,7 @@ impl<T: Teacher> Oracle for Session<'_, Words<T>> {
             None,
             &hints,
             seeds,
+            self.reach,
         ))
     }
 

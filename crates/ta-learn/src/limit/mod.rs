@@ -111,4 +111,4 @@ pub(crate) fn work(_steps: usize) {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

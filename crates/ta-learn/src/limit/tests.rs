@@ -39,6 +39,13 @@ fn meter(change: impl FnOnce(&mut Meter)) {
     METER.with_borrow_mut(|meter| meter.as_mut().map(change));
 }
 
+/// Whether the action takes any step of an innermost loop, or looks at the limit.
+pub fn does_work(action: impl FnOnce()) -> bool {
+    METER.set(Some(Meter::default()));
+    action();
+    METER.take().is_some_and(|it| it.work > 0 || it.looks > 0)
+}
+
 pub(super) fn look(limit: &Limit) {
     meter(|meter| {
         if !meter.is_interrupted() {

@@ -1,4 +1,33 @@
 //! The learner for systems that answer inputs and fire timers.
+//!
+//! # The problem
+//!
+//! A run shows every output and its time, but no clock, reset or location. Guessing the resets
+//! multiplies the work with every edge.
+//!
+//! # The idea
+//!
+//! This is L# (Vaandrager, Garhewal, Rot and Wißmann, TACAS 2022) with registers for timestamps. The
+//! locations are the *basis*, each defined by its *access sequence*. Every other edge is on the
+//! *frontier*: it leads to one of its *candidates*, until runs show it *apart* from them all and it
+//! is promoted. In place of clocks, a location remembers some earlier steps. A guard comes from a
+//! *cut*: two runs that are a tick apart and still differ, which shows the step and the constant.
+//!
+//! # The parts
+//!
+//! Each uses only those before it.
+//!
+//! | Part | Owns | May |
+//! | --- | --- | --- |
+//! | [`evidence`] | the runs, the grid and the constants | only grow, but for runs that noise has spoilt |
+//! | [`hypothesis`] | the machine, and each run's route in it | change by edits that keep its invariants, or undo completely |
+//! | [`experiments`] | the way to the system | plan and play runs |
+//! | [`measure`] | nothing | turn runs into facts |
+//! | [`repair`] | each frontier edge's candidates and witnesses | turn facts into edits |
+//! | [`mod@export`] | nothing | give the registers clocks |
+//!
+//! The loop repairs until nothing is left to do, and then asks for a counterexample. [`progress`]
+//! ends it if it gets nowhere.
 
 mod evidence;
 mod experiments;
@@ -6,51 +35,53 @@ mod export;
 mod hypothesis;
 mod ids;
 mod measure;
-mod possible;
+mod progress;
 mod repair;
+#[cfg(test)]
+mod rig;
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, slice::from_ref};
 
 use ta_core::Automaton;
 
-pub(crate) use self::possible::Possible;
-use self::{export::export, repair::Workshop};
+use self::{
+    export::{export, without_copies},
+    progress::Progress,
+    repair::Workshop,
+};
 use crate::{
     halt::Halt,
     lookout::{self, Lookout},
     oracle::{Player, Settings, View},
 };
 
-const PATIENCE: usize = 50;
 /// An unfinished hypothesis with more copies of each location than this is of no use to a reader.
 const MOST_COPIES: usize = 16;
 
 pub(crate) fn learn(player: &mut dyn Player, settings: &Settings) -> Result<Automaton, Halt> {
-    let mut progress = Progress::new(player, settings)?;
+    let mut learning = Learning::new(player, settings)?;
     loop {
-        if let Some(model) = progress.step().inspect_err(|_| progress.leave())? {
+        if let Some(model) = learning.step().inspect_err(|_| learning.leave())? {
             return Ok(model);
         }
     }
 }
 
 /// A run of the learner, which can wait between its steps.
-pub(crate) struct Progress<'a> {
+pub(crate) struct Learning<'a> {
     shop: Workshop<'a>,
     lookout: Lookout,
     steps: usize,
-    idle: usize,
-    starts: Vec<usize>,
+    progress: Progress,
 }
 
-impl<'a> Progress<'a> {
+impl<'a> Learning<'a> {
     pub fn new(player: &'a mut dyn Player, settings: &Settings) -> Result<Self, Halt> {
         Ok(Self {
             shop: Workshop::new(player, settings)?,
             lookout: Lookout::new(),
             steps: 0,
-            idle: 0,
-            starts: Vec::new(),
+            progress: Progress::default(),
         })
     }
 
@@ -60,45 +91,18 @@ impl<'a> Progress<'a> {
         shop.player.checkpoint()?;
         let known = shop.evidence.len();
         if let Some(runs) = self.lookout.is_due(known) {
-            let play = &mut |script: &_| {
-                Ok(shop
-                    .player
-                    .play_all(std::slice::from_ref(script))?
-                    .swap_remove(0))
-            };
-            lookout::look(
-                shop.evidence.sightings(),
-                runs,
-                &shop.evidence.settings,
-                play,
-            )?;
+            let play = &mut |it: &_| Ok(shop.player.play_all(from_ref(it))?.swap_remove(0));
+            let evidence = &shop.evidence;
+            lookout::look(evidence.sightings(), runs, &evidence.settings, play)?;
         }
         self.steps += 1;
-        if !repair::improve(shop)? {
-            self.idle = 0;
-            return round(shop);
+        if !self.progress.allows(shop.known()) {
+            return Err(Halt::Stalled);
         }
-        self.idle = if shop.evidence.len() > known {
-            0
-        } else {
-            self.idle + 1
-        };
-        let choices = || {
-            shop.machine()
-                .locations
-                .iter()
-                .map(|it| it.choices.len())
-                .sum::<usize>()
-        };
-        if self.idle > PATIENCE * 4 && self.idle > PATIENCE * choices() {
-            self.idle = 0;
-            self.starts.push(known);
-            if self.starts.ends_with(&[known; 3]) {
-                return Err(Halt::Circles);
-            }
-            shop.start_afresh();
+        match repair::improve(shop)? {
+            true => Ok(None),
+            false => Ok(round(shop)?.map(|it| without_copies(shop.known(), &it).unwrap_or(it))),
         }
-        Ok(None)
     }
 
     /// Shows the player the hypothesis as it stands.

@@ -175,3 +175,35 @@ fn a_few_ticks_before_a_bound_are_not_counted() {
         assert_eq!(model.locations().len(), 1, "{model}");
     }
 }
+
+/// At most two calls run in any 3 units, and one more may wait for its turn.
+#[test]
+fn a_window_beside_a_timer_takes_only_its_own_clocks() {
+    let edge = |from, action, guard: &str, resets, to| (from, action, guard.into(), resets, to);
+    let target = model(
+        &["x", "y", "z"],
+        &[
+            edge("none", "call/", "true", &["z"][..], "first"),
+            edge("first", "/run", "z == 0", &["x"], "one"),
+            edge("one", "call/", "true", &["z"], "free y"),
+            edge("free y", "/run", "z == 0", &["y"], "full x"),
+            edge("full x", "call/", "x < 3", &[], "held x"),
+            edge("full x", "call/", "x >= 3", &["z"], "free x"),
+            edge("held x", "call/busy", "x < 3", &[], "held x"),
+            edge("held x", "/run", "x == 3", &["x"], "full y"),
+            edge("free x", "/run", "z == 0", &["x"], "full y"),
+            edge("full y", "call/", "y < 3", &[], "held y"),
+            edge("full y", "call/", "y >= 3", &["z"], "free y"),
+            edge("held y", "call/busy", "y < 3", &[], "held y"),
+            edge("held y", "/run", "y == 3", &["y"], "full x"),
+        ],
+    );
+    let learned = ta_learn::learn_reactive(&mut ReactiveModel::new(&target).unwrap()).unwrap();
+    let model = learned.automaton();
+    assert_eq!(find_difference(model, &target), Ok(None));
+    assert_eq!(
+        (model.locations().len(), model.clocks().len()),
+        (9, 2),
+        "{model}"
+    );
+}

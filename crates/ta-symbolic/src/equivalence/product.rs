@@ -4,7 +4,7 @@
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use ta_core::{Action, Automaton, Bound, Clock, Constraint, Guard, Zone};
+use ta_core::{Action, Automaton, Bound, Clock, Constraint, Guard, Zone, internal::add_past};
 
 use super::{
     pairing::{Index, sweep},
@@ -222,11 +222,9 @@ impl<'a> Product<'a> {
         (self.guards(at, label).chain(bounds))
             .all(|c| firing.constrain(c))
             .then_some(())?;
-        // Without its lower bounds, a zone holds all that can wait for it.
-        let (mut waiting, mut bounds) = (zone.clone(), firing.constraints());
-        bounds
-            .all(|c| c.left().is_none() || waiting.constrain(c))
-            .then_some(waiting)
+        add_past(&mut firing);
+        let mut lower = zone.constraints().take_while(|c| c.left().is_none());
+        lower.all(|c| firing.constrain(c)).then_some(firing)
     }
 
     /// The values that the step and then a wait lead to.

@@ -41,6 +41,9 @@ pub(super) struct Arc<'p> {
 struct Hull<'p> {
     at: Pair,
     zone: Zone,
+    /// The bounds that have jumped, and the rest. The zone's own are as tight as these imply, and
+    /// would crawl if they were widened in turn.
+    bounds: Vec<Constraint>,
     /// For each clock, the first that equals it.
     equalities: Vec<usize>,
     joins: usize,
@@ -136,10 +139,11 @@ impl<'p> Proof<'p> {
         let Some(index) = nearest else {
             self.waiting.push_back(hulls.len());
             own.push(hulls.len());
-            self.bytes += size_of::<Hull<'_>>() + zone_bytes(&zone);
+            self.bytes += size_of::<Hull<'_>>() + 4 * zone_bytes(&zone);
             hulls.push(Hull {
                 at,
                 zone,
+                bounds: Vec::new(),
                 equalities,
                 joins: 0,
                 waiting: true,
@@ -148,12 +152,7 @@ impl<'p> Proof<'p> {
             return hulls.len() - 1;
         };
         let hull = &mut hulls[index];
-        hull.joins += 1;
-        hull.zone = join(
-            &hull.zone,
-            &zone,
-            (hull.joins > EXACT_JOINS).then_some(&self.thresholds),
-        );
+        hull.join(&zone, &self.thresholds);
         if !std::mem::replace(&mut hull.waiting, true) {
             self.waiting.push_back(index);
         }
@@ -179,20 +178,24 @@ fn distance(old: &Zone, new: &Zone) -> i128 {
         .sum()
 }
 
-/// A zone that holds both, which must have the same clocks. With thresholds, which must be sorted,
-/// a bound that has to grow goes to the next of them.
-fn join(old: &Zone, new: &Zone, thresholds: Option<&[Bound]>) -> Zone {
-    debug_assert_eq!(old.clocks(), new.clocks());
-    let mut joined = Zone::universe(old.clocks());
-    for constraint in old.constraints() {
-        let (left, right) = (constraint.left(), constraint.right());
-        let mut bound = new.bound(left, right).max(constraint.bound());
-        if let Some(thresholds) = thresholds.filter(|_| bound > constraint.bound()) {
-            let next = thresholds.get(thresholds.partition_point(|&other| other < bound));
-            bound = next.copied().unwrap_or(Bound::INFINITY);
+impl Hull<'_> {
+    /// Grows to hold the zone too. After the first joins, a bound that has to grow goes to the next
+    /// of the thresholds, which must be sorted.
+    fn join(&mut self, new: &Zone, thresholds: &[Bound]) {
+        self.joins += 1;
+        if self.joins <= EXACT_JOINS + 1 {
+            self.bounds = self.zone.constraints().collect();
         }
-        joined.constrain(Constraint::new(left, right, bound));
+        self.zone = Zone::universe(new.clocks());
+        for old in &mut self.bounds {
+            let mut bound = new.bound(old.left(), old.right()).max(old.bound());
+            if bound > old.bound() && self.joins > EXACT_JOINS {
+                let next = thresholds.get(thresholds.partition_point(|&other| other < bound));
+                bound = next.copied().unwrap_or(Bound::INFINITY);
+            }
+            *old = Constraint::new(old.left(), old.right(), bound);
+            self.zone.constrain(*old);
+        }
+        debug_assert!(self.zone.includes(new));
     }
-    debug_assert!(joined.includes(old) && joined.includes(new));
-    joined
 }

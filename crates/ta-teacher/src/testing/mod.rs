@@ -20,7 +20,7 @@ use ta_core::{Action, Automaton, TimedWord};
 #[cfg(feature = "proptest")]
 pub(crate) use self::{reactive::expected_end, run::shrink, shrink::Shrinker};
 pub use self::{
-    reactive::{check_for_inputs, refutation, test_runs},
+    reactive::{check_for_inputs, lasting_runs, refutation, test_runs},
     run::{TestReport, TestResult},
     sampler::{Sampler, WordClass},
 };

@@ -132,11 +132,8 @@ impl Grid {
             return Ok(None);
         }
         let ticks = |at: &Time| checked(at.numerator(), self.unit / at.denominator(), 0);
-        instants
-            .iter()
-            .map(ticks)
-            .collect::<Result<_, _>>()
-            .map(Some)
+        let ticks = instants.iter().map(ticks);
+        ticks.collect::<Result<_, _>>().map(Some)
     }
 
     /// Ticks that no timed automaton tells from the instants, or `None` if a unit has too few.

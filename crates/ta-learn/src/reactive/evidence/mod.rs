@@ -11,6 +11,8 @@ mod events;
 mod grid;
 mod plan;
 mod runs;
+#[cfg(test)]
+mod tests;
 
 pub use self::{
     constants::{roundest, roundness},

@@ -101,6 +101,11 @@ impl Evidence {
         self.settings.limit.is_reached()
     }
 
+    /// The copies of the system that can play at once.
+    pub fn copies(&self) -> usize {
+        self.settings.hints.copies.unwrap_or(1).max(1)
+    }
+
     /// Whether no bound on time has shown itself yet.
     pub fn is_untimed(&self) -> bool {
         self.constants.known.is_empty()
@@ -247,18 +252,9 @@ impl Evidence {
     /// The first steps of a run, for a message.
     pub fn word(&self, run: RunId, steps: usize) -> TimedWord {
         let run = &self[run];
-        let step = |(at, &label): (usize, &Label)| {
-            Step::new(
-                self.events.action(label),
-                self.grid.time(run.age(at, at + 1)),
-            )
-        };
-        run.labels
-            .iter()
-            .enumerate()
-            .take(steps)
-            .map(step)
-            .collect()
+        let delay = |at| self.grid.time(run.age(at, at + 1));
+        let step = |at: usize| Step::new(self.events.action(run.labels[at]), delay(at));
+        (0..run.len().min(steps)).map(step).collect()
     }
 }
 

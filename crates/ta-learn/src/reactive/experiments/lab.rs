@@ -38,8 +38,8 @@ impl From<Halt> for Detour {
 }
 
 pub struct Lab<'l> {
-    player: &'l mut dyn Player,
-    evidence: &'l mut Evidence,
+    pub(super) player: &'l mut dyn Player,
+    pub evidence: &'l mut Evidence,
     hypothesis: &'l mut Hypothesis,
 }
 
@@ -60,25 +60,12 @@ impl<'l> Lab<'l> {
         self.hypothesis.with(self.evidence)
     }
 
-    pub fn evidence(&self) -> &Evidence {
-        self.evidence
-    }
-
-    /// To note what has been measured.
-    pub fn evidence_mut(&mut self) -> &mut Evidence {
-        self.evidence
-    }
-
     pub fn grid(&self) -> Grid {
         self.evidence.grid
     }
 
     pub fn routes(&self) -> &Routes {
         self.hypothesis.routes()
-    }
-
-    pub(super) fn player(&mut self) -> &mut dyn Player {
-        self.player
     }
 
     pub fn checkpoint(&mut self) -> Result<(), Halt> {
@@ -91,21 +78,14 @@ impl<'l> Lab<'l> {
 
     /// Plays those of the plans that are new, in one batch.
     pub fn play_all(&mut self, plans: &[Plan]) -> Result<Vec<RunId>, Halt> {
-        let fresh = plans
-            .iter()
-            .filter(|plan| self.evidence.run_of(plan).is_none());
-        let fresh: IndexSet<_, FxBuildHasher> = fresh.collect();
-        let scripts: Vec<_> = fresh
-            .iter()
-            .map(|plan| self.evidence.script(plan))
-            .collect();
+        let is_new = |plan: &&Plan| self.evidence.run_of(plan).is_none();
+        let fresh: IndexSet<_, FxBuildHasher> = plans.iter().filter(is_new).collect();
+        let scripts = Vec::from_iter(fresh.iter().map(|plan| self.evidence.script(plan)));
         for (plan, trace) in fresh.into_iter().zip(self.player.play_all(&scripts)?) {
             self.record(&trace, Some(plan.clone()))?;
         }
-        Ok(plans
-            .iter()
-            .filter_map(|plan| self.evidence.run_of(plan))
-            .collect())
+        let runs = plans.iter().filter_map(|plan| self.evidence.run_of(plan));
+        Ok(runs.collect())
     }
 
     /// Keeps what came of a plan, or with `None` a counterexample.

@@ -3,12 +3,13 @@
 //! - `lab` plays runs, and can change nothing but the evidence;
 //! - `separate` plans a run that tells an edge's possible targets apart;
 //! - `probe` plans the first run through an edge, and runs through its far ends;
-//! - `trial` and `lasting` test a hypothesis under a tolerance.
+//! - `trial` moves the tests of a hypothesis clear of its bounds, under a tolerance.
 
 mod lab;
-mod lasting;
 mod probe;
 mod separate;
+#[cfg(test)]
+mod tests;
 mod trial;
 
 pub use self::{

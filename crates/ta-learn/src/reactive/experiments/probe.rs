@@ -3,7 +3,7 @@
 use super::separate::separate;
 use crate::reactive::{
     evidence::{Plan, Ticks},
-    hypothesis::{Known, Path, Side, Span},
+    hypothesis::{Known, Path},
 };
 
 /// A run that takes the path, and then tells its last edge's likeliest target from all others.
@@ -22,8 +22,7 @@ pub fn probe(known: Known<'_>, path: &Path, times: Vec<Ticks>) -> Plan {
     separate(known, path, times, target, rivals).0
 }
 
-/// Schedules that take the path's last edge as late as it can be taken, and with its registers as
-/// young as they can be.
+/// Schedules that take the path's last edge as late as it can be taken.
 pub fn far_ends(known: Known<'_>, path: &Path, horizon: Ticks) -> Vec<Vec<Ticks>> {
     let step = path.len();
     let position = known.machine.after(&path.edges[..step - 1]);
@@ -34,13 +33,5 @@ pub fn far_ends(known: Known<'_>, path: &Path, horizon: Ticks) -> Vec<Vec<Ticks>
         steps.sort_unstable();
         ends.extend((steps.iter().rev()).find_map(|&step| path.stretched(step, horizon)));
     }
-    // A wait for one clock makes the others old, and then hides what the edge does with them.
-    let (earliest, mut young, mut is_new) = (path.earliest(), path.clone(), false);
-    for (since, constant) in known.machine.held(&position) {
-        let span = Span::new(since, step, Side::under(constant));
-        is_new |= young.try_with(|path| path.require(span))
-            && (earliest.as_ref()).is_some_and(|times| !span.holds(times, &known.evidence.grid));
-    }
-    ends.extend(is_new.then(|| young.earliest()).flatten());
     ends
 }

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use crate::{
     limit::work,
     reactive::{
-        evidence::{Plan, Ticks},
-        hypothesis::{Known, Path, Position, Target},
+        evidence::{Evidence, Plan, Ticks},
+        hypothesis::{Known, Machine, Path, Position, Target, Trigger},
         ids::{EdgeId, Label, LocationId},
     },
 };
@@ -18,14 +18,18 @@ use crate::{
 /// The pairs of positions that the search for one difference may reach, besides two for each
 /// location, which lets it follow a counter to its end.
 const MOST_PAIRS: usize = 100;
-/// The rivals for which a difference is sought before the best is taken.
+/// The rivals for which a difference is sought before the best is taken. With one, `components`
+/// takes a quarter more runs.
 const LOOK_AHEAD: usize = 3;
 /// The rivals that may turn out to have no difference before the rest are left alone.
 const MOST_FAILURES: usize = 4;
 
 /// An input at a time, or with `None` a wait until then.
 type Move = (Option<usize>, Ticks);
-
+type Moves = SmallVec<[Move; 16]>;
+/// What two positions are like: their locations, and for each register whether it is past its
+/// constant and which of the other's registers holds the same step.
+type Summary = (LocationId, LocationId, SmallVec<[u8; 16]>);
 /// An event and its time, or `None` for a wait in silence.
 type Seen = Option<(Label, Ticks)>;
 
@@ -37,7 +41,8 @@ struct Belief<'t> {
 }
 
 struct Planner<'k> {
-    known: Known<'k>,
+    machine: &'k Machine,
+    evidence: &'k Evidence,
     edge: EdgeId,
 }
 
@@ -51,16 +56,21 @@ pub fn separate(
     rivals: Vec<Target>,
 ) -> (Plan, bool) {
     let (&edge, prefix) = path.edges.split_last().expect("the path ends in the edge");
-    let planner = Planner { known, edge };
-    let before = known.machine.after(prefix);
-    let believe = |target| {
-        let mut position = before.clone();
-        position.enter(target);
-        Belief { target, position }
+    let (machine, evidence) = (known.machine, known.evidence);
+    let planner = Planner {
+        machine,
+        evidence,
+        edge,
+    };
+    let before = machine.after(prefix);
+    let believe = |target| Belief {
+        target,
+        position: before.after(target),
     };
     let mut plan = path.plan(&times);
     let mut favourite = Some(believe(target));
     let mut rivals: Vec<_> = rivals.iter().map(believe).collect();
+    rivals.retain(|it| planner.may_differ(&believe(target), it, &times));
     let (mut told, mut failures) = (0, 0);
     while let Some(belief) = &favourite {
         let mut options = Vec::new();
@@ -73,16 +83,12 @@ pub fn separate(
                 }
             }
         }
-        let outcomes = options
-            .into_iter()
-            .map(|moves| (planner.outcome(belief, &rivals, &times, &moves), moves));
+        options.dedup();
+        let outcome = |moves: Vec<_>| (planner.outcome(belief, &rivals, &times, &moves), moves);
         // Rivals that come to stand where the favourite does are lost for this run.
-        let best = outcomes.min_by_key(|(outcome, moves)| {
-            (
-                rivals.len() - outcome.told - outcome.left.len(),
-                outcome.left.len(),
-                moves.len(),
-            )
+        let best = options.into_iter().map(outcome).min_by_key(|(it, moves)| {
+            let lost = rivals.len() - it.told - it.left.len();
+            (lost, it.left.len(), moves.len())
         });
         let Some((outcome, moves)) = best else {
             break;
@@ -93,11 +99,7 @@ pub fn separate(
         told += outcome.told;
         (favourite, rivals, times) = (outcome.favourite, outcome.left, outcome.times);
     }
-    if let Some(horizon) = known
-        .evidence
-        .horizon()
-        .filter(|_| known.evidence.events.has_timeouts)
-    {
+    if let Some(horizon) = evidence.horizon().filter(|_| evidence.events.has_timeouts) {
         plan.push(None, plan.end() + horizon);
     }
     (plan, told > 0)
@@ -120,30 +122,34 @@ impl Planner<'_> {
         times: &[Ticks],
         (input, time): Move,
     ) -> Option<(Seen, Option<Belief<'t>>)> {
-        let (machine, grid) = (self.known.machine, &self.known.evidence.grid);
+        let (machine, grid) = (self.machine, &self.evidence.grid);
         work(1);
         let due = machine.due(&belief.position, times, grid).ok()?;
         if input.is_some() && due.is_some_and(|(due, _)| grid.is_near(due, time)) {
             return None;
         }
-        let Some(cause @ (time, _)) = due
-            .filter(|&(due, _)| due <= time)
-            .or(input.map(|input| (time, input)))
-        else {
+        let due = due.filter(|&(due, _)| due <= time);
+        let Some(cause @ (time, _)) = due.or(input.map(|input| (time, input))) else {
             return Some((None, None));
         };
         let edge = machine.select(&belief.position, cause, times, grid).ok()?;
-        let target = if edge == self.edge {
-            Some(belief.target)
-        } else {
-            machine[edge].target.as_ref()
-        };
-        let next = target.map(|target| {
-            let mut next = belief.clone();
-            next.position.enter(target);
-            next
+        let tried = (edge == self.edge).then_some(belief.target);
+        let target = tried.or(machine[edge].target.as_ref());
+        let next = target.map(|target| Belief {
+            position: belief.position.after(target),
+            ..*belief
         });
         Some((Some((machine[edge].label?, time)), next))
+    }
+
+    /// One step that is past its constant is as good as another.
+    fn may_differ(&self, a: &Belief<'_>, b: &Belief<'_>, times: &[Ticks]) -> bool {
+        let (a, b, grid) = (&a.position, &b.position, &self.evidence.grid);
+        let mut registers = self.machine.held(a).zip(b.steps());
+        a.location != b.location
+            || registers.any(|((this, constant), that)| {
+                this != that && times[a.at] - times[this.max(that)] <= grid.ticks(constant)
+            })
     }
 
     fn outcome<'t>(
@@ -153,37 +159,32 @@ impl Planner<'_> {
         times: &[Ticks],
         moves: &[Move],
     ) -> Outcome<'t> {
-        let mut outcome = Outcome {
-            favourite: Some(favourite.clone()),
-            told: 0,
-            left: rivals.to_vec(),
-            times: times.to_vec(),
-        };
+        let (mut favourite, mut told) = (Some(favourite.clone()), 0);
+        let (mut left, mut times) = (rivals.to_vec(), times.to_vec());
         for &step in moves {
-            let Some((seen, next)) = outcome
-                .favourite
-                .and_then(|belief| self.predict(&belief, &outcome.times, step))
-            else {
-                outcome.favourite = None;
+            let prediction = (favourite.take()).and_then(|it| self.predict(&it, &times, step));
+            let Some((seen, next)) = prediction else {
                 break;
             };
-            for rival in std::mem::take(&mut outcome.left) {
-                match self.predict(&rival, &outcome.times, step) {
-                    Some((other, _)) if other != seen => outcome.told += 1,
-                    Some((_, Some(rival)))
-                        if next
-                            .as_ref()
-                            .is_some_and(|next| next.position != rival.position) =>
-                    {
-                        outcome.left.push(rival)
-                    }
-                    _ => {}
+            times.push(step.1);
+            left.retain_mut(|rival| match self.predict(rival, &times, step) {
+                Some((other, Some(after))) if other == seen => {
+                    *rival = after;
+                    (next.as_ref()).is_some_and(|it| self.may_differ(it, rival, &times))
                 }
-            }
-            outcome.favourite = next;
-            outcome.times.push(step.1);
+                prediction => {
+                    told += usize::from(prediction.is_some_and(|it| it.0 != seen));
+                    false
+                }
+            });
+            favourite = next;
         }
-        outcome
+        Outcome {
+            favourite,
+            told,
+            left,
+            times,
+        }
     }
 
     /// The fewest moves on which the two differ, by a search that is breadth first but not complete.
@@ -193,126 +194,88 @@ impl Planner<'_> {
         rival: &Belief<'_>,
         prefix: &[Ticks],
     ) -> Option<Vec<Move>> {
-        let most = MOST_PAIRS + 2 * self.known.machine.locations.len();
+        let most = MOST_PAIRS + 2 * self.machine.locations.len();
         let mut trail: Vec<(Option<usize>, Move)> = Vec::new();
-        let moves_to = |trail: &[(Option<usize>, Move)], last: Option<usize>| {
-            let mut moves: Vec<_> = std::iter::successors(last, |&index| trail[index].0)
-                .map(|index| trail[index].1)
-                .collect();
-            moves.reverse();
-            moves
-        };
-        let mut queue = VecDeque::from([(favourite.clone(), rival.clone(), None)]);
+        let mut queue = VecDeque::from([(favourite.clone(), rival.clone(), None, prefix.len())]);
         let mut seen = FxHashSet::default();
+        // Each node of the search has a step of its own here, so no branch needs its own times.
         let mut times = prefix.to_vec();
-        while let Some((a, b, last)) = queue.pop_front() {
-            if self.known.evidence.is_over() {
+        while let Some((mut a, mut b, last, depth)) = queue.pop_front() {
+            if self.evidence.is_over() {
                 return None;
             }
-            times.truncate(prefix.len());
-            times.extend(moves_to(&trail, last).iter().map(|step| step.1));
-            let mut ending = None;
-            for step in self.moves(&a.position, &b.position, &times) {
-                let Some((this, that)) = self
-                    .predict(&a, &times, step)
-                    .zip(self.predict(&b, &times, step))
-                else {
+            let (mut ending, mut found) = (None, None);
+            for step in self.moves(&a.position, &b.position, &times, depth) {
+                (a.position.at, b.position.at) = (times.len() - 1, times.len() - 1);
+                let predict = |belief| self.predict(belief, &times, step);
+                let Some((this, that)) = predict(&a).zip(predict(&b)) else {
                     continue;
                 };
                 if this.0 != that.0 {
                     // A run that goes on can tell more.
-                    if self
-                        .known
-                        .evidence
-                        .events
-                        .is_refusal(this.0.map(|seen| seen.0))
-                    {
-                        ending = ending.or(Some(step));
-                        continue;
+                    if !self.evidence.events.is_refusal(this.0.map(|seen| seen.0)) {
+                        found = Some(step);
+                        break;
                     }
-                    return Some([moves_to(&trail, last), vec![step]].concat());
-                }
-                if let (Some(a), Some(b)) = (this.1, that.1) {
+                    ending = ending.or(Some(step));
+                } else if let (Some(a), Some(b)) = (this.1, that.1) {
                     times.push(step.1);
-                    if a.position != b.position
+                    if self.may_differ(&a, &b, &times)
                         && seen.len() < most
                         && seen.insert(self.summary(&a.position, &b.position, &times))
                     {
                         trail.push((last, step));
-                        queue.push_back((a, b, Some(trail.len() - 1)));
+                        queue.push_back((a, b, Some(trail.len() - 1), depth + 1));
                     }
-                    times.pop();
                 }
             }
-            if let Some(step) = ending {
-                return Some([moves_to(&trail, last), vec![step]].concat());
+            if let Some(step) = found.or(ending) {
+                let way = std::iter::successors(last, |&index| trail[index].0);
+                let mut moves = Vec::from_iter([step].into_iter().chain(way.map(|it| trail[it].1)));
+                moves.reverse();
+                return Some(moves);
             }
         }
         None
     }
 
     /// Each input at once and just past each bound that it has ahead, and a wait for an output.
-    fn moves(&self, a: &Position, b: &Position, times: &[Ticks]) -> SmallVec<[Move; 16]> {
-        let (machine, grid) = (self.known.machine, &self.known.evidence.grid);
-        let step = times.len();
-        let safe_distance = grid.safe_distance(self.known.evidence.events.has_timeouts);
+    fn moves(&self, a: &Position, b: &Position, times: &[Ticks], step: usize) -> Moves {
+        let (machine, grid) = (self.machine, &self.evidence.grid);
+        let now = times[a.at];
+        let has_timeouts = self.evidence.events.has_timeouts;
+        let safe_distance = grid.safe_distance(has_timeouts);
         // The last step may have been an output.
-        let soon = times[step - 1]
-            + grid.gap(step)
-            + safe_distance * Ticks::from(self.known.evidence.events.has_timeouts);
-        let due = |position| {
-            machine
-                .due(position, times, grid)
-                .ok()
-                .flatten()
-                .map(|(due, _)| due)
-        };
-        let mut moves: SmallVec<[Move; 16]> = (0..machine.inputs)
-            .map(|input| (Some(input), soon))
-            .collect();
+        let soon = now + grid.gap(step) + safe_distance * Ticks::from(has_timeouts);
+        let past = safe_distance + grid.margin(step);
+        let mut moves = Moves::from_iter((0..machine.inputs).map(|input| (Some(input), soon)));
         for position in [a, b] {
-            for (input, choice) in machine[position.location].choices[..machine.inputs]
-                .iter()
-                .enumerate()
-            {
-                for edge in choice.edges.iter().map(|&edge| &machine[edge]) {
-                    let is_exact = edge.has_one_instant();
-                    for test in &edge.guard {
-                        let turn = times[position.step(test.register)] + test.side.turn(grid);
-                        let exact = (is_exact && !test.side.below && turn >= times[step - 1])
-                            .then_some(turn);
-                        let past = Some(turn + safe_distance + grid.margin(step))
-                            .filter(|&time| time > soon);
-                        for time in exact.into_iter().chain(past) {
-                            if !moves.contains(&(Some(input), time)) {
-                                moves.push((Some(input), time));
-                            }
+            for edge in machine.edges_from(position.location).map(|it| &machine[it]) {
+                let Trigger::Input(input) = edge.trigger else {
+                    break;
+                };
+                for test in &edge.guard {
+                    let turn = times[position.step(test.register)] + test.side.turn(grid);
+                    let is_exact = !test.side.below && turn >= now && edge.has_one_instant();
+                    for (time, counts) in [(turn, is_exact), (turn + past, turn + past > soon)] {
+                        if counts && !moves.contains(&(Some(input), time)) {
+                            moves.push((Some(input), time));
                         }
                     }
                 }
             }
         }
-        moves.retain(|step| due(a).is_none_or(|due| step.1 + safe_distance < due));
-        moves.extend(
-            due(a)
-                .or(due(b))
-                .map(|due| (None, due.max(times[step - 1]))),
-        );
-        for gap in self.known.evidence.settings.reach.gaps(step, grid.unit) {
-            moves.retain(|&mut (_, time)| time + gap.least <= times[gap.to]);
+        let [own, other] = [a, b].map(|it| Some(machine.due(it, times, grid).ok()??.0));
+        moves.retain(|step: &mut Move| own.is_none_or(|due| step.1 + safe_distance < due));
+        moves.extend(own.or(other).map(|due| (None, due.max(now))));
+        for gap in self.evidence.settings.reach.gaps(step, grid.unit) {
+            moves.retain(|&mut (_, time)| time + gap.least <= if gap.to == 0 { 0 } else { now });
         }
         moves
     }
 
-    /// What two positions are like: their locations, and for each register whether it is past its
-    /// constant and which of the other's registers holds the same step.
-    fn summary(
-        &self,
-        a: &Position,
-        b: &Position,
-        times: &[Ticks],
-    ) -> (LocationId, LocationId, SmallVec<[u8; 16]>) {
-        let (machine, grid) = (self.known.machine, &self.known.evidence.grid);
+    fn summary(&self, a: &Position, b: &Position, times: &[Ticks]) -> Summary {
+        let (machine, grid) = (self.machine, &self.evidence.grid);
         let mut marks = SmallVec::new();
         for (this, that) in [(a, b), (b, a)] {
             for (step, constant) in machine.held(this) {

@@ -1,12 +1,9 @@
 //! Testing a hypothesis under a tolerance: the usual tests, moved clear of every known bound.
 
-use ta_core::{Automaton, Time};
+use ta_core::Automaton;
 use ta_teacher::{Script, TestReport, Trace};
 
-use super::{
-    lab::{Detour, Lab},
-    lasting::{Lasting, Walk},
-};
+use super::lab::{Detour, Lab};
 use crate::{
     halt::Halt,
     oracle::{Tests, Trial},
@@ -25,85 +22,72 @@ const LONGEST_PART: Ticks = 16;
 /// The most tests: so many for any model, and so many more for each edge.
 const MOST_TESTS: (usize, usize) = (200, 60);
 /// The most outputs that a test waits for.
-const MOST_OUTPUTS: usize = 64;
+const MOST_OUTPUTS: usize = 256;
 
 /// The report, or a run that the hypothesis is wrong about twice.
 pub fn test(lab: &mut Lab<'_>, hypothesis: &Automaton) -> Result<Trial, Halt> {
-    let Tests {
-        given,
-        derived,
-        effort,
-    } = lab.player().tests(hypothesis)?;
-    let (grid, edges) = (lab.evidence().grid, hypothesis.edges().len().max(1));
-    let scaled = |amount: Ticks| (amount as f64 * effort) as Ticks;
-    // With no limit on waits, the caller does not count them.
-    let longest = lab.evidence().longest_wait();
-    let largest = lab
-        .evidence()
-        .constants
-        .known
-        .last()
-        .map(|&units| grid.ticks(units));
-    let scale = longest.map(|longest| largest.unwrap_or(longest / 2).max(grid.unit));
-    let budget = scale.map_or(Ticks::MAX, |scale| scaled(WAIT * edges as Ticks * scale));
-    let most = (budget / LONGEST_PART).max(longest.unwrap_or(0) + 2 * scale.unwrap_or(0));
-
-    let mut plans = Vec::new();
-    for script in &given {
-        plans.extend(planned(lab.known(), script)?);
-    }
-    let mut report = TestReport::default();
-    report.words = plans.len() as u64;
-    let mut left = budget;
-    if let Some(longest) = longest.filter(|_| !derived.is_empty()) {
-        let walks = Lasting(lab.known()).walks(longest);
-        let count = scaled(walks.len() as Ticks).max(1) as usize;
-        for walk in walks.into_iter().take(count) {
-            lab.checkpoint()?;
-            if let Some(plan) = clear_of_bounds(lab.known(), walk, 0) {
-                left = (left - plan.end()).max(budget / 2);
-                plans.push(plan);
-                report.coverage += 1;
-            }
-        }
-    }
-    let count = scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks);
-    for script in &derived {
-        lab.checkpoint()?;
-        let plan = planned(lab.known(), script)?;
-        if let Some(plan) =
-            plan.filter(|plan| plan.end() <= most.min(left) && !plans.contains(plan))
-        {
-            left -= plan.end();
-            plans.push(plan);
-            report.coverage += 1;
-        }
-        if Ticks::from(report.coverage) >= count {
-            break;
-        }
-    }
+    let (tests, mut report) = (lab.player.tests(hypothesis)?, TestReport::default());
+    let mut plans = choose(lab.known(), &tests, hypothesis.edges().len(), &mut report)?;
     // Most hypotheses fail, and a short test that fails is cheap to explain.
     plans.sort_by_key(Plan::end);
-    let copies = lab.evidence().settings.hints.copies.unwrap_or(1).max(1);
+    let copies = lab.evidence.copies();
     // Copies stand idle at the end of each batch, and one copy should stop at the first fault.
     for batch in plans.chunks(if copies > 1 { 3 * copies } else { 1 }) {
         for run in lab.play_all(batch)? {
             if is_refuted_by(lab, run)? {
-                let word = lab.evidence().word(run, lab.routes()[run].edges.len() + 1);
+                let word = lab.evidence.word(run, lab.routes()[run].edges.len() + 1);
                 return Ok(Err(Trace::new(word, None)));
             }
-            let times = lab.evidence()[run]
-                .times
-                .iter()
-                .chain(&lab.evidence()[run].quiet);
+            let (run, grid) = (&lab.evidence[run], lab.evidence.grid);
+            let times = run.times.iter().chain(&run.quiet);
             let waits = times.clone().skip(1).zip(times).map(|(to, from)| to - from);
-            report.steps += lab.evidence()[run].len() as u64;
-            report.longest_wait = waits
-                .map(|wait| grid.time(wait))
-                .fold(report.longest_wait, Time::max);
+            report.steps += run.len() as u64;
+            report.longest_wait = report.longest_wait.max(grid.time(waits.max().unwrap_or(0)));
         }
     }
     Ok(Ok(report))
+}
+
+/// The caller's tests, the lasting ones, and as many others as there is time for.
+fn choose(
+    known: Known<'_>,
+    tests: &Tests,
+    edges: usize,
+    report: &mut TestReport,
+) -> Result<Vec<Plan>, Halt> {
+    let (evidence, grid, edges) = (known.evidence, known.evidence.grid, edges.max(1));
+    let scaled = |amount: Ticks| (amount as f64 * tests.effort) as Ticks;
+    // With no limit on waits, the caller does not count them.
+    let longest = evidence.longest_wait();
+    let largest = evidence.constants.known.last().map(|&it| grid.ticks(it));
+    let scale = longest.map(|longest| largest.unwrap_or(longest / 2).max(grid.unit));
+    let budget = scale.map_or(Ticks::MAX, |scale| scaled(WAIT * edges as Ticks * scale));
+    let most = (budget / LONGEST_PART).max(longest.unwrap_or(0) + 2 * scale.unwrap_or(0));
+    let (mut plans, mut left) = (Vec::new(), budget);
+    for script in &tests.given {
+        plans.extend(planned(known, script)?);
+    }
+    let given = plans.len();
+    let count = scaled(tests.lasting.len() as Ticks).max(1) as usize;
+    for script in tests.lasting.iter().take(count) {
+        if let Some(plan) = planned(known, script)? {
+            left = (left - plan.end()).max(budget / 2);
+            plans.push(plan);
+        }
+    }
+    let count = given + scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks) as usize;
+    for script in &tests.derived {
+        let is_wanted = |plan: &Plan| plan.end() <= most.min(left) && !plans.contains(plan);
+        if let Some(plan) = planned(known, script)?.filter(is_wanted) {
+            left -= plan.end();
+            plans.push(plan);
+        }
+        if plans.len() >= count {
+            break;
+        }
+    }
+    (report.words, report.coverage) = (given as u64, (plans.len() - given) as u64);
+    Ok(plans)
 }
 
 fn is_refuted_by(lab: &mut Lab<'_>, run: RunId) -> Result<bool, Halt> {
@@ -116,32 +100,25 @@ fn is_refuted_by(lab: &mut Lab<'_>, run: RunId) -> Result<bool, Halt> {
     }
 }
 
+/// A plan that takes the script's path, or as much of it as can be taken clear of its bounds.
 fn planned(known: Known<'_>, script: &Script) -> Result<Option<Plan>, Halt> {
-    let (path, times, silence) = expected(known, script)?;
-    Ok(clear_of_bounds(known, Walk { path, times }, silence))
-}
-
-/// A plan that takes the path, or as much of it as can be taken clear of its bounds.
-fn clear_of_bounds(known: Known<'_>, Walk { path, times }: Walk, silence: Ticks) -> Option<Plan> {
-    let (grid, mut floor) = (known.evidence.grid, times);
+    known.evidence.settings.limit.check()?;
+    let (grid, (path, mut floor, silence)) = (known.evidence.grid, expected(known, script)?);
     // The system may have a known constant where the hypothesis has none.
+    let bounds = Vec::from_iter(
+        known
+            .evidence
+            .constants
+            .known
+            .range(1..)
+            .map(|&it| grid.ticks(it)),
+    );
     for step in (1..floor.len()).filter(|&step| path.is_input(step)) {
         floor[step] = floor[step].max(floor[step - 1]);
-        let is_near = |floor: &[Ticks]| {
-            let mut bounds = known
-                .evidence
-                .constants
-                .known
-                .iter()
-                .filter(|&&units| units > 0);
-            bounds.any(|&units| {
-                floor[..step]
-                    .iter()
-                    .any(|&since| grid.is_near(since + grid.ticks(units), floor[step]))
-            })
-        };
         for _ in 0..2 {
-            floor[step] += grid.clearance() * Ticks::from(is_near(&floor));
+            let mut ages = floor[..step].iter().map(|since| floor[step] - since);
+            let is_near = ages.any(|age| bounds.iter().any(|&it| grid.is_near(it, age)));
+            floor[step] += grid.clearance() * Ticks::from(is_near);
         }
     }
     let mut edges = &path.edges[..];
@@ -157,9 +134,11 @@ fn clear_of_bounds(known: Known<'_>, Walk { path, times }: Walk, silence: Ticks)
             if silence > 0 && edges.len() == path.edges.len() {
                 plan.push(None, plan.end() + silence);
             }
-            return Some(plan).filter(|plan| *plan != Plan::default());
+            return Ok(Some(plan).filter(|plan| *plan != Plan::default()));
         }
-        let (_, shorter) = edges.split_last()?;
+        let Some((_, shorter)) = edges.split_last() else {
+            return Ok(None);
+        };
         edges = &shorter[..shorter.len() * 3 / 4];
     }
 }

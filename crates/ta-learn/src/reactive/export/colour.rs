@@ -10,6 +10,10 @@ const STEPS: usize = 2000;
 /// For each location, the register that a clock must hold there.
 pub type Cone = TiVec<LocationId, Option<usize>>;
 
+pub fn covers(clock: &Cone, cone: &Cone) -> bool {
+    cone.iter().zip(clock).all(|(a, b)| a.is_none() || a == b)
+}
+
 /// Few clocks that cover all the cones. If as few can each keep to cones of one kind, they do.
 pub fn colour<K: PartialEq + Clone>(cones: &[(&Cone, K)]) -> Vec<Cone> {
     let mixed = search(cones.iter().map(|&(cone, _)| (cone, ())).collect());
@@ -28,10 +32,7 @@ fn search<K: PartialEq + Clone>(cones: Vec<(&Cone, K)>) -> Vec<Cone> {
         if best.as_ref().is_some_and(|best| best.len() <= clocks.len()) {
             continue;
         }
-        let is_covered = |cone: &Cone| {
-            let covers = |clock: &Cone| cone.iter().zip(clock).all(|(a, b)| a.is_none() || a == b);
-            clocks.iter().any(|(clock, _)| covers(clock))
-        };
+        let is_covered = |cone| clocks.iter().any(|(clock, _)| covers(clock, cone));
         let Some(next) = (next..cones.len()).find(|&next| !is_covered(cones[next].0)) else {
             best = Some(clocks);
             continue;
@@ -48,10 +49,8 @@ fn search<K: PartialEq + Clone>(cones: Vec<(&Cone, K)>) -> Vec<Cone> {
         };
         let mut options: Vec<_> = (0..clocks.len()).rev().filter(fits).collect();
         options.sort_by_key(|&clock| shared(clock));
-        pending.push((
-            next + 1,
-            [&clocks[..], &[(cone.clone(), kind.clone())]].concat(),
-        ));
+        let one_more = [&clocks[..], &[(cone.clone(), kind.clone())]].concat();
+        pending.push((next + 1, one_more));
         for clock in options {
             let mut joined = clocks.clone();
             let registers = joined[clock].0.iter_mut().zip(cone);

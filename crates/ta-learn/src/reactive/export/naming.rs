@@ -1,12 +1,12 @@
 //! Which registers keep one clock, and which take turns.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use ta_core::{Clock, ClockSet};
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::{
-    colour::{Cone, colour},
+    colour::{Cone, colour, covers},
     pools::Pool,
 };
 use crate::reactive::{
@@ -16,6 +16,8 @@ use crate::reactive::{
 };
 
 type Register = (LocationId, usize);
+/// Edges, each with a register of its target.
+pub type Links = FxHashSet<(EdgeId, usize)>;
 
 pub struct Naming<'m> {
     pub machine: &'m Machine,
@@ -30,21 +32,19 @@ pub struct Naming<'m> {
 }
 
 impl<'m> Naming<'m> {
-    pub fn new(machine: &'m Machine, evidence: &Evidence) -> Self {
+    /// No clock has to carry a step over the `old` links.
+    pub fn new(machine: &'m Machine, evidence: &Evidence, old: &Links) -> Self {
         let mut entries = ti_vec![Vec::new(); machine.locations.len()];
         for edge in machine.live_edges() {
             if let Some(location) = machine.destination(edge) {
                 entries[location].push(edge);
             }
         }
+        let sizes = machine.locations.iter().map(|it| it.registers.len());
         let mut naming = Self {
             machine,
             entries,
-            first: machine
-                .locations
-                .iter()
-                .map(|location| vec![0; location.registers.len()])
-                .collect(),
+            first: sizes.map(|size| vec![0; size]).collect(),
             clocks: Vec::new(),
             read_from: FxHashMap::default(),
             rotating: ti_vec![Vec::new(); machine.locations.len()],
@@ -52,22 +52,16 @@ impl<'m> Naming<'m> {
         naming.part_registers();
         let mut read = IndexSet::<Register, FxBuildHasher>::default();
         for location in machine.live_locations() {
-            let tests = machine
-                .edges_from(location)
-                .flat_map(|edge| &machine[edge].guard);
-            let registers = tests
-                .map(|test| test.register)
-                .chain(machine.timers(location).map(|timer| timer.1));
+            let guards = machine.edges_from(location).map(|it| &machine[it].guard);
+            let timers = machine.timers(location).map(|timer| timer.1);
+            let registers = guards.flatten().map(|test| test.register).chain(timers);
             read.extend(registers.map(|register| (location, naming.first[location][register])));
         }
         let mut cones = Vec::new();
         for register in read {
-            let members = naming.cone(register);
+            let members = naming.cone(register, old);
             let mut cone = ti_vec![None; machine.locations.len()];
-            if members
-                .iter()
-                .all(|&(location, register)| cone[location].replace(register).is_none())
-            {
+            if (members.iter()).all(|&(location, it)| cone[location].replace(it).is_none()) {
                 cones.push((register, cone));
                 continue;
             }
@@ -83,26 +77,27 @@ impl<'m> Naming<'m> {
             let origin = machine[location].registers[register].origin;
             evidence.events.kind(origin)
         };
-        let kinds: Vec<_> = cones
-            .iter()
-            .map(|(register, cone)| (cone, kind(register)))
-            .collect();
-        naming.clocks = colour(&kinds);
+        let kinds = cones.iter().map(|(register, cone)| (cone, kind(register)));
+        naming.clocks = colour(&Vec::from_iter(kinds));
         for (register, cone) in cones {
-            let covers = |clock: &Cone| {
-                cone.iter()
-                    .zip(clock)
-                    .all(|(needed, held)| needed.is_none() || needed == held)
-            };
-            naming.read_from.extend(
-                naming
-                    .clocks
-                    .iter()
-                    .position(covers)
-                    .map(|clock| (register, clock)),
-            );
+            let clock = naming.clocks.iter().position(|clock| covers(clock, &cone));
+            naming.read_from.extend(clock.map(|it| (register, it)));
         }
         naming
+    }
+
+    /// Lets the other registers take turns too, all in one pool.
+    pub fn pool_all(&mut self) -> TiVec<LocationId, Vec<Pool>> {
+        for cone in std::mem::take(&mut self.clocks) {
+            for (rotating, register) in self.rotating.iter_mut().zip(cone) {
+                rotating.extend(register.filter(|it| !rotating.contains(it)));
+            }
+        }
+        self.read_from.clear();
+        self.rotating
+            .iter()
+            .map(|it| vec![(0, 0); it.len()])
+            .collect()
     }
 
     /// The pool of each rotating register. With `apart`, registers share one only if steps pass
@@ -112,8 +107,8 @@ impl<'m> Naming<'m> {
         let all: IndexSet<Register, FxBuildHasher> = rotating
             .flat_map(|(location, registers)| registers.iter().map(move |&r| (location, r)))
             .collect();
-        let mut windows: Vec<_> = (0..all.len()).map(|own| own * usize::from(apart)).collect();
-        let mut changed = apart;
+        let mut windows: Vec<_> = (0..all.len()).collect();
+        let mut changed = true;
         while std::mem::take(&mut changed) {
             for (own, &(location, register)) in all.iter().enumerate() {
                 let entries = self.entries[location].iter();
@@ -126,9 +121,14 @@ impl<'m> Naming<'m> {
             }
         }
         let mut pools = ti_vec![Vec::new(); self.rotating.len()];
-        for (&(location, register), window) in all.iter().zip(windows) {
-            let purpose = self.machine[location].registers[register];
-            pools[location].push((purpose.constant, window));
+        // A register stands for all that always hold its step, so a window may have several constants.
+        let mut constants = vec![0; all.len()];
+        for (&(location, register), &window) in all.iter().zip(&windows) {
+            constants[window] =
+                constants[window].max(self.machine[location].registers[register].constant);
+        }
+        for (&(location, _), window) in all.iter().zip(windows) {
+            pools[location].push((constants[window], window * usize::from(apart)));
         }
         pools
     }
@@ -147,31 +147,26 @@ impl<'m> Naming<'m> {
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for location in self.machine.live_locations() {
+                let (own, entries) = (&self.first[location], &self.entries[location]);
+                let agrees = |a, b, edge| self.origin(edge, a) == self.origin(edge, b);
                 let equal = |a: usize, b: usize| {
-                    self.first[location][a] == self.first[location][b]
-                        && self.entries[location]
-                            .iter()
-                            .all(|&edge| self.origin(edge, a) == self.origin(edge, b))
+                    own[a] == own[b] && entries.iter().all(|&it| agrees(a, b, it))
                 };
-                let registers = 0..self.first[location].len();
-                let first: Vec<_> = registers
-                    .map(|b| (0..b).find(|&a| equal(a, b)).unwrap_or(b))
-                    .collect();
+                let first = (0..own.len()).map(|b| (0..b).find(|&a| equal(a, b)).unwrap_or(b));
+                let first: Vec<_> = first.collect();
                 changed |= first != self.first[location];
                 self.first[location] = first;
             }
         }
     }
 
-    fn cone(&self, register: Register) -> IndexSet<Register, FxBuildHasher> {
+    fn cone(&self, register: Register, old: &Links) -> IndexSet<Register, FxBuildHasher> {
         let mut cone = IndexSet::from_iter([register]);
         let mut next = 0;
         while let Some(&(location, register)) = cone.get_index(next) {
-            cone.extend(
-                self.entries[location]
-                    .iter()
-                    .filter_map(|&edge| self.origin(edge, register)),
-            );
+            let entries = self.entries[location].iter();
+            let carriers = entries.filter(|&&edge| !old.contains(&(edge, register)));
+            cone.extend(carriers.filter_map(|&edge| self.origin(edge, register)));
             next += 1;
         }
         cone
@@ -181,9 +176,7 @@ impl<'m> Naming<'m> {
         let is_set = |cone: &Cone| {
             cone[target.location].is_some_and(|register| target.sources[register] == Source::Now)
         };
-        (0..self.clocks.len())
-            .filter(|&clock| is_set(&self.clocks[clock]))
-            .map(Clock::new)
-            .collect()
+        let set = (0..self.clocks.len()).filter(|&clock| is_set(&self.clocks[clock]));
+        set.map(Clock::new).collect()
     }
 }

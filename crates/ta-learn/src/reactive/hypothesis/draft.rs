@@ -37,8 +37,8 @@ impl Hypothesis {
             },
             routes: Routes::default(),
             open: Default::default(),
+            revision: 0,
             is_untidy: false,
-            is_wary: false,
         };
         let start = Visit {
             run: FIRST_RUN,
@@ -115,7 +115,11 @@ impl Draft<'_> {
 
     /// Notes that runs which take the edge may now go on in another way.
     pub(super) fn disturb_edge(&mut self, edge: EdgeId) {
-        self.disturb(self.hypothesis.routes.through(&[edge]));
+        // Under a tolerance, a run that is too near a bound ends before it has chosen an edge.
+        self.disturb(match self.evidence.grid.has_tolerance() {
+            true => self.hypothesis.runs_at(self.machine()[edge].source),
+            false => self.hypothesis.routes.through(&[edge]),
+        });
     }
 
     /// The edge is open, and not yet listed by its source.
@@ -127,7 +131,7 @@ impl Draft<'_> {
 
     /// A choice with one edge, about which nothing is known.
     pub(super) fn new_choice(&mut self, source: LocationId, trigger: Trigger) -> Choice {
-        let (guard, label, target, access, pinned) = Default::default();
+        let (guard, label, target, access) = Default::default();
         let edge = self.add_edge(Edge {
             source,
             trigger,
@@ -135,7 +139,6 @@ impl Draft<'_> {
             label,
             target,
             access,
-            pinned,
         });
         let edges = [edge].into_iter().collect();
         Choice { trigger, edges }
@@ -153,6 +156,7 @@ impl Draft<'_> {
     }
 
     fn keep(self) {
+        self.hypothesis.revision += 1;
         self.hypothesis.open.extend(self.opened);
         self.hypothesis.catch_up(self.evidence);
         if let Some(runs) = self.disturbed {

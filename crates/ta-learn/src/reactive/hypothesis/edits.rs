@@ -3,7 +3,7 @@
 use super::{
     draft::Draft,
     guard::{Span, Test},
-    machine::{Edge, Trigger, Visit},
+    machine::{Trigger, Visit},
     position::{Source, Sources, Target},
 };
 use crate::reactive::ids::EdgeId;
@@ -36,11 +36,8 @@ impl Draft<'_> {
     }
 
     /// Points an edge at the target, and makes registers for the steps of its access sequence that
-    /// it needs. Those that are `measured` stay for good.
-    pub fn aim(&mut self, edge: EdgeId, mut target: Target, measured: &[(usize, i64)]) {
-        if self.machine()[edge].target.as_ref() == Some(&target) {
-            return;
-        }
+    /// it needs.
+    pub fn aim(&mut self, edge: EdgeId, mut target: Target) {
         self.edge(edge).target = None;
         // The target may lie before the edge, and so get more registers meanwhile.
         for register in 0.. {
@@ -53,14 +50,9 @@ impl Draft<'_> {
                 target.sources.push(likeliest);
             }
             if let (Source::Step { step, .. }, Some(access)) = (target.sources[register], access) {
-                let (prefix, step) = (
-                    self.known().hypothesis.prefix(access).to_vec(),
-                    step as usize,
-                );
-                target.sources[register] = Source::Register(self.hold(&prefix, step, constant));
-                if measured.contains(&(step, constant)) {
-                    self.pin(&prefix, step, constant);
-                }
+                let prefix = self.known().hypothesis.prefix(access).to_vec();
+                let held = self.hold(&prefix, step as usize, constant);
+                target.sources[register] = Source::Register(held);
             }
         }
         self.retarget(edge, Some(target));
@@ -77,26 +69,16 @@ impl Draft<'_> {
     pub fn split(&mut self, edges: &[EdgeId], span: Span) -> EdgeId {
         let (prefix, edge) = (&edges[..span.step - 1], edges[span.step - 1]);
         let register = self.hold(prefix, span.since, span.side.constant);
-        self.pin(prefix, span.since, span.side.constant);
         log::debug!("split {edge:?} on register {register}: {span:?}");
         let known = self.known();
         // The edge goes on as the side that its access sequence is on.
-        let side = known.machine[edge]
-            .access
-            .map_or(span.side.other(), |access| {
-                let since = known
-                    .machine
-                    .after(known.hypothesis.prefix(access))
-                    .step(register);
-                let age = known.evidence[access.run].age(since, access.at + 1);
-                span.side.of(age, &known.evidence.grid)
-            });
-        let (access, pinned, choice) = (None, Vec::new(), known.machine.choice_of(edge));
-        let mut twin = Edge {
-            access,
-            pinned,
-            ..known.machine[edge].clone()
-        };
+        let side = (known.machine[edge].access).map_or(span.side.other(), |access| {
+            let there = known.machine.after(known.hypothesis.prefix(access));
+            let age = known.evidence[access.run].age(there.step(register), access.at + 1);
+            span.side.of(age, &known.evidence.grid)
+        });
+        let (mut twin, choice) = (known.machine[edge].clone(), known.machine.choice_of(edge));
+        twin.access = None;
         self.edge(edge).guard.push(Test { register, side });
         let (side, source) = (side.other(), twin.source);
         twin.guard.push(Test { register, side });
@@ -110,10 +92,8 @@ impl Draft<'_> {
     /// Takes one test out of a choice. The `kept` edges, which have it at this depth of their
     /// guards, then stand for the `dropped` ones on its other side.
     pub fn drop_test(&mut self, depth: usize, kept: &[EdgeId], dropped: &[EdgeId]) {
-        let (source, choice) = (
-            self.machine()[kept[0]].source,
-            self.machine().choice_of(kept[0]),
-        );
+        let source = self.machine()[kept[0]].source;
+        let choice = self.machine().choice_of(kept[0]);
         let edges = &mut self.location(source).choices[choice].edges;
         edges.retain(|edge| !dropped.contains(edge));
         dropped.iter().for_each(|&edge| self.disturb_edge(edge));
@@ -133,7 +113,6 @@ impl Draft<'_> {
     ) -> EdgeId {
         let prefix = self.known().hypothesis.prefix(visit).to_vec();
         let register = self.hold(&prefix, since, constant);
-        self.pin(&prefix, since, constant);
         let location = self.machine().after(&prefix).location;
         log::debug!("timer at {location:?}: {constant} since step {since}");
         self.disturb(self.known().hypothesis.runs_at(location));

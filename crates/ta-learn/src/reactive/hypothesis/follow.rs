@@ -134,11 +134,9 @@ impl Machine {
         }
     }
 
-    /// How the whole run ends, and after how many steps.
-    pub fn judge(&self, evidence: &Evidence, run: RunId) -> (Ending, usize) {
-        let mut position = self.start();
-        let ending = self.follow(evidence, run, &mut position, None, |_| ());
-        (ending, position.at)
+    /// How the whole run ends.
+    pub fn judge(&self, evidence: &Evidence, run: RunId) -> Ending {
+        self.follow(evidence, run, &mut self.start(), None, |_| ())
     }
 
     /// The edge of the run's next step, or how the run ends.

@@ -26,37 +26,21 @@ macro_rules! require {
 }
 
 pub fn check(known: Known<'_>) -> Result<(), String> {
-    let Known {
-        machine,
-        hypothesis,
-        evidence,
-    } = known;
-    machine
-        .live_locations()
-        .try_for_each(|it| check_location(known, it))?;
-    machine
-        .live_edges()
-        .try_for_each(|it| check_edge(known, it))?;
+    let (machine, hypothesis, evidence) = (known.machine, known.hypothesis, known.evidence);
+    (machine.live_locations()).try_for_each(|it| check_location(known, it))?;
+    (machine.live_edges()).try_for_each(|it| check_edge(known, it))?;
     for &edge in hypothesis.open() {
         require!(machine.is_live(edge), "{edge:?} is open, but not in use");
     }
-    require!(
-        hypothesis.routes.len() == evidence.len(),
-        "a run has no route"
-    );
+    let routed = hypothesis.routes.len();
+    require!(routed == evidence.len(), "a run has no route");
     let stride = evidence.len().div_ceil(SAMPLE).max(1);
     let first = (evidence.len() + hypothesis.open.len()) % stride;
     (evidence.since(first).step_by(stride)).try_for_each(|run| check_run(known, run))
 }
 
-fn check_location(
-    Known {
-        machine,
-        hypothesis,
-        ..
-    }: Known<'_>,
-    location: LocationId,
-) -> Result<(), String> {
+fn check_location(known: Known<'_>, location: LocationId) -> Result<(), String> {
+    let (machine, hypothesis) = (known.machine, known.hypothesis);
     let arrival = hypothesis.location_of(machine.access(location));
     require!(
         arrival == Some(location),
@@ -93,14 +77,8 @@ fn is_tree(guards: &[&[Test]]) -> bool {
     this.len() + other.len() == guards.len() && is_tree(&this) && is_tree(&other)
 }
 
-fn check_edge(
-    Known {
-        machine,
-        hypothesis,
-        evidence,
-    }: Known<'_>,
-    id: EdgeId,
-) -> Result<(), String> {
+fn check_edge(known: Known<'_>, id: EdgeId) -> Result<(), String> {
+    let (machine, hypothesis, evidence) = (known.machine, known.hypothesis, known.evidence);
     let edge = &machine[id];
     let registers = machine[edge.source].registers.len();
     let is_held = |source: &Source| match *source {
@@ -125,14 +103,8 @@ fn check_edge(
     Ok(())
 }
 
-fn check_run(
-    Known {
-        machine,
-        hypothesis,
-        evidence,
-    }: Known<'_>,
-    run: RunId,
-) -> Result<(), String> {
+fn check_run(known: Known<'_>, run: RunId) -> Result<(), String> {
+    let (machine, hypothesis, evidence) = (known.machine, known.hypothesis, known.evidence);
     let (routes, route) = (&hypothesis.routes, Route::of(machine, evidence, run));
     let is_wrong = matches!(route.ending, Ending::Wrong(_));
     let is_listed = |(at, &edge)| routes.first(run, edge).is_some_and(|first| first <= at);

@@ -68,8 +68,6 @@ pub struct Edge {
     pub target: Option<Target>,
     /// The run that gave it its label, up to its source.
     pub access: Option<Visit>,
-    /// Steps that a measurement has shown to be carried over it, each for a constant.
-    pub pinned: Vec<(usize, i64)>,
 }
 
 impl Edge {
@@ -162,11 +160,6 @@ impl Machine {
             Trigger::Timer { register, constant } => Some((index, register, constant)),
             Trigger::Input(_) => None,
         })
-    }
-
-    /// Whether a timer limits the wait before the edge.
-    pub fn is_hurried(&self, edge: EdgeId) -> bool {
-        self[self[edge].source].choices.len() > self.inputs
     }
 
     pub fn registers_for(

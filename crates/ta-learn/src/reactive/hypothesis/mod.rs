@@ -23,6 +23,8 @@ mod position;
 mod registers;
 mod routes;
 mod state;
+#[cfg(test)]
+mod tests;
 
 pub use self::{
     draft::Draft,

@@ -1,5 +1,7 @@
 //! A path of the hypothesis, and the timestamps that drive it: a system of difference constraints.
 
+use std::collections::BTreeSet;
+
 use ta_symbolic::gaps::{Gap, LONG_AGO, raise};
 
 use super::{
@@ -49,12 +51,8 @@ pub struct Path {
 }
 
 impl Path {
-    pub fn new(
-        Known {
-            machine, evidence, ..
-        }: Known<'_>,
-        edges: &[EdgeId],
-    ) -> Self {
+    pub fn new(known: Known<'_>, edges: &[EdgeId]) -> Self {
+        let (machine, evidence) = (known.machine, known.evidence);
         let mut path = Self {
             grid: evidence.grid,
             limit: evidence.settings.limit.clone(),
@@ -136,11 +134,8 @@ impl Path {
         self.gaps.extend(limits.map(|gap| (gap, 0)));
         for (other, register, constant) in machine.timers(self.position.location) {
             if other != choice {
-                let side = Side {
-                    constant,
-                    strict: other < choice,
-                    below: true,
-                };
+                let mut side = Side::under(constant);
+                side.strict = other < choice;
                 let since = self.step_in(register);
                 self.require(Span { since, step, side });
             }
@@ -179,10 +174,8 @@ impl Path {
 
     /// The last input at or before the step, or the start.
     fn anchor(&self, step: usize) -> usize {
-        self.inputs[..step]
-            .iter()
-            .rposition(Option::is_some)
-            .map_or(0, |index| index + 1)
+        let last = self.inputs[..step].iter().rposition(Option::is_some);
+        last.map_or(0, |index| index + 1)
     }
 
     pub fn at_least(&mut self, from: usize, to: usize, least: Ticks) {
@@ -238,16 +231,9 @@ impl Path {
         let mut floor = vec![LONG_AGO; self.len() + 1];
         floor[step] = 0;
         let rooms = [Room::Everywhere, Room::BetweenSteps, Room::Nowhere];
-        let relative = rooms
-            .into_iter()
-            .find_map(|room| self.raise(floor.clone(), room, false))?;
+        let relative = (rooms.iter()).find_map(|&room| self.raise(floor.clone(), room, false))?;
         let wait = horizon.min(-relative[step - 1] - self.grid.gap(0));
-        let wait = wait
-            + if wait == horizon {
-                self.grid.gap(step)
-            } else {
-                0
-            };
+        let wait = wait + self.grid.gap(step) * Ticks::from(wait == horizon);
         if wait < earliest[step] - earliest[step - 1] + self.grid.unit / 2 {
             return None;
         }
@@ -266,11 +252,7 @@ impl Path {
         steps: impl Iterator<Item = usize>,
         size: Ticks,
     ) -> impl Iterator<Item = Vec<Ticks>> + 'p {
-        let mut steps: Vec<_> = steps
-            .filter(|&it| it < times.len() && self.is_input(it))
-            .collect();
-        steps.sort_unstable();
-        steps.dedup();
+        let steps = BTreeSet::from_iter(steps.filter(|&it| it < times.len() && self.is_input(it)));
         let stride = steps.len().div_ceil(MOST_NUDGED).max(1);
         let steps = steps.into_iter().step_by(stride);
         let moved = steps.flat_map(|step| [step..step + 1, step..times.len()]);

@@ -91,6 +91,11 @@ impl Position {
 
     #[inline]
     pub fn enter(&mut self, target: &Target) {
+        *self = self.after(target);
+    }
+
+    #[inline(always)]
+    pub fn after(&self, target: &Target) -> Self {
         let (now, sources) = (self.at as u32, &target.sources[..]);
         let step = |held: &[u32], register: usize| match sources[register] {
             Source::Register(from) => held[from],
@@ -100,15 +105,19 @@ impl Position {
             Source::Undecided => UNDECIDED + register as u32,
         };
         // Following runs is most of the learner's time, and few locations have many registers.
-        if sources.len() <= FEW {
+        let steps = if sources.len() <= FEW {
             let (mut steps, held) = ([0; FEW], &self.steps[..]);
             (0..sources.len()).for_each(|register| steps[register] = step(held, register));
-            self.steps = SmallVec::from_buf_and_len(steps, sources.len());
+            SmallVec::from_buf_and_len(steps, sources.len())
         } else {
-            self.steps = (0..sources.len()).map(|it| step(&self.steps, it)).collect();
+            (0..sources.len()).map(|it| step(&self.steps, it)).collect()
+        };
+        let (at, location) = (self.at + 1, target.location);
+        Self {
+            at,
+            location,
+            steps,
         }
-        self.location = target.location;
-        self.at += 1;
     }
 }
 

@@ -1,16 +1,15 @@
 //! Making the registers that carry a step to where it is read, and dropping those that carry none.
 
+use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
 
 use super::{
     draft::Draft,
-    follow::Ending,
     machine::{Machine, Register, Trigger},
-    path::Path,
     position::Source,
     state::Hypothesis,
 };
-use crate::reactive::ids::{EdgeId, LocationId, RunId, START};
+use crate::reactive::ids::{EdgeId, LocationId, START};
 
 impl Draft<'_> {
     /// The register that holds the step at the end of these edges, and that is compared with this
@@ -18,33 +17,20 @@ impl Draft<'_> {
     ///
     /// Two constants get two registers even for one step, as another run may set them apart.
     pub fn hold(&mut self, edges: &[EdgeId], step: usize, constant: i64) -> usize {
-        self.carry(edges, step, constant, !self.known().hypothesis.is_wary)
-    }
-
-    /// As [`hold`](Self::hold), but no register that holds another step gives it up.
-    pub fn hold_apart(&mut self, edges: &[EdgeId], step: usize, constant: i64) -> usize {
-        self.carry(edges, step, constant, false)
-    }
-
-    fn carry(&mut self, edges: &[EdgeId], step: usize, constant: i64, may_reuse: bool) -> usize {
         let machine = self.machine();
-        let origin = step
-            .checked_sub(1)
-            .and_then(|last| machine[edges[last]].label);
+        let origin = step.checked_sub(1).and_then(|it| machine[edges[it]].label);
         let wanted = Register { constant, origin };
-        let held = machine
-            .along(edges)
-            .enumerate()
-            .filter_map(|(at, position)| {
-                Some((
-                    at,
-                    machine
-                        .held(&position)
-                        .position(|it| it == (step, constant))?,
-                ))
-            });
+        let held = machine.along(edges).filter_map(|position| {
+            let register = machine
+                .held(&position)
+                .position(|it| it == (step, constant));
+            Some((position.at, register?))
+        });
+        // A new way for the step cannot start within a loop, where each lap would need its own.
+        let is_left =
+            |&(at, _): &(usize, usize)| at == edges.len() || !edges[at + 1..].contains(&edges[at]);
         let mut made: Vec<(LocationId, usize)> = Vec::new();
-        let (first, mut source) = match held.last() {
+        let (first, mut source) = match Vec::from_iter(held).into_iter().rfind(is_left) {
             Some((at, register)) => (at, Source::Register(register)),
             None if step == 0 => {
                 made.push((START, self.add_register(START, wanted)));
@@ -52,27 +38,19 @@ impl Draft<'_> {
             }
             None => (step - 1, Source::Now),
         };
-        let mut links = Vec::new();
+        let mut links = FxHashMap::default();
         for &edge in &edges[first..] {
-            let location = self
-                .machine()
-                .destination(edge)
-                .expect("a run has passed the edge");
+            let location = self.machine().destination(edge);
+            let location = location.expect("a run has passed the edge");
             // An edge that is taken again must still do what it did, so the step moves on.
-            let is_free = |register| {
-                (links.iter()).all(|&(e, r, from)| (e, r) != (edge, register) || from == source)
-            };
-            let own = made
-                .iter()
-                .find(|&&(l, register)| l == location && is_free(register));
-            let register = (own.map(|&(_, register)| register))
-                .or_else(|| may_reuse.then(|| self.reuse(edges, edge, source, constant))?)
-                .unwrap_or_else(|| {
-                    made.push((location, self.add_register(location, wanted)));
-                    made[made.len() - 1].1
-                });
+            let is_free = |register| links.get(&(edge, register)).is_none_or(|&it| it == source);
+            let own = made.iter().find(|it| it.0 == location && is_free(it.1));
+            let register = own.map(|it| it.1).unwrap_or_else(|| {
+                made.push((location, self.add_register(location, wanted)));
+                made[made.len() - 1].1
+            });
             self.set_source(edge, register, source);
-            links.push((edge, register, source));
+            links.insert((edge, register), source);
             source = Source::Register(register);
         }
         for (location, register) in made {
@@ -81,57 +59,6 @@ impl Draft<'_> {
         match source {
             Source::Register(register) => register,
             _ => unreachable!("the step is along the edges"),
-        }
-    }
-
-    /// Keeps the step from being given up along these edges.
-    pub(super) fn pin(&mut self, edges: &[EdgeId], step: usize, constant: i64) {
-        for &edge in &edges[step.saturating_sub(1)..] {
-            if !self.machine()[edge].pinned.contains(&(step, constant)) {
-                self.edge(edge).pinned.push((step, constant));
-            }
-        }
-    }
-
-    /// A register of the edge's target with this constant, if no run minds that it gets this source.
-    fn reuse(
-        &mut self,
-        edges: &[EdgeId],
-        edge: EdgeId,
-        source: Source,
-        constant: i64,
-    ) -> Option<usize> {
-        let machine = self.machine();
-        let target = machine[edge].target.clone()?;
-        let at = edges.iter().position(|&other| other == edge)?;
-        let after = machine.after(&edges[..=at]);
-        let mut alike: Vec<_> = machine.registers_for(target.location, constant).collect();
-        alike.retain(|&it| !machine[edge].pinned.contains(&(after.step(it), constant)));
-        if alike.is_empty() || edges[at + 1..].contains(&edge) {
-            return None;
-        }
-        let runs = self.known().hypothesis.routes().through(&[edge]);
-        let before: Vec<_> = runs.iter().map(|&run| self.right_steps(run)).collect();
-        for register in alike {
-            self.set_source(edge, register, source);
-            if !self.evidence.is_over()
-                && (runs.iter().zip(&before)).all(|(&run, &steps)| self.right_steps(run) >= steps)
-                && Path::new(self.known(), edges).is_possible()
-            {
-                self.disturb(runs);
-                self.reopen(edge);
-                return Some(register);
-            }
-            self.set_source(edge, register, target.sources[register]);
-        }
-        None
-    }
-
-    /// The steps before the machine, as it is now, is wrong about the run, if it ever is.
-    fn right_steps(&self, run: RunId) -> usize {
-        match self.machine().judge(self.evidence, run) {
-            (Ending::Wrong(_), steps) => steps,
-            _ => usize::MAX,
         }
     }
 
@@ -177,6 +104,7 @@ impl Hypothesis {
         if read.iter().flatten().all(|&it| it) {
             return;
         }
+        self.revision += 1;
         let renumber = |location: LocationId, register: &mut usize| {
             *register = read[location][..*register].iter().filter(|&&it| it).count();
         };

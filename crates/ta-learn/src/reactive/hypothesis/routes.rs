@@ -49,6 +49,8 @@ pub struct Routes {
     visits: TiVec<EdgeId, Vec<Visit>>,
     /// The runs that the machine is wrong about.
     pub wrong: BTreeSet<RunId>,
+    /// The steps of all runs that it gets right.
+    pub followed: usize,
 }
 
 impl Index<RunId> for Routes {
@@ -92,14 +94,13 @@ impl Routes {
         self.visits.resize_with(machine.edges.len(), Vec::new);
         let old = std::mem::replace(&mut self.routes[run], Route::of(machine, evidence, run));
         let new = &self.routes[run];
+        self.followed = self.followed - old.edges.len() + new.edges.len();
         let both = new.all_edges().zip(old.all_edges());
         let shared = both.take_while(|(a, b)| a == b).count();
         for edge in old.all_edges().skip(shared) {
             let visits = &mut self.visits[edge];
-            if let Some(place) = place(visits, run)
-                .ok()
-                .filter(|&it| visits[it].at >= shared)
-            {
+            let found = place(visits, run).ok();
+            if let Some(place) = found.filter(|&it| visits[it].at >= shared) {
                 visits.remove(place);
             }
         }

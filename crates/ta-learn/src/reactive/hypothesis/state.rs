@@ -17,10 +17,10 @@ pub struct Hypothesis {
     pub(super) machine: Machine,
     pub(super) routes: Routes,
     pub(super) open: BTreeSet<EdgeId>,
+    /// Counts the changes to the machine.
+    pub(super) revision: u64,
     /// Whether an edit may have left a register that nothing reads.
     pub(super) is_untidy: bool,
-    /// Whether to do without the shortcuts that change an edge on less than a proof.
-    pub is_wary: bool,
 }
 
 /// All that is known, to read.
@@ -42,6 +42,10 @@ impl Hypothesis {
 
     pub fn machine(&self) -> &Machine {
         &self.machine
+    }
+
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     pub fn routes(&self) -> &Routes {

@@ -24,16 +24,15 @@ pub fn bisect(
 ) -> Result<Bracket, Detour> {
     let mut line = Line::new(&most.times, &least.times, lab.grid());
     let mut ends = [most.clone(), least.clone()];
-    // The likeliest cut is that a wait takes a register of its location past its constant.
+    // The likeliest cut is that a wait takes a register of its location past its constant. Asking
+    // there first halves the runs for a long counter.
     let (machine, edges) = (lab.known().machine, &question.path.edges);
     let mut likely = Vec::new();
     for (step, position) in (1..=edges.len()).zip(machine.along(edges)) {
-        let held = machine
-            .held(&position)
-            .filter(|&(since, _)| since < step && line.shortens(step));
+        let held = (machine.held(&position)).filter(|it| it.0 < step && line.shortens(step));
         likely.extend(held.map(|(since, constant)| Span::new(since, step, Side::under(constant))));
     }
-    let known = Vec::from_iter(lab.evidence().constants.known.iter().copied());
+    let known = Vec::from_iter(lab.evidence.constants.known.iter().copied());
     while line.width() > 1 {
         lab.checkpoint()?;
         let place = (line.place_beside(&likely)).unwrap_or_else(|| line.next_place(&known));
@@ -55,15 +54,10 @@ fn crossed(this: &[Ticks], other: &[Ticks], grid: &Grid) -> Vec<Span> {
             for &since in earlier.iter() {
                 let (age, near) = (time - exact[since], beside[step] - beside[since]);
                 if let Some(constant) = grid.units(age).filter(|_| age != near) {
-                    let side = Side {
-                        strict: near < age,
-                        ..Side::under(constant)
-                    };
-                    spans.push(Span::new(
-                        since,
-                        step,
-                        side.of(this[step] - this[since], grid),
-                    ));
+                    let mut side = Side::under(constant);
+                    side.strict = near < age;
+                    let side = side.of(this[step] - this[since], grid);
+                    spans.push(Span::new(since, step, side));
                 }
             }
             earlier.push(step);
@@ -79,11 +73,11 @@ pub fn narrow(
     question: &Question,
     [most, least]: [&Answer; 2],
 ) -> Result<Bracket, Detour> {
-    let (grid, before) = (lab.grid(), lab.evidence().len());
-    let known = Vec::from_iter(lab.evidence().constants.known.iter().copied());
+    let (grid, before) = (lab.grid(), lab.evidence.len());
+    let known = Vec::from_iter(lab.evidence.constants.known.iter().copied());
     let mut line = Line::new(&most.times, &least.times, grid);
     let (length, clear) = (line.ends[1], grid.clearance());
-    let copies = lab.evidence().settings.hints.copies.unwrap_or(1).max(1);
+    let copies = lab.evidence.copies();
     let mut is_clear = false;
     while line.width() > (grid.error / 4).max(1) && !is_clear {
         let [low, high] = line.ends;
@@ -114,7 +108,7 @@ pub fn narrow(
         }
         let answer = question.ask(lab, line.times(place))?;
         if answer.wrong != end.wrong {
-            let doubtful = [answer.run].into_iter().chain(lab.evidence().since(before));
+            let doubtful = [answer.run].into_iter().chain(lab.evidence.since(before));
             return Err(lab.distrust(&doubtful.collect::<Vec<_>>()));
         }
         *end = answer;
@@ -122,25 +116,16 @@ pub fn narrow(
     let (near, mut spans) = (near.map(|place| line.times(place)), Vec::new());
     for (since, step) in (1..near[0].len()).flat_map(|step| (0..step).map(move |it| (it, step))) {
         let age = |times: &Vec<Ticks>| times[step] - times[since];
-        let ([a, b], [this, other]) = (
-            near.each_ref().map(age),
-            ends.each_ref().map(|end| age(&end.times)),
-        );
-        let constant = lab
-            .evidence_mut()
-            .constants
-            .estimate(&grid, a.min(b)..=a.max(b), 1);
-        let side = |constant| Side {
-            below: this < other,
-            ..Side::under(constant)
-        };
-        spans.extend(
-            (constant.filter(|_| this != other)).map(|it| Span::new(since, step, side(it))),
-        );
+        let [a, b] = near.each_ref().map(age);
+        let [this, other] = ends.each_ref().map(|end| age(&end.times));
+        let constant = (lab.evidence.constants).estimate(&grid, a.min(b)..=a.max(b), 1);
+        if let Some(mut side) = constant.filter(|_| this != other).map(Side::under) {
+            side.below = this < other;
+            spans.push(Span::new(since, step, side));
+        }
     }
     // Those near the bound would mislead for as long as the hypothesis lacks it.
-    let between =
-        (lab.evidence().since(before)).filter(|&run| ends.iter().all(|end| end.run != run));
+    let between = (lab.evidence.since(before)).filter(|&run| ends.iter().all(|end| end.run != run));
     lab.withdraw(&between.collect::<Vec<_>>());
     Ok((ends, spans))
 }

@@ -41,7 +41,7 @@ pub fn causes(lab: &mut Lab<'_>, question: &Question, answer: &Answer) -> Result
         let cut = cut(lab, &narrowed, answer, &earliest)?;
         let likeliest = cut[0];
         log::debug!("cut {likeliest:?}, of {}", cut.len());
-        lab.evidence_mut().add_constant(likeliest.side.constant)?;
+        lab.evidence.add_constant(likeliest.side.constant)?;
         narrowed.path.require(likeliest);
         cuts.push(cut);
         if !likeliest.holds(&answer.times, &lab.grid()) {
@@ -66,16 +66,11 @@ fn cut(
         times => question.ask(lab, times)?,
     };
     let is_reversed = least.wrong == this.wrong;
-    let search = if lab.grid().has_tolerance() {
-        narrow
-    } else {
-        bisect
+    let ends = [if is_reversed { other } else { this }, &least];
+    let (mut ends, mut spans) = match lab.grid().has_tolerance() {
+        true => narrow(lab, question, ends)?,
+        false => bisect(lab, question, ends)?,
     };
-    let (mut ends, mut spans) = search(
-        lab,
-        question,
-        [if is_reversed { other } else { this }, &least],
-    )?;
     if is_reversed {
         ends.reverse();
         spans.iter_mut().for_each(|it| it.side = it.side.other());
@@ -88,17 +83,13 @@ fn cut(
     single_out(lab, question, &ends, &mut spans)?;
     let Span { since, side, .. } = spans[0];
     let below = ends[usize::from(!side.below)].run;
-    (lab.evidence_mut()).sight(below, question.at + 1, since, side.constant);
+    lab.evidence
+        .sight(below, question.at + 1, since, side.constant);
     Ok(spans)
 }
 
-fn rank(
-    Known {
-        machine, evidence, ..
-    }: Known<'_>,
-    question: &Question,
-    spans: &mut [Span],
-) {
+fn rank(known: Known<'_>, question: &Question, spans: &mut [Span]) {
+    let (machine, evidence) = (known.machine, known.evidence);
     let edges = &question.path.edges;
     let positions: Vec<_> = machine.along(edges).collect();
     // Where equalities tie the steps, each mostly counts from the one before, unless they loop.
@@ -120,13 +111,11 @@ fn rank(
             is_overtaken && !position.holds(since),
             side.constant == 0,
             !evidence.constants.known.contains(&side.constant),
-            Reverse(if is_chain {
-                0
-            } else {
-                roundness(side.constant)
-            }),
+            Reverse(roundness(side.constant) * u32::from(!is_chain)),
             !question.path.is_input(step),
             !position.holds(since),
+            // Inputs reset more clocks than the outputs that are tied to them.
+            since > 0 && !question.path.is_input(since),
             !side.strict,
             Reverse((step > question.at, since)),
         )

@@ -25,20 +25,14 @@ pub struct Line<'l> {
 impl<'l> Line<'l> {
     pub fn new(top: &'l [Ticks], bottom: &'l [Ticks], grid: Grid) -> Self {
         let slack = |step: usize| top[step] - bottom[step];
-        let steps = if top.len() > MOST_PAIRED {
-            0
-        } else {
-            top.len()
-        };
-        let pairs = (0..steps).flat_map(|step| (0..step).map(move |since| (since, step)));
+        let steps = 0..top.len() * usize::from(top.len() <= MOST_PAIRED);
+        let pairs = steps.flat_map(|step| (0..step).map(move |since| (since, step)));
         Self {
             top,
             bottom,
             grid,
             ends: [0, (0..top.len()).map(slack).max().unwrap_or(0)],
-            pairs: pairs
-                .filter(|&(since, step)| slack(since) != slack(step))
-                .collect(),
+            pairs: pairs.filter(|it| slack(it.0) != slack(it.1)).collect(),
         }
     }
 
@@ -47,9 +41,7 @@ impl<'l> Line<'l> {
     }
 
     pub fn times(&self, place: Ticks) -> Vec<Ticks> {
-        (0..self.top.len())
-            .map(|step| self.time(step, place))
-            .collect()
+        Vec::from_iter((0..self.top.len()).map(|step| self.time(step, place)))
     }
 
     fn age(&self, (since, step): (usize, usize), place: Ticks) -> Ticks {
@@ -79,9 +71,8 @@ impl<'l> Line<'l> {
         let mut places = Vec::new();
         for &pair in &self.pairs {
             let [a, b] = self.ends.map(|end| self.age(pair, end));
-            let passed = known
-                .iter()
-                .filter(|&&c| (a.min(b) + 1..a.max(b)).contains(&self.grid.ticks(c)));
+            let is_passed = |&&it: &&i64| (a.min(b) + 1..a.max(b)).contains(&self.grid.ticks(it));
+            let passed = known.iter().filter(is_passed);
             places.extend(passed.map(|&constant| self.place(pair, constant)));
         }
         median(places)
@@ -102,11 +93,7 @@ impl<'l> Line<'l> {
             place.into_iter().flat_map(|place| [place, place + 1])
         };
         let places = bounds.iter().flat_map(sides);
-        median(
-            places
-                .filter(|&place| low < place && place < high)
-                .collect(),
-        )
+        median(places.filter(|it| (low + 1..high).contains(it)).collect())
     }
 
     /// Up to so many places in order, which halve the line and then each of its parts.
@@ -136,13 +123,8 @@ impl<'l> Line<'l> {
 
     /// The place to ask next: where a known constant is passed, then beside one, then any other.
     pub fn next_place(&self, known: &[i64]) -> Ticks {
-        let whole_place = || {
-            let places = |&pair| {
-                self.passes(pair)
-                    .map(move |constant| self.place(pair, constant))
-            };
-            median(self.pairs.iter().flat_map(places).collect())
-        };
+        let places = |&pair| self.passes(pair).map(move |it| self.place(pair, it));
+        let whole_place = || median(self.pairs.iter().flat_map(places).collect());
         self.known_place(known)
             .or_else(|| self.beside(|constant| known.contains(&constant)))
             .or_else(|| self.round_place())

@@ -10,6 +10,8 @@ mod cut;
 mod line;
 mod output;
 mod question;
+#[cfg(test)]
+mod tests;
 mod transplant;
 
 pub use self::{

@@ -22,14 +22,11 @@ type Cause = (usize, i64);
 pub fn causes_of_output(lab: &mut Lab<'_>, visit: Visit) -> Result<Vec<Cause>, Detour> {
     let (Visit { run, at }, grid) = (visit, lab.grid());
     let timed = |step| {
-        let age = lab.evidence()[run].age(step, at + 1);
-        Some((
-            step,
-            lab.evidence_mut().constants.estimate(&grid, age..=age, 0)?,
-        ))
+        let age = lab.evidence[run].age(step, at + 1);
+        Some((step, lab.evidence.constants.estimate(&grid, age..=age, 0)?))
     };
     let mut causes: Vec<_> = (0..=at).filter_map(timed).collect();
-    let (path, seen) = (Path::to(lab.known(), visit), &lab.evidence()[run].times);
+    let (path, seen) = (Path::to(lab.known(), visit), &lab.evidence[run].times);
     let (times, seen) = (seen[..=at].to_vec(), seen[at + 1]);
     let times = lab.steadied(run, &path, times)?;
     // Two measures of one span differ by up to twice the error, and a move must show beside that.
@@ -38,10 +35,8 @@ pub fn causes_of_output(lab: &mut Lab<'_>, visit: Visit) -> Result<Vec<Cause>, D
     // Where every schedule changes the outputs, the likeliest step has to do.
     while tried.len() <= 2 * (usize::BITS - at.leading_zeros()) as usize {
         let moved = |nudged: &[Ticks]| {
-            causes
-                .iter()
-                .filter(|it| nudged[it.0] != times[it.0])
-                .count()
+            let has_moved = |cause: &&Cause| nudged[cause.0] != times[cause.0];
+            causes.iter().filter(has_moved).count()
         };
         let steps = causes.iter().flat_map(|&(step, _)| [step, step + 1]);
         let options = (path.nudges(&times, steps, size))
@@ -52,7 +47,7 @@ pub fn causes_of_output(lab: &mut Lab<'_>, visit: Visit) -> Result<Vec<Cause>, D
         let mut plan = path.plan(&nudged);
         plan.push(None, (seen + size).max(nudged[at]));
         let other = lab.play(plan)?;
-        let (this, other) = (&lab.evidence()[run], &lab.evidence()[other]);
+        let (this, other) = (&lab.evidence[run], &lab.evidence[other]);
         let fits = |&(step, _): &Cause| {
             (other.age(step, at + 1) - this.age(step, at + 1)).abs() <= 2 * grid.error
         };
@@ -63,10 +58,10 @@ pub fn causes_of_output(lab: &mut Lab<'_>, visit: Visit) -> Result<Vec<Cause>, D
     }
     if causes.is_empty() {
         lab.ensure(run, at + 1)?;
-        let uneven = contradiction::uneven(&lab.evidence().word(run, at + 1));
+        let uneven = contradiction::uneven(&lab.evidence.word(run, at + 1));
         return Err(Halt::Contradiction(uneven).into());
     }
-    rank(lab.evidence(), &path, &mut causes);
+    rank(lab.evidence, &path, &mut causes);
     Ok(causes)
 }
 
@@ -86,9 +81,7 @@ fn rank(evidence: &Evidence, path: &Path, causes: &mut [Cause]) {
         let is_rounder = path.is_input(step) && latest.is_some_and(is_odd);
         let is_familiar = constant > 0 && known.contains(&constant) && path.position.holds(step);
         let is_at_once = step == at && constant == 0;
-        (
-            constant > MAX_CONSTANT,
-            Reverse((is_at_once, is_familiar, is_rounder, step)),
-        )
+        let merits = (is_at_once, is_familiar, is_rounder, step);
+        (constant > MAX_CONSTANT, Reverse(merits))
     });
 }

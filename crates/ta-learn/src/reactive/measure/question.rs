@@ -69,18 +69,14 @@ impl Question {
         step: usize,
         wrong: bool,
     ) -> Result<Option<Answer>, Detour> {
-        let (path, Some(horizon)) = (&self.path, lab.evidence().horizon()) else {
+        let (path, Some(horizon)) = (&self.path, lab.evidence.horizon()) else {
             return Ok(None);
         };
         let steps = [step + 1, step, 1, path.len()].into_iter();
         let stretched = (steps.filter(|step| (1..=path.len()).contains(step)))
             .filter_map(|step| path.stretched(step, horizon));
-        for times in Vec::from_iter(
-            path.earliest()
-                .filter(|_| !wrong)
-                .into_iter()
-                .chain(stretched),
-        ) {
+        let earliest = path.earliest().filter(|_| !wrong);
+        for times in earliest.into_iter().chain(stretched) {
             let answer = self.ask(lab, times)?;
             if answer.wrong != wrong {
                 return Ok(Some(answer));

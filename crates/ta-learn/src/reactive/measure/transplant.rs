@@ -11,7 +11,7 @@ use crate::reactive::{
     evidence::Ticks,
     experiments::{Detour, Lab},
     hypothesis::{Fault, Known, Path, Position},
-    ids::{EdgeId, RunId},
+    ids::RunId,
 };
 
 pub struct Transplant {
@@ -30,14 +30,8 @@ struct Suffix<'s> {
 }
 
 /// Plays a wrong run's steps from `at` on after an access sequence, with its registers as near to
-/// the same ages as that allows, and first of all the likes of the `unheld` steps. `None` if it
-/// does not allow those steps at all.
-pub fn transplant(
-    lab: &mut Lab<'_>,
-    run: RunId,
-    at: usize,
-    unheld: &[usize],
-) -> Result<Option<Transplant>, Detour> {
+/// the same ages as that allows. `None` if it does not allow those steps at all.
+pub fn transplant(lab: &mut Lab<'_>, run: RunId, at: usize) -> Result<Option<Transplant>, Detour> {
     let (Question { path, .. }, Answer { times, .. }) = Question::of(lab, run)?;
     let (end, fault) = (lab.known().hypothesis.fault_of(run)).expect("the run is wrong");
     let cause = match fault {
@@ -51,10 +45,8 @@ pub fn transplant(
         position: machine.after(&path.edges[..at]),
     };
     let of_edge = path.edges.get(at).and_then(|&edge| machine[edge].access);
-    for access in [machine.access(suffix.position.location)]
-        .into_iter()
-        .chain(of_edge)
-    {
+    let of_location = machine.access(suffix.position.location);
+    for access in [of_location].into_iter().chain(of_edge) {
         let mut moved = Path::to(known, access);
         let joint = moved.position.clone();
         (path.edges[at..end.at].iter()).for_each(|&edge| moved.push(machine, edge));
@@ -78,8 +70,7 @@ pub fn transplant(
             path: moved.clone(),
             at: access.at + end.at - at,
         };
-        let is_exact =
-            moved.len() == access.at || suffix.imitate(known, &mut moved, &joint, unheld);
+        let is_exact = moved.len() == access.at || suffix.imitate(known, &mut moved, &joint);
         if let Some(times) = moved.earliest() {
             let answer = question.ask(lab, times)?;
             return Ok(Some(Transplant {
@@ -94,50 +85,25 @@ pub fn transplant(
 
 impl Suffix<'_> {
     /// Gives the path from the joint on the delays and the ages of the run, and tells whether it could.
-    fn imitate(
-        &self,
-        known: Known<'_>,
-        path: &mut Path,
-        joint: &Position,
-        unheld: &[usize],
-    ) -> bool {
+    fn imitate(&self, known: Known<'_>, path: &mut Path, joint: &Position) -> bool {
         let (times, at) = (self.times, self.position.at);
         // With no wait of its own, a run is as good as any with the same whole ages.
-        let is_plain = unheld.is_empty() && self.path.earliest().is_some_and(|it| it == times);
+        let is_plain = self.path.earliest().is_some_and(|it| it == times);
         let mut is_exact = is_plain
             || path.try_with(|path| {
                 for (old, new) in (at + 1..times.len() - 1).zip(joint.at + 1..) {
                     path.fix(new, new + 1, times[old + 1] - times[old]);
                 }
             });
-        let (edges, label) = (&self.path.edges, |&edge: &EdgeId| known.machine[edge].label);
-        let both = edges[..at].iter().zip(&path.edges[..joint.at]);
-        let shared = both.take_while(|(a, b)| a == b).count();
-        let mut age = |old: usize, new, roughly| {
-            match_age(
-                known,
-                path,
-                (new, joint.at + 1),
-                times[at + 1] - times[old],
-                roughly,
-            )
+        let mut age = |old: usize, new| {
+            let age = times[at + 1] - times[old];
+            match_age(known, path, (new, joint.at + 1), age, is_plain)
         };
-        for &step in unheld {
-            // The same step if both share it and none like it came since, or else as many steps back.
-            let first = label(&edges[unheld[0].saturating_sub(1)]);
-            let is_same = step <= shared && edges[shared..at].iter().all(|it| label(it) != first);
-            if let Some(like) = is_same
-                .then_some(step)
-                .or((step + joint.at).checked_sub(at))
-            {
-                age(step, like, false);
-            }
-        }
         for (old, new) in self.position.steps().zip(joint.steps()) {
-            is_exact &= age(old, new, is_plain);
+            is_exact &= age(old, new);
         }
         // Its own last step is the one that an unknown guard is likeliest to count from.
-        age(at, joint.at, is_plain);
+        age(at, joint.at);
         is_exact
     }
 }

@@ -6,55 +6,38 @@ use super::{mend::mend, workshop::Workshop};
 use crate::reactive::{
     experiments::{Detour, Lab},
     hypothesis::Visit,
-    ids::{EdgeId, RunId},
+    ids::RunId,
     measure::{Question, transplant},
 };
 
+/// How often one run may blame a target before that is barred for good. Other sources can make the
+/// run stop short of its fault, which then comes back once the hypothesis goes on there.
+const MOST_BLAMES: usize = 4;
+
 /// Edits the hypothesis, or opens an edge with the run as a witness against its target.
 pub fn explain(shop: &mut Workshop<'_>, run: RunId) -> Result<(), Detour> {
-    shop.player.checkpoint()?;
-    log::debug!(
-        "explain {:?}: {}",
-        shop.hypothesis.fault_of(run),
-        shop.evidence.word(run, 99)
-    );
+    log::debug!("explain {}", shop.evidence.word(run, 99));
     let run = plainest(&mut shop.lab(), run)?;
     let Some(visit) = first_guess(&mut shop.lab(), run)? else {
         return Ok(());
     };
     match shop.hypothesis.fault_of(visit.run) {
         Some((end, fault)) if end == visit => return mend(shop, end, fault),
-        _ => reopen(
-            shop,
-            shop.hypothesis.routes()[visit.run].edges[visit.at],
-            visit,
-        ),
+        _ => reopen(shop, visit),
     }
     Ok(())
 }
 
-/// A wrong run on the same path with no needless wait, or else with no needless tie.
+/// A wrong run on the same path with no needless wait, if there is one.
 fn plainest(lab: &mut Lab<'_>, run: RunId) -> Result<RunId, Detour> {
-    if lab.evidence().is_untimed() && lab.evidence()[run].times.last() == Some(&0) {
+    let is_plain = lab.evidence.is_untimed() && lab.evidence[run].times.last() == Some(&0);
+    if is_plain || !lab.routes().wrong.contains(&run) {
         return Ok(run);
     }
     let (question, answer) = Question::of(lab, run)?;
-    let path = &question.path;
-    let free = (0..=path.len()).filter(|&step| step == 0 || path.is_input(step));
-    let mut fractions: Vec<_> = free
-        .map(|step| answer.times[step] % lab.grid().unit)
-        .collect();
-    fractions.sort_unstable();
-    let has_ties = fractions.windows(2).any(|pair| pair[0] == pair[1]);
-    let loosened = has_ties.then(|| path.loosened(&answer.times)).flatten();
-    for times in (path.earliest().into_iter().chain(loosened)).take_while(|it| *it != answer.times)
-    {
-        let other = question.ask(lab, times)?;
-        if other.wrong {
-            return Ok(other.run);
-        }
-    }
-    Ok(run)
+    let times = question.path.earliest().filter(|it| *it != answer.times);
+    let other = times.map(|it| question.ask(lab, it)).transpose()?;
+    Ok(other.filter(|it| it.wrong).map_or(run, |it| it.run))
 }
 
 /// Replaces ever more of the run by an access sequence, until just one guess is left to blame, or
@@ -76,7 +59,7 @@ fn first_guess(lab: &mut Lab<'_>, mut run: RunId) -> Result<Option<Visit>, Detou
             // Most faults are at the first guess.
             let index = places.len() / 2 * usize::from(!std::mem::take(&mut is_first));
             let at = places.remove(index);
-            let Some(other) = transplant(lab, run, at, &[])? else {
+            let Some(other) = transplant(lab, run, at)? else {
                 continue;
             };
             let there = Visit {
@@ -96,17 +79,24 @@ fn first_guess(lab: &mut Lab<'_>, mut run: RunId) -> Result<Option<Visit>, Detou
     Ok(None)
 }
 
-fn reopen(shop: &mut Workshop<'_>, edge: EdgeId, visit: Visit) {
+/// Puts in doubt the edge that the visit takes next.
+fn reopen(shop: &mut Workshop<'_>, visit: Visit) {
+    let edge = shop.hypothesis.routes()[visit.run].edges[visit.at];
     log::debug!("blame {edge:?}");
+    shop.frontier.blamed.push(edge);
     let is_its_own = |access| shop.hypothesis.same_prefix(access, visit);
     if !shop.machine()[edge].access.is_some_and(is_its_own) || shop.hypothesis.is_in_basis(edge) {
         return shop.edit(|draft| draft.adopt(edge, visit));
     }
-    let (location, notes) = (shop.machine().destination(edge), &mut shop.frontier[edge]);
-    if let Some(location) = location.filter(|&it| !notes.apart.contains(&(it, visit.run))) {
-        notes.apart.push((location, visit.run));
-        notes.examined.retain(|&other| other != location);
+    if let Some(location) = shop.machine().destination(edge) {
+        let (notes, witness) = (&mut shop.frontier[edge], (location, visit.run));
+        match notes.apart.iter().filter(|&&it| it == witness).count() {
+            0 => notes.examined.retain(|&other| other != location),
+            MOST_BLAMES.. => notes.barred.push(location),
+            _ => {}
+        }
+        notes.apart.push(witness);
+        notes.candidates.suspects.remove(&location);
     }
-    shop.frontier.blamed.push(edge);
     shop.hypothesis.reopen(edge);
 }

@@ -3,140 +3,112 @@
 use std::cmp::Reverse;
 
 use super::{
+    candidates::Suspect,
     fit::{Demand, Fit},
+    frontier::Notes,
     rules::examine,
-    samples::{self, Arrival, Sample, failures},
+    samples::{Samples, failures},
     workshop::Workshop,
 };
 use crate::reactive::{
     experiments::Detour,
-    hypothesis::{Target, Visit},
-    ids::{EdgeId, LocationId, RunId},
+    hypothesis::Visit,
+    ids::{EdgeId, LocationId},
 };
 
 /// The likeliest targets that must be shown apart even where a less likely one fits. A fit that is
-/// an accident misleads every run that passes through it.
+/// an accident misleads every run that passes through it. With one, `components` takes a fifth more runs.
 const FAVOURITES: usize = 3;
-/// The near misses whose timing is looked into before a new location is made. Each costs a cut.
+/// The near misses whose timing is looked into before a new location is made. Each costs a cut, so
+/// with all of them `programs` takes a sixth more runs.
 const NEAR_MISSES: usize = 2;
 /// The wrong runs that are looked at to tell how near a miss is.
-const MOST_FAILURES: usize = 16;
+const MOST_FAILURES: usize = 4;
 
-/// The closest that a location comes to fitting.
-struct Suspect {
-    target: Target,
-    /// Whether it fits the runs that come with no needless wait, so that a guard may be missing.
-    fits_early: bool,
-    /// Whether no run is known to part it from the edge.
-    is_unproven: bool,
-    /// The run to look into, and its steps from the edge to the fault.
-    run: RunId,
-    steps: usize,
-    failures: usize,
+/// A suspect to look into, and whether its timing is measured too.
+pub struct Doubt(Suspect, bool);
+
+/// A favourite that stands before the first fit, unless all such are shown apart.
+pub fn favourite(samples: &Samples<'_>, notes: &mut Notes, among: &[LocationId]) -> Option<Doubt> {
+    let current = samples.known.machine.destination(samples.edge);
+    let count = FAVOURITES * usize::from(!samples.known.evidence.is_untimed());
+    let mut suspects = (among.iter().take(count)).map_while(|&it| suspect(samples, notes, it));
+    suspects.find_map(|it| {
+        let timing = it.fits_early && Some(it.target.location) == current;
+        (timing || it.is_unproven).then_some(Doubt(it, timing))
+    })
 }
 
-/// Looks into a favourite that stands before the first fit, and tells whether there was one.
-pub fn favourites(
-    shop: &mut Workshop<'_>,
-    edge: EdgeId,
-    access: Visit,
-    samples: &[Sample],
-    locations: &[LocationId],
-) -> Result<bool, Detour> {
-    if shop.evidence.is_untimed() {
-        return Ok(false);
+/// No location fits. The nearest miss that is left to look into.
+pub fn near_miss(samples: &Samples<'_>, notes: &mut Notes, among: &[LocationId]) -> Option<Doubt> {
+    let evidence = samples.known.evidence;
+    let current = samples.known.machine.destination(samples.edge);
+    loop {
+        let suspects = among.iter().filter_map(|&it| suspect(samples, notes, it));
+        let mut suspects: Vec<_> = suspects.collect();
+        suspects.sort_by_key(|it| {
+            let is_current = Some(it.target.location) == current;
+            (!it.fits_early, !is_current, Reverse(it.steps), it.failures)
+        });
+        let found = suspects.into_iter().enumerate().find_map(|(rank, it)| {
+            let is_timeless = evidence.is_untimed() && evidence[it.run].times.last() == Some(&0);
+            let is_examined = notes.examined.contains(&it.target.location);
+            let timing = (rank < NEAR_MISSES || it.fits_early) && !is_timeless && !is_examined;
+            (timing || it.is_unproven).then_some(Doubt(it, timing))
+        })?;
+        // Later runs may have cleared it.
+        if found.0.evidence == evidence.len() {
+            return Some(found);
+        }
+        notes.candidates.suspects.remove(&found.0.target.location);
     }
-    let suspects =
-        (locations.iter().take(FAVOURITES)).map_while(|&it| suspect(shop, edge, it, samples));
-    let current = shop.machine().destination(edge);
-    let mut timed = suspects.map(|it| (it.fits_early && Some(it.target.location) == current, it));
-    let found = timed.find(|(timing, suspect)| *timing || suspect.is_unproven);
-    look_into(shop, edge, access, found)
-}
-
-/// No location fits. Looks into the nearest miss that is left, and tells whether there was one.
-pub fn near_misses(
-    shop: &mut Workshop<'_>,
-    edge: EdgeId,
-    access: Visit,
-    samples: &[Sample],
-    locations: &[LocationId],
-) -> Result<bool, Detour> {
-    let current = shop.machine().destination(edge);
-    let suspects = locations
-        .iter()
-        .filter_map(|&it| suspect(shop, edge, it, samples));
-    let mut suspects: Vec<_> = suspects.collect();
-    suspects.sort_by_key(|it| {
-        (
-            !it.fits_early,
-            Some(it.target.location) != current,
-            Reverse(it.steps),
-            it.failures,
-        )
-    });
-    let mut timed = suspects.into_iter().enumerate().map(|(rank, it)| {
-        let is_timeless =
-            shop.evidence.is_untimed() && shop.evidence[it.run].times.last() == Some(&0);
-        let is_examined = shop.frontier[edge].examined.contains(&it.target.location);
-        (
-            (rank < NEAR_MISSES || it.fits_early) && !is_timeless && !is_examined,
-            it,
-        )
-    });
-    let found = timed.find(|(timing, suspect)| *timing || suspect.is_unproven);
-    look_into(shop, edge, access, found)
 }
 
 /// `None` if the location fits.
-fn suspect(
-    shop: &Workshop<'_>,
-    edge: EdgeId,
-    location: LocationId,
-    samples: &[Sample],
-) -> Option<Suspect> {
-    let (known, notes) = (shop.known(), &shop.frontier[edge]);
-    let fit = Fit::new(known, edge, samples);
-    let closest = fit.at(location).err()?.closest;
-    let plain = samples::up_to(samples, Arrival::Plain);
+fn suspect(samples: &Samples<'_>, notes: &mut Notes, location: LocationId) -> Option<Suspect> {
+    if notes.candidates.fit(samples, location).is_some() {
+        return None;
+    }
+    if let Some(suspect) = notes.candidates.suspects.get(&location) {
+        return Some(suspect.clone());
+    }
+    let (known, edge, own, plain) = (samples.known, samples.edge, samples.own(), samples.plain());
+    let fit = Fit::new(known, edge, own);
     let may_fit_early =
-        !notes.examined.contains(&location) && (1..samples.len()).contains(&plain.len());
+        !notes.examined.contains(&location) && (1..own.len()).contains(&plain.len());
     let early = Fit::new(known, edge, plain).first(may_fit_early.then_some(location));
     let unproven =
         (fit.demand(Demand::Apart(&notes.apart))).first(early.is_none().then_some(location));
     let (fits_early, is_unproven) = (early.is_some(), unproven.is_some());
-    let target = early.or(unproven).unwrap_or(closest);
-    let failures: Vec<_> = failures(known, edge, &target, samples)
-        .take(MOST_FAILURES)
-        .collect();
+    let target = (early.or(unproven)).or_else(|| Some(fit.at(location).err()?.closest))?;
+    let failures = Vec::from_iter(failures(known, edge, &target, own).take(MOST_FAILURES));
     let is_witness = |run| notes.apart.contains(&(location, run));
     // A run that is a witness already says nothing new about an unproven location.
     let &(steps, run) =
         (failures.iter()).min_by_key(|&&(steps, run)| (is_witness(run) == is_unproven, steps))?;
-    let (is_unproven, failures) = (is_unproven && !is_witness(run), failures.len());
-    Some(Suspect {
+    let suspect = Suspect {
         target,
         fits_early,
-        is_unproven,
+        is_unproven: is_unproven && !is_witness(run),
         run,
         steps,
-        failures,
-    })
+        failures: failures.len(),
+        evidence: known.evidence.len(),
+    };
+    notes.candidates.suspects.insert(location, suspect.clone());
+    Some(suspect)
 }
 
-fn look_into(
+pub fn look_into(
     shop: &mut Workshop<'_>,
     edge: EdgeId,
     access: Visit,
-    found: Option<(bool, Suspect)>,
-) -> Result<bool, Detour> {
-    let Some((timing, Suspect { target, run, .. })) = found else {
-        return Ok(false);
-    };
-    log::debug!(
-        "doubt {edge:?} to {target:?}: {}",
-        shop.evidence.word(run, 99)
-    );
+    doubt: Doubt,
+) -> Result<(), Detour> {
+    let Doubt(Suspect { target, run, .. }, timing) = doubt;
+    log::debug!("doubt {edge:?} to {target:?}, by {run:?}");
+    let candidates = &mut shop.frontier[edge].candidates;
+    candidates.suspects.remove(&target.location);
     shop.aim(edge, target);
-    examine(shop, edge, Visit { run, ..access }, timing).map(|()| true)
+    examine(shop, edge, Visit { run, ..access }, timing)
 }

@@ -18,18 +18,12 @@ const BATCH: usize = 8;
 pub fn visit_first(shop: &mut Workshop<'_>, edges: &[EdgeId]) -> Result<(), Detour> {
     let (known, edges) = (shop.known(), &edges[..edges.len().min(2 * BATCH)]);
     let plan = |&edge: &EdgeId| {
-        let visits = known.hypothesis.routes().visits(edge);
-        if visits
-            .iter()
-            .any(|&visit| known.hypothesis.is_by_access(visit))
-        {
+        let mut visits = known.hypothesis.routes().visits(edge).iter();
+        if visits.any(|&visit| known.hypothesis.is_by_access(visit)) {
             return None;
         }
-        let path = Path::through(
-            known,
-            known.machine.access(known.machine[edge].source),
-            edge,
-        );
+        let access = known.machine.access(known.machine[edge].source);
+        let path = Path::through(known, access, edge);
         Some(probe(known, &path, path.earliest()?))
     };
     let plans: Vec<_> = edges.iter().filter_map(plan).collect();
@@ -70,21 +64,16 @@ pub fn probe_far_ends(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
     };
     let (known, mut plans) = (shop.hypothesis.with(&shop.evidence), Vec::new());
     for edge in known.machine.live_edges() {
-        let (access, seen) = (
-            known.machine[edge].access,
-            Some(known.machine.destination(edge)),
-        );
-        if let Some(access) = access
+        let seen = Some(known.machine.destination(edge));
+        if let Some(access) = known.machine[edge].access
             && shop.frontier[edge].probed != seen
             && !known.hypothesis.open().contains(&edge)
         {
             shop.frontier[edge].probed = seen;
             let path = Path::through(known, access, edge);
             let ends = far_ends(known, &path, horizon).into_iter();
-            plans.extend(
-                (ends.map(|times| probe(known, &path, times)))
-                    .filter(|it| known.evidence.run_of(it).is_none()),
-            );
+            let probes = ends.map(|times| probe(known, &path, times));
+            plans.extend(probes.filter(|it| known.evidence.run_of(it).is_none()));
         }
         if plans.len() >= BATCH {
             break;

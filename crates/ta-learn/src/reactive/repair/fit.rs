@@ -15,6 +15,8 @@ use crate::reactive::{
 /// The dead ends after which the search for one location's sources gives up. A fit that exists is
 /// mostly found with a handful.
 const DEAD_ENDS: usize = 200;
+/// The latest refuting samples that are tried before all others.
+const REFUTERS: usize = 4;
 /// The last steps before an edge that are tried as sources although no cut has pointed at them.
 const RECENT_STEPS: usize = 8;
 
@@ -30,23 +32,12 @@ pub enum Demand<'d> {
     Apart(&'d [(LocationId, RunId)]),
 }
 
-/// The sources to choose from.
-#[derive(Clone, Copy)]
-pub enum Offer<'o> {
-    /// The edge's own step, and the registers of its source.
-    Held,
-    /// Also steps that no register holds yet, first of all these, which have been measured.
-    Steps(&'o [(usize, i64)]),
-    /// Those of the first kind that keep a target acceptable, as the edge's own step always does.
-    Only(&'o dyn Fn(&Target) -> bool),
-}
-
 /// Why a location does not fit.
 pub struct Miss {
     /// The sources with which it came closest.
     pub closest: Target,
-    /// The position of the sample that refutes those.
-    pub sample: usize,
+    /// The runs that refuted some choice of sources.
+    pub runs: Vec<RunId>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,7 +46,8 @@ pub struct Fit<'f> {
     pub edge: EdgeId,
     pub samples: &'f [Sample],
     pub demand: Demand<'f>,
-    pub offer: Offer<'f>,
+    /// If steps that no register holds yet are on offer too: those that have been measured.
+    pub steps: Option<&'f [(usize, i64)]>,
 }
 
 impl<'f> Fit<'f> {
@@ -65,7 +57,7 @@ impl<'f> Fit<'f> {
             edge,
             samples,
             demand: Demand::Known,
-            offer: Offer::Held,
+            steps: None,
         }
     }
 
@@ -73,50 +65,58 @@ impl<'f> Fit<'f> {
         Self { demand, ..self }
     }
 
-    pub fn offer(self, offer: Offer<'f>) -> Self {
-        Self { offer, ..self }
+    pub fn with_steps(self, measured: &'f [(usize, i64)]) -> Self {
+        let steps = Some(measured);
+        Self { steps, ..self }
     }
 
     /// The first of the locations that fits.
     pub fn first(&self, locations: impl IntoIterator<Item = LocationId>) -> Option<Target> {
-        locations.into_iter().find_map(|it| self.at(it).ok())
+        // Samples that refute one location tend to refute the next.
+        let mut refuters = Vec::new();
+        (locations.into_iter()).find_map(|it| self.search(it, &mut refuters).ok())
     }
 
     /// The likeliest sources with which the location meets the demand.
     pub fn at(&self, location: LocationId) -> Result<Target, Miss> {
+        let mut refuters = Vec::new();
+        self.search(location, &mut refuters).map_err(|closest| {
+            refuters.dedup();
+            let runs = refuters.iter().map(|&it| self.samples[it].run).collect();
+            Miss { closest, runs }
+        })
+    }
+
+    fn search(&self, location: LocationId, refuters: &mut Vec<usize>) -> Result<Target, Target> {
+        if let Demand::Apart(shown) = self.demand {
+            for &(_, run) in shown.iter().filter(|it| it.0 == location) {
+                refuters.extend(self.samples.iter().position(|it| it.run == run));
+            }
+        }
         let mut search = Search {
             fit: self,
             trial: self.known.undecided(location),
             dead_ends: 0,
             closest: None,
+            refuters,
         };
         let is_found = search.from(0).is_ok();
-        let mut sample = 0;
         if let Some(closest) = search.closest.take().filter(|_| !is_found) {
-            ((sample, _), search.trial.sources) = closest;
+            search.trial.sources = closest.1;
         }
         for register in 0..search.trial.sources.len() {
             if search.trial.sources[register] == Source::Undecided {
                 search.trial.sources[register] = search.options(register)[0];
             }
         }
-        match is_found {
-            true => Ok(search.trial),
-            false => Err(Miss {
-                closest: search.trial,
-                sample,
-            }),
-        }
+        let trial = search.trial;
+        if is_found { Ok(trial) } else { Err(trial) }
     }
 
     /// The steps that a register with this constant may get on the edge, besides those that its
     /// source holds. Only a cut lets a second register with one constant come of that.
     fn unheld_steps(&self, constant: i64, measured: &[(usize, i64)]) -> Vec<Source> {
-        let Known {
-            machine,
-            hypothesis,
-            ..
-        } = self.known;
+        let (machine, hypothesis) = (self.known.machine, self.known.hypothesis);
         let Some(access) = machine[self.edge].access else {
             return Vec::new();
         };
@@ -133,11 +133,8 @@ impl<'f> Fit<'f> {
             step: step as u32,
             at: at as u32,
         };
-        steps
-            .into_iter()
-            .filter(|&step| step <= at)
-            .map(source)
-            .collect()
+        steps.retain(|&step| step <= at);
+        steps.into_iter().map(source).collect()
     }
 
     /// Whether a known run from the location's access sequence has the events of this one from step
@@ -149,20 +146,15 @@ impl<'f> Fit<'f> {
         (from, at): (usize, usize),
         fault: Fault,
     ) -> bool {
-        let Known {
-            machine, evidence, ..
-        } = self.known;
+        let (machine, evidence) = (self.known.machine, self.known.evidence);
         let (access, run) = (machine.access(location), &evidence[run]);
         let child = |node, label, step| evidence.child(node, label, run.age(step, step + 1));
         let start = evidence.node(access.run, access.at);
         let node = (from..at).try_fold(start, |node, step| child(node, run.labels[step], step));
+        let label = |edge: EdgeId| machine[edge].label;
         node.is_some_and(|node| match fault {
-            Fault::Output(edge) => {
-                (machine[edge].label).is_some_and(|it| child(node, it, at).is_some())
-            }
-            Fault::Missing(edge) | Fault::Overdue(edge) => {
-                machine[edge].label.is_some() && from == at
-            }
+            Fault::Output(edge) => label(edge).is_some_and(|it| child(node, it, at).is_some()),
+            Fault::Missing(edge) | Fault::Overdue(edge) => label(edge).is_some() && from == at,
             Fault::Unexpected => child(node, run.labels[at], at).is_none(),
         })
     }
@@ -183,53 +175,47 @@ struct Search<'s> {
     /// With the sample that refutes them, and whether it does by an unexpected output. That is closer
     /// than a missing one, as it may be a timer's that is not known yet.
     closest: Option<((usize, bool), Sources)>,
+    /// The samples that have refuted some trial. The latest of them are tried first.
+    refuters: &'s mut Vec<usize>,
 }
 
 impl Search<'_> {
     fn options(&self, register: usize) -> SmallVec<[Source; 8]> {
         let (Fit { known, edge, .. }, location) = (*self.fit, self.trial.location);
         let mut options = known.likely_sources(edge, &self.trial, register);
-        if let Some(current) =
-            (known.machine[edge].target.as_ref()).filter(|it| it.location == location)
-        {
+        let current = known.machine[edge].target.as_ref();
+        if let Some(current) = current.filter(|it| it.location == location) {
             options.sort_by_key(|&source| source != current.sources[register]);
         }
-        match self.fit.offer {
-            Offer::Held => {}
-            Offer::Steps(measured) => {
-                let constant = known.machine[location].registers[register].constant;
-                options.extend(self.fit.unheld_steps(constant, measured));
-            }
-            Offer::Only(allows) => options.retain(|source| {
-                let mut trial = self.trial.clone();
-                trial.sources[register] = *source;
-                allows(&trial)
-            }),
+        if let Some(measured) = self.fit.steps {
+            let constant = known.machine[location].registers[register].constant;
+            options.extend(self.fit.unheld_steps(constant, measured));
         }
         options
     }
 
     fn check(&self, sample: usize) -> Result<(), Objection> {
         let (Fit { known, edge, .. }, location) = (*self.fit, self.trial.location);
-        let Sample { run, position, .. } = &self.fit.samples[sample];
+        let Sample { run, position } = &self.fit.samples[sample];
         let (mut end, trial) = (position.clone(), Some((edge, &self.trial)));
-        let ending = known
-            .machine
-            .follow(known.evidence, *run, &mut end, trial, |_| ());
+        let ending = (known.machine).follow(known.evidence, *run, &mut end, trial, |_| ());
+        let steps = (position.at + 1, end.at);
+        let counts = |fault| match self.fit.demand {
+            Demand::Apart(shown) if !shown.contains(&(location, *run)) => {
+                self.fit.is_apart(location, *run, steps, fault)
+            }
+            _ => true,
+        };
         match (ending, self.fit.demand) {
             (Ending::Needs(register), _) => Err(Objection::Needs(register)),
             (Ending::Stuck(_), Demand::Whole) => Err(Objection::Refutes(None)),
-            (Ending::Right | Ending::Stuck(_), _) => Ok(()),
-            (Ending::Wrong(fault), Demand::Apart(shown))
-                if !shown.contains(&(location, *run))
-                    && !self
-                        .fit
-                        .is_apart(location, *run, (position.at + 1, end.at), fault) =>
-            {
-                Ok(())
-            }
-            (Ending::Wrong(fault), _) => Err(Objection::Refutes(Some(fault))),
+            (Ending::Wrong(fault), _) if counts(fault) => Err(Objection::Refutes(Some(fault))),
+            _ => Ok(()),
         }
+    }
+
+    fn refutes(&self, sample: usize) -> bool {
+        matches!(self.check(sample), Err(Objection::Refutes(_)))
     }
 
     /// Decides sources as the samples come to need them. An error is the sample to blame.
@@ -238,12 +224,18 @@ impl Search<'_> {
             self.dead_ends += DEAD_ENDS;
             return Err(first);
         }
+        let mut latest = self.refuters.iter().rev().take(REFUTERS);
+        if let Some(&sample) = latest.find(|&&it| self.refutes(it)) {
+            self.dead_ends += 1;
+            return Err(sample);
+        }
         for sample in first..self.fit.samples.len() {
             match self.check(sample) {
                 Ok(()) => {}
                 Err(Objection::Needs(register)) => return self.decide(register, sample),
                 Err(Objection::Refutes(fault)) => {
                     self.dead_ends += 1;
+                    self.refuters.push(sample);
                     let reached = (sample, fault == Some(Fault::Unexpected));
                     if (self.closest.as_ref()).is_none_or(|&(best, _)| best < reached) {
                         self.closest = Some((reached, self.trial.sources.clone()));
@@ -263,9 +255,7 @@ impl Search<'_> {
             };
             self.trial.sources[register] = Source::Undecided;
             // No other source helps against a sample that does not read this register.
-            if self.dead_ends > DEAD_ENDS
-                || matches!(self.check(culprit), Err(Objection::Refutes(_)))
-            {
+            if self.dead_ends > DEAD_ENDS || self.refutes(culprit) {
                 return Err(culprit);
             }
         }

@@ -4,29 +4,22 @@ use std::ops::{Index, IndexMut};
 
 use typed_index_collections::TiVec;
 
-use crate::reactive::{
-    hypothesis::Target,
-    ids::{EdgeId, LocationId, RunId},
-};
+use super::candidates::Candidates;
+use crate::reactive::ids::{EdgeId, LocationId, RunId};
 
 #[derive(Default)]
 pub struct Notes {
+    pub candidates: Candidates,
     /// Runs that have been shown to part it from a location.
     pub apart: Vec<(LocationId, RunId)>,
+    /// Locations that it may not lead to any more, whatever its sources.
+    pub barred: Vec<LocationId>,
     /// Runs whose fault has been traced past the edge. That is limited, so that it ends.
     pub passed_on: Vec<(LocationId, RunId)>,
     /// The locations for which a difference in timing has been looked for, since it was last blamed.
     pub examined: Vec<LocationId>,
-    /// The locations that it has been pointed at by making new registers, since a cut last brought news.
+    /// The locations that it has been pointed at by making new registers.
     pub reached: Vec<LocationId>,
-    /// The targets that it has been given because a cut showed a source.
-    pub followed: Vec<Target>,
-    /// Whether no target fits it that lets every register keep one clock.
-    pub tangles: bool,
-    /// Steps before it that have been shown to matter after it, each with its constant.
-    pub measured: Vec<(usize, i64)>,
-    /// The experiments that have been made to tell its candidates apart, since it was settled.
-    pub experiments: usize,
     /// Its target when its far ends were last probed.
     pub probed: Option<Option<LocationId>>,
 }
@@ -37,8 +30,13 @@ pub struct Frontier {
     blank: Notes,
     /// The edges that have been blamed, the latest last. Work on an earlier one waits for it.
     pub blamed: Vec<EdgeId>,
-    /// The numbers of locations and of runs when all locations were last tried for folding.
-    pub folded: (usize, usize),
+    /// Runs that cannot be explained until those edges are settled.
+    pub waiting: Vec<RunId>,
+    /// A wrong run that the last step has come upon, and that goes before all else.
+    pub detour: Option<RunId>,
+    /// The rules that have acted.
+    #[cfg(test)]
+    pub rules: Vec<&'static str>,
 }
 
 impl Index<EdgeId> for Frontier {

@@ -5,7 +5,7 @@ use super::{
     explore::probe_far_ends,
     fit::Fit,
     rules::aim_with_steps,
-    samples::{self, Arrival, Sample, failures},
+    samples::{Samples, failures},
     workshop::Workshop,
 };
 use crate::{
@@ -17,55 +17,60 @@ use crate::{
     },
 };
 
-/// The experiments on one edge after which its likeliest target is left to the equivalence query.
-const MOST_EXPERIMENTS: usize = 8;
-
 /// Takes one step towards settling an open edge.
 pub fn identify(shop: &mut Workshop<'_>, edge: EdgeId, access: Visit) -> Result<(), Detour> {
     if shop.evidence.events.is_refusal(shop.machine()[edge].label) {
         shop.hypothesis.close(edge);
         return Ok(());
     }
-    let all = samples::all(shop.known(), edge, access);
-    let own = samples::up_to(&all, Arrival::Late);
     let is_in_basis = shop.hypothesis.is_in_basis(edge);
-    let locations = shop.known().possible_locations(edge);
-    if !is_in_basis && doubt::favourites(shop, edge, access, own, &locations)? {
-        return Ok(());
+    let mut locations = shop.known().possible_locations(edge);
+    locations.retain(|it| is_in_basis || !shop.frontier[edge].barred.contains(it));
+    let (samples, notes) = shop.samples(edge, access);
+    if !is_in_basis && let Some(found) = doubt::favourite(&samples, notes, &locations) {
+        return doubt::look_into(shop, edge, access, found);
     }
-    // Runs that come by other edges may be wrong for another reason, so they only break ties.
-    for samples in (own.len() < all.len())
-        .then_some(&all[..])
-        .into_iter()
-        .chain([own])
-    {
-        let fit = Fit::new(shop.known(), edge, samples);
-        let candidates: Vec<_> = locations.iter().filter_map(|&it| fit.at(it).ok()).collect();
-        if !candidates.is_empty() {
-            return Ok(confirm(shop, edge, access, candidates, samples)?);
-        }
+    let fits = (locations.iter()).filter_map(|&it| notes.candidates.fit(&samples, it));
+    let candidates = with_variants(&samples, fits.collect());
+    if !candidates.is_empty() {
+        return Ok(confirm(shop, edge, access, candidates)?);
     }
     // A location is less often copied once the guards of those that it is compared with are known.
-    if aim_with_steps(shop, edge, &locations) || !is_in_basis && probe_far_ends(shop)? {
+    if aim_with_steps(shop, edge, &locations, &[]) || !is_in_basis && probe_far_ends(shop)? {
         return Ok(());
     }
+    let (samples, notes) = shop.samples(edge, access);
     if is_in_basis {
         shop.hypothesis.close(edge);
-    } else if !doubt::near_misses(shop, edge, access, own, &locations)? {
-        log::debug!(
-            "new location: {}",
-            shop.evidence.word(access.run, access.at + 1)
-        );
-        let former = shop.machine().destination(edge);
+    } else if let Some(found) = doubt::near_miss(&samples, notes, &locations) {
+        doubt::look_into(shop, edge, access, found)?;
+    } else {
+        log::debug!("promote {edge:?}");
         shop.edit(|draft| draft.promote(edge, access));
-        // What misled this edge may have misled its like.
-        for other in former.map_or(Vec::new(), |former| shop.machine().entries(former)) {
-            if shop.machine()[other].label == shop.machine()[edge].label {
-                shop.hypothesis.reopen(other);
-            }
-        }
     }
     Ok(())
+}
+
+/// The candidates, and the first with each other source that fits.
+fn with_variants(samples: &Samples<'_>, mut candidates: Vec<Target>) -> Vec<Target> {
+    let (known, edge) = (samples.known, samples.edge);
+    let variants = |first: Option<&Target>, samples| {
+        let mut variants = first.map_or(Vec::new(), |it| known.variants(edge, it));
+        variants.retain(|it| failures(known, edge, it, samples).next().is_none());
+        variants
+    };
+    let own = variants(candidates.first(), samples.own());
+    // Runs that come by other edges may be wrong for another reason, so they only break ties.
+    let all = (candidates.len() + own.len() > 1).then(|| samples.all());
+    if let Some(all) = all.as_ref().filter(|it| it.len() > samples.own().len()) {
+        let fit = Fit::new(known, edge, all);
+        let fits = Vec::from_iter(candidates.iter().filter_map(|it| fit.at(it.location).ok()));
+        if !fits.is_empty() {
+            return [&fits[..], &variants(fits.first(), all)].concat();
+        }
+    }
+    candidates.extend(own);
+    candidates
 }
 
 /// Takes the first candidate, and settles on it once no experiment tells it from the others.
@@ -74,30 +79,23 @@ fn confirm(
     edge: EdgeId,
     access: Visit,
     mut rivals: Vec<Target>,
-    samples: &[Sample],
 ) -> Result<(), Halt> {
-    let (known, target) = (shop.known(), rivals.remove(0));
-    let fits = |variant: &Target| failures(known, edge, variant, samples).next().is_none();
-    rivals.extend(known.variants(edge, &target).into_iter().filter(fits));
+    let target = rivals.remove(0);
     log::debug!("{edge:?} to {target:?}, {} rivals", rivals.len());
     shop.aim(edge, target.clone());
     let known = shop.known();
     // A rival may be a location that only this edge led to.
     rivals.retain(|rival| known.machine[rival.location].access.is_some());
-    if !rivals.is_empty()
-        && shop.frontier[edge].experiments < MOST_EXPERIMENTS
-        && known.machine[edge].access.is_some()
-    {
+    if !rivals.is_empty() && known.machine[edge].access == Some(access) {
         let path = Path::through(known, access, edge);
         if let Some(times) = path.earliest()
             && let (plan, true) = separate(known, &path, times, &target, rivals)
             && known.evidence.run_of(&plan).is_none()
         {
-            shop.frontier[edge].experiments += 1;
             return shop.lab().play(plan).map(drop);
         }
     }
-    shop.frontier[edge].experiments = 0;
     shop.hypothesis.close(edge);
+    shop.frontier[edge].candidates.shelve();
     Ok(())
 }

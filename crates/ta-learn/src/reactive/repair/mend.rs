@@ -43,19 +43,12 @@ fn add_guard(shop: &mut Workshop<'_>, end: Visit, other: RunId) -> Result<(), De
     let (question, answer) = Question::of(lab, end.run)?;
     let mut cuts = causes(lab, &question, &answer)?;
     if cuts.is_empty() {
-        let times = lab.evidence()[other].times[..=question.path.len()].to_vec();
+        let times = lab.evidence[other].times[..=question.path.len()].to_vec();
         lab.ensure(other, end.at + 1)?;
         let times = lab.steadied(other, &question.path, times)?;
-        debug_assert!(question.path.admits(&times) || lab.evidence().is_over());
-        cuts = causes(
-            lab,
-            &question,
-            &Answer {
-                times,
-                wrong: false,
-                run: other,
-            },
-        )?;
+        debug_assert!(question.path.admits(&times) || lab.evidence.is_over());
+        let (wrong, run) = (false, other);
+        cuts = causes(lab, &question, &Answer { times, wrong, run })?;
     }
     let cut = (cuts.first()).ok_or_else(|| lab.clash([end.run, other], end.at + 1))?;
     shop.split(&question.path.edges, cut[0]);

@@ -1,13 +1,16 @@
 //! All that a repair works with.
 
-use super::frontier::Frontier;
+use super::{
+    frontier::{Frontier, Notes},
+    samples::Samples,
+};
 use crate::{
     halt::Halt,
     oracle::{Player, Settings},
     reactive::{
         evidence::{Evidence, Plan},
         experiments::Lab,
-        hypothesis::{Draft, Hypothesis, Known, Machine, Span, Target},
+        hypothesis::{Draft, Hypothesis, Known, Machine, Source, Span, Target, Visit},
         ids::EdgeId,
     },
 };
@@ -37,15 +40,6 @@ impl<'a> Workshop<'a> {
         })
     }
 
-    pub fn start_afresh(&mut self) {
-        let is_wary = !self.hypothesis.is_wary;
-        self.hypothesis = Hypothesis::new(&self.evidence);
-        self.hypothesis.is_wary = is_wary;
-        let folded = self.frontier.folded;
-        self.frontier = Frontier::default();
-        self.frontier.folded = folded;
-    }
-
     pub fn known(&self) -> Known<'_> {
         self.hypothesis.with(&self.evidence)
     }
@@ -56,6 +50,12 @@ impl<'a> Workshop<'a> {
 
     pub fn lab(&mut self) -> Lab<'_> {
         Lab::new(self.player, &mut self.evidence, &mut self.hypothesis)
+    }
+
+    /// The runs that go on from the edge, and what is known about it.
+    pub(super) fn samples(&mut self, edge: EdgeId, access: Visit) -> (Samples<'_>, &mut Notes) {
+        let known = self.hypothesis.with(&self.evidence);
+        (Samples::new(known, edge, access), &mut self.frontier[edge])
     }
 
     pub(super) fn edit<T>(&mut self, edit: impl FnOnce(&mut Draft<'_>) -> T) -> T {
@@ -71,18 +71,21 @@ impl<'a> Workshop<'a> {
     }
 
     pub(super) fn aim(&mut self, edge: EdgeId, target: Target) {
-        let measured = &self.frontier[edge].measured;
-        (self.hypothesis).edit(&self.evidence, |draft| draft.aim(edge, target, measured));
+        let (access, before) = (self.machine()[edge].access, self.hypothesis.revision());
+        let makes_registers = (target.sources.iter()).any(|it| matches!(it, Source::Step { .. }));
+        if self.machine()[edge].target.as_ref() != Some(&target) {
+            self.edit(|draft| draft.aim(edge, target));
+        }
+        // An edge's candidates do not depend on which of them it has.
+        let is_alone = !makes_registers && self.machine()[edge].access == access;
+        let candidates = &mut self.frontier[edge].candidates;
+        if is_alone && candidates.revision == before {
+            candidates.revision = self.hypothesis.revision();
+        }
     }
 
     pub(super) fn split(&mut self, edges: &[EdgeId], span: Span) {
         let edge = self.edit(|draft| draft.split(edges, span));
-        // A guard has use for a test on each side at most, so the last edits have undone one another.
-        let guard = &self.machine()[edge].guard;
-        let alike = guard
-            .iter()
-            .filter(|it| it.register == guard[guard.len() - 1].register);
-        self.hypothesis.is_wary |= alike.count() > 3;
         self.frontier[edge].examined.clear();
         self.frontier[edge].probed = None;
     }

@@ -21,20 +21,20 @@ const ACROSS: usize = 24;
 const FEW: usize = 6;
 
 /// The cycle through one edge.
-struct Cycle<'a> {
+pub(super) struct Cycle<'a> {
     first: &'a Edge,
     /// For each location, the fewest edges back to the first one.
     home: Vec<Option<usize>>,
 }
 
 impl<'a> Cycle<'a> {
-    fn new(plan: &Plan<'_, 'a>, first: &'a Edge) -> Self {
+    pub fn new(plan: &Plan<'_, 'a>, first: &'a Edge) -> Self {
         let model = plan.course.terrain.model;
         let home = graph::steps_to(model, |location| location == first.source);
         Self { first, home }
     }
 
-    fn next(&self, plan: &Plan<'_, 'a>, rng: &mut ChaCha8Rng) -> Option<(&'a Edge, Window)> {
+    pub fn next(&self, plan: &Plan<'_, 'a>, rng: &mut ChaCha8Rng) -> Option<(&'a Edge, Window)> {
         let (walk, terrain) = (&plan.walk, &plan.course.terrain);
         let again = walk.window(&self.first.guard);
         match again.filter(|_| walk.at == Some(self.first.source)) {

@@ -8,6 +8,7 @@ mod aims;
 mod apart;
 mod cycles;
 mod habit;
+mod lasting;
 mod pace;
 mod plan;
 mod shorten;
@@ -21,7 +22,7 @@ use ta_core::{Automaton, Event, Step, Time, TimedWord};
 
 #[cfg(feature = "proptest")]
 pub(crate) use self::agree::expected_end;
-pub use self::agree::refutation;
+pub use self::{agree::refutation, lasting::lasting_runs};
 use self::{plan::Course, shorten::shorten};
 use super::{
     Stage, TestReport, Testing, TestingError, delays::Delays, pac_samples, random, run::BATCH,

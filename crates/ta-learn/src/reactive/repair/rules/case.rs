@@ -3,7 +3,7 @@
 use crate::reactive::{
     experiments::{Detour, Lab},
     hypothesis::{Fault, Path, Position, Span, Visit},
-    ids::{EdgeId, RunId},
+    ids::EdgeId,
     measure::{Cut, Question, Transplant, causes},
 };
 
@@ -18,25 +18,12 @@ pub struct Case {
     pub question: Question,
     /// The bounds that the fault depends on, the earliest first.
     pub cuts: Vec<Cut>,
-    /// The rest of the run after the target's access sequence, where the hypothesis is right.
-    pub transplant: Option<Transplant>,
-    /// Whether one of the two cannot be played without a wait.
-    pub must_wait: bool,
+    /// Whether the transplant had the same ages as the run, so that they cannot be the cause.
+    pub is_exact: bool,
+    /// The rest of the run after the target's access sequence, if a wait may make that wrong too.
+    pub moved: Option<Question>,
     /// Whether no rule has acted on this run and target before.
     pub is_new: bool,
-}
-
-/// What a rule has done.
-pub enum Effect {
-    None,
-    Edited,
-    Again(RunId),
-}
-
-impl From<bool> for Effect {
-    fn from(has_edited: bool) -> Self {
-        if has_edited { Self::Edited } else { Self::None }
-    }
 }
 
 impl Case {
@@ -51,10 +38,9 @@ impl Case {
         let mut cuts = causes(lab, &question, &answer)?;
         let waits =
             |path: &Path| path.earliest().and_then(|mut it| it.pop()) >= Some(lab.grid().unit);
-        let must_wait = waits(&question.path)
-            || transplant
-                .as_ref()
-                .is_some_and(|it| waits(&it.question.path));
+        let is_exact = transplant.as_ref().is_some_and(|it| it.is_exact);
+        let moved = transplant.map(|it| it.question);
+        let must_wait = moved.iter().chain([&question]).any(|it| waits(&it.path));
         // The run is wrong as early as it can be played, but perhaps not later.
         if cuts.is_empty()
             && must_wait
@@ -63,11 +49,8 @@ impl Case {
             cuts = causes(lab, &question, &right)?;
             (cuts.iter_mut().flatten()).for_each(|span| span.side = span.side.other());
         }
-        let known = lab.known();
-        let (end, fault) = known
-            .hypothesis
-            .fault_of(visit.run)
-            .ok_or(Detour::Withdrawn)?;
+        let (known, fault) = (lab.known(), lab.known().hypothesis.fault_of(visit.run));
+        let (end, fault) = fault.ok_or(Detour::Withdrawn)?;
         let after = known.machine.after(&question.path.edges[..=visit.at]);
         Ok(Self {
             edge,
@@ -76,9 +59,9 @@ impl Case {
             end,
             fault,
             question,
+            is_exact,
+            moved: moved.filter(|_| !cuts.is_empty() || must_wait),
             cuts,
-            transplant,
-            must_wait,
             is_new,
         })
     }
@@ -91,15 +74,5 @@ impl Case {
     /// The spans that the earliest cut may be about.
     pub fn spans(&self) -> &[Span] {
         self.cuts.first().map_or(&[], Vec::as_slice)
-    }
-
-    /// Whether the transplant has the same ages as the run, so that they cannot be the cause.
-    pub fn is_exact(&self) -> bool {
-        self.transplant.as_ref().is_some_and(|it| it.is_exact)
-    }
-
-    /// Whether the step comes before the edge, and no register holds it after the edge.
-    pub fn is_lost(&self, step: usize) -> bool {
-        step < self.after.at && !self.after.holds(step)
     }
 }

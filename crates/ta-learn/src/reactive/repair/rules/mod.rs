@@ -11,33 +11,38 @@ mod widen;
 mod window;
 
 pub use self::carry::aim_with_steps;
-use self::case::{Case, Effect};
+use self::case::Case;
 use super::workshop::Workshop;
 use crate::reactive::{experiments::Detour, hypothesis::Visit, ids::EdgeId, measure::transplant};
 
 /// The edits that one run may lead to before it counts against the edge's target all the same.
 const MOST_EDITS: usize = 4;
 
-type Rule = fn(&mut Workshop<'_>, &Case) -> Result<Effect, Detour>;
+/// Tells whether it has edited the hypothesis.
+type Rule = fn(&mut Workshop<'_>, &Case) -> Result<bool, Detour>;
 
+/// Each with what it gains, as measured by switching it off.
 const RULES: &[(&str, Rule)] = &[
+    // Without it, four in ten random programs are not learned.
     ("earlier guard", widen::earlier_guard),
-    ("pass loop", loops::pass_timed_loop),
-    ("follow cut", carry::follow_cut),
+    // A window of 8 takes 40 runs, and is not learned without.
     ("window", window::slide),
-    ("unheld age", carry::unheld_age),
+    // Saves 6% of the runs on random programs.
     ("carry cut", carry::carry_cut),
-    ("carry cause", carry::carry_cause),
+    // Saves a fifth of the runs on a cache of five keys, and costs 6% on random programs.
     ("later guard", widen::later_guard),
+    // Saves a third of the runs on four watchdogs, and keeps a lease from being unrolled.
     ("hidden timer", widen::hidden_timer),
+    // Halves the slow cases among programs with a timer, and a session is not learned without.
     ("hidden guard", widen::hidden_guard),
-    ("twice hidden guard", widen::twice_hidden_guard),
+    // Goes before the next, which would make up a constant: 1% of the runs where there is a timer.
+    ("unreached age", loops::unreached_age),
+    // Twenty ticks before a bound are one guard, and not twenty locations.
     ("end of laps", loops::end_of_laps),
+    // The same for a few ticks, which might be counted.
     ("stretch", loops::stretch),
+    // Saves two fifths of the runs on an LRU cache.
     ("redirect", carry::redirect_later),
-    ("split by age", loops::split_by_age),
-    ("pass any loop", loops::pass_loop),
-    ("explore loop", loops::explore_loop),
 ];
 
 /// The visit takes the edge by its access sequence, and goes wrong later. Edits the hypothesis if
@@ -49,20 +54,18 @@ pub fn examine(
     visit: Visit,
     timing: bool,
 ) -> Result<(), Detour> {
-    let (Some(location), Some((end, _))) = (
-        shop.machine().destination(edge),
-        shop.hypothesis.fault_of(visit.run),
-    ) else {
+    let fault = shop.hypothesis.fault_of(visit.run);
+    let Some((location, (end, _))) = shop.machine().destination(edge).zip(fault) else {
         return Ok(());
     };
     shop.lab().ensure_fault(visit.run)?;
     let tried = (location, visit.run);
-    let tries = shop.frontier[edge]
-        .passed_on
-        .iter()
-        .filter(|&&it| it == tried)
-        .count();
-    let result = look_into(shop, edge, visit, end, timing, tries == 0);
+    let passed_on = shop.frontier[edge].passed_on.iter();
+    let tries = passed_on.filter(|&&it| it == tried).count();
+    let result = match end.at > visit.at {
+        true => apply_rules(shop, edge, visit, timing, tries == 0),
+        false => Err(Detour::Simpler(visit.run)),
+    };
     let notes = &mut shop.frontier[edge];
     match result {
         Err(detour @ (Detour::Halt(_) | Detour::Withdrawn)) => Err(detour),
@@ -79,18 +82,14 @@ pub fn examine(
     }
 }
 
-fn look_into(
+fn apply_rules(
     shop: &mut Workshop<'_>,
     edge: EdgeId,
     visit: Visit,
-    end: Visit,
     timing: bool,
     is_new: bool,
 ) -> Result<bool, Detour> {
-    if end.at <= visit.at {
-        return Err(Detour::Simpler(visit.run));
-    }
-    let transplant = transplant(&mut shop.lab(), visit.run, visit.at + 1, &[])?;
+    let transplant = transplant(&mut shop.lab(), visit.run, visit.at + 1)?;
     if let Some(other) = transplant.as_ref().filter(|other| other.answer.wrong) {
         return Err(Detour::Simpler(other.answer.run));
     }
@@ -99,12 +98,13 @@ fn look_into(
     }
     let case = Case::measure(&mut shop.lab(), edge, visit, transplant, is_new)?;
     for (name, rule) in RULES {
-        match rule(shop, &case)? {
-            Effect::None => continue,
-            Effect::Edited => log::debug!("rule {name:?} at {edge:?}"),
-            Effect::Again(run) => examine(shop, edge, Visit { run, ..visit }, true)?,
+        let result = rule(shop, &case);
+        if !matches!(result, Ok(false)) {
+            log::debug!("rule {name:?} at {edge:?}");
+            #[cfg(test)]
+            shop.frontier.rules.push(name);
+            return result;
         }
-        return Ok(true);
     }
     Ok(false)
 }

@@ -4,7 +4,8 @@
 //! comes with other ages then differs from the hypothesis without being anywhere new.
 
 use crate::reactive::{
-    hypothesis::{Known, Machine, Path, Span, Test},
+    evidence::Ticks,
+    hypothesis::{Known, Machine, Path, Span},
     ids::EdgeId,
 };
 
@@ -13,12 +14,7 @@ const LAPS: usize = 8;
 
 /// Whether the edge of the span's last step cannot be taken on this side of it after its access
 /// sequence, and a guard for the span would not take a clock for which there is no other evidence.
-pub fn is_out_of_reach(
-    known: Known<'_>,
-    edges: &[EdgeId],
-    span: Span,
-    given: Option<Test>,
-) -> bool {
+pub fn is_out_of_reach(known: Known<'_>, edges: &[EdgeId], span: Span) -> bool {
     let (machine, constant) = (known.machine, span.side.constant);
     let (before, edge) = (&edges[..span.step - 1], edges[span.step - 1]);
     let Some(access) = machine[edge].access else {
@@ -35,17 +31,19 @@ pub fn is_out_of_reach(
     let mut path = Path::to(known, access);
     let steps = match counterpart(machine, before, span.since, &path) {
         Some(step) => vec![step],
-        None if known.hypothesis.is_wary => return false,
         None => machine.carried(&path.edges, constant).1,
     };
     let step = path.len() + 1;
-    let given = given.map(|test| Span::new(path.position.step(test.register), step, test.side));
     path.push(machine, edge);
-    given.into_iter().for_each(|span| path.require(span));
-    !(steps.into_iter()).all(|since| {
-        path.clone()
-            .try_with(|it| it.require(Span::new(since, step, span.side)))
-    })
+    let require = |since| move |it: &mut Path| it.require(Span::new(since, step, span.side));
+    !steps.iter().all(|&it| path.clone().try_with(require(it)))
+}
+
+/// The likeliest span of a cut that is out of reach. Where steps are tied, each span has its own
+/// constant, so only the known ones count.
+pub fn hidden(known: Known<'_>, edges: &[EdgeId], cut: &[Span]) -> Option<Span> {
+    let is_known = |span: &Span| known.evidence.constants.known.contains(&span.side.constant);
+    (cut.iter().copied()).find(|it| is_known(it) && is_out_of_reach(known, edges, *it))
 }
 
 /// The step of the path that stands for this step of other edges to the same location: the one in
@@ -70,18 +68,20 @@ pub fn counterpart(machine: &Machine, edges: &[EdgeId], step: usize, path: &Path
 }
 
 /// The steps at which a long loop of outputs, the last along these edges, starts and ends.
-pub fn laps(machine: &Machine, edges: &[EdgeId]) -> Option<(usize, usize)> {
+/// Laps that take no time let no clock grow old, so they can only be counted.
+pub fn laps(machine: &Machine, edges: &[EdgeId], times: &[Ticks]) -> Option<(usize, usize)> {
+    let takes_time = |from: usize, to: usize| times[from + 1] < times[to.min(times.len() - 1)];
     let is_output = |&edge: &EdgeId| machine[edge].has_one_instant();
     let mut end = edges.len();
     for outputs in edges.rsplit(|edge| !is_output(edge)) {
         let first = (0..outputs.len()).find(|&at| outputs[at + 1..].contains(&outputs[at]));
         if let Some(first) = first.filter(|first| outputs.len() - first >= LAPS) {
-            return Some((end - outputs.len() + first, end));
+            return Some((end - outputs.len() + first, end)).filter(|it| takes_time(it.0, it.1));
         }
         end = end.saturating_sub(outputs.len() + 1);
     }
     // Inputs may come between the outputs, as answers do between pings.
     let last = edges.iter().rposition(is_output)?;
     let turns: Vec<_> = (0..=last).filter(|&at| edges[at] == edges[last]).collect();
-    (turns.len() >= LAPS).then(|| (turns[0], last + 1))
+    (turns.len() >= LAPS && takes_time(turns[0], last + 1)).then(|| (turns[0], last + 1))
 }

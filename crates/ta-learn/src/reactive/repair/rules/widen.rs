@@ -5,14 +5,14 @@ use std::cmp::Reverse;
 use ta_core::MAX_CONSTANT;
 
 use super::{
-    case::{Case, Effect},
-    reach::{counterpart, is_out_of_reach, laps},
+    case::Case,
+    reach::{counterpart, hidden, laps},
 };
 use crate::reactive::{
     evidence::roundness,
     experiments::Detour,
-    hypothesis::{Ending, Fault, Known, Path, Side, Span, Test},
-    ids::{EdgeId, RunId},
+    hypothesis::{Ending, Fault, Path, Span},
+    ids::EdgeId,
     measure::causes_of_output,
     repair::workshop::Workshop,
 };
@@ -25,94 +25,47 @@ pub fn split(
     shop: &mut Workshop<'_>,
     edges: &[EdgeId],
     span: Option<Span>,
-) -> Result<Effect, Detour> {
+) -> Result<bool, Detour> {
     let Some(span) = span else {
-        return Ok(Effect::None);
+        return Ok(false);
     };
     shop.evidence.add_constant(span.side.constant)?;
     shop.split(edges, span);
-    Ok(Effect::Edited)
+    Ok(true)
 }
 
 /// The run needs a wait before the edge is behind it.
-pub fn earlier_guard(shop: &mut Workshop<'_>, case: &Case) -> Result<Effect, Detour> {
+pub fn earlier_guard(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
     let span = case.spans().first().filter(|it| it.step <= case.after.at);
     split(shop, case.edges(), span.copied())
 }
 
 /// The access sequence of the target is as wrong with some wait, so the fault is a later edge's.
-pub fn later_guard(shop: &mut Workshop<'_>, case: &Case) -> Result<Effect, Detour> {
-    if let Some(other) = case.transplant.as_ref().map(|it| &it.question)
-        && (!case.cuts.is_empty() || case.must_wait)
-        && let Some(wrong) = other.contrary(
-            &mut shop.lab(),
-            other.at + case.after.at - case.end.at,
-            false,
-        )?
-    {
-        return Err(Detour::Simpler(wrong.run));
-    }
-    Ok(Effect::None)
+pub fn later_guard(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
+    let Some(moved) = &case.moved else {
+        return Ok(false);
+    };
+    let joint = moved.at + case.after.at - case.end.at;
+    let wrong = moved.contrary(&mut shop.lab(), joint, false)?;
+    wrong.map_or(Ok(false), |it| Err(Detour::Simpler(it.run)))
 }
 
 /// The cut is about a bound that the access sequence of its edge cannot reach.
-pub fn hidden_guard(shop: &mut Workshop<'_>, case: &Case) -> Result<Effect, Detour> {
-    let mut spans = case.spans().iter().copied();
-    let span = spans.find(|&span| is_out_of_reach(shop.known(), case.edges(), span, None));
+pub fn hidden_guard(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
+    let span = hidden(shop.known(), case.edges(), case.spans());
     split(shop, case.edges(), span)
-}
-
-/// It can reach that bound, but not within another one, in which the run stays.
-pub fn twice_hidden_guard(shop: &mut Workshop<'_>, case: &Case) -> Result<Effect, Detour> {
-    let hiding = |&span: &Span| hidden_by(shop.known(), case.edges(), span, case.end.run);
-    let span = case.spans().iter().find_map(hiding);
-    split(shop, case.edges(), span)
-}
-
-pub fn hidden_by(known: Known<'_>, edges: &[EdgeId], span: Span, run: RunId) -> Option<Span> {
-    let (position, grid) = (
-        known.machine.after(&edges[..span.step - 1]),
-        &known.evidence.grid,
-    );
-    // Where the span's step is not held, the guard that hides it is a guess on a guess.
-    let times =
-        (known.evidence[run].times.get(..=span.step)).filter(|_| position.holds(span.since))?;
-    let held = known.machine.held(&position).enumerate();
-    let mut bounds = held.flat_map(|(register, (since, constant))| {
-        let side = |strict| {
-            Side {
-                strict,
-                ..Side::under(constant)
-            }
-            .of(times[span.step] - times[since], grid)
-        };
-        [true, false].map(|strict| {
-            (
-                since,
-                Test {
-                    register,
-                    side: side(strict),
-                },
-            )
-        })
-    });
-    let hiding = bounds.find(|&(since, test)| {
-        (test.side.strict || !grid.has_tolerance())
-            && since != span.since
-            && is_out_of_reach(known, edges, span, Some(test))
-    });
-    hiding.map(|(since, test)| Span::new(since, span.step, test.side))
 }
 
 /// The run ends in an output whose timer the access sequence of its location cannot show.
-pub fn hidden_timer(shop: &mut Workshop<'_>, case: &Case) -> Result<Effect, Detour> {
+pub fn hidden_timer(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
     let (machine, end) = (shop.machine(), case.end);
     // Another output in place of a loop's may be a deadline's that is due at the same instant.
     let wins_ties = matches!(case.fault, Fault::Output(edge) if machine[edge].is_timer())
         && case.cuts.is_empty()
-        && laps(machine, case.edges()).is_some_and(|(_, last)| last == case.edges().len());
+        && laps(machine, case.edges(), &shop.evidence[end.run].times)
+            .is_some_and(|(_, last)| last == case.edges().len());
     if !wins_ties && case.fault != Fault::Unexpected {
-        return Ok(Effect::None);
+        return Ok(false);
     }
     let mut causes = causes_of_output(&mut shop.lab(), end)?;
     let (machine, edges) = (shop.machine(), &case.edges()[..end.at]);
@@ -142,21 +95,18 @@ pub fn hidden_timer(shop: &mut Workshop<'_>, case: &Case) -> Result<Effect, Deto
     let mut right = shop.hypothesis.runs_at(there.location);
     right.retain(|&run| shop.hypothesis.fault_of(run).is_none());
     for (since, constant) in causes {
-        if shop.attempt(|draft| {
+        let has_added = shop.attempt(|draft| {
             draft.add_timer(end, since, constant, wins_ties);
-            let Known {
-                machine, evidence, ..
-            } = draft.known();
-            !evidence.is_over()
-                && right
-                    .iter()
-                    .all(|&run| !matches!(machine.judge(evidence, run).0, Ending::Wrong(_)))
-        }) {
+            let (machine, evidence) = (draft.machine(), draft.known().evidence);
+            let is_wrong = |&run| matches!(machine.judge(evidence, run), Ending::Wrong(_));
+            !evidence.is_over() && !right.iter().any(is_wrong)
+        });
+        if has_added {
             shop.evidence.add_constant(constant)?;
-            return Ok(Effect::Edited);
+            return Ok(true);
         }
     }
-    Ok(Effect::None)
+    Ok(false)
 }
 
 /// The input of the path that takes the same edge as this step, which is that edge's last turn.

@@ -3,12 +3,12 @@
 //! That takes a register for each of the last n, and no fewer get the runs right, so they cannot be
 //! found one at a time.
 
-use super::case::{Case, Effect};
+use super::case::Case;
 use crate::reactive::{
     experiments::Detour,
     hypothesis::{Draft, Source, Span, Target, Visit},
     repair::{
-        samples::{self, failures},
+        samples::{Samples, failures},
         workshop::Workshop,
     },
 };
@@ -18,22 +18,21 @@ const SHORTEST: usize = 3;
 
 /// A cut counts from a step that the edge loses. Lets the target hold a window of steps like that
 /// one, if all runs are then right.
-pub fn slide(shop: &mut Workshop<'_>, case: &Case) -> Result<Effect, Detour> {
-    let Some(cut) = case.cuts.iter().find(|cut| case.is_lost(cut[0].since)) else {
-        return Ok(Effect::None);
+pub fn slide(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
+    let is_lost = |step| step < case.after.at && !case.after.holds(step);
+    let Some(cut) = case.cuts.iter().find(|cut| is_lost(cut[0].since)) else {
+        return Ok(false);
     };
     let has_slid = shop.attempt(|draft| {
         let Some(target) = window(draft, case, cut[0]) else {
             return false;
         };
-        let samples = samples::own(draft.known(), case.edge, case.visit);
-        let fits = failures(draft.known(), case.edge, &target, &samples)
-            .next()
-            .is_none();
-        draft.aim(case.edge, target, &[]);
+        let samples = Samples::new(draft.known(), case.edge, case.visit);
+        let fits = failures(draft.known(), case.edge, &target, samples.own()).count() == 0;
+        draft.aim(case.edge, target);
         fits
     });
-    Ok(has_slid.into())
+    Ok(has_slid)
 }
 
 /// Makes the registers for the window, and returns the target that moves it on.
@@ -58,8 +57,8 @@ fn window(draft: &mut Draft<'_>, case: &Case, span: Span) -> Option<Target> {
     }
     let mut links = Vec::new();
     for (&their, &our) in theirs.iter().zip(&ours).take(length).rev() {
-        let register = draft.hold_apart(&their_edges, their, constant);
-        let from = (our <= visit.at).then(|| draft.hold_apart(&our_edges, our, constant));
+        let register = draft.hold(&their_edges, their, constant);
+        let from = (our <= visit.at).then(|| draft.hold(&our_edges, our, constant));
         links.push((register, from.map_or(Source::Now, Source::Register)));
     }
     let mut target = draft.machine()[case.edge].target.clone()?;

@@ -4,7 +4,6 @@
 use crate::{
     halt::Halt,
     reactive::{
-        hypothesis::Known,
         ids::{LocationId, START},
         repair::{
             fit::{Demand, Fit},
@@ -14,21 +13,13 @@ use crate::{
     },
 };
 
-/// Trying every pair of more locations than this takes longer than the rest of a round. It then
-/// waits until their number changes, or the runs have grown by a quarter.
-const MANY: usize = 64;
-
 /// Tells whether it merged any.
 pub fn fold_all(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
-    let locations: Vec<_> = shop.machine().live_locations().rev().collect();
-    let (count, runs) = shop.frontier.folded;
-    let may_wait =
-        count == locations.len() && count > MANY && shop.evidence.len() < runs + runs / 4;
     // Without a constant, what told two locations apart has no other explanation.
-    if may_wait || shop.evidence.is_untimed() {
+    if shop.evidence.is_untimed() {
         return Ok(false);
     }
-    shop.frontier.folded = (locations.len(), shop.evidence.len());
+    let locations: Vec<_> = shop.machine().live_locations().rev().collect();
     let mut has_changed = false;
     for location in locations {
         shop.player.checkpoint()?;
@@ -41,7 +32,8 @@ pub fn fold_all(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
 
 /// Points all edges to the location elsewhere.
 fn fold(shop: &mut Workshop<'_>, location: LocationId) -> bool {
-    let (known, others) = (shop.known(), candidates(shop.known(), location));
+    let others = candidates(shop, location);
+    let known = shop.known();
     if others.is_empty() {
         return false;
     }
@@ -49,23 +41,25 @@ fn fold(shop: &mut Workshop<'_>, location: LocationId) -> bool {
     entries.retain(|&edge| known.machine[edge].source != location);
     entries.sort_by_key(|&edge| !known.hypothesis.is_in_basis(edge));
     let samples = samples::whole(known, &entries);
-    shop.attempt(|draft| {
+    let has_merged = shop.attempt(|draft| {
         entries.iter().all(|&edge| {
-            let options = others
-                .iter()
-                .copied()
-                .chain(draft.known().likely_locations(edge));
+            let likely = draft.known().likely_locations(edge);
+            let options = others.iter().copied().chain(likely);
             let fit = Fit::new(draft.known(), edge, &samples).demand(Demand::Whole);
             let target = fit.first(options.filter(|&other| other != location));
             draft.reopen(edge);
             target.map(|it| draft.retarget(edge, Some(it))).is_some()
         })
-    })
+    });
+    for &edge in entries.iter().filter(|_| has_merged) {
+        shop.frontier[edge].barred.clear();
+    }
+    has_merged
 }
 
 /// The other locations that the runs allow for the last edge of this one's access sequence.
-fn candidates(known: Known<'_>, location: LocationId) -> Vec<LocationId> {
-    let machine = known.machine;
+fn candidates(shop: &mut Workshop<'_>, location: LocationId) -> Vec<LocationId> {
+    let machine = shop.machine();
     let labels = |location: LocationId, input: usize| {
         let edges = machine[location].choices[input].edges.iter();
         edges.filter_map(|&edge| machine[edge].label)
@@ -77,25 +71,10 @@ fn candidates(known: Known<'_>, location: LocationId) -> Vec<LocationId> {
         other != location && (0..machine.inputs).all(|input| covers(other, input))
     };
     let mut others: Vec<_> = machine.live_locations().filter(is_alike).collect();
-    if others.is_empty() {
-        return others;
-    }
     let access = machine.access(location);
-    let edge = known.hypothesis.prefix(access)[access.at - 1];
-    let mut samples = samples::own(known, edge, access.after(access.at - 1));
-    others.retain(|&other| {
-        let miss = Fit::new(known, edge, &samples)
-            .demand(Demand::Whole)
-            .at(other)
-            .err();
-        // A run that parts it from one location tends to part it from the next.
-        if let Some(first) = miss
-            .as_ref()
-            .and_then(|miss| samples.get_mut(..=miss.sample))
-        {
-            first.rotate_right(1);
-        }
-        miss.is_none()
-    });
+    let edge = shop.hypothesis.prefix(access)[access.at - 1];
+    let (samples, notes) = shop.samples(edge, access.after(access.at - 1));
+    others.retain(|&other| notes.candidates.fit(&samples, other).is_some());
+    notes.candidates.shelve();
     others
 }

@@ -1,10 +1,9 @@
 //! Dropping what has lost its proof: timers, guards, registers and locations.
 //!
 //! Each step leaves the hypothesis right about every run, and asks the system nothing. `fold` merges
-//! locations, and `untangle` chooses targets that need fewer clocks.
+//! locations.
 
 mod fold;
-mod untangle;
 
 use std::cmp::Reverse;
 
@@ -12,7 +11,7 @@ use super::workshop::Workshop;
 use crate::{
     halt::Halt,
     reactive::{
-        hypothesis::{Ending, Known, Test},
+        hypothesis::{Ending, Test},
         ids::{EdgeId, LocationId},
     },
 };
@@ -28,8 +27,7 @@ pub fn simplify(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
         }
     }
     shop.hypothesis.drop_unread_registers();
-    has_changed |= fold::fold_all(shop)?;
-    Ok(has_changed || untangle::untangle(shop)?)
+    Ok(fold::fold_all(shop)? || has_changed)
 }
 
 /// Drops the timers that no run has seen fire.
@@ -47,43 +45,31 @@ fn drop_test(shop: &mut Workshop<'_>, location: LocationId, choice: usize) -> bo
     let machine = shop.machine();
     let edges = &machine[location].choices[choice].edges;
     let guards = edges.iter().map(|&edge| &machine[edge].guard);
-    let mut sides: Vec<_> = guards
-        .flat_map(|it| (1..=it.len()).map(|depth| &it[..depth]))
-        .collect();
+    let sides = guards.flat_map(|it| (1..=it.len()).map(|depth| &it[..depth]));
+    let mut sides: Vec<_> = sides.collect();
     sides.sort_by_key(|side| Reverse(side.len()));
     let under = |side: &[Test]| {
-        Vec::from_iter(
-            edges
-                .iter()
-                .copied()
-                .filter(|&edge| machine[edge].guard.starts_with(side)),
-        )
+        let is_under = |&edge: &EdgeId| machine[edge].guard.starts_with(side);
+        Vec::from_iter(edges.iter().copied().filter(is_under))
     };
     let mut options = Vec::new();
     for (index, side) in sides.iter().enumerate() {
         let depth = side.len() - 1;
         let (dropped, mut kept) = (under(side), under(&side[..depth]));
         kept.retain(|edge| !dropped.contains(edge));
-        let is_covered = |&edge: &EdgeId| {
-            machine[edge].label.is_none()
-                || kept
-                    .iter()
-                    .any(|&it| machine[it].label == machine[edge].label)
-        };
-        if dropped.iter().all(is_covered) && !sides[..index].contains(side) {
+        let is_kept = |label| kept.iter().any(|&it| machine[it].label == Some(label));
+        let mut labels = dropped.iter().filter_map(|&edge| machine[edge].label);
+        if labels.all(is_kept) && !sides[..index].contains(side) {
             options.push((depth, kept, dropped));
         }
     }
     options.into_iter().any(|(depth, kept, dropped)| {
         shop.attempt(|draft| {
             draft.drop_test(depth, &kept, &dropped);
-            let Known {
-                machine,
-                evidence,
-                hypothesis,
-            } = draft.known();
-            let mut runs = hypothesis.routes().through(&dropped).into_iter().rev();
-            !evidence.is_over() && runs.all(|run| machine.judge(evidence, run).0 == Ending::Right)
+            let (known, machine) = (draft.known(), draft.machine());
+            let mut runs = known.hypothesis.routes().through(&dropped).into_iter();
+            let is_wrong = |&run: &_| machine.judge(known.evidence, run) != Ending::Right;
+            !known.evidence.is_over() && runs.rfind(is_wrong).is_none()
         })
     })
 }

@@ -1,17 +1,20 @@
 //! The default learner for a teacher that answers yes or no: which of its two halves does the work.
 //!
-//! [`auto`] starts. A language that looks like a component's goes on to [`reactive`], which takes
+//! [`general`] starts. A language that looks like a component's goes on to [`reactive`], which takes
 //! fewer queries there and does not stall. It is much worse where each guard has its own constant.
+
+mod possible;
 
 use std::cell::RefCell;
 
 use ta_core::{Automaton, ClockSet, TimedWord};
 
+use self::possible::Possible;
 use crate::{
-    auto::{self, Shape},
+    general::{self, Shape},
     halt::Halt,
     oracle::{Oracle, Settings, View},
-    reactive::{self, Possible},
+    reactive,
 };
 
 /// The answers before the first choice. Small targets are learned by then, and a random automaton
@@ -45,7 +48,7 @@ pub(crate) fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Auto
         known: Vec::new(),
     });
     let (mut first, mut second) = (Handle(&shared), Handle(&shared));
-    let mut general = auto::Progress::new(&mut first, settings)?;
+    let mut general = general::Learning::new(&mut first, settings)?;
     let result = choose(&mut general, &mut second, settings);
     result.inspect_err(|_| general.leave())
 }
@@ -68,7 +71,7 @@ fn learn_blurred(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automat
 }
 
 fn choose(
-    general: &mut auto::Progress<'_>,
+    general: &mut general::Learning<'_>,
     oracle: &mut Handle<'_, '_>,
     settings: &Settings,
 ) -> Result<Automaton, Halt> {
@@ -87,7 +90,7 @@ fn choose(
     let answers = general.answers().take(TRIAL);
     oracle.0.borrow_mut().known.extend(answers);
     let (mut system, inputs) = Possible::new(oracle, settings);
-    let mut component = reactive::Progress::new(&mut system, &inputs)?;
+    let mut component = reactive::Learning::new(&mut system, &inputs)?;
     let result = take_turns(general, &mut component, settings);
     if let Some(model) = result.inspect_err(|_| component.leave())? {
         return Ok(model);
@@ -101,8 +104,8 @@ fn choose(
 
 /// `None` once the reactive learner is out.
 fn take_turns(
-    general: &mut auto::Progress<'_>,
-    component: &mut reactive::Progress<'_>,
+    general: &mut general::Learning<'_>,
+    component: &mut reactive::Learning<'_>,
     settings: &Settings,
 ) -> Result<Option<Automaton>, Halt> {
     let mut is_crowded = false;
@@ -116,7 +119,7 @@ fn take_turns(
         let step = match is_general {
             true => general.step()?,
             false => match component.step() {
-                Err(Halt::Revived | Halt::Circles) => break,
+                Err(Halt::Revived | Halt::Stalled) => break,
                 // It may have been misled by what it took for granted.
                 Err(Halt::Contradiction(_)) if !settings.hints.prefix_closed => break,
                 step => step?,

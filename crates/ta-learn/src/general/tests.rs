@@ -4,7 +4,6 @@ use ta_teacher::find_difference;
 use super::{
     cut::find_cut,
     demand::Demand,
-    exhaustive::Exhaustive,
     model::Limit,
     routes::Routes,
     samples::Samples,
@@ -128,7 +127,7 @@ fn cut(oracle: &mut Known, settings: &Settings, words: [&str; 2]) -> Vec<(usize,
 }
 
 fn learn(oracle: &mut dyn Oracle, settings: &Settings) -> Result<Automaton, Halt> {
-    let mut progress = super::Progress::new(oracle, settings)?;
+    let mut progress = super::Learning::new(oracle, settings)?;
     loop {
         if let Some(model) = progress.step()? {
             return Ok(model);
@@ -218,30 +217,6 @@ fn a_restart_rebuilds_the_model_from_the_answers() {
 }
 
 #[test]
-fn the_fallback_learns_by_itself() {
-    let pulse = Automaton::builder()
-        .actions(["a"])
-        .clocks(["x"])
-        .locations(["on"])
-        .accepting(["on"]);
-    for (guard, resets) in [("true", &[][..]), ("x < 1", &[]), ("x >= 1", &["x"])] {
-        let target = pulse
-            .clone()
-            .edge("on", "a", guard, resets, "on")
-            .build()
-            .unwrap();
-        let (mut oracle, settings) = Known::new(&target);
-        let mut samples = Samples::new(&mut oracle, &settings);
-        let mut fallback = Exhaustive::new();
-        let learned = (0..200).find_map(|_| {
-            let model = fallback.search(&mut samples, 1_000).unwrap()?;
-            samples.confirms(&model).unwrap()
-        });
-        assert_eq!(find_difference(&learned.unwrap(), &target).unwrap(), None);
-    }
-}
-
-#[test]
 fn a_coarse_clock_still_finds_the_constant() {
     let (mut oracle, mut settings) =
         Known::new(&chain(&[("", &["x"]), ("", &[]), ("x <= 900", &[])]));
@@ -301,7 +276,7 @@ fn routes_that_follow_the_edits_are_those_found_afresh() {
     let mut edits = 0;
     for seed in 0..40 {
         let (mut oracle, settings) = Known::new(&crate::tidy::tests::random_model(seed));
-        let mut progress = super::Progress::new(&mut oracle, &settings).unwrap();
+        let mut progress = super::Learning::new(&mut oracle, &settings).unwrap();
         while progress.steps < 60 && progress.step().unwrap().is_none() {
             let State {
                 samples,

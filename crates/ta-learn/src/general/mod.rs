@@ -31,14 +31,12 @@
 //! | what to do next: mend a mistake, simplify, probe, grow or explore | [`stages`] |
 //! | finding a cut | [`cut`] |
 //! | fitting guards and resets | [`clocks`] |
-//! | a search through all small automata, in case the stages never finish | [`exhaustive`] |
 
 mod bisect;
 mod blame;
 mod clocks;
 mod cut;
 mod demand;
-mod exhaustive;
 mod explore;
 mod folding;
 mod grow;
@@ -63,34 +61,28 @@ mod traffic;
 use ta_core::{Automaton, TimedWord};
 use ta_symbolic::word;
 
-use self::{exhaustive::Exhaustive, samples::Samples, stages::Stages, state::State, word::Word};
+use self::{samples::Samples, stages::Stages, state::State, word::Word};
 use crate::{
     halt::Halt,
     lookout::Lookout,
     oracle::{Oracle, Settings},
 };
 
-/// The steps after which the fallback has its first turn. Each later turn comes after twice as
-/// many steps, and is twice as long. Targets of up to a dozen locations mostly end before it.
-const FIRST_TURN: u64 = 1 << 10;
-
 /// A run of the learner, which can wait between its steps.
-pub(crate) struct Progress<'a> {
+pub(crate) struct Learning<'a> {
     state: State<'a>,
     stages: Stages,
-    fallback: Exhaustive,
     lookout: Lookout,
-    steps: u64,
+    steps: usize,
 }
 
-impl<'a> Progress<'a> {
+impl<'a> Learning<'a> {
     pub fn new(oracle: &'a mut dyn Oracle, settings: &'a Settings) -> Result<Self, Halt> {
         let mut state = State::new(Samples::new(oracle, settings));
         state.ask(Word::new(&[], &[0])?)?;
         Ok(Self {
             state,
             stages: Stages::new(settings.seed),
-            fallback: Exhaustive::new(),
             lookout: Lookout::new(),
             steps: 0,
         })
@@ -104,12 +96,7 @@ impl<'a> Progress<'a> {
             state.samples.look_for_recurrence(queries)?;
         }
         self.steps += 1;
-        let hypothesis = if self.steps >= FIRST_TURN && self.steps.is_power_of_two() {
-            self.fallback.search(&mut state.samples, self.steps)?
-        } else {
-            self.stages.step(state)?
-        };
-        let Some(model) = hypothesis else {
+        let Some(model) = self.stages.step(state)? else {
             return Ok(None);
         };
         let confirmed = state.samples.confirms(&model)?;
@@ -133,7 +120,7 @@ impl<'a> Progress<'a> {
 
     /// Its answers and steps.
     pub fn work(&self) -> usize {
-        self.state.samples.len() + self.steps as usize
+        self.state.samples.len() + self.steps
     }
 
     /// What the answers so far say about the language.

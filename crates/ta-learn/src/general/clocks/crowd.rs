@@ -1,7 +1,7 @@
 //! A quick proof that the clocks are too few, which the solver is slow to find.
 
 use super::needs::{Need, unmet};
-use crate::auto::set::EdgeSet;
+use crate::general::set::EdgeSet;
 
 /// The needs to search from, and the orders to try for each. All of them together cost less than
 /// stating the problem to the solver.
@@ -36,7 +36,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::auto::{clocks::needs::Choice, demand::Demand};
+    use crate::general::{clocks::needs::Choice, demand::Demand};
 
     #[test]
     fn no_resets_meet_the_needs_of_a_crowd() {

@@ -4,7 +4,7 @@
 //! move more resets, each of which sends words another way.
 
 use super::needs::{Need, unmet};
-use crate::auto::{demand::Demand, set::EdgeSet};
+use crate::general::{demand::Demand, set::EdgeSet};
 
 /// So many passes over the needs cost about as much as the solver.
 const MAX_PASSES: usize = 64;

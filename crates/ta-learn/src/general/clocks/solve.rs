@@ -3,7 +3,7 @@
 use ta_symbolic::sat::{Lit, Sat};
 
 use super::needs::Need;
-use crate::auto::set::EdgeSet;
+use crate::general::set::EdgeSet;
 
 /// Giving up only costs a clock, so the search is short.
 const MAX_CONFLICTS: u32 = 100;

@@ -52,7 +52,7 @@ impl Teacher for Closed<'_> {
 
 /// The empty word must be accepted. It fails with [`Halt::Revived`] once a counterexample shows
 /// that a rejected word can go on to an accepted one.
-pub(crate) struct Possible<'a> {
+pub(super) struct Possible<'a> {
     actions: &'a [Action],
     /// For each action, the events in which it is refused and possible.
     events: Vec<[Action; 2]>,
@@ -246,7 +246,10 @@ impl Player for Possible<'_> {
         let inputs: FxHashMap<_, _> = (self.positions.iter())
             .map(|(input, &position)| (&self.actions[position], input))
             .collect();
-        for script in tests.given.iter_mut().chain(&mut tests.derived) {
+        for script in [&mut tests.given, &mut tests.lasting, &mut tests.derived]
+            .into_iter()
+            .flatten()
+        {
             let step = |step: &Step| Step::new(inputs[&step.action], step.delay);
             script.inputs = script.inputs.iter().map(step).collect();
         }

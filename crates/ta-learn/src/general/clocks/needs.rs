@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use crate::auto::{
+use crate::general::{
     demand::Demand,
     folding::Folding,
     model::{EdgeId, Limit, Model, Test},
@@ -46,13 +46,13 @@ pub(super) fn unmet<'a>(needs: &'a [Need], resets: &[EdgeSet]) -> impl Iterator<
 
 /// The routes allow no timing.
 #[derive(Debug)]
-pub(in crate::auto) struct Misfit {
+pub(in crate::general) struct Misfit {
     /// A cut that no clock can explain, if that is the reason.
     pub cut: Option<usize>,
 }
 
 /// What the samples demand of the clocks, as long as the accepted words keep their routes.
-pub(in crate::auto) struct Needs {
+pub(in crate::general) struct Needs {
     /// The choices of each cut, with only the demands of their own anchors. Of the cuts that have
     /// the same choices, the first stands for all.
     cuts: IndexMap<Choices, usize, FxBuildHasher>,
