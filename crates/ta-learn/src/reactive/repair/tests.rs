@@ -145,16 +145,19 @@ fn a_few_ticks_before_a_bound_are_stretched_into_inputs() {
 }
 
 #[test]
-fn a_known_bound_explains_another_input_after_the_laps() {
-    let other =
-        "\n on | try/no | x < 100 && y < 5 | | on \n on | try/yes | x >= 100 && y < 5 | | on";
-    let late = ["ask/warm@0", "try/yes@0"].map(|last| "/tick@5 ".repeat(23) + last);
-    let first = "/tick@5 ".repeat(20) + "ask/warm@0";
-    let learned = learn(
-        &(warming(100) + other),
-        &["/tick@5", &first, &late[0], &late[1]],
+fn a_fault_after_a_hurried_loop_is_sought_past_its_last_turn() {
+    assert_needs(
+        "pass loop",
+        2,
+        "
+        0 | /t | y == 5 | y | 0
+        0 | a/2 | y < 5 | y | 1
+        0 | b/2 | y < 5 | x | 0
+        1 | /t | y == 5 | x y | 0
+        1 | a/2 | y < 5 | | 0
+        1 | b/0 | x < 18 && y < 5 | x y | 0
+        1 | b/0 | x >= 18 && y < 5 | y | 1",
     );
-    assert_eq!(learned, (1, vec!["end of laps", "unreached age"]));
 }
 
 #[test]

@@ -104,25 +104,19 @@ pub fn stretch(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
     Ok(false)
 }
 
-/// The wrong output comes longer after a remembered step than it can after its edge's access sequence.
-pub fn unreached_age(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
-    let (known, edges) = (shop.known(), case.edges());
-    let edge = match case.fault {
-        Fault::Output(edge) if !case.is_exact => &known.machine[edge],
-        _ => return Ok(false),
+/// If the run goes round through the edge, makes it the access sequence of the next new step after
+/// the last turn, so that its fault is sought from there on.
+pub fn pass_loop(shop: &mut Workshop<'_>, case: &Case) -> Result<bool, Detour> {
+    let (machine, edges, end) = (shop.machine(), case.edges(), case.end);
+    let is_new = |&at: &usize| !edges[..at].contains(&edges[at]);
+    let is_hurried = !case.is_exact && machine.timers(machine[case.edge].source).count() > 0;
+    let last = edges.iter().rposition(|&other| other == case.edge);
+    let last = last.filter(|it| is_hurried && !is_new(it));
+    let Some(at) = last.and_then(|last| (last + 1..end.at).find(is_new)) else {
+        return Ok(false);
     };
-    let is_hurried = !edge.is_timer() && known.machine.timers(edge.source).count() > 0;
-    let is_new =
-        |&&constant: &&i64| is_hurried && edge.guard.iter().all(|it| it.side.constant != constant);
-    let spans = |&constant: &i64| {
-        let (_, steps) = known.machine.carried(&edges[..case.end.at], constant);
-        (steps.into_iter()).map(move |since| Span::new(since, edges.len(), Side::past(constant)))
-    };
-    let (times, grid) = (&known.evidence[case.end.run].times, &known.evidence.grid);
-    let is_beyond = |&span: &Span| {
-        span.verdict(times, grid) == Some(true) && is_out_of_reach(known, edges, span)
-    };
-    let constants = known.evidence.constants.known.iter().filter(is_new);
-    let span = constants.flat_map(spans).rfind(is_beyond);
-    split(shop, edges, span)
+    if shop.hypothesis.anchor(end) < at {
+        shop.edit(|draft| draft.adopt(edges[at], end.after(at)));
+    }
+    Err(Detour::Simpler(end.run))
 }

@@ -35,14 +35,14 @@ const RULES: &[(&str, Rule)] = &[
     ("hidden timer", widen::hidden_timer),
     // Halves the slow cases among programs with a timer, and a session is not learned without.
     ("hidden guard", widen::hidden_guard),
-    // Goes before the next, which would make up a constant: 1% of the runs where there is a timer.
-    ("unreached age", loops::unreached_age),
     // Twenty ticks before a bound are one guard, and not twenty locations.
     ("end of laps", loops::end_of_laps),
     // The same for a few ticks, which might be counted.
     ("stretch", loops::stretch),
     // Saves two fifths of the runs on an LRU cache.
     ("redirect", carry::redirect_later),
+    // Saves 6% of the runs on small programs, half of which have a timer.
+    ("pass loop", loops::pass_loop),
 ];
 
 /// The visit takes the edge by its access sequence, and goes wrong later. Edits the hypothesis if
