@@ -62,7 +62,7 @@ pub enum StopReason {
     Interrupted,
     /// The function given to [`Learner::watch`](crate::Learner::watch).
     Watcher,
-    /// Probably no timed automaton fits the system. [`Learned::recurrence`] says why.
+    /// Probably no timed automaton fits the system. [`recurrence`](crate::Learned::recurrence) says why.
     Unlearnable,
     /// The learner's edits undo one another, and it has nothing new to ask.
     Stalled,

@@ -26,7 +26,7 @@ use crate::{
 /// # Errors
 ///
 /// The teacher's own error, answers that contradict each other, or hints that cannot be met:
-/// see [`LearnError`]. A limit that is reached is an [`Outcome`], and no error.
+/// see [`LearnError`]. A limit that is reached is an [`Outcome`](crate::Outcome), and no error.
 pub fn learn<T: Teacher + ?Sized>(teacher: &mut T) -> Result<Learned, LearnError<T::Error>> {
     Learner::new().learn(teacher)
 }
