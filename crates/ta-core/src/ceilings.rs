@@ -4,7 +4,7 @@ use crate::{Clock, Edge, Location};
 
 /// For each location, the clocks that a guard can read before their next reset, each with the
 /// largest constant that it can meet until then.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Ceilings(Vec<Vec<(Clock, i64)>>);
 
 impl Ceilings {

@@ -27,11 +27,13 @@ mod ceilings;
 mod clock;
 mod clocked;
 mod determinism;
+mod diagram;
 mod event;
 mod guard;
 mod guard_text;
 mod listing;
 mod machine;
+mod model;
 mod operations;
 mod region;
 mod run;
@@ -48,6 +50,8 @@ pub use clocked::{ClockedWord, RegionWord, ResetClockedWord};
 pub use event::Event;
 pub use guard::{Constraint, Guard};
 pub use guard_text::ParseGuardError;
+pub use machine::UnfoldError;
+pub use model::{Model, ParseModelError};
 pub use region::Region;
 pub use run::Run;
 pub use time::{Overflow, ParseTimeError, Time};
@@ -57,13 +61,22 @@ pub use zone::Zone;
 /// For the other crates of this workspace. Not part of the public interface.
 #[doc(hidden)]
 pub mod internal {
+    /// The form of a model that has variables.
+    pub mod machine {
+        pub use crate::machine::*;
+    }
+
     pub use crate::ceilings::Ceilings;
     pub use crate::determinism::any_overlap;
-    pub use crate::listing::{Listing, guard_text, quantity};
-    pub use crate::machine::{
-        Machine, Reaction,
+    pub use crate::diagram::{
+        Diagram, Reaction,
         reactive::{Exits, Flaw},
         zones::Effort,
+    };
+    pub use crate::listing::{Listing, guard_text, quantity};
+    pub use crate::model::{
+        Form, MachineFile, Spelling, form, into_automaton, machine_of, model_of, parse_fault,
+        unfold_within,
     };
     pub use crate::serial::{EdgeFile, ModelFile};
     pub use crate::time::overflow;

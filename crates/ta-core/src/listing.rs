@@ -2,22 +2,25 @@
 
 use std::{fmt, time::Duration};
 
-use crate::{Automaton, ClockSet, Guard, Location, machine::Machine, word::Name};
+use crate::{Automaton, ClockSet, Guard, Location, diagram::Diagram, word::Name};
 
 /// An automaton with the length of its time unit, if that is known.
 #[derive(Debug)]
 pub struct Listing<'a>(pub &'a Automaton, pub Option<Duration>);
 
+pub(crate) const SECOND: i128 = 1_000_000_000;
+/// The real units, in nanoseconds.
+pub(crate) const UNITS: [(i128, &str); 6] = [
+    (3600 * SECOND, "h"),
+    (60 * SECOND, "min"),
+    (SECOND, "s"),
+    (1_000_000, "ms"),
+    (1000, "µs"),
+    (1, "ns"),
+];
+
 /// A number of time units, in the largest real unit that keeps it whole.
 pub fn quantity(count: i64, unit: Option<Duration>) -> String {
-    const SECOND: i128 = 1_000_000_000;
-    const UNITS: [(i128, &str); 5] = [
-        (3600 * SECOND, "h"),
-        (60 * SECOND, "min"),
-        (SECOND, "s"),
-        (1_000_000, "ms"),
-        (1000, "µs"),
-    ];
     let Some(unit) = unit.filter(|unit| count != 0 && !unit.is_zero()) else {
         return count.to_string();
     };
@@ -49,16 +52,16 @@ impl fmt::Display for Listing<'_> {
         if !automaton.name.is_empty() {
             writeln!(f, "automaton {}", Name(&automaton.name))?;
         }
-        let machine = Machine::of(automaton);
-        match &machine {
+        let diagram = Diagram::of(automaton);
+        match &diagram {
             None if automaton.clocks.is_empty() => write!(f, "no clocks")?,
             None => write!(f, "clocks {}", automaton.clocks.join(", "))?,
-            Some(machine) if machine.named.is_empty() => write!(f, "reactive")?,
-            Some(machine) => write!(f, "reactive, clocks {}", self.names(&machine.named))?,
+            Some(diagram) if diagram.named.is_empty() => write!(f, "reactive")?,
+            Some(diagram) => write!(f, "reactive, clocks {}", self.names(&diagram.named))?,
         }
         for (index, name) in automaton.locations.iter().enumerate() {
             let location = Location::new(index);
-            let accepting = automaton.accepting[index] && machine.is_none();
+            let accepting = automaton.accepting[index] && diagram.is_none();
             let marks = match (location == automaton.initial, accepting) {
                 (true, true) => " (initial, accepting)",
                 (true, false) => " (initial)",
@@ -66,22 +69,22 @@ impl fmt::Display for Listing<'_> {
                 (false, false) => "",
             };
             write!(f, "\n{}{marks}", Name(name))?;
-            let Some(machine) = &machine else {
+            let Some(diagram) = &diagram else {
                 for edge in automaton.edges_from(location) {
                     write!(f, "\n  {}", Name(edge.action.as_str()))?;
                     self.effect(f, &edge.guard, &edge.reset, edge.target)?;
                 }
                 continue;
             };
-            let here = &machine.reactions[automaton.span(location)];
+            let here = &diagram.reactions[automaton.span(location)];
             let mut shown: Vec<_> = here.iter().filter(|r| !r.is_ignored()).collect();
             shown.sort_by_key(|r| (r.event.input().is_none(), r.event.input()));
             for r in shown {
                 write!(f, "\n  {}", r.label(&automaton.clocks, unit))?;
-                self.effect(f, &r.guard, &machine.resets(r), r.edge.target)?;
+                self.effect(f, &r.guard, &diagram.resets(r), r.edge.target)?;
             }
         }
-        let mut legend = machine.iter().flat_map(Machine::legend);
+        let mut legend = diagram.iter().flat_map(Diagram::legend);
         legend.try_for_each(|line| write!(f, "\n({line})"))
     }
 }

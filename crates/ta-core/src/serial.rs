@@ -1,11 +1,11 @@
 //! Serde support: times as `"3/2"`, words as lists of pairs, automata as `ta/1`.
 
-use std::fmt;
+use std::{fmt, time::Duration};
 
 use serde::de::{self, Deserializer, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::{Action, Automaton, BuildError, Location, Step, Time, TimedWord};
+use crate::{Action, Automaton, BuildError, Location, Step, Time, TimedWord, listing::SECOND};
 
 impl Serialize for Time {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -108,6 +108,8 @@ pub struct ModelFile<E = Vec<EdgeFile>> {
     format: Version,
     #[serde(default)]
     name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) unit: Option<Unit>,
     actions: Vec<Action>,
     #[serde(deserialize_with = "few_clocks")]
     clocks: Vec<String>,
@@ -136,6 +138,36 @@ impl EdgeFile {
     pub fn comparisons(&self) -> usize {
         let signs = self.guard.matches(['<', '>', '≤', '≥']).count();
         signs + self.guard.matches("false").count() + 2 * self.guard.matches("==").count()
+    }
+}
+
+/// The length of a time unit, as a time in seconds.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(try_from = "Time", into = "Time")]
+pub(crate) struct Unit(pub Duration);
+
+impl Unit {
+    /// `None` unless it is whole, positive and fits.
+    pub fn of_nanos(nanos: Time) -> Option<Self> {
+        let nanos = Some(nanos.floor()).filter(|&whole| whole > 0 && nanos.is_integer())?;
+        let seconds = u64::try_from(nanos / SECOND).ok()?;
+        Some(Self(Duration::new(seconds, (nanos % SECOND) as u32)))
+    }
+}
+
+impl TryFrom<Time> for Unit {
+    type Error = &'static str;
+
+    fn try_from(seconds: Time) -> Result<Self, Self::Error> {
+        let nanos = seconds.checked_mul((SECOND as u64).into()).ok();
+        (nanos.and_then(Self::of_nanos))
+            .ok_or("the unit must be a positive time in seconds, in whole nanoseconds")
+    }
+}
+
+impl From<Unit> for Time {
+    fn from(unit: Unit) -> Self {
+        Self::ratio(unit.0.as_nanos() as i128, SECOND).unwrap_or_default()
     }
 }
 
@@ -177,13 +209,19 @@ impl ModelFile {
             return Ok(());
         }
         Err(format!(
-            "unknown format version {found:?}; this release reads {:?}",
-            Self::VERSION
+            "unknown format version {found:?}; this release reads {:?}, and {:?} as a `Model`",
+            Self::VERSION,
+            crate::model::MachineFile::VERSION
         ))
     }
 }
 
 impl<E> ModelFile<E> {
+    /// The length of its time unit, if it states one.
+    pub fn unit(&self) -> Option<Duration> {
+        self.unit.map(|unit| unit.0)
+    }
+
     /// Checks the names, the guards and determinism, with these edges in place of its own.
     pub fn build(self, edges: impl Iterator<Item = EdgeFile>) -> Result<Automaton, BuildError> {
         Automaton::builder()
@@ -198,7 +236,7 @@ impl<E> ModelFile<E> {
 }
 
 /// The edges of an automaton, which are named one at a time as they are written.
-struct Edges<'a>(&'a Automaton);
+pub(crate) struct Edges<'a>(&'a Automaton);
 
 impl Serialize for Edges<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -227,6 +265,7 @@ impl<'a> From<&'a Automaton> for ModelFile<Edges<'a>> {
         Self {
             format: Version,
             name: automaton.name().to_owned(),
+            unit: None,
             actions: automaton.actions().to_vec(),
             clocks: clocks.to_vec(),
             locations: locations.to_vec(),

@@ -159,9 +159,18 @@ pub(crate) struct Name<'a>(pub &'a str);
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let awkward = |c: char| c.is_whitespace() || c.is_control() || c == '"';
-        if !self.0.is_empty() && !self.0.contains(awkward) {
-            return f.write_str(self.0);
+        match !self.0.is_empty() && !self.0.contains(awkward) {
+            true => f.write_str(self.0),
+            false => Quoted(self.0).fmt(f),
         }
+    }
+}
+
+/// A name in quotes, as [`unquote`] reads it.
+pub(crate) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("\"")?;
         for c in self.0.chars() {
             match c {
@@ -234,7 +243,7 @@ fn parse_step(text: &str) -> Result<(Step, &str), String> {
 }
 
 /// The name up to the closing quote, and the text after it.
-fn unquote(mut text: &str) -> Result<(String, &str), String> {
+pub(crate) fn unquote(mut text: &str) -> Result<(String, &str), String> {
     let mut name = String::new();
     loop {
         let stop = text.find(['"', '\\']).ok_or("a quote is never closed")?;

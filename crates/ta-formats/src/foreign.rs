@@ -1,7 +1,7 @@
 //! What to say about formats that are known and not read.
 
 pub(crate) const PICTURE: &str =
-    "a picture or a listing cannot be read back as a model; keep the model as JSON";
+    "a picture or a listing cannot be read back as a model; keep the model as .ta or JSON";
 
 pub(crate) const TIMED_MEALY: &str = "this is a timed Mealy machine in JSON, which is not \
     supported; write it as ta/1, with an action `input/output` on each edge";
@@ -29,8 +29,15 @@ pub(crate) fn name(text: &str) -> Option<&'static str> {
                 "this is a PRISM model, which is not supported; \
                  write it as ta/1, UPPAAL XML or TChecker"
             }
-            _ if line.ends_with(" (initial)") || line.ends_with(" (initial, accepting)") => PICTURE,
+            _ if is_listing(line) => PICTURE,
             _ => return None,
         })
     })
+}
+
+pub(crate) fn is_listing(text: &str) -> bool {
+    let is_marked =
+        |line: &str| line.ends_with(" (initial)") || line.ends_with(" (initial, accepting)");
+    text.lines()
+        .any(|line| is_marked(line) && !line.starts_with("location "))
 }

@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// `ta/1`, which keeps everything. Interval JSON is read as well.
+    /// `ta/1`, or `ta-machine/1` for a model with variables. Both keep everything. Interval JSON is read as well.
     Json,
     /// UPPAAL's XML.
     Uppaal,
@@ -25,6 +25,8 @@ pub enum Format {
     Svg,
     /// The listing that an automaton's `Display` gives. Written only.
     Text,
+    /// The text that a model's `Display` gives, which reads back.
+    Ta,
 }
 
 impl Format {
@@ -36,7 +38,7 @@ impl Format {
             .and_then(|extension| extension.to_str()?.parse().ok());
         format.ok_or_else(|| {
             let cause =
-                "cannot tell the format from the extension; use .json, .xml, .tck, .dot, .svg or .txt";
+                "cannot tell the format from the extension; use .ta, .json, .xml, .tck, .dot, .svg or .txt";
             Error::new(ErrorKind::Unsupported, cause).in_file(path)
         })
     }
@@ -50,6 +52,7 @@ impl Format {
             Self::Dot => "dot",
             Self::Svg => "svg",
             Self::Text => "txt",
+            Self::Ta => "ta",
         }
     }
 }
@@ -59,6 +62,7 @@ impl FromStr for Format {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         match name.to_ascii_lowercase().as_str() {
+            "ta" => Ok(Self::Ta),
             "json" => Ok(Self::Json),
             "uppaal" | "xml" => Ok(Self::Uppaal),
             "tchecker" | "tck" => Ok(Self::TChecker),
@@ -67,7 +71,7 @@ impl FromStr for Format {
             "text" | "txt" => Ok(Self::Text),
             _ => {
                 let cause = format!(
-                    "unknown format {name:?}; use json, uppaal, tchecker, dot, svg or text"
+                    "unknown format {name:?}; use ta, json, uppaal, tchecker, dot, svg or text"
                 );
                 Err(Error::new(ErrorKind::Unsupported, cause))
             }
@@ -81,7 +85,7 @@ impl fmt::Display for Format {
             Self::Uppaal => "uppaal",
             Self::TChecker => "tchecker",
             Self::Text => "text",
-            Self::Json | Self::Dot | Self::Svg => self.extension(),
+            Self::Ta | Self::Json | Self::Dot | Self::Svg => self.extension(),
         })
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! | [`Format`] | Extension | Read | Write |
 //! | --- | --- | --- | --- |
-//! | `ta/1`, our own JSON | `.json` | yes | yes |
+//! | our own text, to review and edit | `.ta` | yes | yes |
+//! | our own JSON: `ta/1`, and `ta-machine/1` with variables | `.json` | yes | yes |
 //! | the interval JSON of published learners | `.json` | yes | |
 //! | UPPAAL | `.xml` | yes | yes |
 //! | TChecker | `.tck` | yes | yes |
@@ -11,7 +12,8 @@
 //! | SVG, with no Graphviz needed | `.svg` | | yes |
 //! | a listing for people | `.txt` | | yes |
 //!
-//! [`read_file`] tells the format from the content, and [`write_file`] from the extension.
+//! [`read_model`] tells the format from the content, and [`write_model`] from the extension.
+//! [`read_file`] and [`write_file`] do the same for a plain automaton.
 //! A [`Reader`] takes the options that UPPAAL and TChecker files may need, and a [`Writer`] the
 //! time unit.
 //!
@@ -47,17 +49,19 @@ mod layout;
 mod limits;
 mod markup;
 mod mealy;
+mod network;
 mod overlap;
 mod picture;
 mod read;
 mod tchecker;
+mod text;
 mod uppaal;
 mod write;
 
 pub use error::{Error, ErrorKind};
 pub use format::Format;
-pub use read::{Loaded, Reader, from_slice, from_str, read_file};
-pub use write::{Writer, to_string, write_file, write_file_as};
+pub use read::{Loaded, Reader, from_slice, from_str, read_file, read_model};
+pub use write::{Writer, to_string, write_file, write_file_as, write_model};
 
 /// For the program `ta`. Not part of the public interface.
 #[doc(hidden)]

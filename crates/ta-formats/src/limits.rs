@@ -79,6 +79,10 @@ pub(crate) const SAFE_UPPAAL_CONSTANT: u64 = (1 << 29) - 1;
 /// Edges that removing clock differences may add.
 pub(crate) const SPLIT_EDGES: usize = 500_000;
 
+/// Entries of all logs in a file for a model checker.
+pub(crate) const LOG_CLOCKS: i64 = 1000;
+/// Sets of counts that arm different timers in one location of such a file.
+pub(crate) const ARMINGS: usize = 1000;
 /// Locations, labels and bends that the layered layout places.
 pub(crate) const LAYOUT_ITEMS: usize = 200_000;
 

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use ta_core::Automaton;
+use ta_core::{Automaton, Model, internal::into_automaton};
 
 use crate::decode::{decode, normalize};
 use crate::error::{Fault, printable};
@@ -14,6 +14,11 @@ use crate::{Error, ErrorKind, Format, foreign, json, limits, mealy, tchecker, up
 ///
 /// In an UPPAAL or TChecker file with no marks of acceptance, every location accepts.
 /// Use a [`Reader`] to choose otherwise, or to be told.
+pub fn read_model(path: impl AsRef<Path>) -> Result<Model, Error> {
+    Reader::new().read_model(path).map(Loaded::into_model)
+}
+
+/// As [`read_model`], and then [unfolds](Model::unfold) a model that has variables.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Automaton, Error> {
     Reader::new().read_file(path).map(Loaded::into_automaton)
 }
@@ -59,25 +64,55 @@ pub struct Reader {
 
 /// A model, with what its reader had to assume.
 #[derive(Clone, Debug)]
-pub struct Loaded {
-    automaton: Automaton,
+pub struct Loaded<M = Automaton> {
+    model: M,
     notes: Vec<String>,
 }
 
 impl Loaded {
-    pub(crate) fn new(automaton: Automaton, notes: &[String]) -> Self {
-        let notes = notes.iter().map(|note| printable(note)).collect();
-        Self { automaton, notes }
-    }
-
     /// The model.
     pub fn automaton(&self) -> &Automaton {
-        &self.automaton
+        &self.model
     }
 
     /// The model, by value.
     pub fn into_automaton(self) -> Automaton {
-        self.automaton
+        self.model
+    }
+
+    pub(crate) fn general(self) -> Loaded<Model> {
+        let (model, notes) = (self.model.into(), self.notes);
+        Loaded { model, notes }
+    }
+}
+
+impl Loaded<Model> {
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The model, by value.
+    pub fn into_model(self) -> Model {
+        self.model
+    }
+
+    fn unfolded(self) -> Result<Loaded, Error> {
+        let refused = |error| {
+            Error::new(
+                ErrorKind::Unsupported,
+                format!("{error}; read it with `read_model`"),
+            )
+        };
+        let (model, notes) = (into_automaton(self.model).map_err(refused)?, self.notes);
+        Ok(Loaded { model, notes })
+    }
+}
+
+impl<M> Loaded<M> {
+    pub(crate) fn new(model: M, notes: &[String]) -> Self {
+        let notes = notes.iter().map(|note| printable(note)).collect();
+        Self { model, notes }
     }
 
     /// Sentences to show the user, such as that every location was taken to accept.
@@ -112,7 +147,7 @@ impl Reader {
     }
 
     /// Reads a file.
-    pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
+    pub fn read_model(&self, path: impl AsRef<Path>) -> Result<Loaded<Model>, Error> {
         let path = path.as_ref();
         contents(path)
             .and_then(|bytes| self.read_text(&decode(&bytes)?, Format::from_path(path).ok()))
@@ -120,19 +155,30 @@ impl Reader {
     }
 
     /// Reads the bytes of a file: UTF-8, UTF-16, or what an XML declaration names.
-    pub fn read_slice(&self, bytes: &[u8]) -> Result<Loaded, Error> {
+    pub fn read_model_slice(&self, bytes: &[u8]) -> Result<Loaded<Model>, Error> {
         check_size(bytes.len() as u64)?;
         self.read_text(&decode(bytes)?, None)
     }
 
-    /// Reads text.
+    /// As [`read_model`](Self::read_model), and then [unfolds](Model::unfold) any variables.
+    pub fn read_file(&self, path: impl AsRef<Path>) -> Result<Loaded, Error> {
+        let unfolded = self.read_model(&path)?.unfolded();
+        unfolded.map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// The same from the bytes of a file.
+    pub fn read_slice(&self, bytes: &[u8]) -> Result<Loaded, Error> {
+        self.read_model_slice(bytes)?.unfolded()
+    }
+
+    /// The same from text.
     pub fn read_str(&self, text: &str) -> Result<Loaded, Error> {
         check_size(text.len() as u64)?;
-        self.read_text(text, None)
+        self.read_text(text, None)?.unfolded()
     }
 
     /// The extension counts only where the content is like no format, for a more exact error.
-    fn read_text(&self, text: &str, extension: Option<Format>) -> Result<Loaded, Error> {
+    fn read_text(&self, text: &str, extension: Option<Format>) -> Result<Loaded<Model>, Error> {
         let text = normalize(text);
         if text.trim().is_empty() {
             return Err(Error::new(ErrorKind::Invalid, "the file is empty"));
@@ -141,20 +187,23 @@ impl Reader {
         if let Some(cause) = format.is_none().then(|| foreign::name(&text)).flatten() {
             return Err(Fault::unsupported(0, cause).locate(&text));
         }
-        let marked = |mut loaded: Loaded| {
+        let marked = |mut loaded: Loaded<Model>| {
             let unused = self.accepting.as_ref().map(|_| OWN_ACCEPTANCE.to_owned());
             loaded.notes.extend(unused);
             loaded
         };
         let loaded = match format.or(extension) {
             Some(Format::Json) => json::read(&text).map(|model| marked(Loaded::new(model, &[]))),
+            Some(Format::Ta) => {
+                crate::text::read(&text).map(|model| marked(Loaded::new(model, &[])))
+            }
             Some(Format::Uppaal) => uppaal::read(&text, self),
             Some(Format::TChecker) => tchecker::read(&text, self),
-            Some(Format::Dot) => mealy::read(&text).map(marked),
+            Some(Format::Dot) => mealy::read(&text).map(|it| marked(it.general())),
             Some(Format::Svg) => Err(Fault::unsupported(0, foreign::PICTURE)),
             Some(Format::Text) | None => Err(Fault::invalid(
                 0,
-                "this is not a model in JSON, UPPAAL, TChecker or DOT format",
+                "this is not a model in .ta, JSON, UPPAAL, TChecker or DOT format",
             )),
         };
         loaded.map_err(|fault| fault.locate(&text))
@@ -171,6 +220,9 @@ fn recognize(text: &str) -> Option<Format> {
         line if line.starts_with("<svg") => Some(Format::Svg),
         line if line.starts_with('<') => Some(Format::Uppaal),
         line if line.starts_with("system") => Some(Format::TChecker),
+        line if line.starts_with("machine") => Some(Format::Ta),
+        // A listing starts with the same word.
+        line if line.starts_with("automaton") && !foreign::is_listing(text) => Some(Format::Ta),
         _ if mealy::is_dot(text) => Some(Format::Dot),
         _ => None,
     }

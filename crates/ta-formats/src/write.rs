@@ -5,10 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ta_core::{Automaton, internal::Listing};
+use ta_core::{
+    Automaton, Model,
+    internal::{Form, Listing, form},
+};
 
 use crate::error::printable;
-use crate::{Error, Format, json, mealy, picture, tchecker, uppaal};
+use crate::{Error, ErrorKind, Format, json, mealy, picture::Drawing, tchecker, uppaal};
 
 /// Writes models, with the length of their time unit.
 ///
@@ -38,7 +41,8 @@ impl Writer {
         Self::default()
     }
 
-    /// Text and pictures then show real times, such as `700 ms`. Other formats keep their numbers.
+    /// Text and pictures then show real times, such as `700 ms`, and JSON states the unit. Other
+    /// formats keep their numbers. It takes the place of a model's own unit.
     pub fn unit(mut self, unit: Duration) -> Self {
         self.unit = Some(unit);
         self
@@ -47,14 +51,41 @@ impl Writer {
     /// As [`to_string`].
     pub fn to_string(&self, automaton: &Automaton, format: Format) -> Result<String, Error> {
         match format {
-            Format::Json => Ok(json::write(automaton)),
+            Format::Json if self.unit.is_none() => Ok(json::write(automaton)),
+            Format::Json | Format::Ta => self.model_to_string(&automaton.clone().into(), format),
             Format::Uppaal => uppaal::write(automaton),
             Format::TChecker => tchecker::write(automaton),
             Format::Dot => {
-                Ok(mealy::write(automaton).unwrap_or_else(|| picture::dot(automaton, self.unit)))
+                Ok(mealy::write(automaton)
+                    .unwrap_or_else(|| Drawing::new(automaton, self.unit).dot()))
             }
-            Format::Svg => picture::svg(automaton, self.unit),
+            Format::Svg => Drawing::new(automaton, self.unit).svg(),
             Format::Text => Ok(format!("{}\n", Listing(automaton, self.unit))),
+        }
+    }
+
+    /// The model as the text of a file, with its variables. It fails past the format's limits.
+    pub fn model_to_string(&self, model: &Model, format: Format) -> Result<String, Error> {
+        let unit = self.unit.or(model.unit());
+        let (writer, model) = (
+            Self { unit },
+            model.clone().with_unit(unit.unwrap_or_default()),
+        );
+        match (form(&model), format) {
+            (_, Format::Ta) | (Form::Machine(_), Format::Text) => Ok(format!("{model}\n")),
+            (Form::Automaton(_), Format::Json) => Ok(json::write(&model)),
+            (Form::Automaton(automaton), _) => writer.to_string(automaton, format),
+            (Form::Machine(machine), _) if !machine.has_variables() => {
+                let unfolded = model
+                    .unfold()
+                    .map_err(|error| Error::new(ErrorKind::Limit, error));
+                writer.to_string(&unfolded?, format)
+            }
+            (Form::Machine(_), Format::Json) => Ok(json::write(&model)),
+            (Form::Machine(machine), Format::Uppaal) => uppaal::write_machine(machine, &model),
+            (Form::Machine(machine), Format::TChecker) => tchecker::write_machine(machine, &model),
+            (Form::Machine(machine), Format::Dot) => Ok(Drawing::of_machine(machine, unit).dot()),
+            (Form::Machine(machine), Format::Svg) => Drawing::of_machine(machine, unit).svg(),
         }
     }
 
@@ -91,6 +122,13 @@ pub fn to_string(automaton: &Automaton, format: Format) -> Result<String, Error>
 /// The file is replaced atomically: after a failure or a crash it is either the old or the new.
 pub fn write_file(path: impl AsRef<Path>, automaton: &Automaton) -> Result<(), Error> {
     Writer::new().write_file(path, automaton)
+}
+
+/// As [`write_file`], for any model.
+pub fn write_model(path: impl AsRef<Path>, model: &Model) -> Result<(), Error> {
+    let path = path.as_ref();
+    let text = Writer::new().model_to_string(model, Format::from_path(path)?);
+    write_text(path, &text.map_err(|error| error.in_file(path))?)
 }
 
 /// As [`write_file`], whatever the extension.

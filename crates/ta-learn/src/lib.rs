@@ -144,8 +144,8 @@ pub mod teachers {
 pub mod models {
     pub use ta_core::{
         Action, Automaton, AutomatonBuilder, Bound, Clock, ClockSet, ClockedWord, Constraint, Edge,
-        Event, Guard, Location, MAX_CONSTANT, Region, RegionWord, ResetClockedWord, Run, Step,
-        Time, TimedWord, Zone,
+        Event, Guard, Location, MAX_CONSTANT, Model, Region, RegionWord, ResetClockedWord, Run,
+        Step, Time, TimedWord, Zone,
     };
     pub use ta_teacher::{EquivalenceCheck, Mock, Sampler, WordClass, find_difference};
 
@@ -155,7 +155,10 @@ pub mod models {
 /// What can go wrong. Learning fails with a [`LearnError`], which holds the teacher's own error or a
 /// [`Contradiction`].
 pub mod errors {
-    pub use ta_core::{BuildError, Overflow, ParseGuardError, ParseTimeError, ParseWordError};
+    pub use ta_core::{
+        BuildError, Overflow, ParseGuardError, ParseModelError, ParseTimeError, ParseWordError,
+        UnfoldError,
+    };
     pub use ta_teacher::{
         AdapterError, CacheError, CombinedError, Contradiction, CopiesError, EquivalenceError,
         JournalError, JournaledError, NotReactive, ProcessError, RunError, SystemError,
@@ -182,7 +185,7 @@ pub mod errors {
 pub mod formats {
     pub use ta_formats::{
         Error, ErrorKind, Format, Loaded, Reader, Writer, from_slice, from_str, read_file,
-        to_string, write_file, write_file_as,
+        read_model, to_string, write_file, write_file_as, write_model,
     };
 }
 

@@ -1,163 +1,249 @@
-//! The proof that an automaton is reactive, one location at a time, from every way of entering it.
+//! What makes the parts of a machine well formed, and the tables that follow from them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, HashSet};
 
-use super::reactive::{Exits, Waits};
-use super::zones::{Effort, by_last_edge, by_runs, later};
-use super::{Reaction, equalities};
-use crate::{Automaton, Constraint, Guard, Location, Zone};
+use super::{Case, Cell, Machine, Parts, Rule, Table, Update, Variable};
+use crate::{
+    Clock, Constraint, Edge, Event, Guard, Location, MAX_CONSTANT, builder::is_identifier,
+    ceilings::Ceilings, serial::ModelFile,
+};
 
-/// The work for one attempt, in bounds of zones. It takes about a tenth of a second.
-const EFFORT: usize = 50_000_000;
+/// The largest value of a counter.
+pub const MAX_COUNT: i64 = 1_000_000_000;
+/// The most entries of a log, each of which takes memory in a run.
+pub const MAX_LOG: i64 = 1_000_000;
+/// The most counters and logs.
+pub const MAX_COUNTERS: usize = 64;
+/// The most locations, and the most rules or inputs, of a file.
+pub const MAX_ITEMS: usize = 1_000_000;
+/// The most conditions and updates of one rule.
+pub const MAX_TERMS: usize = 1024;
+/// The ranges that making the rules disjoint may look at. Each rule can double the cases.
+const MAX_STEPS: usize = 10_000_000;
 
-pub(super) struct Place {
-    pub invariant: Guard,
-    /// Whether the invariant ends at every output that comes by itself.
-    pub forced: bool,
-    /// For each edge, its guard without its timer and the invariant.
-    pub guards: Vec<Guard>,
+/// Why some parts make no machine.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct Flaw {
+    /// The position of the rule at fault, if one is.
+    pub rule: Option<usize>,
+    /// The name at fault, if one is.
+    pub name: Option<String>,
+    /// Whether it is only too large.
+    pub is_limit: bool,
+    cause: String,
 }
 
-/// What to make of two timers that end together and have no edge for it.
-#[derive(Clone, Copy, PartialEq)]
-enum Ties {
-    Refuse,
-    /// The guards then keep the bounds that exclude the tie.
-    Show,
+fn flaw(cause: impl Into<String>) -> Flaw {
+    Flaw {
+        rule: None,
+        name: None,
+        is_limit: false,
+        cause: cause.into(),
+    }
 }
 
-pub(super) fn places(
-    automaton: &Automaton,
-    reactions: &[Reaction<'_>],
-    inputs: &BTreeSet<&str>,
-) -> Option<Vec<Place>> {
-    let effort = || Effort::new(automaton.clocks.len(), EFFORT);
-    let attempt = |entries: &[Vec<Zone>], ties| {
-        let mut effort = effort();
-        let places = entries.iter().enumerate().map(|(index, entries)| {
-            let here = &reactions[automaton.span(Location::new(index))];
-            Stay::new(here, inputs, ties).place(entries, &mut effort)
-        });
-        places.collect::<Option<Vec<_>>>()
-    };
-    let rough = by_last_edge(automaton, &mut effort())?;
-    attempt(&rough, Ties::Refuse).or_else(|| match by_runs(automaton, &mut effort()) {
-        Some(entries) => attempt(&entries, Ties::Refuse),
-        None => attempt(&rough, Ties::Show),
-    })
-}
-
-/// The edges that leave one location.
-struct Stay<'r, 'a> {
-    all: &'r [Reaction<'a>],
-    timers: Vec<&'r Reaction<'a>>,
-    exits: Exits<'r>,
-    ties: Ties,
-}
-
-impl<'r, 'a> Stay<'r, 'a> {
-    fn new(all: &'r [Reaction<'a>], inputs: &BTreeSet<&'r str>, ties: Ties) -> Self {
-        let edges = all.iter().map(|it| (it.edge, &it.event));
-        Self {
-            all,
-            timers: all.iter().filter(|it| it.timer.is_some()).collect(),
-            exits: Exits::new(edges, inputs.iter().copied()).allowing_choice(),
-            ties,
-        }
+impl Flaw {
+    fn named(mut self, name: &str) -> Self {
+        self.name = Some(name.to_owned());
+        self
     }
 
-    fn place(&self, entries: &[Zone], effort: &mut Effort) -> Option<Place> {
-        let ends = |timer: &Reaction<'a>| {
-            equalities(&timer.edge.guard).map(|(x, value)| Constraint::upper(x, value, false))
-        };
-        let mut bounds: Vec<_> = self.timers.iter().flat_map(|timer| ends(timer)).collect();
-        for entry in entries {
-            let quiet = self.quiet(entry, effort)?;
-            self.exits.take_every_input(&quiet, effort).ok()?;
-            effort.spend(bounds.len() * quiet.len())?;
-            bounds.retain(|&c| entry.implies(c) && quiet.iter().all(|q| q.implies(strict(c))));
+    fn at(mut self, rule: usize) -> Self {
+        self.rule = Some(rule);
+        self
+    }
+}
+
+fn require(holds: bool, cause: &str) -> Result<(), Flaw> {
+    if holds { Ok(()) } else { Err(flaw(cause)) }
+}
+
+fn limit<T: Ord + std::fmt::Display>(value: T, most: T, what: &str) -> Result<(), Flaw> {
+    match value <= most {
+        true => Ok(()),
+        false => Err(Flaw {
+            is_limit: true,
+            ..flaw(format!("past the limit of {most} {what}"))
+        }),
+    }
+}
+
+impl Parts {
+    /// Checks the parts. Their positions must be in range, as those that a reader has looked up are.
+    pub fn build(self) -> Result<Machine, Flaw> {
+        self.check_declarations()?;
+        let mut tables = Vec::from_iter(self.locations.iter().map(|_| Table::default()));
+        let mut marks = BTreeMap::<_, Vec<_>>::new();
+        for (index, rule) in self.rules.iter().enumerate() {
+            self.check_rule(rule).map_err(|flaw| flaw.at(index))?;
+            let here = tables[rule.source].rules.entry(rule.input());
+            here.or_default().push(index);
+            for it in rule.conditions() {
+                marks.entry(it.variable).or_default().push(it.constant);
+            }
         }
-        bounds.sort_unstable();
-        let is_bound = |c| bounds.binary_search(&c).is_ok();
-        let forced = self.timers.iter().all(|timer| ends(timer).any(is_bound));
-        let invariant = bounds.into_iter().collect();
-        let guards = self.all.iter();
-        let guards = guards.map(|reaction| self.shown(reaction, &invariant, entries, effort));
-        Some(Place {
-            guards: guards.collect::<Option<_>>()?,
-            invariant,
-            forced,
+        for constants in marks.values_mut() {
+            constants.sort_unstable();
+            constants.dedup();
+        }
+        let mut steps = 0;
+        for table in &mut tables {
+            for (&input, rules) in &table.rules {
+                table.cases.insert(input, self.cases(rules, &mut steps)?);
+            }
+        }
+        let name = |input: Option<usize>| input.map_or("", |input| &self.inputs[input]);
+        let action = |rule: &Rule| {
+            let is_seen = rule.input().is_some() || rule.output.is_some();
+            is_seen.then(|| Event::reply(name(rule.input()), rule.output.as_deref()).action())
+        };
+        let ignored = |input: &String| Event::reply(input, None).action();
+        Ok(Machine {
+            actions: self.rules.iter().map(action).collect(),
+            ignored: self.inputs.iter().map(ignored).collect(),
+            ceilings: Ceilings::new(
+                &Vec::from_iter(self.rules.iter().map(skeleton)),
+                tables.len(),
+            ),
+            parts: self,
+            tables,
+            marks,
         })
     }
 
-    /// Where waiting leads before any output is due. `None` if an output can be put off.
-    fn quiet(&self, entry: &Zone, effort: &mut Effort) -> Option<Vec<Zone>> {
-        let stay = later(entry.clone());
-        let Waits { mut quiet, overdue } = self.exits.waits(&stay, effort).ok()?;
-        for overdue in overdue {
-            let enters_late = !effort.within(entry, overdue.constraints())?.is_empty();
-            (!enters_late).then_some(())?;
-        }
-        for (index, reaction) in self.timers.iter().enumerate() {
-            let timer = reaction.timer?;
-            let earlier = self.timers[..index].iter().filter_map(|other| other.timer);
-            for other in earlier.filter(|_| self.ties == Ties::Show) {
-                let both = [timer, other].into_iter().flat_map(|t| {
-                    [Constraint::lower, Constraint::upper].map(|c| c(t.clock, t.length, false))
-                });
-                if other.clock != timer.clock {
-                    let tie = later(effort.within(&stay, both)?);
-                    quiet = effort.without(quiet, &Vec::from_iter(tie.constraints()))?;
-                }
+    fn check_declarations(&self) -> Result<(), Flaw> {
+        require(
+            !self.locations.is_empty(),
+            "a model needs at least one location",
+        )?;
+        limit(self.clocks.len(), ModelFile::MAX_CLOCKS, "clocks")?;
+        limit(self.counters.len(), MAX_COUNTERS, "counters and logs")?;
+        let variables = self.counters.iter().map(|it| &it.name).chain(&self.clocks);
+        for (kind, names) in [
+            ("input", Vec::from_iter(&self.inputs)),
+            ("location", Vec::from_iter(&self.locations)),
+            ("variable", variables.collect()),
+        ] {
+            let mut seen = HashSet::new();
+            for name in names {
+                let fault = match kind {
+                    _ if !seen.insert(name) => "is declared twice",
+                    "input" if name.is_empty() => "has an empty name",
+                    "variable" if !is_identifier(name) => "is not an identifier",
+                    _ => continue,
+                };
+                return Err(flaw(format!("the {kind} {name:?} {fault}")).named(name));
             }
         }
-        Some(quiet)
+        for counter in &self.counters {
+            let named = |flaw: Flaw| flaw.named(&counter.name);
+            match counter.is_log {
+                true => limit(counter.max, MAX_LOG, "entries in a log"),
+                false => limit(counter.max, MAX_COUNT, "for a counter"),
+            }
+            .map_err(named)?;
+            let is_inside = (0..=counter.max).contains(&counter.initial);
+            require(is_inside, "a counter must start within its range").map_err(named)?;
+            require(
+                !counter.is_log || counter.initial == 0,
+                "a log starts empty",
+            )
+            .map_err(named)?;
+        }
+        Ok(())
     }
 
-    /// On an output, a strict bound stays if it gives way to a different edge at a tie.
-    fn shown(
-        &self,
-        reaction: &Reaction<'a>,
-        invariant: &Guard,
-        entries: &[Zone],
-        effort: &mut Effort,
-    ) -> Option<Guard> {
-        let (edge, bounds) = (reaction.edge, invariant.constraints());
-        let pinned = |c: &Constraint| {
-            reaction.timer.is_some() && equalities(&edge.guard).any(|(x, _)| c.left() == Some(x))
-        };
-        let follows = |c: &Constraint| {
-            let mut same = bounds
-                .iter()
-                .filter(|b| (b.left(), None) == (c.left(), c.right()));
-            !pinned(c) && same.any(|&bound| strict(bound) <= *c)
-        };
-        let (dropped, mut kept): (Vec<_>, Vec<_>) =
-            edge.guard.constraints().iter().partition(|c| follows(c));
-        let Some(timer) = reaction.timer else {
-            return Some(kept.into_iter().collect());
-        };
-        let relaxed = kept.clone();
-        let rivals = self.timers.iter().map(|other| other.edge).filter(|other| {
-            (&other.action, &other.reset, other.target) != (&edge.action, &edge.reset, edge.target)
-        });
-        for bound in dropped.into_iter().filter(|c| c.bound().is_strict()) {
-            let mut matters = self.ties == Ties::Show;
-            for entry in entries {
-                let tie = relaxed.iter().copied().chain([bound.negated()]);
-                let tie = effort.within(&later(entry.clone()), tie)?;
-                for rival in rivals.clone() {
-                    matters |= !effort.enabling(&tie, rival)?.is_empty();
+    fn check_rule(&self, rule: &Rule) -> Result<(), Flaw> {
+        limit(
+            rule.guard.len() + rule.updates.len(),
+            MAX_TERMS,
+            "terms in a rule",
+        )?;
+        require(
+            rule.output.as_deref() != Some(""),
+            "an output cannot have an empty name",
+        )?;
+        for it in rule.conditions() {
+            limit(it.constant, MAX_CONSTANT, "for a constant")?;
+            require(it.constant >= 0, "a constant cannot be negative")?;
+            if let Variable::Age(log) = it.variable {
+                require(self.counters[log].is_log, "only a log has an age")?;
+            }
+        }
+        let is_timed = rule.trigger().is_none_or(|it| it.variable.is_time());
+        require(
+            is_timed,
+            "`when` takes a clock or the age of a log; compare counts after `if`",
+        )?;
+        for update in &rule.updates {
+            match *update {
+                Update::Reset(_) => {}
+                Update::Add(_, amount) => {
+                    limit(amount.unsigned_abs(), MAX_COUNT as u64, "for a counter")?
+                }
+                Update::Set(counter, value) => {
+                    let counter = &self.counters[counter];
+                    require(!counter.is_log || value == 0, "a log can only be set to 0")?;
+                    require(
+                        (0..=counter.max).contains(&value),
+                        "the value is outside the counter's range",
+                    )?;
                 }
             }
-            kept.extend(matters.then_some(bound));
         }
-        kept.retain(|c| !c.clocks().eq([timer.clock]));
-        Some(kept.into_iter().collect())
+        Ok(())
+    }
+
+    /// Makes rules with one cause disjoint, and checks that a timer which is due has a rule.
+    fn cases(&self, rules: &[usize], steps: &mut usize) -> Result<Vec<Case>, Flaw> {
+        let (mut cases, mut rest) = (Vec::new(), vec![Cell::ALL]);
+        let mut spend = |cells: &[Cell], rule| {
+            *steps += cells.iter().map(|it| 1 + it.ranges().len()).sum::<usize>();
+            limit(*steps, MAX_STEPS, "steps in telling the rules apart").map_err(|it| it.at(rule))
+        };
+        for &index in rules {
+            let rule = &self.rules[index];
+            spend(&rest, index)?;
+            if let Some(own) = Cell::of(rule.conditions().chain(rule.arming()), &self.counters) {
+                let (rule, cells) = (Some(index), rest.iter().filter_map(|it| it.and(&own)));
+                cases.extend(cells.map(|cell| Case { rule, cell }));
+                rest = rest.iter().flat_map(|it| it.without(&own)).collect();
+            }
+        }
+        for &index in rules {
+            let rule = &self.rules[index];
+            let Some(trigger) = rule.trigger() else { break };
+            spend(&rest, index)?;
+            let due = Cell::of(rule.arming().chain([trigger]), &self.counters);
+            if due.is_some_and(|due| rest.iter().any(|it| it.and(&due).is_some())) {
+                let cause = "this timer may be due while its condition on a time fails, and no other \
+                             rule says what happens then";
+                return Err(flaw(cause).at(index));
+            }
+        }
+        cases.extend(rest.into_iter().map(|cell| Case { rule: None, cell }));
+        Ok(cases)
     }
 }
 
-/// `x < c`, for `x <= c`.
-fn strict(c: Constraint) -> Constraint {
-    Constraint::new(c.left(), None, crate::Bound::less(c.bound().constant()))
+/// An edge that reads and resets the same clocks.
+fn skeleton(rule: &Rule) -> Edge {
+    let reads = rule.conditions().filter_map(|it| match it.variable {
+        Variable::Clock(clock) => Some((clock, it.constant)),
+        _ => None,
+    });
+    let mut largest = BTreeMap::new();
+    for (clock, constant) in reads {
+        let known = largest.entry(clock).or_insert(constant);
+        *known = constant.max(*known);
+    }
+    let bound = |(clock, constant)| Constraint::upper(Clock::new(clock), constant, false);
+    let resets = rule.updates.iter().filter_map(|update| match *update {
+        Update::Reset(clock) => Some(Clock::new(clock)),
+        _ => None,
+    });
+    let [source, target] = [rule.source, rule.target].map(Location::new);
+    let guard = Guard::from_iter(largest.into_iter().map(bound));
+    Edge::new(source, "", guard, resets.collect(), target)
 }

@@ -1,196 +1,158 @@
-//! A reactive model as a person would draw it: inputs with their replies, and timers.
+//! A reactive model with variables: bounded counters, logs of the last events, and silent timers.
 //!
-//! The automaton spells out that nothing happens once an output is overdue, and that every input
-//! is always taken. A drawing leaves both unsaid, so it is only made when [`check`] proves them.
+//! Its rules are tried in order and the first that matches is taken, so it is deterministic by
+//! construction. An input that no rule matches is ignored. Timers go before inputs.
+//!
+//! - `parts`: what a machine is written with, and `check`: what makes that well formed;
+//! - `cells`: the rules' conditions, made disjoint;
+//! - `state`: what a rule changes, for any way of noting a time;
+//! - `execution`: a run in exact time, and `laps`: how it skips silent ticks;
+//! - `unfold` and `fold`: to and from an [`Automaton`](crate::Automaton).
 
+mod cells;
 mod check;
-pub(crate) mod reactive;
-#[cfg(test)]
-mod tests;
-pub(crate) mod zones;
+mod execution;
+mod fold;
+mod laps;
+mod parts;
+mod state;
+mod unfold;
 
-use std::{collections::BTreeSet, time::Duration};
+use std::{collections::BTreeMap, ops::Deref};
 
-use crate::listing::quantity;
-use crate::{Automaton, Clock, ClockSet, Constraint, Edge, Event, Guard, Location, word::Name};
+pub use self::{
+    cells::{Case, Cell, Range},
+    check::{Flaw, MAX_COUNT, MAX_COUNTERS, MAX_ITEMS, MAX_LOG, MAX_TERMS},
+    execution::Execution,
+    parts::{Cause, Comparison, Counter, Parts, Relation, Rule, Update, Variable},
+    state::{Move, State},
+    unfold::{SILENT, Silent, UnfoldError},
+};
+use crate::{Action, Event, ceilings::Ceilings};
 
-/// An automaton whose language is known to be the traces of a reactive system.
-#[derive(Debug)]
-pub struct Machine<'a> {
-    /// One for each edge, in the automaton's order.
-    pub reactions: Vec<Reaction<'a>>,
-    /// For each location, the bounds `x <= c` at which an output is due at the latest.
-    pub invariants: Vec<Guard>,
-    /// The locations where an output may be due before the invariant says so.
-    pub unforced: Vec<Location>,
-    /// The clocks that a label names. The resets of the others follow from `after` and `every`.
-    pub named: ClockSet,
+/// Well-formed [`Parts`], which it dereferences to.
+#[derive(Debug, Clone)]
+pub struct Machine {
+    parts: Parts,
+    /// By location.
+    tables: Vec<Table>,
+    /// By rule. A silent timer has none.
+    actions: Vec<Option<Action>>,
+    /// By input: its action where it is ignored.
+    ignored: Vec<Action>,
+    ceilings: Ceilings,
+    /// The constants that each variable is compared with, in order.
+    marks: BTreeMap<Variable, Vec<i64>>,
 }
 
-/// An edge, without what goes without saying.
-#[derive(Debug)]
-pub struct Reaction<'a> {
-    /// The whole edge.
-    pub edge: &'a Edge,
-    /// What its action stands for.
-    pub event: Event,
-    /// The part of its guard that is left to show.
-    pub guard: Guard,
-    timer: Option<Timer>,
+/// The rules of one location.
+#[derive(Debug, Clone, Default)]
+struct Table {
+    /// By input, where the timers have `None`.
+    rules: BTreeMap<Option<usize>, Vec<usize>>,
+    cases: BTreeMap<Option<usize>, Vec<Case>>,
 }
 
-/// The instant of an output that comes by itself.
-#[derive(Debug, Clone, Copy)]
-struct Timer {
-    clock: Clock,
-    length: i64,
-    /// Whether the clock counts from entering the location, and so needs no name.
-    local: bool,
+impl Deref for Machine {
+    type Target = Parts;
+
+    fn deref(&self) -> &Parts {
+        &self.parts
+    }
 }
 
-impl<'a> Machine<'a> {
-    /// `None` if the automaton is not reactive, or too intricate to tell in a fraction of a second.
-    pub fn of(automaton: &'a Automaton) -> Option<Self> {
-        let events = automaton.actions.iter().map(Event::parse);
-        let events: Vec<Event> = events.collect::<Option<_>>()?;
-        if events.is_empty() || automaton.accepting.contains(&false) {
-            return None;
+impl PartialEq for Machine {
+    fn eq(&self, other: &Self) -> bool {
+        self.parts == other.parts
+    }
+}
+
+impl Eq for Machine {}
+
+impl Machine {
+    pub(crate) fn rename(&mut self, name: String) {
+        self.parts.name = name;
+    }
+
+    /// The action of a rule, unless it is a silent timer.
+    pub fn action(&self, rule: usize) -> Option<&Action> {
+        self.actions[rule].as_ref()
+    }
+
+    /// The action of an input that this rule takes, or that none does.
+    pub fn reply(&self, input: usize, rule: Option<usize>) -> &Action {
+        let action = rule.and_then(|rule| self.action(rule));
+        action.unwrap_or(&self.ignored[input])
+    }
+
+    /// Every action that a run can have, by input and then by output.
+    pub fn actions(&self) -> Vec<Action> {
+        let mut all = Vec::new();
+        for (rule, action) in self.rules.iter().zip(&self.actions) {
+            all.extend(action.clone().map(|it| (rule.input(), it)));
         }
-        let edges = automaton.edges.iter().zip(&automaton.edge_actions);
-        let reactions = edges.map(|(edge, &action)| Reaction::new(edge, events[action].clone()));
-        let mut machine = Self {
-            reactions: reactions.collect::<Option<_>>()?,
-            invariants: Vec::new(),
-            unforced: Vec::new(),
-            named: ClockSet::new(),
-        };
-        let inputs: BTreeSet<_> = events.iter().filter_map(Event::input).collect();
-        let places = check::places(automaton, &machine.reactions, &inputs)?;
-        // The clocks that every edge from elsewhere resets, if there is such an edge.
-        let mut fresh = vec![None::<ClockSet>; places.len()];
-        for edge in automaton.edges.iter().filter(|e| e.source != e.target) {
-            let all = fresh[edge.target.index()].get_or_insert_with(|| edge.reset.clone());
-            *all = all.iter().filter(|&x| edge.reset.contains(x)).collect();
-        }
-        for (index, (place, fresh)) in places.into_iter().zip(fresh).enumerate() {
-            let here = &mut machine.reactions[automaton.span(Location::new(index))];
-            for (reaction, guard) in here.iter_mut().zip(place.guards) {
-                reaction.guard = guard;
+        for (input, action) in self.ignored.iter().enumerate() {
+            let ignores = |table: &Table| {
+                let cases = table.cases.get(&Some(input));
+                cases.is_none_or(|cases| cases.iter().any(|case| case.rule.is_none()))
+            };
+            if self.tables.iter().any(ignores) {
+                all.push((Some(input), action.clone()));
             }
-            mark_local_timers(here, fresh.as_ref());
-            machine.invariants.push(place.invariant);
-            machine
-                .unforced
-                .extend((!place.forced).then_some(Location::new(index)));
         }
-        let shown = machine.reactions.iter().filter(|r| !r.is_ignored());
-        machine.named = shown.flat_map(Reaction::named_clocks).collect();
-        Some(machine)
+        all.sort_by(|a, b| (a.0.is_none(), a).cmp(&(b.0.is_none(), b)));
+        all.dedup();
+        all.into_iter().map(|(_, action)| action).collect()
     }
 
-    /// The resets to show on an edge.
-    pub fn resets(&self, reaction: &Reaction<'_>) -> ClockSet {
-        let all = reaction.edge.reset.iter();
-        all.filter(|&clock| self.named.contains(clock)).collect()
+    /// The input of an action, if it has one of the machine's.
+    pub fn input_of(&self, action: &Action) -> Option<usize> {
+        let event = Event::parse(action)?;
+        let is_given = |name: &String| event.input() == Some(name);
+        self.inputs.iter().position(is_given)
     }
 
-    /// The sentences without which a drawing would mislead.
-    pub fn legend(&self) -> Vec<String> {
-        let ignored = self.reactions.iter().filter(|r| r.is_ignored());
-        let ignored: BTreeSet<_> = ignored.filter_map(|r| r.event.input()).collect();
-        let ignored: Vec<_> = ignored.iter().map(|name| Name(name).to_string()).collect();
-        let mut lines = Vec::new();
-        if !ignored.is_empty() {
-            lines.push(format!("ignored where not shown: {}", ignored.join(", ")));
-        }
-        let timers = || self.reactions.iter().filter_map(|r| r.timer);
-        if timers().any(|timer| timer.local) {
-            lines.push("a timer starts on entering its location; a loop does not enter".into());
-        }
-        if timers().any(|timer| !timer.local) {
-            lines.push("a timer on a clock starts when that clock is reset".into());
-        }
-        lines
-    }
-}
-
-/// The clocks that a guard holds at one value, with those values.
-fn equalities(guard: &Guard) -> impl Iterator<Item = (Clock, i64)> {
-    let all = guard.constraints();
-    all.iter().filter_map(|c| {
-        let (clock, value) = (c.left()?, c.bound().constant());
-        let pinned = value == 0 || all.contains(&Constraint::lower(clock, value, false));
-        (pinned && *c == Constraint::upper(clock, value, false)).then_some((clock, value))
-    })
-}
-
-/// `here` leave one location. Only a loop that is the clock's one plain timer may restart it.
-fn mark_local_timers(here: &mut [Reaction<'_>], fresh: Option<&ClockSet>) {
-    let clocks: ClockSet = here.iter().filter_map(|r| Some(r.timer?.clock)).collect();
-    for clock in clocks.iter() {
-        let on_clock = |r: &Reaction<'_>| r.timer.is_some_and(|timer| timer.clock == clock);
-        let alone = here.iter().filter(|r| on_clock(r)).count() == 1;
-        let mut restarts = here.iter().filter(|r| r.restarts(clock));
-        let local = fresh.is_none_or(|fresh| fresh.contains(clock))
-            && restarts.all(|r| alone && on_clock(r) && r.guard == Guard::TRUE);
-        let timers = here.iter_mut().filter_map(|r| r.timer.as_mut());
-        for timer in timers.filter(|timer| timer.clock == clock) {
-            timer.local = local;
-        }
-    }
-}
-
-impl<'a> Reaction<'a> {
-    /// `None` for an output that has no one instant.
-    fn new(edge: &'a Edge, event: Event) -> Option<Self> {
-        let mut timer = None;
-        if event.input().is_none() {
-            let (clock, length) = equalities(&edge.guard).max_by_key(|&(_, length)| length)?;
-            timer = Some(Timer {
-                clock,
-                length,
-                local: false,
-            });
-        }
-        Some(Self {
-            edge,
-            event,
-            guard: Guard::TRUE,
-            timer,
-        })
+    /// The rules of a location for an input or, with `None`, its timers, in order.
+    pub fn rules_at(&self, location: usize, input: Option<usize>) -> &[usize] {
+        self.tables[location].rules.get(&input).map_or(&[], |it| it)
     }
 
-    /// Whether it is an input that gets no reply and changes nothing.
-    pub fn is_ignored(&self) -> bool {
-        reactive::is_ignored(self.edge, &self.event)
+    /// The same as disjoint cases. Those of an input take no account of the timers.
+    pub fn cases_at(&self, location: usize, input: Option<usize>) -> &[Case] {
+        const NO_RULE: &[Case] = &[Case {
+            rule: None,
+            cell: Cell::ALL,
+        }];
+        let cases = self.tables[location].cases.get(&input);
+        cases.map_or(NO_RULE, |it| it)
     }
 
-    fn restarts(&self, clock: Clock) -> bool {
-        self.edge.source == self.edge.target && self.edge.reset.contains(clock)
+    /// The constants that a variable is compared with, in order.
+    pub fn marks(&self, variable: Variable) -> &[i64] {
+        self.marks.get(&variable).map_or(&[], |it| it)
     }
 
-    fn named_clocks(&self) -> impl Iterator<Item = Clock> {
-        let timer = self.timer.filter(|timer| !timer.local);
-        let tested = self.guard.constraints().iter().flat_map(|c| c.clocks());
-        tested.chain(timer.map(|timer| timer.clock))
-    }
-
-    /// `get / hit`, `put`, `after 700 ms / syn`, `every 5 s / ping` or `after 7 on x / bark`.
-    pub fn label(&self, clocks: &[String], unit: Option<Duration>) -> String {
-        let cause = match self.timer {
-            None => Name(self.event.input().unwrap_or_default()).to_string(),
-            Some(timer) => {
-                let length = quantity(timer.length, unit);
-                match (timer.local, self.restarts(timer.clock)) {
-                    (true, true) => format!("every {length}"),
-                    (true, false) => format!("after {length}"),
-                    _ => format!("after {length} on {}", clocks[timer.clock.index()]),
-                }
+    /// The largest constant that a time can meet from this location on, if it can meet any.
+    pub fn ceiling(&self, location: usize, time: Variable) -> Option<i64> {
+        match time {
+            Variable::Clock(clock) => {
+                let location = crate::Location::new(location);
+                self.ceilings.at(location, crate::Clock::new(clock))
             }
-        };
-        match self.event.output() {
-            Some(output) => format!("{cause} / {}", Name(output)),
-            None => cause,
+            _ => self.marks(time).last().copied(),
         }
+    }
+
+    /// The largest constant that a time is compared with.
+    pub fn max_constant(&self) -> i64 {
+        let times = self.marks.iter().filter(|(it, _)| it.is_time());
+        times
+            .filter_map(|(_, all)| all.last())
+            .fold(0, |a, &b| a.max(b))
+    }
+
+    /// Whether it has a counter, a log or a silent timer, which no automaton has.
+    pub fn has_variables(&self) -> bool {
+        !self.counters.is_empty() || self.actions.contains(&None)
     }
 }

@@ -6,13 +6,13 @@ use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 use serde_json::value::RawValue;
 use ta_core::internal::{EdgeFile, ModelFile};
-use ta_core::{Automaton, BuildError};
+use ta_core::{BuildError, Model};
 
 use super::node::{Node, Object};
 use crate::error::Fault;
 use crate::limits;
 
-pub(super) fn read<'a>(root: &Object<'a>) -> Result<Automaton, Fault> {
+pub(super) fn read<'a>(root: &Object<'a>) -> Result<Model, Fault> {
     // First, as a later version may have keys that would be reported as typos.
     if let Some(format) = root.optional("format") {
         ModelFile::check_version(&format.parse::<String>()?)
@@ -44,7 +44,8 @@ pub(super) fn read<'a>(root: &Object<'a>) -> Result<Automaton, Fault> {
     };
     let edges = std::mem::take(&mut file.edges).into_iter();
     let edges = edges.map_while(|raw| parse(raw).map_err(|cause| fault = Some(cause)).ok());
-    let built = file.build(edges);
+    let unit = file.unit().unwrap_or_default();
+    let built = file.build(edges).map(|it| Model::from(it).with_unit(unit));
     fault.map_or(Ok(()), Err)?;
     built.map_err(|error| Fault::build(place(root, &error).unwrap_or(0), &error))
 }
@@ -93,10 +94,10 @@ fn place(root: &Object<'_>, error: &BuildError) -> Option<usize> {
     }
 }
 
-pub(crate) fn write(automaton: &Automaton) -> String {
+pub(crate) fn write(model: &impl Serialize) -> String {
     let mut bytes = Vec::new();
     let mut serializer = Serializer::with_formatter(&mut bytes, LinePerEdge::default());
-    automaton
+    model
         .serialize(&mut serializer)
         .expect("a vector takes every write");
     bytes.push(b'\n');

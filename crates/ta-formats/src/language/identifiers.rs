@@ -33,20 +33,26 @@ impl<'a> Identifiers<'a> {
 
     /// With these names, which may repeat, in place of the automaton's actions.
     pub(crate) fn with_actions(automaton: &Automaton, actions: &[&str], reserved: &str) -> Self {
+        let names = [automaton.clocks(), automaton.locations()];
+        Self::of_names(automaton.name(), actions, names, reserved)
+    }
+
+    /// For the model's name, the actions, and the names of clocks and of locations.
+    pub(crate) fn of_names(
+        model: &str,
+        actions: &[&str],
+        [clocks, locations]: [&[String]; 2],
+        reserved: &str,
+    ) -> Self {
         let actions = actions.iter().map(|&name| (Kind::Action, name));
-        let clocks = automaton
-            .clocks()
-            .iter()
-            .map(|name| (Kind::Clock, name.as_str()));
-        let locations = automaton
-            .locations()
-            .iter()
-            .map(|name| (Kind::Location, name.as_str()));
-        let all: Vec<_> = actions
-            .chain(clocks)
-            .chain(locations)
-            .chain([(Kind::Model, automaton.name())])
-            .collect();
+        let clocks = clocks.iter().map(|name| (Kind::Clock, name.as_str()));
+        let locations = locations.iter().map(|name| (Kind::Location, name.as_str()));
+        let all = Vec::from_iter(
+            actions
+                .chain(clocks)
+                .chain(locations)
+                .chain([(Kind::Model, model)]),
+        );
 
         // Names that are legal already go first, so that no made-up one displaces them.
         let mut taken: HashSet<String> = reserved.split_whitespace().map(str::to_owned).collect();

@@ -4,6 +4,8 @@
 
 use std::collections::HashMap;
 
+use ta_core::Model;
+
 use crate::error::{Fault, offset};
 use crate::markup::is_unprintable;
 
@@ -11,6 +13,9 @@ pub(super) const HEADER: &str = "ta:marks 1";
 
 /// Says that an UPPAAL template's channels are the inputs and outputs of a reactive model.
 pub(crate) const REACTIVE: &str = "ta:reactive 1";
+
+/// Says that the process was made from the model in the `ta:text` marks.
+const MACHINE: &str = "ta:machine 1";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -33,8 +38,56 @@ impl Kind {
 
 /// The mark for a renaming: `ta:name action press_ "press?"`. The name is a JSON string.
 pub(super) fn renaming(kind: Kind, identifier: &str, name: &str) -> String {
-    let mut mark = format!("ta:name {} {identifier} ", kind.word());
-    for c in serde_json::Value::from(name).to_string().chars() {
+    format!("ta:name {} {identifier} {}", kind.word(), quoted(name))
+}
+
+/// The marks that hold the whole text of a model with variables, a line in each.
+pub(crate) fn source_marks(model: &Model) -> Vec<String> {
+    let text = model.to_string();
+    let lines = text.lines().map(|line| format!("ta:text {}", quoted(line)));
+    [MACHINE.to_owned()].into_iter().chain(lines).collect()
+}
+
+/// The model that such marks hold, if the comments that start with `leader` have them.
+pub(crate) fn marked_model(text: &str, leader: &str) -> Result<Option<Model>, Fault> {
+    let (mut source, mut places, mut is_marked) = (String::new(), Vec::new(), false);
+    for comment in comments(text, leader) {
+        let at = offset(text, comment);
+        match first_word(comment) {
+            ("ta:machine", "1") => is_marked = true,
+            ("ta:machine", version) => return Err(unknown_version(at, version)),
+            ("ta:text", line) => {
+                let line = serde_json::from_str::<String>(line);
+                places.push((source.len(), at));
+                source +=
+                    &line.map_err(|_| Fault::invalid(at, "this mark must hold a JSON string"))?;
+                source.push('\n');
+            }
+            _ => {}
+        }
+    }
+    let place = |at| places.iter().rfind(|it| it.0 <= at).map_or(0, |it| it.1);
+    is_marked
+        .then(|| crate::text::read(&source).map_err(|fault| fault.moved(place)))
+        .transpose()
+}
+
+fn comments<'a>(text: &'a str, leader: &'a str) -> impl Iterator<Item = &'a str> {
+    text.lines()
+        .filter_map(move |line| Some(line.trim().strip_prefix(leader)?.trim()))
+}
+
+fn unknown_version(at: usize, version: &str) -> Fault {
+    Fault::unsupported(
+        at,
+        format!("unknown format version {version:?} of the marks; this release reads 1"),
+    )
+}
+
+/// As a JSON string that is safe in a comment.
+fn quoted(text: &str) -> String {
+    let mut mark = String::new();
+    for c in serde_json::Value::from(text).to_string().chars() {
         if is_unprintable(c) {
             mark.push_str(&format!("\\u{:04x}", u32::from(c)));
         } else {
@@ -55,20 +108,12 @@ impl Marks {
     /// Reads the lines of `text` that are comments starting with `leader`.
     pub(crate) fn read(text: &str, leader: &str) -> Result<Self, Fault> {
         let mut marks = Self::default();
-        let comments = text
-            .lines()
-            .filter_map(|line| line.trim().strip_prefix(leader));
-        for comment in comments.map(str::trim) {
+        for comment in comments(text, leader) {
             let at = offset(text, comment);
             match first_word(comment) {
                 ("ta:marks", "1") => marks.present = true,
                 ("ta:reactive", "1") => marks.reactive = true,
-                ("ta:marks" | "ta:reactive", version) => {
-                    let cause = format!(
-                        "unknown format version {version:?} of the marks; this release reads 1"
-                    );
-                    return Err(Fault::unsupported(at, cause));
-                }
+                ("ta:marks" | "ta:reactive", version) => return Err(unknown_version(at, version)),
                 ("ta:name", rest) => marks
                     .read_renaming(rest)
                     .map_err(|cause| Fault::invalid(at, cause))?,

@@ -1,6 +1,6 @@
 //! A reactive model without clocks, with one statement on each line, as AALpy needs.
 
-use ta_core::internal::Machine;
+use ta_core::internal::Diagram;
 use ta_core::{Automaton, Guard};
 
 use super::{SILENCE, START, TIMEOUT};
@@ -14,12 +14,12 @@ fn fits(name: &str) -> bool {
 }
 
 /// The machine, if it is a Mealy machine, and a name that the format cannot hold.
-fn survey(automaton: &Automaton) -> Option<(Machine<'_>, Option<String>)> {
+fn survey(automaton: &Automaton) -> Option<(Diagram<'_>, Option<String>)> {
     let untimed = automaton
         .edges()
         .iter()
         .all(|edge| edge.guard == Guard::TRUE);
-    let machine = untimed.then(|| Machine::of(automaton))??;
+    let machine = untimed.then(|| Diagram::of(automaton))??;
     // An input has one reply.
     let inputs = machine
         .reactions

@@ -1,55 +1,52 @@
 //! Graphviz's DOT.
 
-use std::time::Duration;
-
-use ta_core::Automaton;
-
 use super::{Drawing, visible};
 
-pub(crate) fn dot(automaton: &Automaton, unit: Option<Duration>) -> String {
-    let drawing = Drawing::new(automaton, unit);
-    let name = if automaton.name().is_empty() {
-        "model"
-    } else {
-        automaton.name()
-    };
-    let mut out = format!("digraph \"{}\" {{\n", escape(&visible(name)));
-    out += "  rankdir=LR;\n  nodesep=0.5;\n";
-    out += "  node [fontname=\"Helvetica\", fontsize=12, width=0.5];\n";
-    out += "  edge [fontname=\"Helvetica\", fontsize=11];\n";
-    out += "  start [shape=none, label=\"\", width=0, height=0];\n";
-    for (index, name) in automaton.locations().iter().enumerate() {
-        let border = if drawing.marked[index] {
-            ", peripheries=2"
+impl Drawing<'_> {
+    pub(crate) fn dot(&self) -> String {
+        let name = if self.name.is_empty() {
+            "model"
         } else {
-            ""
+            self.name
         };
-        out += &format!(
-            "  n{index} [label=\"{}\"{border}];\n",
-            escape(&visible(name))
-        );
+        let mut out = format!("digraph \"{}\" {{\n", escape(&visible(name)));
+        out += "  rankdir=LR;\n  nodesep=0.5;\n";
+        out += "  node [fontname=\"Helvetica\", fontsize=12, width=0.5];\n";
+        out += "  edge [fontname=\"Helvetica\", fontsize=11];\n";
+        out += "  start [shape=none, label=\"\", width=0, height=0];\n";
+        for (index, name) in self.locations.iter().enumerate() {
+            let border = if self.marked[index] {
+                ", peripheries=2"
+            } else {
+                ""
+            };
+            out += &format!(
+                "  n{index} [label=\"{}\"{border}];\n",
+                escape(&visible(name))
+            );
+        }
+        out += &format!("  start -> n{};\n", self.initial);
+        for arrow in &self.arrows {
+            let line = |line: &super::Line| {
+                let text: String = line.iter().map(|(_, text)| text.as_str()).collect();
+                format!("\" {} \\l\"", escape(&text))
+            };
+            let lines: Vec<_> = arrow.lines.iter().map(line).collect();
+            out += &format!(
+                "  n{} -> n{} [label={}];\n",
+                arrow.from,
+                arrow.to,
+                lines.join("\n    + ")
+            );
+        }
+        if !self.legend.is_empty() {
+            let line = |line: &String| format!("\"{}\\l\"", escape(line));
+            let lines: Vec<_> = self.legend.iter().map(line).collect();
+            out += "  fontname=\"Helvetica\";\n  fontsize=10;\n  labeljust=l;\n";
+            out += &format!("  label={};\n", lines.join("\n    + "));
+        }
+        out + "}\n"
     }
-    out += &format!("  start -> n{};\n", automaton.initial().index());
-    for arrow in &drawing.arrows {
-        let line = |line: &super::Line| {
-            let text: String = line.iter().map(|(_, text)| text.as_str()).collect();
-            format!("\" {} \\l\"", escape(&text))
-        };
-        let lines: Vec<_> = arrow.lines.iter().map(line).collect();
-        out += &format!(
-            "  n{} -> n{} [label={}];\n",
-            arrow.from,
-            arrow.to,
-            lines.join("\n    + ")
-        );
-    }
-    if !drawing.legend.is_empty() {
-        let line = |line: &String| format!("\"{}\\l\"", escape(line));
-        let lines: Vec<_> = drawing.legend.iter().map(line).collect();
-        out += "  fontname=\"Helvetica\";\n  fontsize=10;\n  labeljust=l;\n";
-        out += &format!("  label={};\n", lines.join("\n    + "));
-    }
-    out + "}\n"
 }
 
 /// Graphviz gives a meaning to backslashes and to HTML entities, even in a quoted string.

@@ -6,13 +6,11 @@ mod svg;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use ta_core::internal::{Machine, guard_text};
+use ta_core::internal::{Diagram, Spelling, guard_text, machine::Machine};
 use ta_core::{Automaton, ClockSet, Edge, Guard, Location};
 use unicode_width::UnicodeWidthStr;
 
 use crate::markup::is_unprintable;
-pub(crate) use dot::dot;
-pub(crate) use svg::svg;
 
 /// A label wraps, between its parts, when it is wider than this.
 const COLUMNS: usize = 44;
@@ -34,8 +32,11 @@ struct Arrow {
     lines: Vec<Line>,
 }
 
-/// What is drawn, besides the names of the locations.
-struct Drawing {
+/// What is drawn.
+pub(crate) struct Drawing<'a> {
+    name: &'a str,
+    locations: &'a [String],
+    initial: usize,
     arrows: Vec<Arrow>,
     /// For each location, whether it has the border that marks acceptance.
     marked: Vec<bool>,
@@ -43,39 +44,92 @@ struct Drawing {
     legend: Vec<String>,
 }
 
-impl Drawing {
-    fn new(automaton: &Automaton, unit: Option<Duration>) -> Self {
-        let (machine, clocks) = (Machine::of(automaton), automaton.clocks());
+impl<'a> Drawing<'a> {
+    pub(crate) fn new(automaton: &'a Automaton, unit: Option<Duration>) -> Self {
+        let (diagram, clocks) = (Diagram::of(automaton), automaton.clocks());
         let mut bundles = BTreeMap::<_, Vec<Line>>::new();
         let mut draw = |edge: &Edge, label: &str, guard: &Guard, reset: &ClockSet| {
             let lines = bundles.entry((edge.source.index(), edge.target.index()));
-            let parts = parts(label, guard, reset, clocks, unit);
+            let guard = (*guard != Guard::TRUE).then(|| guard_text(guard, clocks, unit));
+            let resets = reset
+                .iter()
+                .map(|it| format!("{} := 0", clocks[it.index()]));
+            let parts = parts(label, &guard.unwrap_or_default(), resets);
             lines.or_default().extend(wrap(parts));
         };
-        if let Some(machine) = &machine {
-            for r in machine.reactions.iter().filter(|r| !r.is_ignored()) {
-                draw(r.edge, &r.label(clocks, unit), &r.guard, &machine.resets(r));
+        if let Some(diagram) = &diagram {
+            for r in diagram.reactions.iter().filter(|r| !r.is_ignored()) {
+                draw(r.edge, &r.label(clocks, unit), &r.guard, &diagram.resets(r));
             }
         } else {
             for edge in automaton.edges() {
                 draw(edge, edge.action.as_str(), &edge.guard, &edge.reset);
             }
         }
-        let arrow = |((from, to), lines)| Arrow { from, to, lines };
         // All locations of a reactive model accept, so marking them would say nothing.
-        let marked = |index| machine.is_none() && automaton.is_accepting(Location::new(index));
+        let marked = |index| diagram.is_none() && automaton.is_accepting(Location::new(index));
         Self {
-            arrows: bundles.into_iter().map(arrow).collect(),
+            name: automaton.name(),
+            locations: automaton.locations(),
+            initial: automaton.initial().index(),
+            arrows: bundles.into_iter().map(Arrow::new).collect(),
             marked: (0..automaton.locations().len()).map(marked).collect(),
-            legend: machine.iter().flat_map(legend).collect(),
+            legend: legend(diagram.iter().flat_map(Diagram::legend)),
+        }
+    }
+
+    /// An arrow cannot show the order of rules, so each gets its rank where that matters.
+    pub(crate) fn of_machine(machine: &'a Machine, unit: Option<Duration>) -> Self {
+        let spell = Spelling(machine, unit);
+        let (mut bundles, mut is_ranked) = (BTreeMap::<_, Vec<Line>>::new(), false);
+        for (index, rule) in machine.rules.iter().enumerate() {
+            let rivals = machine.rules_at(rule.source, rule.input());
+            let mut label = spell.label(rule);
+            if rivals
+                .iter()
+                .any(|&it| machine.rules[it].target != rule.target)
+            {
+                label = format!("{}. {label}", 1 + rivals.partition_point(|&it| it < index));
+                is_ranked = true;
+            }
+            let parts = parts(
+                &label,
+                &spell.guard(rule),
+                rule.updates.iter().map(|&it| spell.update(it)),
+            );
+            bundles
+                .entry((rule.source, rule.target))
+                .or_default()
+                .extend(wrap(parts));
+        }
+        let order = if is_ranked {
+            "by number or else from the top"
+        } else {
+            "from the top"
+        };
+        let order = format!("the first rule that fits is taken, {order}");
+        let sentences = [order, "an input that no rule fits is ignored".into()];
+        Self {
+            name: &machine.name,
+            locations: &machine.locations,
+            initial: 0,
+            arrows: bundles.into_iter().map(Arrow::new).collect(),
+            marked: vec![false; machine.locations.len()],
+            legend: legend(spell.counters().chain(sentences)),
         }
     }
 }
 
+impl Arrow {
+    fn new(((from, to), lines): ((usize, usize), Vec<Line>)) -> Self {
+        Self { from, to, lines }
+    }
+}
+
 /// The legend's sentences, with long lists broken after their commas.
-fn legend(machine: &Machine<'_>) -> Vec<String> {
+fn legend(sentences: impl Iterator<Item = String>) -> Vec<String> {
     let mut lines = Vec::new();
-    for sentence in machine.legend() {
+    for sentence in sentences {
         let mut line = String::new();
         for piece in visible(&sentence).split_inclusive(", ") {
             if !line.is_empty() && line.width() + piece.width() > LEGEND_COLUMNS {
@@ -89,13 +143,7 @@ fn legend(machine: &Machine<'_>) -> Vec<String> {
 }
 
 /// `a, 1 < x <= 3 && y > 2, x := 0`, cut where a line may break.
-fn parts(
-    label: &str,
-    guard: &Guard,
-    reset: &ClockSet,
-    clocks: &[String],
-    unit: Option<Duration>,
-) -> Vec<(Role, String)> {
+fn parts(label: &str, guard: &str, updates: impl Iterator<Item = String>) -> Vec<(Role, String)> {
     let mut parts = vec![(Role::Action, visible(label))];
     let mut push = |joint: &str, role, text: String| {
         if let Some((_, last)) = parts.last_mut() {
@@ -103,17 +151,12 @@ fn parts(
         }
         parts.push((role, text));
     };
-    if *guard != Guard::TRUE {
-        for (index, conjunct) in guard_text(guard, clocks, unit).split(" && ").enumerate() {
-            push(
-                if index == 0 { "," } else { " &&" },
-                Role::Guard,
-                conjunct.to_owned(),
-            );
-        }
+    for (index, conjunct) in guard.split_terminator(" && ").enumerate() {
+        let joint = if index == 0 { "," } else { " &&" };
+        push(joint, Role::Guard, conjunct.to_owned());
     }
-    for clock in reset.iter() {
-        push(",", Role::Reset, format!("{} := 0", clocks[clock.index()]));
+    for update in updates {
+        push(",", Role::Reset, update);
     }
     parts
 }

@@ -1,8 +1,5 @@
 //! SVG. The font is monospaced, so the size of a text is known without measuring it.
 
-use std::time::Duration;
-
-use ta_core::Automaton;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Arrow, Drawing, Line, Role, visible};
@@ -19,76 +16,75 @@ const INK: &str = "#1f2328";
 const LINE: &str = "#59636e";
 const HEAD: f64 = 8.0;
 
-pub(crate) fn svg(automaton: &Automaton, unit: Option<Duration>) -> Result<String, Error> {
-    let names: Vec<String> = automaton
-        .locations()
-        .iter()
-        .map(|name| visible(name))
-        .collect();
-    let Drawing {
-        arrows,
-        marked,
-        legend,
-    } = Drawing::new(automaton, unit);
-    let graph = Graph {
-        nodes: names
-            .iter()
-            .map(|name| Point::new((name.width() as f64 * CELL.x + 26.0).max(44.0), 44.0))
-            .collect(),
-        links: arrows.iter().map(link).collect(),
-        root: automaton.initial().index(),
-    };
-    let layout = graph.layout().ok_or_else(|| {
+impl Drawing<'_> {
+    pub(crate) fn svg(&self) -> Result<String, Error> {
+        let names: Vec<String> = self.locations.iter().map(|name| visible(name)).collect();
+        let Drawing {
+            arrows,
+            marked,
+            legend,
+            ..
+        } = self;
+        let graph = Graph {
+            nodes: names
+                .iter()
+                .map(|name| Point::new((name.width() as f64 * CELL.x + 26.0).max(44.0), 44.0))
+                .collect(),
+            links: arrows.iter().map(link).collect(),
+            root: self.initial,
+        };
+        let layout = graph.layout().ok_or_else(|| {
         let limit = limits::LAYOUT_ITEMS;
         Error::new(ErrorKind::Limit, format!("past the limit of {limit} locations, labels and bends in an SVG picture; write DOT instead"))
     })?;
 
-    let columns = legend
-        .iter()
-        .map(|line| line.width() + 4)
-        .max()
-        .unwrap_or(0);
-    let width = layout.size.x.max(columns as f64 * CELL.x).ceil();
-    let height = (layout.size.y + legend.len() as f64 * CELL.y).ceil();
-    let mut out = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+        let columns = legend
+            .iter()
+            .map(|line| line.width() + 4)
+            .max()
+            .unwrap_or(0);
+        let width = layout.size.x.max(columns as f64 * CELL.x).ceil();
+        let height = (layout.size.y + legend.len() as f64 * CELL.y).ceil();
+        let mut out = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {width} {height}\" font-family=\"{FONT}\" font-size=\"13\">\n"
-    );
-    if !automaton.name().is_empty() {
-        out += &format!("<title>{}</title>\n", escape(&visible(automaton.name())));
-    }
-    out += &format!("<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n");
-    let forward = if layout.downwards {
-        Point::new(0.0, 1.0)
-    } else {
-        Point::new(1.0, 0.0)
-    };
-    out += &initial_arrow(layout.nodes[graph.root], forward);
-    for (arrow, route) in arrows.iter().zip(&layout.routes) {
-        out += &format!(
-            "<g class=\"edge\">\n<title>{} → {}</title>\n",
-            escape(&names[arrow.from]),
-            escape(&names[arrow.to])
         );
-        out += &if arrow.from == arrow.to {
-            looped(route)
+        if !self.name.is_empty() {
+            out += &format!("<title>{}</title>\n", escape(&visible(self.name)));
+        }
+        out += &format!("<rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n");
+        let forward = if layout.downwards {
+            Point::new(0.0, 1.0)
         } else {
-            routed(&route.points, forward)
+            Point::new(1.0, 0.0)
         };
-        out += &label(&arrow.lines, route.label);
-        out += "</g>\n";
+        out += &initial_arrow(layout.nodes[graph.root], forward);
+        for (arrow, route) in arrows.iter().zip(&layout.routes) {
+            out += &format!(
+                "<g class=\"edge\">\n<title>{} → {}</title>\n",
+                escape(&names[arrow.from]),
+                escape(&names[arrow.to])
+            );
+            out += &if arrow.from == arrow.to {
+                looped(route)
+            } else {
+                routed(&route.points, forward)
+            };
+            out += &label(&arrow.lines, route.label);
+            out += "</g>\n";
+        }
+        for (index, (name, &rect)) in names.iter().zip(&layout.nodes).enumerate() {
+            out += &location(name, rect, marked[index]);
+        }
+        for (row, line) in legend.iter().enumerate() {
+            let (x, y) = (2.0 * CELL.x, layout.size.y + row as f64 * CELL.y);
+            out += &format!(
+                "<text class=\"legend\" x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{LINE}\" xml:space=\"preserve\">{}</text>\n",
+                escape(line)
+            );
+        }
+        Ok(out + "</svg>\n")
     }
-    for (index, (name, &rect)) in names.iter().zip(&layout.nodes).enumerate() {
-        out += &location(name, rect, marked[index]);
-    }
-    for (row, line) in legend.iter().enumerate() {
-        let (x, y) = (2.0 * CELL.x, layout.size.y + row as f64 * CELL.y);
-        out += &format!(
-            "<text class=\"legend\" x=\"{x:.1}\" y=\"{y:.1}\" fill=\"{LINE}\" xml:space=\"preserve\">{}</text>\n",
-            escape(line)
-        );
-    }
-    Ok(out + "</svg>\n")
 }
 
 fn link(arrow: &Arrow) -> Link {

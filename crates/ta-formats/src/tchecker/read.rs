@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use ta_core::Guard;
+use ta_core::{Guard, Model};
 
 use super::ACCEPTING;
 use super::syntax::{Declaration, declaration_at, declarations};
@@ -38,8 +38,16 @@ struct File<'a> {
     stalled: bool,
 }
 
-pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded, Fault> {
-    process(text, options)?.finish(text)
+pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded<Model>, Fault> {
+    match options
+        .template
+        .is_none()
+        .then(|| super::machine::read(text))
+        .transpose()?
+    {
+        Some(Some(model)) => Ok(Loaded::new(model, &[])),
+        _ => process(text, options)?.finish(text).map(Loaded::general),
+    }
 }
 
 fn process(text: &str, options: &Reader) -> Result<Process, Fault> {

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::language::{Identifiers, check_constants};
 
 /// The keywords of declarations and of statements, and words that our own reader gives a meaning.
-const RESERVED: &str = "
+pub(super) const RESERVED: &str = "
     clock edge event int location process sync system
     do else end if local nop then while
     and false imply not or true xor
@@ -16,7 +16,7 @@ const RESERVED: &str = "
 pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
     let split = diagonals::remove(automaton)?;
     let automaton = split.as_ref().unwrap_or(automaton);
-    check_constants(automaton, "TChecker")?;
+    check_constants(automaton.max_constant(), "TChecker")?;
     let names = Identifiers::new(automaton, RESERVED);
     let process = &names.model;
 
@@ -65,7 +65,7 @@ pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
     Ok(out)
 }
 
-fn braces(attributes: [Option<String>; 2]) -> String {
+pub(super) fn braces(attributes: impl IntoIterator<Item = Option<String>>) -> String {
     let present: Vec<String> = attributes.into_iter().flatten().collect();
     format!("{{{}}}", present.join(" : "))
 }

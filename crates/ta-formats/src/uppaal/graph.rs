@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use ta_core::internal::Machine;
-use ta_core::{Automaton, Edge, Guard, Location};
+use ta_core::internal::Diagram;
+use ta_core::{Automaton, Edge, Event, Guard, Location};
 
 use crate::language::Identifiers;
 
@@ -16,6 +16,7 @@ pub(super) struct Node {
     pub(super) name: Option<String>,
     pub(super) invariant: Option<String>,
     pub(super) accepting: bool,
+    pub(super) is_urgent: bool,
 }
 
 pub(super) struct Arc {
@@ -23,6 +24,23 @@ pub(super) struct Arc {
     pub(super) to: usize,
     /// Each with its kind.
     pub(super) labels: Vec<(&'static str, String)>,
+}
+
+/// The inputs of a reactive model in order, and then its outputs.
+pub(super) struct Channels<'a> {
+    pub(super) names: Vec<&'a str>,
+    pub(super) inputs: usize,
+}
+
+impl<'a> Channels<'a> {
+    pub(super) fn new(events: impl Iterator<Item = &'a Event> + Clone) -> Self {
+        let inputs = BTreeSet::from_iter(events.clone().filter_map(Event::input));
+        let outputs = BTreeSet::from_iter(events.filter_map(Event::output));
+        Self {
+            inputs: inputs.len(),
+            names: inputs.into_iter().chain(outputs).collect(),
+        }
+    }
 }
 
 pub(super) struct Export<'a> {
@@ -37,8 +55,8 @@ impl<'a> Export<'a> {
     fn new(automaton: &Automaton, names: Identifiers<'a>, inputs: usize) -> Self {
         let node = |(index, name): (usize, &String)| Node {
             name: Some(name.clone()),
-            invariant: None,
             accepting: automaton.is_accepting(Location::new(index)),
+            ..Node::default()
         };
         Self {
             nodes: names.locations.iter().enumerate().map(node).collect(),
@@ -62,17 +80,14 @@ impl<'a> Export<'a> {
     /// outputs. The guards stay whole, as UPPAAL would let an input go before an output that is due.
     pub(super) fn reactive(
         automaton: &Automaton,
-        machine: &'a Machine<'_>,
+        diagram: &'a Diagram<'_>,
         reserved: &str,
     ) -> Self {
-        let events = || machine.reactions.iter().map(|reaction| &reaction.event);
-        let inputs: BTreeSet<_> = events().filter_map(|event| event.input()).collect();
-        let outputs: BTreeSet<_> = events().filter_map(|event| event.output()).collect();
-        let channels: Vec<_> = inputs.iter().chain(&outputs).copied().collect();
+        let channels = Channels::new(diagram.reactions.iter().map(|it| &it.event));
         let reserved = format!("{reserved} {ENVIRONMENT}");
-        let names = Identifiers::with_actions(automaton, &channels, &reserved);
-        let mut this = Self::new(automaton, names, inputs.len());
-        for (node, invariant) in this.nodes.iter_mut().zip(&machine.invariants) {
+        let names = Identifiers::with_actions(automaton, &channels.names, &reserved);
+        let mut this = Self::new(automaton, names, channels.inputs);
+        for (node, invariant) in this.nodes.iter_mut().zip(&diagram.invariants) {
             node.invariant = (*invariant != Guard::TRUE).then(|| {
                 let bound = |c: &ta_core::Constraint| {
                     let clock = &this.names.clocks[c.left().map_or(0, |x| x.index())];
@@ -81,35 +96,48 @@ impl<'a> Export<'a> {
                 Vec::from_iter(invariant.constraints().iter().map(bound)).join(" && ")
             });
         }
-        let signed =
-            |(index, name)| format!("{name}{}", if index < inputs.len() { '?' } else { '!' });
-        let labels: Vec<_> = this.names.actions.iter().enumerate().map(signed).collect();
-        let (inputs, outputs) = channels.split_at(inputs.len());
-        let label = |among: &[&str], first: usize, name: &str| {
-            labels[first + among.partition_point(|other| *other < name)].clone()
-        };
         let mut replies = HashMap::new();
-        for reaction in &machine.reactions {
-            let (event, to) = (&reaction.event, reaction.edge.target.index());
-            let receive = event.input().map(|name| label(inputs, 0, name));
-            let send = event
-                .output()
-                .map(|name| label(outputs, inputs.len(), name));
-            let (first, next) = match (receive, send) {
-                (Some(receive), Some(send)) => {
-                    let from = *replies.entry((send.clone(), to)).or_insert_with(|| {
-                        let (from, labels) = (this.nodes.len(), vec![("synchronisation", send)]);
-                        this.nodes.push(Node::default());
-                        this.arcs.push(Arc { from, to, labels });
-                        from
-                    });
-                    (receive, from)
-                }
-                (receive, send) => (receive.or(send).unwrap_or_default(), to),
-            };
+        for reaction in &diagram.reactions {
+            let (first, next) = this.route(
+                &channels,
+                &mut replies,
+                &reaction.event,
+                reaction.edge.target.index(),
+            );
             this.add(reaction.edge, first, next);
         }
         this
+    }
+
+    /// The synchronisation that an event starts with, and where that leads. `replies` has the
+    /// committed locations so far.
+    pub(super) fn route(
+        &mut self,
+        channels: &Channels<'_>,
+        replies: &mut HashMap<(String, usize), usize>,
+        event: &Event,
+        to: usize,
+    ) -> (String, usize) {
+        let (inputs, outputs) = channels.names.split_at(channels.inputs);
+        let name = |among: &[&str], first: usize, name: &str| {
+            &self.names.actions[first + among.partition_point(|other| *other < name)]
+        };
+        let receive = event.input().map(|it| format!("{}?", name(inputs, 0, it)));
+        let send = event
+            .output()
+            .map(|it| format!("{}!", name(outputs, inputs.len(), it)));
+        match (receive, send) {
+            (Some(receive), Some(send)) => {
+                let from = *replies.entry((send.clone(), to)).or_insert_with(|| {
+                    let (from, labels) = (self.nodes.len(), vec![("synchronisation", send)]);
+                    self.nodes.push(Node::default());
+                    self.arcs.push(Arc { from, to, labels });
+                    from
+                });
+                (receive, from)
+            }
+            (receive, send) => (receive.or(send).unwrap_or_default(), to),
+        }
     }
 
     fn add(&mut self, edge: &Edge, synchronisation: String, to: usize) {

@@ -3,6 +3,7 @@
 mod channels;
 mod declarations;
 mod graph;
+mod machine;
 mod read;
 mod system;
 mod template;
@@ -10,6 +11,7 @@ mod undeclared;
 mod write;
 mod xml;
 
+pub(crate) use machine::write as write_machine;
 pub(crate) use read::read;
 pub(crate) use write::{notes, write};
 

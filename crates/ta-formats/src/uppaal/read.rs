@@ -1,5 +1,7 @@
 //! From the whole document to the one template that is read.
 
+use ta_core::Model;
+
 use super::declarations::Declarations;
 use super::system::System;
 use super::template;
@@ -8,10 +10,15 @@ use crate::error::Fault;
 use crate::language::{Process, REACTIVE, Tokens, choose};
 use crate::{Loaded, Reader, limits};
 
-pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded, Fault> {
-    // The document is dropped before the automaton is built.
-    let process = process(Document::parse(text)?.root(), options)?;
-    process.finish(text)
+pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded<Model>, Fault> {
+    let document = Document::parse(text)?;
+    if let Some(model) = super::machine::read(document.root(), options.template.as_deref())? {
+        return Ok(Loaded::new(model, &[]));
+    }
+    let process = process(document.root(), options)?;
+    // It makes room for the automaton.
+    drop(document);
+    process.finish(text).map(Loaded::general)
 }
 
 fn process(root: Element<'_>, options: &Reader) -> Result<Process, Fault> {

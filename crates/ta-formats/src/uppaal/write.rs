@@ -1,6 +1,6 @@
 //! Writing one template that simulates alone, with its elements in the order that UPPAAL reads.
 
-use ta_core::{Automaton, internal::Machine};
+use ta_core::{Automaton, internal::Diagram};
 
 use super::ACCEPTING;
 use super::graph::{Arc, ENVIRONMENT, Export, Node};
@@ -10,7 +10,7 @@ use crate::markup::escape;
 use crate::{Error, limits};
 
 /// The keywords of models and queries, the path operators, and the built-in declarations.
-const RESERVED: &str = "
+pub(super) const RESERVED: &str = "
     A DBL_MAX DBL_MIN E FLT_MAX FLT_MIN INT16_MAX INT16_MIN INT32_MAX INT32_MIN INT8_MAX INT8_MIN
     IO M M_1_PI M_2_PI M_2_SQRTPI M_E M_LN10 M_LN2 M_LOG10E M_LOG2E M_PI M_PI_2 M_PI_4 M_SQRT1_2
     M_SQRT2 Pmax Pr R U UINT16_MAX UINT8_MAX W X abs acos acosh after_update and asin asinh assert
@@ -45,8 +45,8 @@ pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
              use a coarser time unit"
         ));
     }
-    if let Some(machine) = Machine::of(automaton) {
-        notes.extend(machine.unforced.first().map(|location| {
+    if let Some(diagram) = Diagram::of(automaton) {
+        notes.extend(diagram.unforced.first().map(|location| {
             let name = &automaton.locations()[location.index()];
             format!(
                 "in {name:?} an output is due only under a condition, which no invariant can say; \
@@ -66,13 +66,41 @@ pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
 }
 
 pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
-    check_constants(automaton, "UPPAAL")?;
-    let machine = Machine::of(automaton);
-    let export = match &machine {
-        Some(machine) => Export::reactive(automaton, machine, RESERVED),
+    check_constants(automaton.max_constant(), "UPPAAL")?;
+    let diagram = Diagram::of(automaton);
+    let export = match &diagram {
+        Some(diagram) => Export::reactive(automaton, diagram, RESERVED),
         None => Export::plain(automaton, RESERVED),
     };
-    let (names, initial) = (&export.names, automaton.initial().index());
+    let mut lines = vec![format!(
+        "// Accepting locations have the comment {ACCEPTING}."
+    )];
+    let marks = export.names.marks.iter().map(String::as_str);
+    let marks = marks.chain(diagram.is_some().then_some(REACTIVE));
+    lines.extend(marks.map(|mark| format!("// {mark}")));
+    lines.extend(
+        export
+            .names
+            .clocks
+            .iter()
+            .map(|name| format!("clock {name};")),
+    );
+    Ok(document(
+        &export,
+        &lines,
+        automaton.initial().index(),
+        diagram.is_some(),
+    ))
+}
+
+/// The whole file, with these lines as the template's declarations.
+pub(super) fn document(
+    export: &Export<'_>,
+    lines: &[String],
+    initial: usize,
+    is_reactive: bool,
+) -> String {
+    let names = &export.names;
     let layout = lay_out(&export.nodes, &export.arcs, initial);
 
     let mut out = PROLOGUE.to_owned();
@@ -85,14 +113,10 @@ pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
         Vec::from_iter(channels).join("\n")
     );
     out += &format!("  <template>\n    <name>{}</name>\n", names.model);
-    let mut lines = vec![format!(
-        "// Accepting locations have the comment {ACCEPTING}."
-    )];
-    let marks = names.marks.iter().map(String::as_str);
-    let marks = marks.chain(machine.is_some().then_some(REACTIVE));
-    lines.extend(marks.map(|mark| format!("// {}", escape(mark))));
-    lines.extend(names.clocks.iter().map(|name| format!("clock {name};")));
-    out += &format!("    <declaration>{}</declaration>\n", lines.join("\n"));
+    out += &format!(
+        "    <declaration>{}</declaration>\n",
+        escape(&lines.join("\n"))
+    );
     for (index, node) in export.nodes.iter().enumerate() {
         out += &location(index, node, &layout);
     }
@@ -110,7 +134,7 @@ pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
     let goals = export.nodes.iter().filter(|node| node.accepting);
     let goals = goals.filter_map(|node| Some(format!("{}.{}", names.model, node.name.as_ref()?)));
     let query = match Vec::from_iter(goals).join(" or ") {
-        _ if machine.is_some() => Some((
+        _ if is_reactive => Some((
             "A[] not deadlock".to_owned(),
             "The system can always go on.",
         )),
@@ -121,7 +145,7 @@ pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
         out += &format!("  <queries>\n    <query>\n      <formula>{formula}</formula>\n");
         out += &format!("      <comment>{comment}</comment>\n    </query>\n  </queries>\n");
     }
-    Ok(out + "</nta>\n")
+    out + "</nta>\n"
 }
 
 /// A template that sends any input at any time, from a location with this id.
@@ -211,6 +235,9 @@ fn location(index: usize, node: &Node, layout: &Layout) -> String {
             escape(invariant),
         );
         out += &format!("      <label kind=\"invariant\" {place}>{text}</label>\n");
+    }
+    if node.is_urgent {
+        out += "      <urgent/>\n";
     }
     if accepting {
         out += &format!("      <label kind=\"comments\">{ACCEPTING}</label>\n");

@@ -74,7 +74,7 @@ fn systems() -> impl Strategy<Value = Automaton> {
     })
 }
 
-fn assert_truthful(automaton: &Automaton, machine: &Machine<'_>) {
+fn assert_truthful(automaton: &Automaton, diagram: &Diagram<'_>) {
     // A location, the clocks, and the time since it was entered.
     let mut waiting = vec![(automaton.initial(), [0, 0], 0)];
     let mut seen = HashSet::new();
@@ -84,7 +84,7 @@ fn assert_truthful(automaton: &Automaton, machine: &Machine<'_>) {
             let (clocks, stayed) = (clocks.map(|x| x + delay), stayed + delay);
             let values = clocks.map(|x| Time::ratio(x.into(), GRID.into()).unwrap());
             let holds = |guard: &Guard| guard.holds(&values).unwrap();
-            let here = machine.reactions[automaton.span(at)].iter();
+            let here = diagram.reactions[automaton.span(at)].iter();
             let fires = |r: &&Reaction<'_>| {
                 r.timer.is_some_and(|timer| match (timer.local, r.restarts(timer.clock)) {
                     (true, true) => delay > 0 && stayed % (timer.length * GRID) == 0,
@@ -106,7 +106,7 @@ fn assert_truthful(automaton: &Automaton, machine: &Machine<'_>) {
             let effect = |r: &&Reaction<'_>| (r.event.clone(), r.edge.reset.clone(), r.edge.target);
             let effects = |all: &[&Reaction<'_>]| HashSet::<_>::from_iter(all.iter().map(effect));
             assert_eq!(effects(&drawn), effects(&real), "{values:?} in {automaton}");
-            assert!(overdue || holds(&machine.invariants[at.index()]));
+            assert!(overdue || holds(&diagram.invariants[at.index()]));
             for edge in real.iter().map(|r| r.edge) {
                 let kept =
                     |x| i64::from(!edge.reset.contains(Clock::new(x))) * clocks[x].min(HORIZON);
@@ -133,8 +133,8 @@ fn a_drawing_behaves_as_its_automaton_does() {
     let (mut runner, mut drawn) = (TestRunner::deterministic(), 0);
     for _ in 0..600 {
         let automaton = systems().new_tree(&mut runner).unwrap().current();
-        if let Some(machine) = Machine::of(&automaton) {
-            assert_truthful(&automaton, &machine);
+        if let Some(diagram) = Diagram::of(&automaton) {
+            assert_truthful(&automaton, &diagram);
             drawn += 1;
         }
     }
