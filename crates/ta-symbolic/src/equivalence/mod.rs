@@ -16,7 +16,10 @@ mod work;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use ta_core::{Automaton, TimedWord, internal::overflow};
+use ta_core::{
+    Automaton, Bound, Clock, Constraint, MAX_CONSTANT, TimedWord,
+    internal::{Ceilings, overflow},
+};
 
 use self::{backward::Backward, proof::Proof, search::Search, work::Progress};
 pub use self::{
@@ -97,6 +100,26 @@ pub fn explore(automaton: &Automaton, steps: u64, depth: usize) -> Vec<(usize, u
     // Whatever ends the search, the paths that it has found are real.
     let _ = search.advance(&mut Work::default(), steps);
     search.tree(depth)
+}
+
+/// For each location and clock, the largest constant that the clock is compared with before its
+/// next reset. A clock that is compared with another has the largest of all.
+pub fn ceilings(automaton: &Automaton) -> Vec<Vec<Option<i64>>> {
+    let mut edges = automaton.edges().to_vec();
+    for edge in &mut edges {
+        let widened = |&it: &Constraint| match it.is_diagonal() {
+            true => Constraint::new(it.left(), it.right(), Bound::at_most(MAX_CONSTANT)),
+            false => it,
+        };
+        edge.guard = edge.guard.constraints().iter().map(widened).collect();
+    }
+    let ceilings = Ceilings::new(&edges, automaton.locations().len());
+    let of_location = |at| {
+        Vec::from_iter((0..automaton.clocks().len()).map(|it| ceilings.at(at, Clock::new(it))))
+    };
+    crate::graph::locations(automaton)
+        .map(of_location)
+        .collect()
 }
 
 #[cfg(test)]
