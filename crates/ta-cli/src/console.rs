@@ -9,7 +9,7 @@ use std::{
 };
 
 use signal_hook::consts::{SIGINT, SIGTERM};
-use ta_learn::Automaton;
+use ta_learn::Model;
 
 use crate::status::Failure;
 
@@ -52,13 +52,15 @@ pub fn process_status(field: &str) -> Option<String> {
     Some(value.split_whitespace().next()?.to_owned())
 }
 
-pub fn size(model: &Automaton) -> String {
+pub fn size(model: &Model) -> String {
     let count = |n: usize, noun| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
+    let counters = Some(model.counters().len()).filter(|&n| n > 0);
     format!(
-        "{}, {}, {}",
+        "{}, {}, {}{}",
         count(model.locations().len(), "location"),
         count(model.clocks().len(), "clock"),
-        count(model.edges().len(), "edge")
+        counters.map_or(String::new(), |n| count(n, "counter") + ", "),
+        count(model.edge_count(), "edge")
     )
 }
 

@@ -8,8 +8,9 @@ use std::{
 };
 
 use clap::{Args, ValueEnum};
+use ta_core::internal::{Form, form, into_automaton};
 use ta_learn::{
-    Automaton, TimedWord,
+    Automaton, Model, TimedWord,
     formats::{Format, Reader, Writer},
 };
 
@@ -28,7 +29,13 @@ pub struct ReadArgs {
 }
 
 impl ReadArgs {
-    pub fn model(&self, path: &Path) -> Result<Automaton, Failure> {
+    /// The model of a command that takes no variables, and so unfolds them.
+    pub fn automaton(&self, path: &Path) -> Result<Automaton, Failure> {
+        unfolded(self.model(path)?)
+            .map_err(|why| Failure::input(format_args!("{}: {why}", path.display())))
+    }
+
+    pub fn model(&self, path: &Path) -> Result<Model, Failure> {
         let mut reader = Reader::new();
         if let Some(template) = &self.template {
             reader = reader.template(template);
@@ -41,11 +48,24 @@ impl ReadArgs {
         } else {
             path
         };
-        let loaded = reader.read_file(path).map_err(Failure::input)?;
+        let loaded = reader.read_model(path).map_err(Failure::input)?;
         for note in loaded.notes() {
             console::note(format_args!("note: {}: {note}", path.display()));
         }
-        Ok(loaded.into_automaton())
+        Ok(loaded.into_model())
+    }
+}
+
+pub fn unfolded(model: Model) -> Result<Automaton, Failure> {
+    into_automaton(model).map_err(Failure::input)
+}
+
+/// Warns that constants are compared as they stand.
+pub fn compare_units(a: &Model, b: &Model) {
+    if let Some((a, b)) = a.unit().zip(b.unit()).filter(|(a, b)| a != b) {
+        console::note(format_args!(
+            "note: the time units are {a:?} and {b:?}, and are taken to be the same"
+        ));
     }
 }
 
@@ -80,7 +100,7 @@ pub fn parse_word(text: &str, actions: &[ta_learn::Action]) -> Result<TimedWord,
 
 #[derive(Args)]
 pub struct OutputArgs {
-    /// Where the model goes: .json, .xml, .tck, .dot, .svg or .txt [default: standard output]
+    /// Where the model goes: .ta, .json, .xml, .tck, .dot, .svg or .txt [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The format to write [default: by the extension, else json]
@@ -93,6 +113,7 @@ pub struct OutputArgs {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Style {
+    Ta,
     Json,
     #[value(alias = "txt")]
     Text,
@@ -128,7 +149,7 @@ impl OutputArgs {
             (None, Some((path, extension))) => Style::from_str(&extension.to_string_lossy(), true)
                 .map_err(|_| {
                     cannot_write(path, "the extension names no format")
-                        .hint("use .json, .xml, .tck, .dot, .svg or .txt, or give --format")
+                        .hint("use .ta, .json, .xml, .tck, .dot, .svg or .txt, or give --format")
                 })?,
         };
         path.map(check_writable).transpose()?;
@@ -149,8 +170,13 @@ impl Output<'_> {
         self
     }
 
-    pub fn write(&self, model: &Automaton) -> Result<(), Failure> {
+    pub fn is_json(&self) -> bool {
+        matches!(self.style, Style::Json)
+    }
+
+    pub fn write(&self, model: &Model) -> Result<(), Failure> {
         let format = match self.style {
+            Style::Ta => Format::Ta,
             Style::Text => Format::Text,
             Style::Json => Format::Json,
             Style::Uppaal => Format::Uppaal,
@@ -160,10 +186,12 @@ impl Output<'_> {
         };
         let text = self
             .writer
-            .to_string(model, format)
+            .model_to_string(model, format)
             .map_err(Failure::input)?;
-        for note in self.writer.notes(model, format) {
-            console::note(format_args!("note: {note}"));
+        if let Form::Automaton(automaton) = form(model) {
+            for note in self.writer.notes(automaton, format) {
+                console::note(format_args!("note: {note}"));
+            }
         }
         match self.path {
             Some(path) => write_text(path, &text),

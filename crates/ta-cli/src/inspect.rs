@@ -1,14 +1,18 @@
 //! The commands that ask about a model: `equiv`, `run` and `sample`.
 
-use std::{path::PathBuf, time::Duration};
+use std::{path::PathBuf, sync::Arc, time::Duration};
 
 use clap::{Args, ValueEnum};
+use ta_core::internal::{
+    Form, form,
+    machine::{Execution, Machine, Variable},
+};
 use ta_learn::{Automaton, EquivalenceCheck, Sampler, TimedWord, WordClass};
 
 use crate::{
     console::{self, print, verdict},
     deadline::Deadline,
-    files::{ReadArgs, parse_word},
+    files::{ReadArgs, compare_units, parse_word},
     status::{Failure, Status},
     units,
 };
@@ -34,8 +38,13 @@ pub fn equiv(args: &EquivArgs) -> Result<Status, Failure> {
     let deadline = Deadline::new(args.timeout);
     let read = |path| deadline.enforce(|| args.read.model(path));
     let (a, b) = (read(&args.a)?, read(&args.b)?);
+    compare_units(&a, &b);
     let late = || deadline.is_past();
-    let difference = deadline.enforce(|| EquivalenceCheck::new().cancel_when(&late).run(&a, &b));
+    let difference = deadline.enforce(|| {
+        EquivalenceCheck::new()
+            .cancel_when(&late)
+            .compare_models(&a, &b)
+    });
     let difference = difference.map_err(|error| match late() {
         true => Failure::new(Status::Stopped, "no verdict within the time limit"),
         false => Failure::input(error),
@@ -64,7 +73,7 @@ pub struct RunArgs {
     /// Steps ACTION@DELAY, where the delay comes before the action; "" is the empty word
     #[arg(required = true)]
     word: Vec<String>,
-    /// Show the location and the clocks after each step
+    /// Show the location, the clocks and the counters after each step
     #[arg(long)]
     trace: bool,
     #[command(flatten)]
@@ -73,13 +82,42 @@ pub struct RunArgs {
 
 pub fn run(args: &RunArgs) -> Result<Status, Failure> {
     let model = args.read.model(&args.model)?;
-    let word = parse_word(&args.word.join(" "), model.actions())?;
+    let word = parse_word(&args.word.join(" "), &model.actions())?;
     let accepted = model.accepts(&word).map_err(Failure::input)?;
-    if args.trace {
-        trace(&model, &word)?;
+    match form(&model) {
+        _ if !args.trace => {}
+        Form::Automaton(automaton) => trace(automaton, &word)?,
+        Form::Machine(machine) => trace_machine(machine, &word)?,
     }
     print(verdict(accepted))?;
     Ok(if accepted { Status::Yes } else { Status::No })
+}
+
+fn trace_machine(machine: &Arc<Machine>, word: &TimedWord) -> Result<(), Failure> {
+    let mut run = Execution::new(machine, 1);
+    for step in word {
+        let is_taken = run.follow(step).map_err(Failure::input)?;
+        let step = TimedWord::from(vec![step.clone()]);
+        if !is_taken {
+            return print(format_args!("{step} is not what the model does")).map(drop);
+        }
+        let clocks = machine.clocks.iter().zip((0..).map(Variable::Clock));
+        let counters = machine
+            .counters
+            .iter()
+            .map(|it| &it.name)
+            .zip((0..).map(Variable::Count));
+        let values = String::from_iter(
+            clocks
+                .chain(counters)
+                .map(|(name, it)| format!("  {name}={}", run.value(it))),
+        );
+        print(format_args!(
+            "{step} -> {}{values}",
+            machine.locations[run.state().location].escape_debug()
+        ))?;
+    }
+    Ok(())
 }
 
 fn trace(model: &Automaton, word: &TimedWord) -> Result<(), Failure> {
@@ -145,7 +183,7 @@ pub fn sample(args: &SampleArgs) -> Result<Status, Failure> {
         Class::Rejected => (WordClass::Rejected, "rejected"),
         Class::Boundary => (WordClass::Boundary, "boundary"),
     };
-    let mut sampler = Sampler::new(&model, args.seed);
+    let mut sampler = Sampler::of_model(&model, args.seed);
     if let Some(steps) = args.max_length {
         sampler = sampler.max_length(steps.into());
     }

@@ -14,7 +14,7 @@ use crate::{
 #[derive(Args)]
 #[command(
     after_help = r#"It reads one JSON request a line, and writes one reply a line:
-  {"op":"describe"}             {"equivalence":true,"inputs":["get","put"]}
+  {"op":"describe"}             {"equivalence":true,"inputs":["get","put"],"variables":true}
   {"op":"start"}                {}
   {"op":"input","input":"get"}  {"output":"hit"} or {"output":null}
   {"op":"wait","time":"30"}     {"after":"7","output":"expired"} or {"output":null}"#
@@ -32,7 +32,7 @@ pub fn mock(args: &MockArgs) -> Result<Status, Failure> {
         return Err(Failure::input(why));
     }
     let model = args.read.model(&args.model)?;
-    let mut system = ReactiveModel::new(&model).map_err(Failure::input)?;
+    let mut system = ReactiveModel::playing(&model).map_err(Failure::input)?;
     match serve(&mut system, io::stdin().lock(), io::stdout().lock()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::input(error)),
         _ => Ok(Status::Yes),

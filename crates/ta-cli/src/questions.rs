@@ -9,18 +9,20 @@ use std::{
 
 use clap::{ArgGroup, Args};
 use ta_learn::{
-    Automaton, EquivalenceCheck, EquivalenceError,
+    EquivalenceCheck, EquivalenceError, Model,
     questions::{Difference, Extreme, Property, QuestionError, Span},
 };
 
 use crate::{
     console::{note, print},
     deadline::Deadline,
-    files::ReadArgs,
+    files::{ReadArgs, compare_units},
     status::{Failure, Status},
     units,
 };
 
+/// A longer word is left to `--json`, as the description has it in short.
+const LONGEST_WORD: usize = 50;
 const NAMES: &str = "\
 Times are whole units of the model. A name is an action or, in a reactive model, an input or an \
 output. If it is both, write `NAME/*` for the input and `*/NAME` for the output.";
@@ -41,7 +43,7 @@ impl Common {
         self.deadline.get_or_init(|| Deadline::new(self.timeout))
     }
 
-    fn model(&self, path: &Path) -> Result<Automaton, Failure> {
+    fn model(&self, path: &Path) -> Result<Model, Failure> {
         self.deadline().enforce(|| self.read.model(path))
     }
 
@@ -65,7 +67,7 @@ impl Common {
 #[derive(Args)]
 #[command(
     after_help = "Prints each place in plain terms, where `here` is A and `there` is B, and under \
-                  it a shortest word that `ta run` takes. The exit status is 1 if there is any."
+                  it a shortest word that `ta run` takes, up to 50 steps. The exit status is 1 if there is any."
 )]
 pub struct DiffArgs {
     /// A model file
@@ -81,6 +83,7 @@ pub struct DiffArgs {
 
 pub fn diff(args: &DiffArgs) -> Result<Status, Failure> {
     let (a, b) = (args.common.model(&args.a)?, args.common.model(&args.b)?);
+    compare_units(&a, &b);
     // Whether anyone still reads, once a difference has been printed.
     let mut printed = None;
     let show = |difference: Difference| {
@@ -90,14 +93,17 @@ pub fn diff(args: &DiffArgs) -> Result<Status, Failure> {
             serde_json::json!({ "word": word, "accepted": accepted, "text": text }).to_string()
         } else {
             let model = if accepted { &args.a } else { &args.b };
-            format!("{text}\n  only {} accepts {word}", model.display())
+            match word.len() {
+                ..=LONGEST_WORD => format!("{text}\n  only {} accepts {word}", model.display()),
+                _ => text,
+            }
         };
         match printed.insert(print(lines)) {
             Ok(true) => ControlFlow::Continue(()),
             _ => ControlFlow::Break(()),
         }
     };
-    let searched = args.common.ask(|limits| limits.diff(&a, &b, show));
+    let searched = args.common.ask(|limits| limits.diff_models(&a, &b, show));
     if printed.transpose()?.is_some() {
         searched
             .map_err(|failure| failure.hint("the models differ, and the list may lack some"))?;
@@ -158,7 +164,11 @@ pub struct CheckArgs {
 impl CheckArgs {
     fn property(&self) -> Result<Property, Failure> {
         if let Some(path) = &self.spec {
-            return Ok(Property::accepted_by(self.common.model(path)?));
+            return (self
+                .common
+                .deadline()
+                .enforce(|| self.common.read.automaton(path)))
+            .map(Property::accepted_by);
         }
         let ends = self.from.as_ref().zip(self.to.as_ref());
         let span = ends.map(|(from, to)| span(from, to, &self.unless));
@@ -181,7 +191,10 @@ fn span(from: &str, to: &str, unless: &[String]) -> Span {
 
 pub fn check(args: &CheckArgs) -> Result<Status, Failure> {
     let (model, property) = (args.common.model(&args.model)?, args.property()?);
-    let Some(word) = args.common.ask(|limits| limits.check(&model, &property))? else {
+    let Some(word) = args
+        .common
+        .ask(|limits| limits.check_model(&model, &property))?
+    else {
         print("holds")?;
         return Ok(Status::Yes);
     };
@@ -215,7 +228,7 @@ pub struct TimeArgs {
 pub fn time(args: &TimeArgs) -> Result<Status, Failure> {
     let model = args.common.model(&args.model)?;
     let span = span(&args.from, &args.to, &args.unless);
-    let Some(timing) = args.common.ask(|limits| limits.timing(&model, &span))? else {
+    let Some(timing) = args.common.ask(|limits| limits.time_model(&model, &span))? else {
         print(format_args!("no word leads {span}"))?;
         return Ok(Status::No);
     };

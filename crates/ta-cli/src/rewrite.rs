@@ -3,12 +3,12 @@
 use std::{cell::Cell, path::PathBuf, sync::atomic::Ordering::Relaxed, time::Duration};
 
 use clap::Args;
-use ta_learn::Minimizer;
+use ta_learn::{Minimizer, Model};
 
 use crate::{
     console,
     deadline::Deadline,
-    files::{OutputArgs, ReadArgs},
+    files::{OutputArgs, ReadArgs, unfolded},
     status::{Failure, Status},
     units,
 };
@@ -20,6 +20,9 @@ use crate::{
 pub struct ConvertArgs {
     /// The model file
     model: PathBuf,
+    /// Write a plain automaton, with a location for each value of the counters
+    #[arg(long)]
+    unfold: bool,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -28,7 +31,12 @@ pub struct ConvertArgs {
 
 pub fn convert(args: &ConvertArgs) -> Result<Status, Failure> {
     let output = args.output.check()?;
-    output.write(&args.read.model(&args.model)?)?;
+    let mut model = args.read.model(&args.model)?;
+    if args.unfold {
+        let unit = model.unit().unwrap_or_default();
+        model = Model::from(unfolded(model)?).with_unit(unit);
+    }
+    output.write(&model)?;
     Ok(Status::Yes)
 }
 
@@ -54,7 +62,17 @@ pub fn minimize(MinimizeArgs { timeout, files }: &MinimizeArgs) -> Result<Status
         stopped.set(deadline.is_past() || interrupted.load(Relaxed));
         stopped.get()
     };
-    let small = Minimizer::new().cancel_when(&cancel).run(&model);
+    let small = Minimizer::new()
+        .cancel_when(&cancel)
+        .run(&unfolded(model.clone())?);
+    let small = Model::from(small).with_unit(model.unit().unwrap_or_default());
+    // Variables mostly say it in fewer words than any automaton.
+    let small =
+        if files.unfold || model.counters().is_empty() || small.edge_count() < model.edge_count() {
+            small
+        } else {
+            model.clone()
+        };
     output.write(&small)?;
     let (status, lead) = match stopped.get() {
         true => (Status::Stopped, "stopped early: "),

@@ -75,8 +75,8 @@ pub mod internal {
     };
     pub use crate::listing::{Listing, guard_text, quantity};
     pub use crate::model::{
-        Form, MachineFile, Spelling, form, into_automaton, machine_of, model_of, parse_fault,
-        unfold_within,
+        Form, MOST_UNFOLDED, MachineFile, Spelling, form, into_automaton, machine_of, model_of,
+        parse_fault, unfold_within,
     };
     pub use crate::serial::{EdgeFile, ModelFile};
     pub use crate::time::overflow;

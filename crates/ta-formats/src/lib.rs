@@ -60,7 +60,7 @@ mod write;
 
 pub use error::{Error, ErrorKind};
 pub use format::Format;
-pub use read::{Loaded, Reader, from_slice, from_str, read_file, read_model};
+pub use read::{Loaded, LoadedModel, Reader, from_slice, from_str, read_file, read_model};
 pub use write::{Writer, to_string, write_file, write_file_as, write_model};
 
 /// For the program `ta`. Not part of the public interface.

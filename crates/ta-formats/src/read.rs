@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind, Format, foreign, json, limits, mealy, tchecker, up
 /// In an UPPAAL or TChecker file with no marks of acceptance, every location accepts.
 /// Use a [`Reader`] to choose otherwise, or to be told.
 pub fn read_model(path: impl AsRef<Path>) -> Result<Model, Error> {
-    Reader::new().read_model(path).map(Loaded::into_model)
+    Reader::new().read_model(path).map(LoadedModel::into_model)
 }
 
 /// As [`read_model`], and then [unfolds](Model::unfold) a model that has variables.
@@ -64,29 +64,62 @@ pub struct Reader {
 
 /// A model, with what its reader had to assume.
 #[derive(Clone, Debug)]
-pub struct Loaded<M = Automaton> {
-    model: M,
+pub struct Loaded {
+    automaton: Automaton,
+    notes: Vec<String>,
+}
+
+/// As [`Loaded`], for any model.
+#[derive(Clone, Debug)]
+pub struct LoadedModel {
+    model: Model,
     notes: Vec<String>,
 }
 
 impl Loaded {
+    pub(crate) fn new(automaton: Automaton, notes: &[String]) -> Self {
+        let notes = notes.iter().map(|note| printable(note)).collect();
+        Self { automaton, notes }
+    }
+
+    pub(crate) fn general(self) -> LoadedModel {
+        let (model, notes) = (self.automaton.into(), self.notes);
+        LoadedModel { model, notes }
+    }
+
     /// The model.
     pub fn automaton(&self) -> &Automaton {
-        &self.model
+        &self.automaton
     }
 
     /// The model, by value.
     pub fn into_automaton(self) -> Automaton {
-        self.model
+        self.automaton
     }
 
-    pub(crate) fn general(self) -> Loaded<Model> {
-        let (model, notes) = (self.model.into(), self.notes);
-        Loaded { model, notes }
+    /// Sentences to show the user, such as that every location was taken to accept.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 }
 
-impl Loaded<Model> {
+impl LoadedModel {
+    pub(crate) fn new(model: Model) -> Self {
+        let notes = Vec::new();
+        Self { model, notes }
+    }
+
+    fn unfolded(self) -> Result<Loaded, Error> {
+        let refused = |error| {
+            Error::new(
+                ErrorKind::Unsupported,
+                format!("{error}; read it with `read_model`"),
+            )
+        };
+        let (automaton, notes) = (into_automaton(self.model).map_err(refused)?, self.notes);
+        Ok(Loaded { automaton, notes })
+    }
+
     /// The model.
     pub fn model(&self) -> &Model {
         &self.model
@@ -97,25 +130,7 @@ impl Loaded<Model> {
         self.model
     }
 
-    fn unfolded(self) -> Result<Loaded, Error> {
-        let refused = |error| {
-            Error::new(
-                ErrorKind::Unsupported,
-                format!("{error}; read it with `read_model`"),
-            )
-        };
-        let (model, notes) = (into_automaton(self.model).map_err(refused)?, self.notes);
-        Ok(Loaded { model, notes })
-    }
-}
-
-impl<M> Loaded<M> {
-    pub(crate) fn new(model: M, notes: &[String]) -> Self {
-        let notes = notes.iter().map(|note| printable(note)).collect();
-        Self { model, notes }
-    }
-
-    /// Sentences to show the user, such as that every location was taken to accept.
+    /// As [`Loaded::notes`].
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -147,7 +162,7 @@ impl Reader {
     }
 
     /// Reads a file.
-    pub fn read_model(&self, path: impl AsRef<Path>) -> Result<Loaded<Model>, Error> {
+    pub fn read_model(&self, path: impl AsRef<Path>) -> Result<LoadedModel, Error> {
         let path = path.as_ref();
         contents(path)
             .and_then(|bytes| self.read_text(&decode(&bytes)?, Format::from_path(path).ok()))
@@ -155,7 +170,7 @@ impl Reader {
     }
 
     /// Reads the bytes of a file: UTF-8, UTF-16, or what an XML declaration names.
-    pub fn read_model_slice(&self, bytes: &[u8]) -> Result<Loaded<Model>, Error> {
+    pub fn read_model_slice(&self, bytes: &[u8]) -> Result<LoadedModel, Error> {
         check_size(bytes.len() as u64)?;
         self.read_text(&decode(bytes)?, None)
     }
@@ -178,7 +193,7 @@ impl Reader {
     }
 
     /// The extension counts only where the content is like no format, for a more exact error.
-    fn read_text(&self, text: &str, extension: Option<Format>) -> Result<Loaded<Model>, Error> {
+    fn read_text(&self, text: &str, extension: Option<Format>) -> Result<LoadedModel, Error> {
         let text = normalize(text);
         if text.trim().is_empty() {
             return Err(Error::new(ErrorKind::Invalid, "the file is empty"));
@@ -187,15 +202,15 @@ impl Reader {
         if let Some(cause) = format.is_none().then(|| foreign::name(&text)).flatten() {
             return Err(Fault::unsupported(0, cause).locate(&text));
         }
-        let marked = |mut loaded: Loaded<Model>| {
+        let marked = |mut loaded: LoadedModel| {
             let unused = self.accepting.as_ref().map(|_| OWN_ACCEPTANCE.to_owned());
             loaded.notes.extend(unused);
             loaded
         };
         let loaded = match format.or(extension) {
-            Some(Format::Json) => json::read(&text).map(|model| marked(Loaded::new(model, &[]))),
+            Some(Format::Json) => json::read(&text).map(|model| marked(LoadedModel::new(model))),
             Some(Format::Ta) => {
-                crate::text::read(&text).map(|model| marked(Loaded::new(model, &[])))
+                crate::text::read(&text).map(|model| marked(LoadedModel::new(model)))
             }
             Some(Format::Uppaal) => uppaal::read(&text, self),
             Some(Format::TChecker) => tchecker::read(&text, self),

@@ -8,6 +8,7 @@ use std::{fmt, ops::RangeInclusive};
 use rustc_hash::FxHashSet;
 use ta_core::{
     Action, Automaton, Clock, ClockSet, Constraint, Edge, Event, Guard, Location, TimedWord, Zone,
+    internal::machine::Machine,
 };
 use ta_symbolic::draft::Draft;
 use ta_teacher::EquivalenceCheck;
@@ -37,6 +38,8 @@ pub struct Doubts {
     pub max_run_time: Option<u64>,
     /// Each constant that a tolerance left open, with the whole numbers that it is the roundest of.
     pub intervals: Vec<(i64, RangeInclusive<i64>)>,
+    /// The counters of the model that no test has filled. The system may have a limit further on.
+    pub endless_counters: Vec<String>,
     reactive: bool,
 }
 
@@ -45,6 +48,7 @@ impl Doubts {
     pub fn is_empty(&self) -> bool {
         !self.has_gaps()
             && self.intervals.is_empty()
+            && self.endless_counters.is_empty()
             && self.max_delay.or(self.max_run_time).is_none()
     }
 
@@ -61,6 +65,24 @@ impl Doubts {
         Self {
             unused_actions: unused.cloned().collect(),
             dead_ends: words_into(Draft::from(model), ends.collect()),
+            ..Self::default()
+        }
+    }
+
+    /// Those about a model with variables.
+    pub(crate) fn about_machine(machine: &Machine) -> Self {
+        let is_unused = |input: &usize| {
+            machine
+                .rules
+                .iter()
+                .all(|rule| rule.input() != Some(*input))
+        };
+        let unused = (0..machine.inputs.len()).filter(is_unused);
+        Self {
+            unused_actions: unused
+                .map(|it| machine.inputs[it].as_str().into())
+                .collect(),
+            reactive: true,
             ..Self::default()
         }
     }
@@ -101,8 +123,9 @@ impl Doubts {
     }
 }
 
-impl fmt::Display for Doubts {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Doubts {
+    /// A sentence for each.
+    pub fn sentences(&self) -> Vec<String> {
         let open = |(constant, range): &(i64, RangeInclusive<i64>)| {
             let (low, high) = (range.start(), range.end());
             format!("the constant {constant} may be any from {low} to {high}, within the tolerance")
@@ -117,22 +140,34 @@ impl fmt::Display for Doubts {
             self.max_run_time
                 .map(|units| format!("the model is only about runs of up to {units} time units")),
         );
+        lines.extend(
+            self.endless_counters
+                .iter()
+                .map(|name| format!("the counter {name} has no limit as far as the tests counted")),
+        );
+        lines.extend(
+            self.unused_actions
+                .iter()
+                .map(|action| match self.reactive {
+                    true => format!("the input {action:?} never had an effect"),
+                    false => format!("the action {action:?} was never possible"),
+                }),
+        );
+        lines.extend(self.dead_ends.iter().map(|word| match self.reactive {
+            true => format!("dead end: no output came after {word}"),
+            false => format!("dead end: nothing was possible after {word}"),
+        }));
+        lines
+    }
+}
+
+impl fmt::Display for Doubts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.sentences().join("\n"))?;
         if !self.has_gaps() {
-            return f.write_str(&lines.join("\n"));
+            return Ok(());
         }
-        lines.iter().try_for_each(|line| writeln!(f, "{line}"))?;
-        for action in &self.unused_actions {
-            match self.reactive {
-                true => writeln!(f, "the input {action:?} never had an effect")?,
-                false => writeln!(f, "the action {action:?} was never possible")?,
-            }
-        }
-        for word in &self.dead_ends {
-            match self.reactive {
-                true => writeln!(f, "dead end: no output came after {word}")?,
-                false => writeln!(f, "dead end: nothing was possible after {word}")?,
-            }
-        }
+        f.write_str("\n")?;
         f.write_str(match self.reactive {
             true => "if the system can do more, add a run that shows it to the test words",
             false => {

@@ -23,6 +23,8 @@ pub(crate) enum Halt {
     Contradiction(Contradiction),
     /// The reactive learner neither asks nor improves its hypothesis any more.
     Stalled,
+    /// The system counts too far for an automaton, and no program was found that explains it.
+    Unexplained,
     /// The reactive learner took rejected words to stay rejected, and one does not.
     Revived,
     /// Probably no timed automaton fits.
@@ -66,6 +68,12 @@ pub enum StopReason {
     Unlearnable,
     /// The learner's edits undo one another, and it has nothing new to ask.
     Stalled,
+    /// The system counts too far for an automaton, and the learner found no model with variables
+    /// that explains its runs.
+    Unexplained,
+    /// The model has variables, and unfolds to too large an automaton. Learn it with
+    /// [`learn_model`](crate::learn_model).
+    TooLarge,
 }
 
 impl fmt::Display for StopReason {
@@ -77,6 +85,8 @@ impl fmt::Display for StopReason {
             Self::Memory => "the memory limit",
             Self::Interrupted => "an interrupt",
             Self::Watcher => "the caller",
+            Self::Unexplained => "a count that no model within the learner's reach explains",
+            Self::TooLarge => "a model with variables that is too large as an automaton; `learn_model` returns it",
             Self::Unlearnable => "signs that probably no timed automaton fits the system",
             Self::Stalled => "a lack of progress: the learner's edits undo one another, and it has nothing new to ask",
         })

@@ -72,6 +72,7 @@
 //! Each name in [`learning`], [`systems`], [`teachers`], [`models`] and [`errors`] is at the root too.
 
 mod choice;
+mod counting;
 mod doubts;
 mod driver;
 mod general;
@@ -106,9 +107,9 @@ pub mod learning {
 
     pub use crate::{
         doubts::Doubts,
-        driver::{Learned, Outcome, Round, Statistics, Supervised},
+        driver::{Learned, LearnedModel, Outcome, Round, Statistics, Supervised},
         halt::StopReason,
-        learner::{Algorithm, Learner, LearnerConfig, learn, learn_reactive},
+        learner::{Algorithm, Learner, LearnerConfig, learn, learn_model, learn_reactive},
         recurrence::Recurrence,
     };
 }
@@ -184,8 +185,8 @@ pub mod errors {
 /// ```
 pub mod formats {
     pub use ta_formats::{
-        Error, ErrorKind, Format, Loaded, Reader, Writer, from_slice, from_str, read_file,
-        read_model, to_string, write_file, write_file_as, write_model,
+        Error, ErrorKind, Format, Loaded, LoadedModel, Reader, Writer, from_slice, from_str,
+        read_file, read_model, to_string, write_file, write_file_as, write_model,
     };
 }
 

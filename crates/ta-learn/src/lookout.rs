@@ -100,6 +100,7 @@ pub(crate) fn look(
                         farthest,
                         since: sighting.origin.clone(),
                         is_busy: steps > 0,
+                        is_modelled: false,
                     }));
                 }
             }

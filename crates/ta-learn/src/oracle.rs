@@ -2,8 +2,10 @@
 
 use std::{fmt, ops::RangeInclusive};
 
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
-use ta_teacher::{Contradiction, Hints, Script, TestReport, Trace, internal::contradiction};
+use ta_core::{Action, Automaton, ClockSet, Model, TimedWord};
+use ta_teacher::{
+    Contradiction, Hints, Script, TestReport, Testing, Trace, internal::contradiction,
+};
 
 use crate::{halt::Halt, limit::Limit, reach::Reach};
 
@@ -133,4 +135,39 @@ pub(crate) trait Player {
 
     /// As [`Oracle::out_of_memory`].
     fn out_of_memory(&mut self) -> Halt;
+}
+
+/// What a teacher says of a model with variables.
+pub(crate) enum Ruling {
+    Equivalent,
+    /// The system has this trace, and the model does not.
+    Refuted(Trace),
+    /// It cannot tell, so the algorithm has to test.
+    Open,
+}
+
+/// A reactive system, for an algorithm whose hypotheses have variables.
+pub(crate) trait Examiner {
+    /// As [`Player::play_all`].
+    fn play_runs(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt>;
+
+    /// Begins a round, and keeps the model as the best so far.
+    fn propose(&mut self, model: &Model) -> Result<Ruling, Halt>;
+
+    /// Ends it: the model is equivalent, has passed these tests, or is refuted by this run.
+    fn conclude(&mut self, verdict: Result<Option<TestReport>, Trace>) -> Result<(), Halt>;
+
+    /// As [`Oracle::checkpoint`].
+    fn check_limits(&mut self) -> Result<(), Halt>;
+}
+
+/// A reactive system, for both kinds of algorithm in turn.
+pub(crate) trait Host: Player + Examiner {
+    fn testing(&self) -> &Testing;
+
+    /// If the last hypothesis has passed by tests: those, and the runs so far.
+    fn passed(&self) -> Option<(TestReport, u64)>;
+
+    /// Puts these tests in their place or, with `None`, takes the verdict back.
+    fn amend(&mut self, report: Option<TestReport>);
 }

@@ -18,12 +18,29 @@ pub struct Recurrence {
     pub bounds: Vec<i64>,
     /// The time units after which they recur.
     pub period: i64,
-    /// The time units since that step at which there still was one, to within a period.
+    /// The time units since that step at which there still was one, to within a period. It is
+    /// `u64::MAX` if a model with variables has shown that the bounds have no end.
     pub farthest: u64,
     /// The action of that step in one run, or `None` for the start.
     pub(crate) since: Option<Action>,
     /// Whether the phase lasts through many steps, and not through a long silence.
     pub(crate) is_busy: bool,
+    /// Whether the bounds are those of a model with variables that has passed.
+    pub(crate) is_modelled: bool,
+}
+
+impl Recurrence {
+    /// Of a model whose silent timer has this period.
+    pub(crate) fn of_model(period: i64) -> Self {
+        Self {
+            bounds: (1..=MANY_BOUNDS as i64).map(|it| it * period).collect(),
+            period,
+            farthest: u64::MAX,
+            since: None,
+            is_busy: false,
+            is_modelled: true,
+        }
+    }
 }
 
 impl fmt::Display for Recurrence {
@@ -31,6 +48,13 @@ impl fmt::Display for Recurrence {
         let Self {
             period, farthest, ..
         } = self;
+        if self.is_modelled {
+            return write!(
+                f,
+                "the system keeps a phase, with a period of {period}, as a token bucket or a ticker does\n\
+                 `learn_model` returns a model with variables that fits it"
+            );
+        }
         let bounds: Vec<_> = self
             .bounds
             .iter()

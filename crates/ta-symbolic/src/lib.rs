@@ -15,6 +15,8 @@ pub mod draft;
 pub mod equivalence;
 pub mod gaps;
 pub mod graph;
+#[doc(hidden)]
+pub mod machines;
 pub mod path;
 pub mod sat;
 pub mod size;

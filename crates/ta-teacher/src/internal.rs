@@ -9,6 +9,7 @@ pub use crate::{
         alike::{on_clock, translate},
         script::{confirming, cost},
     },
+    questions::models::abridged,
     systems::process::{Spawned, spawn_either, with_late_runs, with_resolution},
     testing::{check_for_inputs, lasting_runs, parts, refutation, test_runs, with_default_stages},
     wrappers::{
@@ -17,6 +18,13 @@ pub use crate::{
         tolerance::resemble,
     },
 };
+
+/// The tests of models with variables.
+pub mod machine {
+    pub use crate::testing::machine::{
+        Bounds, Planned, Scenarios, Size, Walk, gallops, given, mismatch, sizes, tally,
+    };
+}
 
 /// The contradictions that a learner can find by itself.
 pub mod contradiction {

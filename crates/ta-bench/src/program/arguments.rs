@@ -46,7 +46,7 @@ pub enum Command {
 
 #[derive(Debug, Subcommand)]
 pub enum Experiment {
-    /// Learn model files, or every .json, .xml and .tck file under folders
+    /// Learn model files, or every .ta, .json, .xml and .tck file under folders
     Run {
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
@@ -103,6 +103,15 @@ pub enum Experiment {
         count: u32,
         #[command(flatten)]
         size: ProgramSize,
+        #[command(flatten)]
+        seeds: Seeds,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Learn new random programs that count and keep a phase
+    Machines {
+        /// How many
+        count: u32,
         #[command(flatten)]
         seeds: Seeds,
         #[command(flatten)]

@@ -3,7 +3,7 @@
 use cpu_time::ProcessTime;
 use serde::{Deserialize, Serialize};
 use ta_learn::{
-    Action, Automaton, ClockSet, EquivalenceError, Hints, ModelTeacher, ReactiveModel,
+    Action, Automaton, ClockSet, EquivalenceError, Hints, Model, ModelTeacher, ReactiveModel,
     ReactiveTeacher, ResetOracle, Script, Teacher, Time, TimedWord, Trace, Verdict,
 };
 
@@ -76,6 +76,17 @@ impl<'a> ReactiveTeacher for MeteredSystem<'a> {
         self.cost.equivalence += 1;
         let start = ProcessTime::now();
         let verdict = self.model.equivalence(hypothesis);
+        self.cost.equivalence_seconds += start.elapsed().as_secs_f64();
+        verdict
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Self::Error> {
+        if !self.answers_equivalence {
+            return Ok(Verdict::Unknown);
+        }
+        self.cost.equivalence += 1;
+        let start = ProcessTime::now();
+        let verdict = self.model.model_equivalence(hypothesis);
         self.cost.equivalence_seconds += start.elapsed().as_secs_f64();
         verdict
     }

@@ -160,7 +160,10 @@ fn execute(bench: &Bench, command: Command) -> Result<bool> {
         } => {
             for seed in seeds.take(count)? {
                 let target = shape.generator().generate(seed)?;
-                save_model(folder.join(format!("{}.json", target.name())), &target)?;
+                save_model(
+                    folder.join(format!("{}.json", target.name())),
+                    &target.into(),
+                )?;
             }
             Ok(true)
         }

@@ -193,7 +193,7 @@ pub fn measure(options: &Mutation) -> Result<String> {
     let mut results = [const { Vec::new() }; FAULTS.len()];
     let (mut misses, mut runs, mut inputs, mut edges) = (String::new(), 0, 0, 0);
     for target in suite::files(&options.paths)? {
-        let model = target.load(1)?;
+        let model = target.load(1)?.unfold()?;
         let test = |system: &Automaton, seed| -> Result<_> {
             let mut system = MeteredSystem::new(ReactiveModel::new(system)?);
             let verdict = test_runs(&testing, &mut system, &model, seed, 0)?;

@@ -81,12 +81,12 @@ pub fn publish(report: &Report, output: &Output) -> Result<bool> {
     }
 }
 
-pub fn save_model(path: PathBuf, model: &ta_learn::Automaton) -> Result<()> {
+pub fn save_model(path: PathBuf, model: &ta_learn::Model) -> Result<()> {
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder)
             .with_context(|| format!("cannot create {}", folder.display()))?;
     }
-    Ok(ta_learn::formats::write_file(path, model)?)
+    Ok(ta_learn::formats::write_model(path, model)?)
 }
 
 fn save(report: &Report, path: &Path, by_group: bool) -> Result<()> {

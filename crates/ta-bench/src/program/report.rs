@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
-use ta_learn::Automaton;
+use ta_learn::Model;
 
 use super::{arguments::Setup, metered::Cost};
 
@@ -33,6 +33,7 @@ pub enum Name {
     Fresh,
     Growth,
     Programs,
+    Machines,
     Components,
 }
 
@@ -74,11 +75,11 @@ impl Status {
 }
 
 impl Size {
-    pub fn of(automaton: &Automaton) -> Self {
+    pub fn of(model: &Model) -> Self {
         Self {
-            locations: automaton.locations().len(),
-            clocks: automaton.clocks().len(),
-            edges: automaton.edges().len(),
+            locations: model.locations().len(),
+            clocks: model.clocks().len(),
+            edges: model.edge_count(),
         }
     }
 }

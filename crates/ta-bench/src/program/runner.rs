@@ -9,7 +9,8 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail};
-use ta_learn::{Automaton, find_difference};
+use ta_learn::{EquivalenceCheck, Model};
+use ta_teacher::internal::abridged;
 
 use super::{
     arguments::Options,
@@ -32,10 +33,10 @@ pub fn run(suite: &Suite, options: &Options) -> Result<Report> {
     let shows_progress = std::io::stderr().is_terminal();
     let take_turns = || {
         let mut rows = Vec::new();
-        while let Some((position, target, automaton)) =
+        while let Some((position, target, original)) =
             work.get(started.fetch_add(1, Ordering::Relaxed))
         {
-            rows.push(attempt(*position, target, automaton, options));
+            rows.push(attempt(*position, target, original, options));
             if shows_progress {
                 eprint!(
                     "\r{} of {}",
@@ -64,9 +65,9 @@ pub fn run(suite: &Suite, options: &Options) -> Result<Report> {
     Ok(Report::new(suite.name, names, options.setup.clone(), rows))
 }
 
-fn attempt(position: usize, target: &Target, automaton: &Automaton, options: &Options) -> Row {
+fn attempt(position: usize, target: &Target, original: &Model, options: &Options) -> Row {
     let job = Job {
-        target: automaton.clone(),
+        target: original.clone(),
         setup: options.setup.clone(),
     };
     let reply = delegate(&job).unwrap_or_else(|error| Reply {
@@ -74,8 +75,11 @@ fn attempt(position: usize, target: &Target, automaton: &Automaton, options: &Op
         ending: Ending::Failed(format!("{error:#}")),
     });
     let (mut status, mut detail, model) = match reply.ending {
-        Ending::Finished(model) => {
-            let (status, detail) = judge(automaton, &model);
+        Ending::Finished(model, has_doubts) => {
+            let (status, mut detail) = judge(original, &model);
+            if status == Status::Wrong && has_doubts {
+                detail.insert_str(0, "with a doubt, ");
+            }
             (status, detail, Some(model))
         }
         Ending::OutOfTime => (Status::Timeout, String::new(), None),
@@ -88,7 +92,7 @@ fn attempt(position: usize, target: &Target, automaton: &Automaton, options: &Op
                 .join(&target.group)
                 .join(format!("{}{suffix}", target.name))
         };
-        let saved = save_model(path(".target.json"), automaton).and_then(|()| {
+        let saved = save_model(path(".target.json"), original).and_then(|()| {
             model
                 .iter()
                 .try_for_each(|model| save_model(path(".json"), model))
@@ -104,16 +108,16 @@ fn attempt(position: usize, target: &Target, automaton: &Automaton, options: &Op
         status,
         detail,
         cost: reply.cost,
-        target: Size::of(automaton),
-        learned: model.as_deref().map(Size::of),
+        target: Size::of(original),
+        learned: model.as_ref().map(Size::of),
     }
 }
 
 /// The learner's own verdict is not taken on trust.
-fn judge(target: &Automaton, model: &Automaton) -> (Status, String) {
-    match find_difference(target, model) {
+fn judge(target: &Model, model: &Model) -> (Status, String) {
+    match EquivalenceCheck::new().compare_models(target, model) {
         Ok(None) => (Status::Learned, String::new()),
-        Ok(Some(word)) => (Status::Wrong, format!("differs on {word}")),
+        Ok(Some(word)) => (Status::Wrong, format!("differs on {}", abridged(&word))),
         Err(error) => (Status::Failed, format!("cannot check the model: {error}")),
     }
 }
@@ -150,7 +154,7 @@ mod tests {
 
     #[test]
     fn a_model_of_another_language_is_wrong() {
-        let [a, b] = [1, 2].map(|seed| Generator::new().generate(seed).unwrap());
+        let [a, b] = [1, 2].map(|seed| Generator::new().generate(seed).unwrap().into());
         assert_eq!(judge(&a, &a).0, Status::Learned);
         assert_eq!(judge(&a, &b).0, Status::Wrong);
     }

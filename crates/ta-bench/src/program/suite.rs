@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use ta_learn::{Algorithm, Automaton, Bound, Constraint, Location, formats};
+use ta_learn::{Algorithm, Automaton, Bound, Constraint, Location, Model, formats};
 
 use super::{
     arguments::{Experiment, Options, ProgramSize, Shape, Sweep, TeacherKind},
@@ -29,6 +29,7 @@ enum Source {
     Text(&'static str),
     Random(Shape, u64),
     Program(ProgramSize, u64),
+    Machine(u64),
     Built(Box<Automaton>),
 }
 
@@ -118,6 +119,22 @@ pub fn plan(experiment: Experiment) -> Result<(Suite, Options)> {
                 options,
             )
         }
+        Experiment::Machines {
+            count,
+            seeds,
+            options,
+        } => {
+            let target = |seed| Target {
+                group: "machines".to_owned(),
+                name: format!("machine-{seed}"),
+                source: Source::Machine(seed),
+            };
+            (
+                Name::Machines,
+                seeds.take(count)?.map(target).collect(),
+                options,
+            )
+        }
         Experiment::Components { held_out, options } => {
             let (group, models) = match held_out {
                 true => ("held-out", crate::held_out()?),
@@ -139,7 +156,9 @@ pub fn plan(experiment: Experiment) -> Result<(Suite, Options)> {
         Name::Table1 | Name::Unbalanced => (Algorithm::Table, TeacherKind::Powerful),
         Name::Table2 => (Algorithm::Table, TeacherKind::Normal),
         Name::Run | Name::Fresh | Name::Growth => (Algorithm::Auto, TeacherKind::Normal),
-        Name::Programs | Name::Components => (Algorithm::Auto, TeacherKind::Reactive),
+        Name::Programs | Name::Machines | Name::Components => {
+            (Algorithm::Auto, TeacherKind::Reactive)
+        }
     };
     options.setup.algorithm.get_or_insert(algorithm.to_string());
     options.setup.teacher.get_or_insert(teacher);
@@ -208,7 +227,7 @@ pub fn files(paths: &[PathBuf]) -> Result<Vec<Target>> {
         for entry in walk.sort_by_key(|entry| natural_order(entry.path())) {
             let entry = entry.map_err(|error| anyhow::anyhow!("{error}"))?;
             let extension = entry.path().extension().unwrap_or_default();
-            let is_model = ["json", "xml", "tck"]
+            let is_model = ["ta", "json", "xml", "tck"]
                 .iter()
                 .any(|e| extension.eq_ignore_ascii_case(e));
             if !entry.file_type().is_dir() && (is_model || entry.depth() == 0) {
@@ -246,15 +265,24 @@ fn natural_order(path: &Path) -> Vec<(Option<u64>, String)> {
 }
 
 impl Target {
-    /// The automaton, with its constants multiplied.
-    pub fn load(&self, scale: i64) -> Result<Automaton> {
+    /// The model, with its constants multiplied.
+    pub fn load(&self, scale: i64) -> Result<Model> {
         let target = match &self.source {
-            Source::File(path) => formats::read_file(path)?,
-            Source::Text(text) => formats::from_str(text)?,
-            Source::Random(shape, seed) => shape.generator().generate(*seed)?,
-            Source::Program(size, seed) => size.generator().generate(*seed)?,
-            Source::Built(model) => Automaton::clone(model),
+            Source::File(path) => formats::read_model(path)?,
+            Source::Text(text) => formats::from_str(text)?.into(),
+            Source::Random(shape, seed) => shape.generator().generate(*seed)?.into(),
+            Source::Program(size, seed) => size.generator().generate(*seed)?.into(),
+            Source::Machine(seed) => crate::reactive::counting_program(*seed)?,
+            Source::Built(model) => Automaton::clone(model).into(),
         };
+        Ok(if scale == 1 {
+            target
+        } else {
+            self.scaled(&target.unfold()?, scale)?.into()
+        })
+    }
+
+    fn scaled(&self, target: &Automaton, scale: i64) -> Result<Automaton> {
         let scaled = |c: &Constraint| {
             let constant = c.bound().constant().saturating_mul(scale);
             Constraint::new(

@@ -12,8 +12,9 @@ use std::{
 use anyhow::Result;
 use cpu_time::ProcessTime;
 use serde::{Deserialize, Serialize};
+use ta_core::internal::{Form, form};
 use ta_learn::{
-    Automaton, EquivalenceCheck, Learned, Learner, LearnerConfig, ModelTeacher, Outcome,
+    EquivalenceCheck, LearnedModel, Learner, LearnerConfig, Model, ModelTeacher, Outcome,
     ReactiveModel, StopReason, Testing,
 };
 
@@ -27,7 +28,7 @@ pub const WORKER: &str = "worker";
 
 #[derive(Serialize, Deserialize)]
 pub struct Job {
-    pub target: Automaton,
+    pub target: Model,
     pub setup: Setup,
 }
 
@@ -39,7 +40,8 @@ pub struct Reply {
 
 #[derive(Serialize, Deserialize)]
 pub enum Ending {
-    Finished(Box<Automaton>),
+    /// With whether the learner has doubts.
+    Finished(Model, bool),
     OutOfTime,
     OutOfMemory,
     Failed(String),
@@ -71,7 +73,7 @@ pub fn serve<'a>(find: impl Fn(&Setup) -> Result<&'a LearnerConfig>) -> Result<(
         Ok(learned) => match learned.outcome() {
             Outcome::Stopped(StopReason::Memory) => Ending::OutOfMemory,
             Outcome::Stopped(reason) => Ending::Failed(format!("stopped: {reason}")),
-            _ => Ending::Finished(Box::new(learned.into_automaton())),
+            _ => Ending::Finished(learned.model().clone(), !learned.doubts().is_empty()),
         },
         Err(error) => Ending::Failed(error),
     };
@@ -79,10 +81,13 @@ pub fn serve<'a>(find: impl Fn(&Setup) -> Result<&'a LearnerConfig>) -> Result<(
     reply(cost, start, ending)
 }
 
-type Attempt = (Result<Learned, String>, Cost);
+type Attempt = (Result<LearnedModel, String>, Cost);
 
 fn learn(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) -> Attempt {
-    let mut model = ModelTeacher::new(&job.target).check(check);
+    let mut model = match job.target.unfold() {
+        Ok(target) => ModelTeacher::owning(target).check(check),
+        Err(error) => return (Err(error.to_string()), Cost::default()),
+    };
     if job.setup.hide_clocks {
         model = model.hide_clocks();
     }
@@ -98,11 +103,14 @@ fn learn(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) -> Attemp
         Some(TeacherKind::Powerful) => learner.learn_with_resets(&mut teacher),
         _ => learner.learn(&mut teacher),
     };
-    (learned.map_err(|error| error.to_string()), teacher.cost)
+    (
+        learned.map(Into::into).map_err(|error| error.to_string()),
+        teacher.cost,
+    )
 }
 
 fn learn_reactive(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) -> Attempt {
-    let mut model = match ReactiveModel::new(&job.target) {
+    let mut model = match ReactiveModel::playing(&job.target) {
         Ok(model) => model.check(check),
         Err(error) => return (Err(error.to_string()), Cost::default()),
     };
@@ -112,8 +120,16 @@ fn learn_reactive(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) 
     let mut system = MeteredSystem::new(model);
     system.answers_equivalence = !job.setup.no_equivalence;
     system.hints.clocks = job.setup.tell_clocks.then(|| job.target.clocks().len());
-    let learned = learner.learn_reactive(&mut system);
+    // A model is measured against a target of its own kind.
+    let learned = match has_variables(&job.target) {
+        true => learner.learn_model(&mut system),
+        false => learner.learn_reactive(&mut system).map(Into::into),
+    };
     (learned.map_err(|error| error.to_string()), system.cost)
+}
+
+fn has_variables(model: &Model) -> bool {
+    matches!(form(model), Form::Machine(_))
 }
 
 fn learner<'a>(config: &LearnerConfig, job: &Job) -> Learner<'a> {

@@ -39,6 +39,9 @@ pub struct LearnArgs {
     pub command: Vec<OsString>,
     #[command(flatten)]
     pub output: OutputArgs,
+    /// Keep counters and silent timers in JSON, which otherwise is ta/1 up to 1000 locations
+    #[arg(long)]
+    pub variables: bool,
     /// Write the outcome, the numbers of queries and the model's size here, as JSON
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -196,6 +199,9 @@ pub struct TestingArgs {
     /// The random walks for each hypothesis [default: by its size]
     #[arg(long, value_name = "N")]
     pub walks: Option<u64>,
+    /// Look for counts up to N, such as a limit on requests, with 5 N inputs; 0 for none [default: 10000]
+    #[arg(long, value_name = "N")]
+    pub max_count: Option<u64>,
     /// Also sample until the model's error is this small with this confidence, such as 0.01,0.99
     #[arg(long, value_name = "ERROR,CONFIDENCE", value_parser = units::pac)]
     pub pac: Option<(f64, f64)>,

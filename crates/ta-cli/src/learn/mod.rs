@@ -8,9 +8,11 @@ mod waiting;
 
 use std::{ops::ControlFlow, path::Path, sync::atomic::Ordering::Relaxed};
 
+use ta_core::internal::{Form, form};
 use ta_learn::{
-    Action, Algorithm, Automaton, EquivalenceCheck, Journal, JournalError, LearnError, Learner,
-    ModelTeacher, ReactiveModel, ReactiveTeacher, ResetOracle, Testing, TimedWord,
+    Action, Algorithm, Automaton, EquivalenceCheck, Journal, JournalError, LearnError,
+    LearnedModel, Learner, Model, ModelTeacher, ReactiveModel, ReactiveTeacher, ResetOracle,
+    Testing, TimedWord,
 };
 use ta_teacher::internal::{Spawned, check_for_inputs, limit_rechecks, with_default_stages};
 
@@ -47,14 +49,14 @@ pub fn learn(args: &LearnArgs) -> Result<Status, Failure> {
 }
 
 fn learn_model(
-    target: &Automaton,
+    target: &Model,
     args: &LearnArgs,
     monitor: &Monitor<'_>,
 ) -> Result<Summary, Failure> {
     let abandoned = || monitor.abandon.load(Relaxed);
     let check = EquivalenceCheck::new().cancel_when(&abandoned);
-    if args.reactive {
-        let mut system = ReactiveModel::new(target)
+    if args.reactive || matches!(form(target), Form::Machine(_)) {
+        let mut system = ReactiveModel::playing(target)
             .map_err(Failure::input)?
             .check(check);
         if let Some(seed) = args.method.scatter {
@@ -62,7 +64,8 @@ fn learn_model(
         }
         return learn_reactive(vec![system; args.system.jobs.into()], args, monitor);
     }
-    let mut teacher = ModelTeacher::new(target).check(check);
+    let target = files::unfolded(target.clone())?;
+    let mut teacher = ModelTeacher::new(&target).check(check);
     if args.method.hide_clocks {
         teacher = teacher.hide_clocks();
     }
@@ -142,7 +145,11 @@ where
         true => learner.learn_with_resets(&mut teacher),
         false => learner.learn(&mut teacher),
     };
-    monitor.conclude(learned.map_err(|error| blame(error, kept)))
+    monitor.conclude(
+        learned
+            .map(LearnedModel::from)
+            .map_err(|error| blame(error, kept)),
+    )
 }
 
 fn learn_reactive<T>(
@@ -176,14 +183,14 @@ where
     monitor.keep(rejecting(&[])?, 0);
     let (journal, kept) = journal(args, monitor, |path| Journal::open_reactive(path, &inputs))?;
     let mut system = teachers::reactive_stack(copies, journal.as_ref(), args, monitor)?;
-    let learned = learner.learn_reactive(&mut system);
+    let learned = learner.learn_model(&mut system);
     monitor.conclude(learned.map_err(|error| blame(error, kept)))
 }
 
 /// The model of a run that is stopped before its first hypothesis.
-fn rejecting(actions: &[Action]) -> Result<Automaton, Failure> {
+fn rejecting(actions: &[Action]) -> Result<Model, Failure> {
     let builder = Automaton::builder().actions(actions).locations(["l0"]);
-    builder.build().map_err(Failure::input)
+    builder.build().map(Model::from).map_err(Failure::input)
 }
 
 /// The journal, if there is one, and the number of answers that it starts with.
@@ -229,7 +236,7 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
         .prefix_closed(args.known.prefix_closed)
         .stop_flag(monitor.stop.clone())
         .watch(|round| {
-            monitor.keep(round.hypothesis().clone(), round.number());
+            monitor.keep(round.model(), round.number());
             if args.watch {
                 monitor.note(format_args!("{round}\n"));
             }
@@ -277,6 +284,9 @@ fn testing(
     testing = with_default_stages(testing, args.coverage, args.walks).effort(args.effort);
     if let Some(units) = system.max_delay {
         testing = testing.max_delay(units);
+    }
+    if let Some(count) = args.max_count {
+        testing = testing.max_count(count);
     }
     if let Some((error, confidence)) = args.pac {
         testing = testing.pac(error, confidence);

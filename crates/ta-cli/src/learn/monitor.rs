@@ -13,7 +13,7 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ta_learn::{Automaton, Doubts, Learned, Outcome, Recurrence, StopReason, Trace};
+use ta_learn::{Automaton, Doubts, LearnedModel, Model, Outcome, Recurrence, StopReason, Trace};
 use ta_teacher::internal::cost;
 
 use super::{
@@ -81,7 +81,7 @@ pub struct Monitor<'a> {
     /// When the teachers were told so.
     halted: OnceLock<Instant>,
     /// The last hypothesis and its round, for as long as the learner runs.
-    latest: Mutex<Option<(Automaton, u64)>>,
+    latest: Mutex<Option<(Model, u64)>>,
 }
 
 impl<'a> Monitor<'a> {
@@ -152,7 +152,7 @@ impl<'a> Monitor<'a> {
             if self.halted.get().is_some_and(|at| at.elapsed() >= PATIENCE) {
                 let outcome = Outcome::Stopped(StopReason::Interrupted);
                 let written = self
-                    .write(model, &outcome, &Doubts::default(), *rounds)
+                    .write((model, None), &outcome, &Doubts::default(), *rounds)
                     .map(Summary::print);
                 process::exit(written.unwrap_or_else(Failure::print) as i32);
             }
@@ -166,17 +166,17 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    fn latest(&self) -> MutexGuard<'_, Option<(Automaton, u64)>> {
+    fn latest(&self) -> MutexGuard<'_, Option<(Model, u64)>> {
         self.latest.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Notes the hypothesis of a round, or with 0 the model that stands for none.
-    pub fn keep(&self, hypothesis: Automaton, round: u64) {
+    pub fn keep(&self, hypothesis: Model, round: u64) {
         *self.latest() = Some((hypothesis, round));
     }
 
     /// Writes what the learner has returned. The teacher's teardown can be slow, and comes later.
-    pub fn conclude(&self, learned: Result<Learned, Failure>) -> Result<Summary, Failure> {
+    pub fn conclude(&self, learned: Result<LearnedModel, Failure>) -> Result<Summary, Failure> {
         *self.latest() = None;
         let learned = learned?;
         let rounds = learned.statistics().rounds;
@@ -184,7 +184,7 @@ impl<'a> Monitor<'a> {
             .recurrence()
             .map(|it| self.recurrence.set(it.clone()));
         self.write(
-            learned.automaton(),
+            (learned.model(), learned.automaton()),
             learned.outcome(),
             &learned.doubts(),
             rounds,
@@ -193,7 +193,7 @@ impl<'a> Monitor<'a> {
 
     fn write(
         &self,
-        model: &Automaton,
+        model: (&Model, Option<&Automaton>),
         outcome: &Outcome,
         doubts: &Doubts,
         rounds: u64,

@@ -4,8 +4,8 @@ use std::{path::PathBuf, sync::atomic::Ordering::Relaxed};
 
 use serde_json::json;
 use ta_learn::{
-    Automaton, Doubts, Outcome,
-    formats::{self, Format},
+    Automaton, Doubts, Model, Outcome,
+    formats::{Format, Writer},
 };
 
 use super::{args::LearnArgs, monitor::Monitor};
@@ -51,9 +51,10 @@ impl<'a> Destinations<'a> {
         Ok(Self { model, args })
     }
 
+    /// The model comes with its language as a small automaton, if it has one.
     pub fn write(
         &self,
-        model: &Automaton,
+        (model, plain): (&Model, Option<&Automaton>),
         outcome: &Outcome,
         doubts: &Doubts,
         rounds: u64,
@@ -77,8 +78,18 @@ impl<'a> Destinations<'a> {
 
         let evidence = monitor.recurrence.get().map(ToString::to_string);
 
-        if let Err(failure) = self.model.clone().unit(monitor.waiting.unit()).write(model) {
-            let json = formats::to_string(model, Format::Json).map_err(Failure::input)?;
+        // Scripts read the JSON, and may know only `ta/1`.
+        let plain = plain.filter(|_| self.model.is_json() && !self.args.variables);
+        let written = plain.map_or_else(|| model.clone(), |it| it.clone().into());
+        if let Err(failure) = self
+            .model
+            .clone()
+            .unit(monitor.waiting.unit())
+            .write(&written)
+        {
+            let json = Writer::new()
+                .model_to_string(&written, Format::Json)
+                .map_err(Failure::input)?;
             console::note(json.trim_end());
             return Err(failure.hint("the model is printed above instead"));
         }
@@ -96,6 +107,7 @@ impl<'a> Destinations<'a> {
                 "intervals": Vec::from_iter(doubts.intervals.iter().map(|(constant, range)| {
                     json!({"constant": constant, "from": range.start(), "to": range.end()})
                 })),
+                "doubts": doubts.sentences(),
                 "evidence": evidence,
                 "membership_queries": counts.membership.load(Relaxed),
                 "reset_queries": counts.resets.load(Relaxed),
@@ -108,7 +120,8 @@ impl<'a> Destinations<'a> {
                 "rounds": rounds,
                 "locations": model.locations().len(),
                 "clocks": model.clocks().len(),
-                "edges": model.edges().len(),
+                "counters": model.counters().len(),
+                "edges": model.edge_count(),
                 "seconds": seconds,
             });
             files::write_text(path, &format!("{report:#}\n"))?;

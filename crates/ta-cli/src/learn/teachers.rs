@@ -4,7 +4,7 @@
 use std::{process::Command, sync::atomic::Ordering::Relaxed, thread, time::Duration};
 
 use ta_learn::{
-    Action, Automaton, ClockSet, EquivalenceError, Hints, Journal, JournaledError, Parallel,
+    Action, Automaton, ClockSet, EquivalenceError, Hints, Journal, JournaledError, Model, Parallel,
     ProcessError, ProcessTeacher, ReactiveTeacher, ResetOracle, Script, Step, SystemError, Teacher,
     Time, TimedWord, Trace, Verdict, Vote, VoteError,
 };
@@ -160,6 +160,14 @@ impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Metered<'_, T
         Ok(self.counted(verdict))
     }
 
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Failure> {
+        let verdict = self
+            .source
+            .model_equivalence(hypothesis)
+            .map_err(Into::into)?;
+        Ok(self.counted(verdict))
+    }
+
     fn hints(&self) -> Hints {
         self.stated(self.source.hints())
     }
@@ -307,6 +315,15 @@ impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Adjusted<'_, 
             return Ok(Verdict::Unknown);
         }
         self.teacher.equivalence(hypothesis).map_err(Into::into)
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Failure> {
+        if self.args.testing.no_equivalence {
+            return Ok(Verdict::Unknown);
+        }
+        self.teacher
+            .model_equivalence(hypothesis)
+            .map_err(Into::into)
     }
 
     fn hints(&self) -> Hints {

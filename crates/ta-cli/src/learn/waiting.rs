@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use ta_learn::{Automaton, Hints, Time, TimedWord, Trace};
+use ta_learn::{Hints, Model, Time, TimedWord, Trace};
 
 /// A whole run of the learner waits about this many times the largest constant for each edge. The
 /// two servers of the examples take 37 and 54.
@@ -92,12 +92,12 @@ impl Waiting {
     }
 
     /// For the progress line: with the wall time to go, once a hypothesis has a constant to go by.
-    pub fn progress(&self, hypothesis: &Automaton) -> String {
+    pub fn progress(&self, hypothesis: &Model) -> String {
         let Some((&(unit, copies), spent)) = self.clock.get().zip(self.seconds()) else {
             return String::new();
         };
         let longest = hypothesis.max_constant() as f64 * unit.as_secs_f64();
-        let whole = WAITS_PER_EDGE * longest * hypothesis.edges().len() as f64;
+        let whole = WAITS_PER_EDGE * longest * hypothesis.edge_count() as f64;
         let rest = (whole - spent).max(ANOTHER_ROUND * spent) / copies as f64;
         match longest > 0.0 {
             true => format!(
@@ -121,6 +121,8 @@ fn span(seconds: f64) -> String {
 
 #[cfg(test)]
 mod tests {
+    use ta_learn::Automaton;
+
     use super::*;
 
     #[test]
@@ -128,7 +130,7 @@ mod tests {
         let model = |guard| {
             let builder = Automaton::builder().actions(["a"]).clocks(["x"]);
             let builder = builder.locations(["l"]).edge("l", "a", guard, &[], "l");
-            builder.build().unwrap()
+            Model::from(builder.build().unwrap())
         };
         let (waiting, mut hints) = (Waiting::new(), Hints::default());
         waiting.add([7.into()]);

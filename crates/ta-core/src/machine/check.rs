@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::{Case, Cell, Machine, Parts, Rule, Table, Update, Variable};
+use super::{Case, Cell, Machine, Parts, Rule, SILENT, Table, Update, Variable};
 use crate::{
     Clock, Constraint, Edge, Event, Guard, Location, MAX_CONSTANT, builder::is_identifier,
     ceilings::Ceilings, serial::ModelFile,
@@ -163,6 +163,10 @@ impl Parts {
         require(
             rule.output.as_deref() != Some(""),
             "an output cannot have an empty name",
+        )?;
+        require(
+            rule.output.as_deref() != Some(&SILENT[1..]),
+            "an output cannot be a lone NUL",
         )?;
         for it in rule.conditions() {
             limit(it.constant, MAX_CONSTANT, "for a constant")?;

@@ -97,7 +97,7 @@ impl Execution {
 
     /// Lets time pass up to this instant, or else up to the first output, whose rule it returns.
     pub fn advance(&mut self, end: i128) -> Result<Option<usize>, Overflow> {
-        let mut laps = None;
+        let mut laps = None::<Laps>;
         for step in 0..SILENT_STEPS.1 {
             let due = self.due().filter(|&due| due <= end);
             self.now = due.unwrap_or(end);
@@ -108,9 +108,10 @@ impl Execution {
             if self.machine.action(rule).is_some() {
                 return Ok(Some(rule));
             }
-            if step >= SILENT_STEPS.0 {
-                let laps = laps.get_or_insert_with(|| Laps::new(&self.state, self.now, self.grid));
+            if let Some(laps) = &mut laps {
                 self.now = laps.skip(&self.machine, rule, &mut self.state, self.now, end)?;
+            } else if step >= SILENT_STEPS.0 {
+                laps = Some(Laps::new(&self.state, self.now, self.grid));
             }
         }
         Err(TOO_BUSY)

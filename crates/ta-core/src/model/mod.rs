@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// The most locations of [`Model::unfold`], which take about 200 MB.
-const MOST_UNFOLDED: usize = 200_000;
+pub const MOST_UNFOLDED: usize = 200_000;
 
 /// Any model: an [`Automaton`], or a reactive system with variables. It may know its time unit.
 ///

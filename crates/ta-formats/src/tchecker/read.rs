@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use ta_core::{Guard, Model};
+use ta_core::Guard;
 
 use super::ACCEPTING;
 use super::syntax::{Declaration, declaration_at, declarations};
@@ -11,7 +11,7 @@ use crate::language::{
     Code, Kind, Marks, Parser, Process, Range, Scope, Site, Sort, Store, Tokens, Transition,
     Variable, choose,
 };
-use crate::{Loaded, Reader, limits};
+use crate::{Loaded, LoadedModel, Reader, limits};
 
 const SHAPES: [&str; 8] = [
     "system:name",
@@ -38,14 +38,14 @@ struct File<'a> {
     stalled: bool,
 }
 
-pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded<Model>, Fault> {
+pub(crate) fn read(text: &str, options: &Reader) -> Result<LoadedModel, Fault> {
     match options
         .template
         .is_none()
         .then(|| super::machine::read(text))
         .transpose()?
     {
-        Some(Some(model)) => Ok(Loaded::new(model, &[])),
+        Some(Some(model)) => Ok(LoadedModel::new(model)),
         _ => process(text, options)?.finish(text).map(Loaded::general),
     }
 }

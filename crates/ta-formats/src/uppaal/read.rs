@@ -1,19 +1,17 @@
 //! From the whole document to the one template that is read.
 
-use ta_core::Model;
-
 use super::declarations::Declarations;
 use super::system::System;
 use super::template;
 use super::xml::{Document, Element};
 use crate::error::Fault;
 use crate::language::{Process, REACTIVE, Tokens, choose};
-use crate::{Loaded, Reader, limits};
+use crate::{Loaded, LoadedModel, Reader, limits};
 
-pub(crate) fn read(text: &str, options: &Reader) -> Result<Loaded<Model>, Fault> {
+pub(crate) fn read(text: &str, options: &Reader) -> Result<LoadedModel, Fault> {
     let document = Document::parse(text)?;
     if let Some(model) = super::machine::read(document.root(), options.template.as_deref())? {
-        return Ok(Loaded::new(model, &[]));
+        return Ok(LoadedModel::new(model));
     }
     let process = process(document.root(), options)?;
     // It makes room for the automaton.

@@ -112,7 +112,9 @@ impl<E> LearnError<E> {
     pub(crate) fn halted(halt: Halt) -> Self {
         match halt {
             Halt::Contradiction(error) => Self::Contradiction(error),
-            Halt::Revived | Halt::Stalled => Self::halted(Halt::Bug("no learner took over".into())),
+            Halt::Revived | Halt::Stalled | Halt::Unexplained => {
+                Self::halted(Halt::Bug("no learner took over".into()))
+            }
             Halt::Overflow(error) => Self::Overflow(error),
             Halt::Unsupported(reason) => Self::settings(reason),
             Halt::WrongResets(cause) => Self::WrongResets { cause },

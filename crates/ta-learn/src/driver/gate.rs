@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Model, TimedWord};
 use ta_symbolic::timestamps::fit_to_clock;
 use ta_teacher::{
     Contradiction, Counted, Counts, Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace,
@@ -205,6 +205,10 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Gate<T> {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
         self.ask(0, |teacher| teacher.equivalence(hypothesis))
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Self::Error> {
+        self.ask(0, |teacher| teacher.model_equivalence(hypothesis))
     }
 
     fn hints(&self) -> Hints {

@@ -3,7 +3,7 @@
 use std::{fmt, time::Duration};
 
 use serde::{Serialize, Serializer};
-use ta_core::{Action, Automaton, TimedWord};
+use ta_core::{Action, Automaton, Model, TimedWord};
 use ta_teacher::Trace;
 
 use crate::{
@@ -175,6 +175,7 @@ impl fmt::Display for Statistics {
 /// It prints all of its parts.
 pub struct Round<'a> {
     pub(super) view: View<'a>,
+    pub(super) machine: Option<&'a Model>,
     pub(super) counterexample: Option<&'a Trace>,
     pub(super) statistics: Statistics,
 }
@@ -185,7 +186,14 @@ impl<'a> Round<'a> {
         self.statistics.rounds
     }
 
-    /// The hypothesis, before tidying.
+    /// The hypothesis, with any variables that it has.
+    pub fn model(&self) -> Model {
+        self.machine
+            .cloned()
+            .unwrap_or_else(|| self.hypothesis().clone().into())
+    }
+
+    /// The hypothesis, before tidying. If it has variables, this is the last one that had none.
     pub fn hypothesis(&self) -> &'a Automaton {
         self.view.hypothesis
     }
@@ -215,7 +223,9 @@ impl<'a> Round<'a> {
 impl fmt::Display for Round<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "round {}: {}", self.number(), self.statistics)?;
-        let hypothesis: &dyn fmt::Display = self.hypothesis();
+        let hypothesis = self
+            .machine
+            .map_or::<&dyn fmt::Display, _>(self.hypothesis(), |it| it);
         for (title, part) in [
             ("table", self.table()),
             ("DFA", self.dfa()),

@@ -1,6 +1,9 @@
 //! One run from end to end: check the options, let the algorithm work, finish its model.
 
-use ta_core::{Action, Automaton, BuildError};
+use ta_core::{
+    Action, Automaton, Model,
+    internal::{MOST_UNFOLDED, unfold_within},
+};
 use ta_teacher::{
     Cache, ReactiveTeacher, Teacher,
     internal::{RunCache, check_for_inputs, stop_when},
@@ -11,14 +14,15 @@ use super::{
     error::LearnError,
     gate::Gate,
     learned::{Learned, Outcome},
+    modelled::LearnedModel,
     options::{Options, Watcher, settings},
     polish::{Finish, polish},
-    session::{Cached, Session},
+    session::{Cached, Session, empty},
     words::{AskResets, Words},
 };
 use crate::{
     halt::{Halt, StopReason},
-    oracle::{Oracle, Player, Settings},
+    oracle::{Host, Oracle, Settings},
 };
 
 /// An algorithm for a teacher that answers yes or no.
@@ -26,6 +30,19 @@ use crate::{
 pub(crate) enum Method {
     BuiltIn(fn(&mut dyn Oracle, &Settings) -> Result<Automaton, Halt>),
     Custom(Custom),
+}
+
+/// The most locations of an unfolding that is tidied, and that comes with a model that has variables.
+const TIDY_LOCATIONS: usize = 1000;
+/// The most that one which is shrunk has.
+const SHRUNK_LOCATIONS: usize = 40;
+
+/// What the caller wants of a reactive system.
+#[derive(Clone, Copy)]
+pub(crate) enum Goal {
+    Automaton,
+    /// With a way to give a finished automaton variables.
+    Model(fn(&Automaton, &Settings) -> Option<Model>),
 }
 
 pub(crate) fn run<T: Teacher>(
@@ -48,15 +65,16 @@ pub(crate) fn run<T: Teacher>(
         Method::Custom(custom) => Err(custom.run(&mut session, &settings)),
         Method::BuiltIn(learn) => learn(&mut session, &settings),
     };
-    finish(session, result, &settings.actions, false)
+    finish(session, result.map(Some), &settings.actions, false)
 }
 
 pub(crate) fn run_reactive<T: ReactiveTeacher>(
-    learn: fn(&mut dyn Player, &Settings) -> Result<Automaton, Halt>,
+    learn: fn(&mut dyn Host, &Settings) -> Result<Option<Automaton>, Halt>,
+    goal: Goal,
     options: Options,
     watcher: Option<Watcher<'_>>,
     teacher: T,
-) -> Result<Learned, LearnError<T::Error>> {
+) -> Result<LearnedModel, LearnError<T::Error>> {
     if let Some(name) = &options.other_algorithm {
         return Err(LearnError::settings(format!(
             "the {name} algorithm needs a teacher that answers yes or no, and this system is reactive"
@@ -76,15 +94,47 @@ pub(crate) fn run_reactive<T: ReactiveTeacher>(
         RunCache::new(gate).stop_when(Gate::is_stopping)
     });
     let result = learn(&mut session, &settings);
-    let mut learned = finish(session, result, &[], true)?;
-    learned.inputs = Some(settings.actions);
-    Ok(learned)
+    let (machine, folds) = (session.machine.take(), session.options.minimize);
+    let limit = if matches!(goal, Goal::Automaton) {
+        MOST_UNFOLDED
+    } else {
+        TIDY_LOCATIONS
+    };
+    let unfolded = machine
+        .as_ref()
+        .map(|it| unfold_within(it, limit).map(|it| it.into_owned()));
+    let (obstacle, mut large) = (unfolded.clone().and_then(Result::err), None);
+    match unfolded {
+        Some(Ok(automaton)) if automaton.locations().len() <= TIDY_LOCATIONS => {
+            session.options.minimize &= automaton.locations().len() <= SHRUNK_LOCATIONS;
+            (session.best, session.unfinished) = (Some(automaton), Vec::new());
+        }
+        Some(unfolded) => (session.options.minimize, large) = (false, unfolded.ok()),
+        None => {}
+    }
+    let mut plain = finish(session, result, &[], true)?;
+    plain.automaton = large.unwrap_or(plain.automaton);
+    let folded = || match (goal, &plain.outcome) {
+        (Goal::Model(fold), Outcome::Equivalent | Outcome::Tested(_)) if folds => {
+            fold(&plain.automaton, &settings)
+        }
+        _ => None,
+    };
+    let model = machine
+        .or_else(folded)
+        .unwrap_or_else(|| plain.automaton.clone().into());
+    plain.inputs = Some(settings.actions);
+    Ok(LearnedModel {
+        model,
+        plain,
+        obstacle,
+    })
 }
 
 /// Makes the model to return, once the algorithm has. With no hypothesis, it has these actions.
 fn finish<C: Cached>(
     mut session: Session<'_, C>,
-    result: Result<Automaton, Halt>,
+    result: Result<Option<Automaton>, Halt>,
     actions: &[Action],
     is_reactive: bool,
 ) -> Result<Learned, LearnError<C::Error>> {
@@ -94,12 +144,13 @@ fn finish<C: Cached>(
     match result {
         // Whatever an algorithm meets once it has cut its work short is part of the stop.
         _ if stopped.is_some() => {}
-        Ok(model) => returned = Some(model),
+        Ok(model) => returned = model,
         Err(Halt::Ended) => {}
         Err(Halt::Unlearnable(evidence)) => {
             session.stop(StopReason::Unlearnable);
             recurrence = Some(evidence);
         }
+        Err(Halt::Unexplained) => drop(session.stop(StopReason::Unexplained)),
         Err(Halt::Stalled) => drop(session.stop(StopReason::Stalled)),
         Err(halt) => return Err(LearnError::halted(halt)),
     }
@@ -127,12 +178,4 @@ fn finish<C: Cached>(
         recurrence,
         intervals: session.intervals,
     })
-}
-
-/// The automaton that rejects every word.
-fn empty(actions: &[Action]) -> Result<Automaton, BuildError> {
-    Automaton::builder()
-        .actions(actions)
-        .locations(["start"])
-        .build()
 }

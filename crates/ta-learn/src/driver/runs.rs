@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use ta_core::{Automaton, Event, TimedWord};
+use ta_core::{Automaton, Event, Model, TimedWord};
 use ta_teacher::{
-    Counts, ReactiveTeacher, Script, Trace, Verdict,
-    internal::{RunCache, confirming, refutation, test_runs},
+    Counts, ReactiveTeacher, Script, TestReport, Testing, Trace, Verdict,
+    internal::{RunCache, confirming, machine::mismatch, refutation, test_runs},
 };
 
 use super::{
@@ -14,12 +14,12 @@ use super::{
     learned::Outcome,
     options::Options,
     planned::planned,
-    session::{Answer, Cached, Judgement, Session},
+    session::{Answer, Cached, Judgement, Session, empty},
     within::Within,
 };
 use crate::{
     halt::{Halt, StopReason},
-    oracle::{Intervals, Player, Tests, Trial, View},
+    oracle::{Examiner, Host, Intervals, Player, Ruling, Tests, Trial, View},
 };
 
 impl<T: ReactiveTeacher> Cached for RunCache<Gate<T>> {
@@ -81,29 +81,42 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
 
     /// Plays the inputs of a counterexample at their times, and waits to its end.
     fn confirm(&mut self, hypothesis: &Automaton, word: TimedWord) -> Result<Trace, Halt> {
+        let (script, trace) = self.replay(&word)?;
+        if let Some(refutation) = refutation(&trace, hypothesis)? {
+            return Ok(refutation);
+        }
+        Err(self.unconfirmed(word.clone(), &script, &trace, hypothesis.accepts(&word)?))
+    }
+
+    fn replay(&mut self, word: &TimedWord) -> Result<(Script, Trace), Halt> {
         let inputs = self.teacher.inputs();
         let known = |event: Event| event.input().is_none_or(|i| inputs.iter().any(|n| n == i));
         let mut events = word.iter().map(|step| Event::parse(&step.action));
         if let Some(step) = events.position(|event| !event.is_some_and(known)) {
+            let word = word.clone();
             return Err(self.fail(LearnError::UnknownAction { word, step }));
         }
-        let script = confirming(&word)?;
+        let script = confirming(word)?;
         let trace = self.ask(|teacher| teacher.play(&script))?;
-        if let Some(refutation) = refutation(&trace, hypothesis)? {
-            return Ok(refutation);
-        }
+        Ok((script, trace))
+    }
+
+    /// The end of a run whose counterexample has refuted nothing. The hypothesis `has` the word or not.
+    fn unconfirmed(&mut self, word: TimedWord, script: &Script, trace: &Trace, has: bool) -> Halt {
         // The trace may have come from the cache.
-        let checked = self.teacher.verify(&script);
-        self.settle(checked)?;
+        let checked = self.teacher.verify(script);
+        if let Err(halt) = self.settle(checked) {
+            return halt;
+        }
         let accepted = trace.word.starts_with(&word);
-        Err(self.fail(match hypothesis.accepts(&word)? == accepted {
+        self.fail(match has == accepted {
             true => LearnError::FalseCounterexample { word, accepted },
             false => LearnError::Bug {
                 cause: format!(
                     "the hypothesis is not reactive, as it has both `{trace}` and `{word}`"
                 ),
             },
-        }))
+        })
     }
 }
 
@@ -137,7 +150,7 @@ impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
     }
 
     fn checkpoint(&mut self) -> Result<(), Halt> {
-        self.check_limits()
+        Session::check_limits(self)
     }
 
     fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt> {
@@ -163,5 +176,71 @@ impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
 
     fn out_of_memory(&mut self) -> Halt {
         self.stop(StopReason::Memory)
+    }
+}
+
+impl<T: ReactiveTeacher> Examiner for Session<'_, RunCache<Gate<T>>> {
+    fn play_runs(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
+        self.play_all(scripts)
+    }
+
+    fn propose(&mut self, model: &Model) -> Result<Ruling, Halt> {
+        self.begin_round(|it| it.machine = Some(model.clone()))?;
+        // A teacher that has given no verdict on an automaton is spared the unfolding.
+        let is_mute = self.rounds > 0 && self.teacher.counts().equivalence == 0;
+        if is_mute || self.teacher.hints().tolerance.is_some() {
+            return Ok(Ruling::Open);
+        }
+        let verdict = self.teacher.model_equivalence(model);
+        match self.settle(verdict)? {
+            Verdict::Equivalent => Ok(Ruling::Equivalent),
+            Verdict::Counterexample(word) if self.reach.allows(&word) => {
+                let (script, trace) = self.replay(&word)?;
+                match mismatch(&trace, model)? {
+                    Some(_) => Ok(Ruling::Refuted(trace)),
+                    None => {
+                        Err(self.unconfirmed(word.clone(), &script, &trace, model.accepts(&word)?))
+                    }
+                }
+            }
+            _ => Ok(Ruling::Open),
+        }
+    }
+
+    fn conclude(&mut self, verdict: Result<Option<TestReport>, Trace>) -> Result<(), Halt> {
+        let earned = |tests: Option<_>| {
+            Judgement::Earned(tests.map_or(Outcome::Equivalent, Outcome::Tested))
+        };
+        let plain = self.best.clone().map_or_else(|| empty(&[]), Ok)?;
+        let view = View {
+            hypothesis: &plain,
+            table: None,
+            dfa: None,
+        };
+        self.end_round(view, verdict.map_or_else(Judgement::Refuted, earned))
+            .map(drop)
+    }
+
+    fn check_limits(&mut self) -> Result<(), Halt> {
+        self.checkpoint()
+    }
+}
+
+impl<T: ReactiveTeacher> Host for Session<'_, RunCache<Gate<T>>> {
+    fn testing(&self) -> &Testing {
+        &self.options.testing
+    }
+
+    fn passed(&self) -> Option<(TestReport, u64)> {
+        match self.ending {
+            Some(Ok(Outcome::Tested(report))) => Some((report, self.teacher.counts().runs)),
+            _ => None,
+        }
+    }
+
+    fn amend(&mut self, report: Option<TestReport>) {
+        if let None | Some(Ok(Outcome::Tested(_) | Outcome::Equivalent)) = self.ending {
+            self.ending = report.map(|it| Ok(Outcome::Tested(it)));
+        }
     }
 }

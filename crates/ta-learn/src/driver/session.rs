@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use ta_core::Automaton;
+use ta_core::{Action, Automaton, BuildError, Model};
 use ta_teacher::{CacheError, Counts, Trace};
 
 use super::{
@@ -65,6 +65,8 @@ pub(super) struct Session<'a, C: Cached> {
     audited: u64,
     /// The last hypothesis.
     pub best: Option<Automaton>,
+    /// The last one that has variables, unless an automaton has come since.
+    pub machine: Option<Model>,
     /// What the algorithm had come to after that, when the run ended.
     pub unfinished: Vec<Automaton>,
     /// How the run has ended, once it has, unless only the limit knows.
@@ -95,6 +97,7 @@ impl<'a, C: Cached> Session<'a, C> {
             audited: 0,
             intervals: Vec::new(),
             best: None,
+            machine: None,
             unfinished: Vec::new(),
             reach: settings.reach,
             ending: None,
@@ -198,22 +201,37 @@ impl<'a, C: Cached> Session<'a, C> {
         view: View<'_>,
         judge: impl FnOnce(&mut Self, &Automaton) -> Result<Judgement, Halt>,
     ) -> Result<Option<Trace>, Halt> {
+        self.begin_round(|it| (it.best, it.machine) = (Some(view.hypothesis.clone()), None))?;
+        let judgement = judge(self, view.hypothesis)?;
+        self.end_round(view, judgement)
+    }
+
+    /// Has the hypothesis kept, unless the run has ended.
+    pub fn begin_round(&mut self, keep: impl FnOnce(&mut Self)) -> Result<(), Halt> {
         // An algorithm that has seen the limit may have cut its work short.
         if self.limit.seen().is_some() {
             return Err(Halt::Ended);
         }
+        keep(self);
         // An earlier verdict is not about this hypothesis.
-        (self.best, self.ending) = (Some(view.hypothesis.clone()), None);
+        self.ending = None;
         if self.rounds >= self.options.max_rounds {
             return Err(self.stop(StopReason::Rounds));
         }
-        self.check_limits()?;
-        let judgement = judge(self, view.hypothesis)?;
+        self.check_limits()
+    }
+
+    pub fn end_round(
+        &mut self,
+        view: View<'_>,
+        judgement: Judgement,
+    ) -> Result<Option<Trace>, Halt> {
         self.rounds += 1;
         self.round_start = self.queries();
         self.audited = self.round_start;
         let round = Round {
             view,
+            machine: self.machine.as_ref(),
             counterexample: match &judgement {
                 Judgement::Earned(_) => None,
                 Judgement::Refuted(trace) => Some(trace),
@@ -232,4 +250,12 @@ impl<'a, C: Cached> Session<'a, C> {
             Judgement::Refuted(trace) => Ok(Some(trace)),
         }
     }
+}
+
+/// The automaton that rejects every word.
+pub(super) fn empty(actions: &[Action]) -> Result<Automaton, BuildError> {
+    Automaton::builder()
+        .actions(actions)
+        .locations(["start"])
+        .build()
 }

@@ -15,10 +15,11 @@ use ta_teacher::{ReactiveTeacher, ResetOracle, Teacher, Testing};
 
 pub use self::algorithm::Algorithm;
 use crate::{
+    counting,
     driver::{
-        Custom, LearnError, Learned, Method, Options, Round, Supervised, Watcher, run, run_reactive,
+        Custom, Goal, LearnError, Learned, LearnedModel, Method, Options, Round, Supervised,
+        Watcher, run, run_reactive,
     },
-    reactive,
 };
 
 /// Learns the teacher's language with the default learner. [`Learner`] has the options.
@@ -31,7 +32,36 @@ pub fn learn<T: Teacher + ?Sized>(teacher: &mut T) -> Result<Learned, LearnError
     Learner::new().learn(teacher)
 }
 
-/// Learns a reactive system with the default options. [`Learner::learn_reactive`] takes others.
+/// Learns any reactive system with the default options. [`Learner::learn_model`] takes others.
+///
+/// ```
+/// use ta_learn::{EquivalenceCheck, Model, ReactiveModel};
+///
+/// let window: Model = "
+///     machine
+///     inputs ask
+///     log recent 0..30
+///     location on
+///       ask / deny   if recent == 30 && age(recent) < 60
+///       ask / grant  do recent += 1
+/// ".parse()?;
+/// let learned = ta_learn::learn_model(&mut ReactiveModel::playing(&window)?)?;
+/// assert_eq!(learned.model().counters()[0].1, 30);
+/// assert_eq!(EquivalenceCheck::new().compare_models(learned.model(), &window)?, None);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`learn_reactive`].
+pub fn learn_model<T: ReactiveTeacher + ?Sized>(
+    teacher: &mut T,
+) -> Result<LearnedModel, LearnError<T::Error>> {
+    Learner::new().learn_model(teacher)
+}
+
+/// Learns a reactive system as a plain automaton, with a location for each count. Where there is none,
+/// as for a token bucket, it stops and names [`learn_model`]. [`Learner::learn_reactive`] takes options.
 ///
 /// ```
 /// use std::{convert::Infallible, time::Duration};
@@ -350,7 +380,33 @@ impl<'a> Learner<'a> {
         self,
         teacher: &mut T,
     ) -> Result<Learned, LearnError<T::Error>> {
-        run_reactive(reactive::learn, self.config.options, self.watcher, teacher)
+        let learned = run_reactive(
+            counting::learn,
+            Goal::Automaton,
+            self.config.options,
+            self.watcher,
+            teacher,
+        );
+        learned.map(LearnedModel::into_plain)
+    }
+
+    /// Learns a system that answers inputs and gives outputs, with counters and silent timers where
+    /// it needs them or reads better with them.
+    ///
+    /// # Errors
+    ///
+    /// As [`learn_reactive`](Self::learn_reactive).
+    pub fn learn_model<T: ReactiveTeacher + ?Sized>(
+        self,
+        teacher: &mut T,
+    ) -> Result<LearnedModel, LearnError<T::Error>> {
+        run_reactive(
+            counting::learn,
+            Goal::Model(counting::fold),
+            self.config.options,
+            self.watcher,
+            teacher,
+        )
     }
 
     /// Learns from reset queries as well.

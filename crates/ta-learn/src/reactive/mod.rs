@@ -44,6 +44,7 @@ use std::{collections::BTreeSet, slice::from_ref};
 
 use ta_core::Automaton;
 
+pub(crate) use self::evidence::{roundest, roundness};
 use self::{
     export::{export, without_copies},
     progress::Progress,
@@ -103,6 +104,22 @@ impl<'a> Learning<'a> {
             true => Ok(None),
             false => Ok(round(shop)?.map(|it| without_copies(shop.known(), &it).unwrap_or(it))),
         }
+    }
+
+    /// Takes up a run against a hypothesis that the player had passed.
+    pub fn refute(&mut self, trace: &ta_teacher::Trace) -> Result<(), Halt> {
+        self.shop.lab().record(trace, None).map(drop)
+    }
+
+    /// The events on the way to each location.
+    pub fn accesses(&self) -> impl Iterator<Item = &[impl PartialEq]> {
+        let visits = self
+            .shop
+            .machine()
+            .locations
+            .iter()
+            .filter_map(|it| it.access);
+        visits.map(|it| &self.shop.evidence[it.run].labels[..it.at])
     }
 
     /// Shows the player the hypothesis as it stands.

@@ -13,6 +13,7 @@ mod reach;
 pub(crate) mod tests;
 mod zones;
 
+pub(crate) use self::names::{distinct, plain_name};
 use ta_core::{Automaton, BuildError};
 use ta_symbolic::draft::Draft;
 

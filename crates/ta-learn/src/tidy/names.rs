@@ -74,9 +74,12 @@ fn identifier(action: &Action, is_reactive: bool) -> String {
     let name = event
         .as_ref()
         .and_then(|event| event.input().or(event.output()));
-    let words = name
-        .unwrap_or(action.as_str())
-        .split(|c: char| !c.is_ascii_alphanumeric());
+    plain_name(name.unwrap_or(action.as_str()))
+}
+
+/// A name in letters and digits.
+pub(crate) fn plain_name(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_ascii_alphanumeric());
     let mut name = Vec::from_iter(words.filter(|word| !word.is_empty())).join("_");
     name.truncate(LONGEST_EVENT);
     match name.trim_end_matches('_') {
@@ -86,7 +89,7 @@ fn identifier(action: &Action, is_reactive: bool) -> String {
 }
 
 /// Numbers each name that is taken already, from 2.
-fn distinct(names: Vec<String>) -> Vec<String> {
+pub(crate) fn distinct(names: Vec<String>) -> Vec<String> {
     let (mut taken, mut last) = (FxHashSet::default(), FxHashMap::default());
     let free = |name: String| {
         let number = last.entry(name.clone()).or_insert(1);

@@ -1,6 +1,6 @@
 //! The limits of a search on a zone graph: its steps, its memory and its depth.
 
-use ta_core::{Bound, Overflow, Zone};
+use ta_core::{Bound, Overflow, UnfoldError, Zone};
 
 use crate::path::Path;
 
@@ -41,6 +41,16 @@ pub enum EquivalenceError {
         /// The limit, in steps of a word.
         limit: usize,
     },
+    /// The logs of the models hold more times at once than a zone may have clocks.
+    #[error("the equivalence check gave up at its limit of {limit} clocks and entries of logs")]
+    #[non_exhaustive]
+    ClockLimit {
+        /// The limit.
+        limit: usize,
+    },
+    /// The question needs an automaton, and a model with variables gives none.
+    #[error(transparent)]
+    Unfold(#[from] UnfoldError),
     /// The hook of `EquivalenceCheck::cancel_when` ended the check.
     #[error("the equivalence check was cancelled")]
     Cancelled,
@@ -103,7 +113,7 @@ impl<'a> Work<'a> {
     }
 
     #[inline]
-    pub(super) fn steps(&mut self, count: usize) -> Result<(), EquivalenceError> {
+    pub(crate) fn steps(&mut self, count: usize) -> Result<(), EquivalenceError> {
         self.spent += count as u64;
         if self.spent <= self.next_poll {
             return Ok(());

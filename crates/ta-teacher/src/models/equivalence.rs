@@ -1,9 +1,18 @@
 //! Exact language equivalence, as a user asks for it.
 
-use std::fmt;
+use std::{borrow::Cow, fmt, ops::ControlFlow};
 
-use ta_core::{Automaton, TimedWord};
-use ta_symbolic::equivalence::{EquivalenceError, Work, compare};
+use ta_core::{
+    Automaton, Model, TimedWord, UnfoldError,
+    internal::{
+        Form, MOST_UNFOLDED, form,
+        machine::{Machine, Silent},
+    },
+};
+use ta_symbolic::{
+    equivalence::{EquivalenceError, Work, compare},
+    machines::{Side, partings},
+};
 
 /// A shortest word that exactly one of the two automata accepts, or `None` if they have the same
 /// language.
@@ -33,6 +42,41 @@ pub fn find_difference(
     b: &Automaton,
 ) -> Result<Option<TimedWord>, EquivalenceError> {
     EquivalenceCheck::new().run(a, b)
+}
+
+/// A model that a question is about.
+#[derive(Clone, Copy)]
+pub(crate) enum Subject<'a> {
+    Automaton(&'a Automaton),
+    Machine(&'a Machine),
+}
+
+impl<'a> Subject<'a> {
+    pub fn of(model: &'a Model) -> Self {
+        match form(model) {
+            Form::Automaton(automaton) => Self::Automaton(automaton),
+            Form::Machine(machine) => Self::Machine(machine),
+        }
+    }
+
+    pub fn unfolded(self, silent: Silent) -> Result<Cow<'a, Automaton>, UnfoldError> {
+        match self {
+            Self::Automaton(automaton) => Ok(Cow::Borrowed(automaton)),
+            Self::Machine(machine) => machine.unfold(silent, MOST_UNFOLDED).map(Cow::Owned),
+        }
+    }
+
+    /// For the search that keeps the variables, if there are any and it takes both models.
+    pub fn sides(models: [Self; 2]) -> Option<[Side<'a>; 2]> {
+        let side = |model| match model {
+            Self::Automaton(automaton) => Side::of_automaton(automaton),
+            Self::Machine(machine) => Some(Side::of_machine(machine)),
+        };
+        models
+            .iter()
+            .find(|it| matches!(it, Self::Machine(machine) if machine.has_variables()))?;
+        Some([side(models[0])?, side(models[1])?])
+    }
 }
 
 /// [`find_difference`] with options.
@@ -79,6 +123,42 @@ impl<'a> EquivalenceCheck<'a> {
     /// The check reached its limit or was cancelled, or the word's delays overflow.
     pub fn run(&self, a: &Automaton, b: &Automaton) -> Result<Option<TimedWord>, EquivalenceError> {
         compare(a, b, self.work(), self.scatter)
+    }
+
+    /// As [`run`](Self::run), for any two models. Of the values of their variables, it makes only
+    /// those that one word can reach in both. Their time units are taken to be the same.
+    pub fn compare_models(
+        &self,
+        a: &Model,
+        b: &Model,
+    ) -> Result<Option<TimedWord>, EquivalenceError> {
+        self.between([a, b].map(Subject::of))
+    }
+
+    pub(crate) fn between(
+        &self,
+        models: [Subject<'_>; 2],
+    ) -> Result<Option<TimedWord>, EquivalenceError> {
+        let Some(sides) = Subject::sides(models) else {
+            return self.run(
+                &*models[0].unfolded(Silent::Hidden)?,
+                &*models[1].unfolded(Silent::Hidden)?,
+            );
+        };
+        let mut first = None;
+        partings(sides, self.work(), self.scatter, |parting| {
+            first = Some(parting.word);
+            ControlFlow::Break(())
+        })?;
+        Ok(first)
+    }
+
+    /// With no more steps than this, unless the caller has set the limit.
+    pub(crate) fn at_most(self, steps: u64) -> Self {
+        match self.work_limit {
+            Work::DEFAULT_LIMIT => self.work_limit(steps),
+            _ => self,
+        }
     }
 
     /// The count of one search within these limits.

@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use ta_core::{Action, Overflow, Step, Time};
 
-use super::simulator::Simulator;
+use super::played::Played;
 use crate::{
     RunError, Script, Trace,
     queries::play::{Fault, MOST_AT_ONCE, Stepwise, play},
@@ -34,7 +34,7 @@ impl Jitter {
     /// One run in `one_in` is disturbed, or none if that is 0.
     pub fn play(
         &mut self,
-        model: &mut Simulator,
+        model: &mut Played,
         script: &Script,
         one_in: u32,
     ) -> Result<Trace, RunError> {
@@ -52,7 +52,7 @@ impl Jitter {
 }
 
 struct Run<'a> {
-    model: &'a mut Simulator,
+    model: &'a mut Played,
     jitter: &'a mut Jitter,
     /// The greatest lateness, in parts.
     most: i128,

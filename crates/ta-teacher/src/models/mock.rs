@@ -7,9 +7,9 @@ use std::{
 };
 
 use serde_json::{Value, json};
-use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
+use ta_core::{Action, Automaton, Event, Model, Step, Time, TimedWord};
 
-use super::simulator::Simulator;
+use super::played::Played;
 use crate::{
     NotReactive, Reactive, ReactiveModel, ReactiveTeacher, RunError, Timescale, Verdict,
     queries::{
@@ -54,12 +54,20 @@ pub struct Mock {
 impl Mock {
     /// The model at time zero. It is refused as by [`ReactiveModel::new`].
     pub fn new(model: &Automaton, scale: Timescale) -> Result<Self, NotReactive> {
-        let model = ReactiveModel::new(model)?;
-        Ok(Self {
+        Ok(Self::of(&ReactiveModel::new(model)?, scale))
+    }
+
+    /// As [`new`](Self::new), for any model.
+    pub fn playing(model: &Model, scale: Timescale) -> Result<Self, NotReactive> {
+        Ok(Self::of(&ReactiveModel::playing(model)?, scale))
+    }
+
+    fn of(model: &ReactiveModel<'_>, scale: Timescale) -> Self {
+        Self {
             inputs: model.inputs(),
-            standing: Standing::new(&model),
+            standing: Standing::new(model),
             scale: scale.finest(),
-        })
+        }
     }
 }
 
@@ -94,7 +102,7 @@ impl Reactive for Mock {
 /// A model that a caller drives, who may give an input without first waiting for silence.
 #[derive(Debug, Clone)]
 struct Standing {
-    simulator: Simulator,
+    simulator: Played,
     run: Vec<Step>,
     /// Since the last step of the run.
     silence: Time,
@@ -178,22 +186,28 @@ impl ReactiveModel<'_> {
         let request = Object::parse(line)?;
         let text = |key| request.required::<String>(key, "a string");
         Ok(match text("op")?.as_str() {
-            "describe" => json!({ "inputs": self.inputs(), "equivalence": true }),
+            "describe" => {
+                json!({ "inputs": self.inputs(), "equivalence": true, "variables": true })
+            }
             "start" => standing.start().map(|()| json!({}))?,
             "input" => json!({ "output": standing.input(&text("input")?)? }),
             "wait" => match standing.wait(wire::time(request.required("time", "a time")?)?)? {
                 Some((after, output)) => json!({ "output": output, "after": after }),
                 None => json!({ "output": null }),
             },
-            "equivalent" => {
-                match self.equivalence(&serde_json::from_str(request.raw("model")?)?)? {
-                    Verdict::Counterexample(word) => json!({ "counterexample": word }),
-                    _ => json!({ "counterexample": null }),
-                }
-            }
+            "equivalent" => match self.model_equivalence(&read_model(request.raw("model")?)?)? {
+                Verdict::Counterexample(word) => json!({ "counterexample": word }),
+                Verdict::Unknown => return Err("the models are too large to compare".into()),
+                _ => json!({ "counterexample": null }),
+            },
             op => return Err(format!("a reactive system does not answer {op:?}").into()),
         })
     }
+}
+
+/// A model that is neither kind gets the fault of a `ta/1` object, which names its place.
+fn read_model(text: &str) -> serde_json::Result<Model> {
+    serde_json::from_str(text).or_else(|_| serde_json::from_str::<Automaton>(text).map(Model::from))
 }
 
 /// Answers the requests of the process protocol until they end.

@@ -3,6 +3,7 @@
 pub(crate) mod equivalence;
 mod jitter;
 pub(crate) mod mock;
+pub(crate) mod played;
 pub(crate) mod reactive;
 pub(crate) mod shape;
 pub(crate) mod simulator;

@@ -1,12 +1,22 @@
 //! The reactive teacher for a model that is known already.
 
-use ta_core::{Automaton, Time};
+use std::{borrow::Cow, sync::Arc};
 
-use super::{jitter::Jitter, shape, simulator::Simulator};
-use crate::{
-    EquivalenceCheck, EquivalenceError, Hints, ModelTeacher, NotReactive, ReactiveTeacher, Script,
-    SystemError, Teacher, Trace, Verdict, queries::play::play,
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use ta_core::{
+    Automaton, Model, Time,
+    internal::{Form, form, machine::Machine},
 };
+
+use super::{equivalence::Subject, jitter::Jitter, played::Played, shape, simulator::Simulator};
+use crate::{
+    EquivalenceCheck, EquivalenceError, Hints, NotReactive, ReactiveTeacher, Script, SystemError,
+    Trace, Verdict, queries::play::play,
+};
+
+/// The steps of a comparison with variables, which take a few seconds and some hundred MiB.
+const PATIENCE: u64 = 1 << 23;
 
 /// Plays a known model as a reactive system, and answers equivalence queries exactly. It gives no
 /// hints but the tolerance of its [jitter](Self::jitter).
@@ -31,11 +41,19 @@ use crate::{
 #[derive(Debug, Clone)]
 pub struct ReactiveModel<'a> {
     inputs: Vec<String>,
-    pub(super) simulator: Simulator,
-    judge: ModelTeacher<'a>,
+    pub(super) simulator: Played,
+    target: Target<'a>,
+    check: EquivalenceCheck<'a>,
+    scatter: Option<ChaCha8Rng>,
     jitter: Option<Jitter>,
     /// One run in this many, or none if it is 0.
     disturbed: u32,
+}
+
+#[derive(Debug, Clone)]
+enum Target<'a> {
+    Automaton(Box<Cow<'a, Automaton>>),
+    Machine(Arc<Machine>),
 }
 
 impl<'a> ReactiveModel<'a> {
@@ -46,30 +64,77 @@ impl<'a> ReactiveModel<'a> {
     /// The model is not reactive: every location must accept, an output must have one instant,
     /// and each input must have one reply until an output is due and none from then on.
     pub fn new(target: &'a Automaton) -> Result<Self, NotReactive> {
-        Ok(Self {
-            inputs: shape::inputs(target)?,
-            simulator: Simulator::new(target),
-            judge: ModelTeacher::new(target),
-            jitter: None,
-            disturbed: 0,
-        })
+        Self::of(Cow::Borrowed(target))
     }
 
     /// As [`new`](Self::new), but it keeps the model, so that it can be returned or sent to a thread.
     pub fn owning(target: Automaton) -> Result<Self, NotReactive> {
-        Ok(Self {
-            inputs: shape::inputs(&target)?,
-            simulator: Simulator::new(&target),
-            judge: ModelTeacher::owning(target),
+        Self::of(Cow::Owned(target))
+    }
+
+    /// As [`owning`](Self::owning), for any model. Where variables make a comparison too large, it
+    /// gives no verdict, and the learner tests instead.
+    pub fn playing(target: &Model) -> Result<Self, NotReactive> {
+        match form(target) {
+            Form::Automaton(automaton) => Self::owning(Automaton::clone(automaton)),
+            Form::Machine(machine) => Ok(Self::with(
+                machine.inputs.clone(),
+                Played::new(target),
+                Target::Machine(machine.clone()),
+            )),
+        }
+    }
+
+    fn of(target: Cow<'a, Automaton>) -> Result<Self, NotReactive> {
+        let simulator = Played::Automaton(Simulator::new(&target));
+        Ok(Self::with(
+            shape::inputs(&target)?,
+            simulator,
+            Target::Automaton(target.into()),
+        ))
+    }
+
+    fn with(inputs: Vec<String>, simulator: Played, target: Target<'a>) -> Self {
+        Self {
+            inputs,
+            simulator,
+            target,
+            check: EquivalenceCheck::new(),
+            scatter: None,
             jitter: None,
             disturbed: 0,
-        })
+        }
+    }
+
+    fn judge(&mut self, hypothesis: Subject<'_>) -> Result<Verdict, SystemError<EquivalenceError>> {
+        let target = match &self.target {
+            Target::Automaton(automaton) => Subject::Automaton(automaton),
+            Target::Machine(machine) => Subject::Machine(machine),
+        };
+        let mut check = self
+            .scatter
+            .as_mut()
+            .map_or(self.check, |rng| self.check.scatter(rng.random()));
+        let is_plain = matches!(
+            [target, hypothesis],
+            [Subject::Automaton(_), Subject::Automaton(_)]
+        );
+        if !is_plain {
+            check = check.at_most(PATIENCE);
+        }
+        match check.between([target, hypothesis]) {
+            Ok(word) => Ok(word.map_or(Verdict::Equivalent, Verdict::Counterexample)),
+            Err(error) if is_plain || error == EquivalenceError::Cancelled => {
+                Err(SystemError::System(error))
+            }
+            Err(_) => Ok(Verdict::Unknown),
+        }
     }
 
     /// Draws each counterexample at random, as [`EquivalenceCheck::scatter`] does.
     #[must_use]
     pub fn scatter(mut self, seed: u64) -> Self {
-        self.judge = self.judge.scatter(seed);
+        self.scatter = Some(ChaCha8Rng::seed_from_u64(seed));
         self
     }
 
@@ -92,7 +157,7 @@ impl<'a> ReactiveModel<'a> {
     /// Answers equivalence queries with this check, and so within its limits.
     #[must_use]
     pub fn check(mut self, check: EquivalenceCheck<'a>) -> Self {
-        self.judge = self.judge.check(check);
+        self.check = check;
         self
     }
 }
@@ -119,7 +184,10 @@ impl ReactiveTeacher for ReactiveModel<'_> {
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
-        let verdict = self.judge.equivalence(hypothesis);
-        verdict.map_err(SystemError::System)
+        self.judge(Subject::Automaton(hypothesis))
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Self::Error> {
+        self.judge(Subject::of(hypothesis))
     }
 }

@@ -26,6 +26,6 @@ mod words;
 pub use self::{
     automata::{Automata, automata},
     check::{CheckError, check, check_with},
-    reactive::{check_reactive, check_reactive_with, check_run},
-    words::{Words, accepted_words, boundary_words, rejected_words},
+    reactive::{check_model, check_model_with, check_reactive, check_reactive_with, check_run},
+    words::{Words, accepted_words, boundary_words, rejected_words, words_of},
 };

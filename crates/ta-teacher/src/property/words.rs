@@ -1,46 +1,58 @@
 //! Strategies for the words of a model.
 
-use std::sync::Arc;
-
 use proptest::{
     arbitrary::any,
     strategy::{NewTree, Strategy, ValueTree},
     test_runner::TestRunner,
 };
-use ta_core::{Automaton, TimedWord};
+use ta_core::{
+    Automaton, Model, TimedWord,
+    internal::{Form, form},
+};
 
-use crate::{Sampler, WordClass, testing::Shrinker};
+use crate::{
+    Sampler, WordClass,
+    testing::{Shrinker, machine::words::is_of},
+};
 
 /// Words that the model accepts. They shrink to words that it accepts.
 pub fn accepted_words(model: &Automaton) -> Words {
-    Words::new(model, WordClass::Accepted)
+    words_of(&model.clone().into(), WordClass::Accepted)
 }
 
 /// Words that the model rejects. They shrink to words that it rejects.
 pub fn rejected_words(model: &Automaton) -> Words {
-    Words::new(model, WordClass::Rejected)
+    words_of(&model.clone().into(), WordClass::Rejected)
 }
 
 /// Words of [`WordClass::Boundary`], on either side of a bound. They shrink within that class.
 pub fn boundary_words(model: &Automaton) -> Words {
-    Words::new(model, WordClass::Boundary)
+    words_of(&model.clone().into(), WordClass::Boundary)
+}
+
+/// Words of any model and class. They shrink within that class.
+pub fn words_of(model: &Model, class: WordClass) -> Words {
+    Words {
+        model: model.clone(),
+        class,
+        max_length: usize::MAX,
+    }
 }
 
 /// A strategy for the words of one class. If the class is empty, the test aborts and says so.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Words {
-    model: Arc<Automaton>,
+    model: Model,
     class: WordClass,
     max_length: usize,
 }
 
 impl Words {
-    fn new(model: &Automaton, class: WordClass) -> Self {
-        Self {
-            model: Arc::new(model.clone()),
-            class,
-            max_length: usize::MAX,
+    fn has(&self, word: &TimedWord) -> bool {
+        match form(&self.model) {
+            Form::Automaton(automaton) => self.class.holds(automaton, word),
+            Form::Machine(machine) => is_of(self.class, machine, word),
         }
     }
 
@@ -57,7 +69,7 @@ impl Strategy for Words {
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let seed = any::<u64>().new_tree(runner)?.current();
-        let word = Sampler::new(&self.model, seed)
+        let word = Sampler::of_model(&self.model, seed)
             .max_length(self.max_length)
             .sample(self.class);
         let word = word
@@ -81,7 +93,7 @@ impl WordTree {
     fn try_next(&mut self) {
         self.trying = None;
         while let Some(word) = self.shrinker.propose() {
-            if self.words.class.holds(&self.words.model, word) {
+            if self.words.has(word) {
                 self.trying = Some(word.clone());
                 return;
             }

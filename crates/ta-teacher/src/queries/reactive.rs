@@ -1,6 +1,6 @@
 //! What a learner may ask about a reactive system.
 
-use ta_core::Automaton;
+use ta_core::{Automaton, Model};
 
 use crate::{Hints, Script, Trace, Verdict};
 
@@ -25,6 +25,14 @@ pub trait ReactiveTeacher {
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
         let _ = hypothesis;
         Ok(Verdict::Unknown)
+    }
+
+    /// The same for a hypothesis that may have variables. By default it is [unfolded](Model::unfold)
+    /// for [`equivalence`](Self::equivalence), and one that has no unfolding is tested.
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Self::Error> {
+        hypothesis
+            .unfold()
+            .map_or(Ok(Verdict::Unknown), |it| self.equivalence(&it))
     }
 
     /// What the teacher knows about the system in advance.
@@ -52,6 +60,10 @@ macro_rules! forward {
 
             fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
                 (**self).equivalence(hypothesis)
+            }
+
+            fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, T::Error> {
+                (**self).model_equivalence(hypothesis)
             }
 
             fn hints(&self) -> Hints {

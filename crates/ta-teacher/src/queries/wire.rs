@@ -16,12 +16,26 @@ pub(crate) const MAX_CLOCKS: usize = ta_core::internal::ModelFile::MAX_CLOCKS;
 #[serde(tag = "op", rename_all = "lowercase")]
 pub(crate) enum Request<'a> {
     Describe,
-    Member { word: &'a TimedWord },
-    Resets { word: &'a TimedWord },
-    Equivalent { model: &'a Automaton },
+    Member {
+        word: &'a TimedWord,
+    },
+    Resets {
+        word: &'a TimedWord,
+    },
+    Equivalent {
+        model: &'a Automaton,
+    },
+    #[serde(rename = "equivalent")]
+    EquivalentModel {
+        model: &'a ta_core::Model,
+    },
     Start,
-    Input { input: &'a Action },
-    Wait { time: Time },
+    Input {
+        input: &'a Action,
+    },
+    Wait {
+        time: Time,
+    },
 }
 
 /// What the actions of a word may be. The names are sorted.

@@ -13,9 +13,9 @@ use crate::EquivalenceCheck;
 /// A place where two models part. It prints in plain terms, where "here" is the first model.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Difference {
-    word: TimedWord,
-    accepted: bool,
-    text: String,
+    pub(super) word: TimedWord,
+    pub(super) accepted: bool,
+    pub(super) text: String,
 }
 
 impl Difference {

@@ -31,10 +31,12 @@
 //! reply, or an output, whether it is a reply or comes by itself. If a name is both, write `NAME/*`
 //! for the input and `*/NAME` for the output. A reply follows its input after no time.
 //!
-//! To set limits, ask through the methods of [`EquivalenceCheck`] that have the same names.
+//! To set limits, ask through the methods of [`EquivalenceCheck`] that have the same names. Those
+//! that end in `model` or `models` take any [`Model`](ta_core::Model), variables included.
 
 mod describe;
 mod differences;
+pub(crate) mod models;
 mod monitor;
 mod names;
 mod property;

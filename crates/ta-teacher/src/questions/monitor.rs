@@ -8,9 +8,9 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use ta_core::{
     Action, Automaton, Bound, Clock, ClockSet, Constraint, Edge, Guard, Location, Step, TimedWord,
-    Zone,
+    Zone, internal::machine::SILENT,
 };
-use ta_symbolic::graph;
+use ta_symbolic::{graph, machines::without_silence};
 
 use super::{QuestionError, limited, names};
 use crate::EquivalenceCheck;
@@ -157,7 +157,11 @@ impl Monitor {
             }
             for edge in onward(at) {
                 let action = Some(&edge.action);
-                for way in self.read(state, names.get(&edge.action).map_or(&[], Vec::as_slice)) {
+                let ways = match edge.action == SILENT {
+                    true => vec![Move::new(None, state)],
+                    false => self.read(state, names.get(&edge.action).map_or(&[], Vec::as_slice)),
+                };
+                for way in ways {
                     let guard = (way.guard.renamed(shift)).and(edge.guard.constraints().to_vec());
                     if self.states[way.target].accepts_dead_ends {
                         let ends = dead_ends[edge.target.index()].iter();
@@ -197,7 +201,9 @@ impl Monitor {
         let nothing = Automaton::builder().locations(["none"]).build()?;
         let word = limits.run(&watched.automaton, &nothing)?;
         let step = |step: Step| Some(Step::new(watched.action(&step.action)?, step.delay));
-        Ok(word.map(|word| word.into_iter().filter_map(step).collect()))
+        Ok(word
+            .map(|word| without_silence(word.into_iter().filter_map(step).collect()))
+            .transpose()?)
     }
 }
 

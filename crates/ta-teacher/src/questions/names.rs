@@ -1,7 +1,7 @@
 //! Which actions of a model a name in a question stands for.
 
 use rustc_hash::FxHashMap;
-use ta_core::{Action, Automaton, Event};
+use ta_core::{Action, Automaton, Event, internal::machine::SILENT};
 
 use super::QuestionError;
 
@@ -36,7 +36,14 @@ pub(super) fn resolve<'m>(
         }
         if as_input.is_empty() == as_output.is_empty() {
             let (input, output) = (format!("{name}/*"), format!("*/{name}"));
-            let (name, actions) = (name.clone(), actions.to_vec());
+            let (name, actions) = (
+                name.clone(),
+                actions
+                    .iter()
+                    .filter(|&it| *it != SILENT)
+                    .cloned()
+                    .collect(),
+            );
             return Err(match as_input.is_empty() {
                 true => QuestionError::Unknown { name, actions },
                 false => QuestionError::Ambiguous {

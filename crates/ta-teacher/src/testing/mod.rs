@@ -3,6 +3,7 @@
 mod coverage;
 mod delays;
 mod gaps;
+pub(crate) mod machine;
 mod onward;
 mod random;
 mod reactive;
@@ -28,6 +29,10 @@ pub use self::{
 /// The most words that one PAC stage may need in its first round. More would take days, so the
 /// caller has likely mistyped a number.
 const MOST_PAC_SAMPLES: f64 = 1e9;
+
+/// The count that tests look for by default, and the most that they may.
+const MAX_COUNT: u64 = 10_000;
+const MOST_COUNTED: u64 = 500_000;
 
 type Distribution = Arc<dyn Fn(u64) -> TimedWord + Send + Sync>;
 
@@ -63,6 +68,7 @@ enum Stage {
 pub struct Testing {
     stages: Vec<Stage>,
     max_delay: Option<u64>,
+    max_count: u64,
     effort: f64,
 }
 
@@ -77,6 +83,7 @@ impl Testing {
         Self {
             stages: Vec::new(),
             max_delay: None,
+            max_count: MAX_COUNT,
             effort: 1.0,
         }
     }
@@ -150,6 +157,14 @@ impl Testing {
         self
     }
 
+    /// How far the [`coverage`](Self::coverage) of a reactive system looks for a hidden count, such as
+    /// a limit on requests: 10,000 by default, and 500,000 at most. Loops are repeated that often, with
+    /// five times as many inputs in all. With 0 there are no such runs.
+    pub fn max_count(mut self, count: u64) -> Self {
+        self.max_count = count;
+        self
+    }
+
     /// Checks that the chain has a stage, that its numbers are in range, and that its words have
     /// only these actions.
     #[doc(hidden)]
@@ -163,6 +178,13 @@ impl Testing {
                 "the effort of testing must be a positive number, not {}",
                 self.effort
             )));
+        }
+        if self.max_count > MOST_COUNTED {
+            let cause = format!(
+                "the count {} is past the limit of {MOST_COUNTED}",
+                self.max_count
+            );
+            return Err(TestingError(cause));
         }
         let empty = self
             .stages
@@ -239,6 +261,9 @@ impl fmt::Debug for Testing {
         f.write_str("Testing::new()")?;
         if let Some(units) = self.max_delay {
             write!(f, ".max_delay({units})")?;
+        }
+        if self.max_count != MAX_COUNT {
+            write!(f, ".max_count({})", self.max_count)?;
         }
         if self.effort != 1.0 {
             write!(f, ".effort({:?})", self.effort)?;

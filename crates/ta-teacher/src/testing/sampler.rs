@@ -2,9 +2,13 @@
 
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
-use ta_core::{Automaton, Bound, Constraint, Guard, Location, Time, TimedWord};
+use ta_core::{
+    Automaton, Bound, Constraint, Guard, Location, Model, Time, TimedWord,
+    internal::{Form, form},
+};
 
 use super::{
+    machine::words::Words,
     terrain::{Side, Terrain},
     walk::Walk,
 };
@@ -89,8 +93,20 @@ fn grazes(model: &Automaton, word: &TimedWord) -> Option<bool> {
 /// ```
 #[derive(Debug)]
 pub struct Sampler<'a> {
-    terrain: Terrain<'a>,
+    source: Source<'a>,
     rng: ChaCha8Rng,
+    max_length: usize,
+}
+
+#[derive(Debug)]
+enum Source<'a> {
+    Automaton(Box<Terrain<'a>>),
+    Machine(Words),
+}
+
+/// The drawing of one word of an automaton.
+struct Drawing<'t, 'a> {
+    terrain: &'t Terrain<'a>,
     max_length: usize,
 }
 
@@ -101,8 +117,24 @@ impl<'a> Sampler<'a> {
             ceiling: Some(model.max_constant()),
             ..Hints::default()
         };
+        Self::with(
+            Source::Automaton(Box::new(Terrain::new(model, model.actions(), &hints))),
+            seed,
+        )
+    }
+
+    /// As [`new`](Self::new), for any model. A word may be as long as it takes to reach a count, and a
+    /// count next to one of its constants is a boundary too.
+    pub fn of_model(model: &'a Model, seed: u64) -> Self {
+        match form(model) {
+            Form::Automaton(automaton) => Self::new(automaton, seed),
+            Form::Machine(machine) => Self::with(Source::Machine(Words::new(machine)), seed),
+        }
+    }
+
+    fn with(source: Source<'a>, seed: u64) -> Self {
         Self {
-            terrain: Terrain::new(model, model.actions(), &hints),
+            source,
             rng: ChaCha8Rng::seed_from_u64(seed),
             max_length: usize::MAX,
         }
@@ -118,10 +150,22 @@ impl<'a> Sampler<'a> {
     /// A word of the class, or `None` if none is found, as when the class is empty.
     pub fn sample(&mut self, class: WordClass) -> Option<TimedWord> {
         let mut rng = ChaCha8Rng::from_rng(&mut self.rng);
-        self.draw(class, &mut rng)
+        let max_length = self.max_length;
+        match &self.source {
+            Source::Automaton(terrain) => Drawing {
+                terrain,
+                max_length,
+            }
+            .draw(class, &mut rng),
+            Source::Machine(words) => {
+                (0..TRIES).find_map(|_| words.draw(class, max_length, &mut rng))
+            }
+        }
     }
+}
 
-    pub(crate) fn draw(&self, class: WordClass, rng: &mut ChaCha8Rng) -> Option<TimedWord> {
+impl<'a> Drawing<'_, 'a> {
+    fn draw(&self, class: WordClass, rng: &mut ChaCha8Rng) -> Option<TimedWord> {
         let fits = |word: &TimedWord| {
             word.len() <= self.max_length && class.holds(self.terrain.model, word)
         };
@@ -133,7 +177,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn walk(&self, class: WordClass, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
-        let terrain = &self.terrain;
+        let terrain = self.terrain;
         let location = *terrain.reachable.choose(rng)?;
         let mut walk;
         if class == WordClass::Boundary {

@@ -1,6 +1,6 @@
 //! Counting the queries that reach a teacher.
 
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Model, TimedWord};
 
 use crate::{
     Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict, queries::script::cost,
@@ -121,6 +121,12 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Counted<T> {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
         let verdict = self.inner.equivalence(hypothesis)?;
+        self.counts.equivalence += u64::from(verdict != Verdict::Unknown);
+        Ok(verdict)
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, T::Error> {
+        let verdict = self.inner.model_equivalence(hypothesis)?;
         self.counts.equivalence += u64::from(verdict != Verdict::Unknown);
         Ok(verdict)
     }

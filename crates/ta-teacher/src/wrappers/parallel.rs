@@ -9,7 +9,7 @@ use std::{
 };
 
 use rustc_hash::FxHashMap;
-use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Model, Time, TimedWord};
 
 use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict};
 
@@ -20,7 +20,7 @@ use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict
 /// [`Hints`] give the number of copies.
 ///
 /// ```
-/// # use ta_core::Automaton;
+/// # use ta_core::{Automaton, Model};
 /// # use ta_teacher::{ModelTeacher, Parallel, Teacher};
 /// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
 /// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
@@ -212,6 +212,10 @@ impl<T: ReactiveTeacher<Error: Send> + Send> ReactiveTeacher for Parallel<T> {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
         self.copies[0].equivalence(hypothesis)
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, T::Error> {
+        self.copies[0].model_equivalence(hypothesis)
     }
 
     fn hints(&self) -> Hints {

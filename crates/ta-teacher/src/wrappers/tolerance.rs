@@ -1,6 +1,6 @@
 //! Teachers whose times may be off.
 
-use ta_core::{Action, Automaton, Overflow, Time, TimedWord};
+use ta_core::{Action, Automaton, Model, Overflow, Time, TimedWord};
 
 use crate::{Hints, ReactiveTeacher, Script, Teacher, Trace, Verdict};
 
@@ -10,7 +10,7 @@ use crate::{Hints, ReactiveTeacher, Script, Teacher, Trace, Verdict};
 /// learner's options.
 ///
 /// ```
-/// # use ta_core::Automaton;
+/// # use ta_core::{Automaton, Model};
 /// # use ta_teacher::{ModelTeacher, Teacher, WithTolerance};
 /// # let model = Automaton::builder().locations(["idle"]).build()?;
 /// let teacher = WithTolerance::new(ModelTeacher::new(&model), "1/5".parse()?);
@@ -85,6 +85,10 @@ impl<T: ReactiveTeacher> ReactiveTeacher for WithTolerance<T> {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, T::Error> {
         self.teacher.equivalence(hypothesis)
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, T::Error> {
+        self.teacher.model_equivalence(hypothesis)
     }
 }
 

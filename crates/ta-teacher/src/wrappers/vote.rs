@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Model, Time, TimedWord};
 
 use super::tolerance::resemble;
 use crate::{
@@ -19,7 +19,7 @@ use crate::{
 /// vote is then no error, since near a bound either answer is right, and the leading answer wins.
 ///
 /// ```
-/// # use ta_core::Automaton;
+/// # use ta_core::{Automaton, Model};
 /// # use ta_teacher::{Counted, ModelTeacher, Teacher, Vote};
 /// # let door = Automaton::builder().actions(["close"]).clocks(["x"]).locations(["ajar", "shut"])
 /// #     .accepting(["shut"]).edge("ajar", "close", "x <= 3", &[], "shut").build()?;
@@ -225,6 +225,11 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Vote<T> {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
         let verdict = self.teacher.equivalence(hypothesis);
+        verdict.map_err(VoteError::Teacher)
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Self::Error> {
+        let verdict = self.teacher.model_equivalence(hypothesis);
         verdict.map_err(VoteError::Teacher)
     }
 

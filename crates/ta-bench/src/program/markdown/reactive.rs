@@ -41,6 +41,7 @@ pub fn summary(rows: &[Row]) -> String {
     format!(
         "- Learned {} of {}: {} no larger than the target, {} within 1.25 times its locations and one clock more.\n\
          - In all: {} runs, {} inputs, {} units waited, {} equivalence queries.\n\
+         - Edges: {} learned for {} of those targets, and {} models with more than twice theirs.\n\
          - Runs for each edge of the targets: {} in all, most {}.\n\
          - The learner's own CPU time: {} s in all; median {} s, most {} s. Peak memory: {} MiB.\n",
         learned().count(),
@@ -51,6 +52,11 @@ pub fn summary(rows: &[Row]) -> String {
         number(total(|row| row.cost.inputs as f64), 0),
         number(total(|row| row.cost.waited), 0),
         number(total(|row| row.cost.equivalence as f64), 0),
+        learned().map(|row| row.size().edges).sum::<usize>(),
+        learned().map(|row| row.target.edges).sum::<usize>(),
+        learned()
+            .filter(|row| row.size().edges > 2 * row.target.edges)
+            .count(),
         number(runs / total(|row| row.target.edges as f64), 1),
         number(most(per_edge), 1),
         number(total(own_seconds), 2),

@@ -185,7 +185,9 @@ impl Connection {
 
     fn wait(&mut self, request: Request<'_>) -> Result<Vec<u8>, ProcessError> {
         let limit = match request {
-            Request::Equivalent { .. } => self.settings.equivalence_timeout,
+            Request::Equivalent { .. } | Request::EquivalentModel { .. } => {
+                self.settings.equivalence_timeout
+            }
             _ => self.settings.timeout.saturating_add(self.waits_in(request)),
         };
         let start = Instant::now();
@@ -255,7 +257,9 @@ fn name(request: Request<'_>) -> String {
         Request::Describe => "the request `describe`".into(),
         Request::Member { word } => format!("the membership query `{word}`"),
         Request::Resets { word } => format!("the reset query `{word}`"),
-        Request::Equivalent { .. } => "an equivalence query".into(),
+        Request::Equivalent { .. } | Request::EquivalentModel { .. } => {
+            "an equivalence query".into()
+        }
         Request::Start => "the request `start`".into(),
         Request::Input { input } => format!("the input {input:?}"),
         Request::Wait { time } => format!("a wait of {time}"),

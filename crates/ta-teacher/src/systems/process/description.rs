@@ -22,6 +22,8 @@ pub(crate) struct Description {
     pub sorted_actions: Vec<Action>,
     pub resets: bool,
     pub equivalence: bool,
+    /// Whether such a query may carry a model with variables.
+    pub variables: bool,
     pub hints: Hints,
     /// The length of the teacher's own time unit, if it states one.
     pub unit: Option<Duration>,
@@ -69,6 +71,7 @@ impl Description {
             sorted_actions,
             resets: flag("resets")?,
             equivalence: flag("equivalence")?,
+            variables: flag("variables")?,
             hints,
         })
     }

@@ -223,6 +223,16 @@ impl ProcessTeacher {
     }
 }
 
+impl ProcessTeacher {
+    fn verdict(&mut self, request: Request<'_>) -> Result<Verdict, ProcessError> {
+        let alphabet = Alphabet::new(&self.description.sorted_actions, self.description.reactive);
+        let found = self
+            .connection
+            .ask(request, |reply| reply.counterexample(alphabet))?;
+        Ok(found.map_or(Verdict::Equivalent, Verdict::Counterexample))
+    }
+}
+
 impl Teacher for ProcessTeacher {
     type Error = ProcessError;
 
@@ -240,13 +250,7 @@ impl Teacher for ProcessTeacher {
         if !self.description.equivalence {
             return Ok(Verdict::Unknown);
         }
-        let alphabet = Alphabet::new(&self.description.sorted_actions, self.description.reactive);
-        let found = self
-            .connection
-            .ask(Request::Equivalent { model }, |reply| {
-                reply.counterexample(alphabet)
-            })?;
-        Ok(found.map_or(Verdict::Equivalent, Verdict::Counterexample))
+        self.verdict(Request::Equivalent { model })
     }
 
     fn hints(&self) -> Hints {

@@ -2,7 +2,7 @@
 
 use std::{process::Command, time::Duration};
 
-use ta_core::{Action, Automaton, Step, Time};
+use ta_core::{Action, Automaton, Model, Step, Time};
 
 use super::{ProcessError, ProcessTeacher};
 use crate::{
@@ -60,6 +60,18 @@ impl ReactiveTeacher for ReactiveProcess {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, ProcessError> {
         self.0.equivalence(hypothesis)
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, ProcessError> {
+        match &self.0.description {
+            it if !it.equivalence => Ok(Verdict::Unknown),
+            it if it.variables => self
+                .0
+                .verdict(Request::EquivalentModel { model: hypothesis }),
+            _ => hypothesis
+                .unfold()
+                .map_or(Ok(Verdict::Unknown), |it| self.equivalence(&it)),
+        }
     }
 
     fn hints(&self) -> Hints {

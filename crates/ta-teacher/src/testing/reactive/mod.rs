@@ -18,7 +18,7 @@ use std::{collections::VecDeque, hash::BuildHasher, iter};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use ta_core::{Automaton, Event, Step, Time, TimedWord};
+use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
 
 #[cfg(feature = "proptest")]
 pub(crate) use self::agree::expected_end;
@@ -48,7 +48,7 @@ const MOST_OUTPUTS: usize = 4096;
 const SHORTEN_TRIES: usize = 12;
 
 /// Random choices that depend on these numbers alone.
-fn generator(numbers: [u64; 3]) -> ChaCha8Rng {
+pub(super) fn generator(numbers: [u64; 3]) -> ChaCha8Rng {
     let mut seed = [0; 32];
     for (bytes, number) in seed.chunks_mut(8).zip(numbers) {
         bytes.copy_from_slice(&number.to_le_bytes());
@@ -116,12 +116,7 @@ impl Testing {
             let is_new = move |script: &Script| seen.insert(FxBuildHasher.hash_one(script));
             Box::new(drawn.filter(is_new).take(count))
         };
-        let of_word = |word: &TimedWord| {
-            let stimuli = shorten::stimuli(word, Time::ZERO, &course.inputs);
-            shorten::script(&stimuli, MOST_OUTPUTS + word.len())
-        };
         match stage {
-            Stage::Words(words) => Box::new(words.iter().map(of_word)),
             Stage::Coverage(tests) => {
                 distinct(Box::new(aims::scripts(course, seed)), *tests, COVERAGE)
             }
@@ -129,6 +124,25 @@ impl Testing {
                 let walk = move |n| habit::walk(course, n, &mut generator([seed, n as u64, 0]));
                 distinct(Box::new((0..).map(walk)), *walks, WALKS)
             }
+            _ => self.blind_scripts(stage, &course.inputs, hints, (seed, round)),
+        }
+    }
+
+    /// The tests of a stage that takes no account of the model.
+    pub(super) fn blind_scripts<'c>(
+        &self,
+        stage: &'c Stage,
+        inputs: &'c [Action],
+        hints: &Hints,
+        (seed, round): (u64, u64),
+    ) -> Box<dyn Iterator<Item = Script> + 'c> {
+        let of_word = |word: &TimedWord| {
+            let stimuli = shorten::stimuli(word, Time::ZERO, inputs);
+            shorten::script(&stimuli, MOST_OUTPUTS + word.len())
+        };
+        match stage {
+            Stage::Words(words) => Box::new(words.iter().map(of_word)),
+            Stage::Coverage(_) | Stage::RandomWalks(_) => Box::new(iter::empty()),
             Stage::Pac {
                 error,
                 confidence,
@@ -140,8 +154,8 @@ impl Testing {
                 let untimed = hints.clocks == Some(0) || self.max_delay == Some(0);
                 let words = iter::repeat_with(move || match distribution {
                     Some(draw) => draw(rng.random()),
-                    None if untimed => at_once(&random::blind(&course.inputs, &blind, &mut rng)),
-                    None => random::blind(&course.inputs, &blind, &mut rng),
+                    None if untimed => at_once(&random::blind(inputs, &blind, &mut rng)),
+                    None => random::blind(inputs, &blind, &mut rng),
                 });
                 let count = pac_samples(*error, *confidence, round) as usize;
                 Box::new(words.take(count).map(move |word| of_word(&word)))
@@ -179,6 +193,6 @@ fn at_once(word: &TimedWord) -> TimedWord {
     word.iter().map(step).collect()
 }
 
-fn one_of<T: Copy, const N: usize>(options: [T; N], rng: &mut ChaCha8Rng) -> T {
+pub(super) fn one_of<T: Copy, const N: usize>(options: [T; N], rng: &mut ChaCha8Rng) -> T {
     options[rng.random_range(0..N)]
 }

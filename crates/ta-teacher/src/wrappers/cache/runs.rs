@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
-use ta_core::Automaton;
+use ta_core::{Automaton, Model};
 
 use super::{CacheError, Stopping, audit::extremes, record::Record};
 use crate::{
@@ -14,6 +14,10 @@ use crate::{
 /// The latest scripts that are kept for an audit. Each costs up to two runs, and a timeout that is
 /// not whole shows again at a later audit.
 const KEPT: usize = 2;
+
+/// A run with more steps is played to find a count. No other will go on from it, and a few
+/// hundred of them would fill the memory.
+const LONGEST: usize = 1024;
 
 /// Remembers every run, and plays no script whose trace follows from them.
 #[derive(Debug, Clone)]
@@ -103,6 +107,9 @@ impl<T: ReactiveTeacher> RunCache<T> {
         if let Some(error) = trace.uneven() {
             return Err(contradiction::broken_run(error));
         }
+        if script.inputs.len().max(trace.word.len()) > LONGEST {
+            return Ok(trace.clone());
+        }
         let mut delays = script.inputs.iter().map(|step| step.delay);
         if delays.any(|delay| !delay.is_integer()) {
             self.movable.truncate(KEPT - 1);
@@ -170,6 +177,11 @@ impl<T: ReactiveTeacher> ReactiveTeacher for RunCache<T> {
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Self::Error> {
         let verdict = self.inner.equivalence(hypothesis);
+        verdict.map_err(CacheError::Teacher)
+    }
+
+    fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Self::Error> {
+        let verdict = self.inner.model_equivalence(hypothesis);
         verdict.map_err(CacheError::Teacher)
     }
 

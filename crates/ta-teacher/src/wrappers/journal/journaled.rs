@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, sync::MutexGuard};
 
-use ta_core::{Action, Automaton, ClockSet, TimedWord};
+use ta_core::{Action, Automaton, ClockSet, Model, TimedWord};
 
 use super::{
     Journal, JournalError, State,
@@ -256,6 +256,14 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Journaled<T> {
     fn equivalence(&mut self, model: &Automaton) -> Result<Verdict, Self::Error> {
         self.recheck_runs()?;
         self.verdict(model, T::equivalence)
+    }
+
+    fn model_equivalence(&mut self, model: &Model) -> Result<Verdict, Self::Error> {
+        self.recheck_runs()?;
+        // A journal holds automata only, so this verdict is asked for anew.
+        self.teacher
+            .model_equivalence(model)
+            .map_err(JournaledError::Teacher)
     }
 
     fn hints(&self) -> Hints {

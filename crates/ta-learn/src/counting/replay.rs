@@ -1,0 +1,435 @@
+//! Holding a program against a run, in time that does not grow with the counts.
+//!
+//! The effects follow what the system did, and not what the program expected. Once a lap has changed
+//! nothing but counts, the laps up to the next value that a test names are skipped.
+
+use std::collections::VecDeque;
+
+use smallvec::SmallVec;
+
+use super::{
+    program::{
+        Cause, Events, Kind, MOST_COUNTERS, MOST_TIMERS, Program, Test, Update, label_bit,
+        timer_bit,
+    },
+    runs::{Alphabet, Block, Label, Run, Ticks},
+};
+
+/// When an idle timer is due.
+pub const NEVER: Ticks = Ticks::MAX;
+/// The silent timers that one replay may take singly, before the program counts as wrong.
+const MOST_FIRINGS: u32 = 20_000;
+/// The moments that are kept before a fault.
+const MOST_MOMENTS: usize = 256;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct State {
+    pub now: Ticks,
+    pub counts: [i64; MOST_COUNTERS],
+    pub due: [Ticks; MOST_TIMERS],
+}
+
+/// A step that was not skipped.
+#[derive(Debug, Clone, Copy)]
+pub struct Moment {
+    /// Just before it.
+    pub state: State,
+    /// `None` for an output that no timer explains.
+    pub cause: Option<Cause>,
+    /// What the system did, which is `None` if only the program did anything.
+    pub label: Option<Label>,
+}
+
+/// How wrong a program is about a run.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Score {
+    /// It grows with the blocks that have a fault, and slowly with their faults.
+    pub faults: i64,
+    /// Whether there is one that the tolerance does not excuse.
+    pub refutes: bool,
+}
+
+/// What has happened to a counter, in sums that only grow.
+#[derive(Clone, Copy, Default)]
+struct Traffic {
+    up: i64,
+    down: i64,
+    sets: i64,
+}
+
+#[derive(Clone, Copy)]
+struct Lap {
+    state: State,
+    traffic: [Traffic; MOST_COUNTERS],
+    faults: i64,
+}
+
+pub struct Replay<'a> {
+    program: &'a Program,
+    alphabet: &'a Alphabet,
+    marks: [(SmallVec<[i64; 4]>, i64); MOST_COUNTERS],
+    lapses: [Option<usize>; MOST_COUNTERS],
+    at: Lap,
+    /// When each group of counts lapses, and its size.
+    logs: [VecDeque<(Ticks, i64)>; MOST_COUNTERS],
+    /// Whether an input has come too close to a timer to tell which was first.
+    is_unsure: bool,
+    refutes: bool,
+    firings: u32,
+    /// While they are kept: the faults that are still to be passed over.
+    moments: Option<(Vec<Moment>, i64)>,
+    /// The steps taken singly.
+    pub work: u64,
+}
+
+impl Moment {
+    pub fn events(&self) -> Events {
+        let timer = match self.cause {
+            Some(Cause::Timer(timer)) => timer_bit(timer),
+            _ => 0,
+        };
+        timer | self.label.map_or(0, label_bit)
+    }
+}
+
+impl State {
+    pub fn passes(&self, test: Test) -> bool {
+        match test {
+            Test::AtLeast(counter, value) => self.counts[counter] >= value,
+            Test::Below(counter, value) => self.counts[counter] < value,
+            Test::Is(counter, value) => self.counts[counter] == value,
+            Test::Running(timer) => self.due[timer] != NEVER,
+            Test::Idle(timer) => self.due[timer] == NEVER,
+        }
+    }
+
+    pub fn reply(&self, program: &Program, cause: Cause) -> Option<Label> {
+        let mut replies = program.replies.iter();
+        replies
+            .find(|it| it.cause == cause && it.when.iter().all(|&test| self.passes(test)))?
+            .label
+    }
+
+    pub fn updates(self, program: &Program, events: Events) -> impl Iterator<Item = Update> {
+        let effects = program.effects.iter();
+        let own = effects
+            .filter(move |it| it.on & events != 0 && it.when.iter().all(|&test| self.passes(test)));
+        own.flat_map(|it| it.updates.iter().copied())
+    }
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(program: &'a Program, alphabet: &'a Alphabet) -> Self {
+        let state = State {
+            now: 0,
+            counts: [0; MOST_COUNTERS],
+            due: [NEVER; MOST_TIMERS],
+        };
+        Self {
+            program,
+            alphabet,
+            marks: program.marks(),
+            lapses: std::array::from_fn(|counter| program.lapse(counter)),
+            at: Lap {
+                state,
+                traffic: Default::default(),
+                faults: 0,
+            },
+            logs: Default::default(),
+            is_unsure: false,
+            refutes: false,
+            firings: 0,
+            moments: None,
+            work: 0,
+        }
+    }
+
+    pub fn score(&mut self, run: &Run) -> Score {
+        self.restart();
+        let mut faults = 0;
+        let mut tally = |at: &mut Lap| {
+            let own = std::mem::take(&mut at.faults);
+            faults += own.checked_ilog2().map_or(0, |log| 2 + i64::from(log));
+        };
+        for block in &run.blocks {
+            self.block(block);
+            tally(&mut self.at);
+        }
+        if let Some(silence) = run.silence {
+            self.wait(self.at.state.now + silence, -self.alphabet.slack);
+            tally(&mut self.at);
+        }
+        Score {
+            faults,
+            refutes: self.refutes,
+        }
+    }
+
+    /// The last moments up to the fault after so many others, and whether there is that fault.
+    pub fn moments(&mut self, run: &Run, passed_over: i64) -> (Vec<Moment>, bool) {
+        self.moments = Some((Vec::new(), passed_over));
+        self.score(run);
+        self.moments
+            .take()
+            .map(|(all, left)| (all, left < 0))
+            .unwrap_or_default()
+    }
+
+    fn restart(&mut self) {
+        self.at.state.now = 0;
+        for (index, counter) in self.program.counters.iter().enumerate() {
+            self.at.state.counts[index] = counter.initial.min(self.marks[index].1);
+            self.logs[index].clear();
+        }
+        for (index, timer) in self.program.timers.iter().enumerate() {
+            let runs = timer.starts_running && !matches!(timer.kind, Kind::Lapse(_));
+            self.at.state.due[index] = if runs { self.deadline(index) } else { NEVER };
+        }
+        (self.at.traffic, self.is_unsure, self.refutes, self.firings) = Default::default();
+    }
+
+    fn deadline(&self, timer: usize) -> Ticks {
+        let timer = &self.program.timers[timer];
+        self.at.state.now + timer.length * self.alphabet.unit + Ticks::from(timer.is_late)
+    }
+
+    fn block(&mut self, block: &Block) {
+        let mut left = block.laps;
+        while left > 0 {
+            let before = (left > 2).then_some(self.at);
+            for &(delay, label) in &block.cycle {
+                self.step(self.at.state.now + delay, label);
+            }
+            left -= 1;
+            // The last lap is always taken, so that it is among the moments.
+            left -= before.map_or(0, |before| self.skip(&before, left - 1));
+        }
+    }
+
+    fn step(&mut self, at: Ticks, label: Label) {
+        let slack = self.alphabet.slack;
+        if let Some(input) = self.alphabet.input(label) {
+            if slack > 0 {
+                self.wait(at, -slack - 1);
+                self.is_unsure |= self.next_timer(at + slack).is_some();
+            }
+            self.wait(at, 0);
+            let is_right = self.at.state.reply(self.program, Cause::Input(input)) == Some(label);
+            return self.take(Some(Cause::Input(input)), Some(label), is_right);
+        }
+        self.wait(at, -slack - 1);
+        while let Some(timer) = self
+            .next_timer(at + slack)
+            .filter(|_| self.firings <= MOST_FIRINGS)
+        {
+            self.at.state.now = self.at.state.due[timer];
+            let reply = self.at.state.reply(self.program, Cause::Timer(timer));
+            self.take(
+                Some(Cause::Timer(timer)),
+                reply.and(Some(label)),
+                reply.is_none_or(|it| it == label),
+            );
+            self.at.state.now = at;
+            if reply.is_some() {
+                return;
+            }
+            self.firings += 1;
+        }
+        self.take(None, Some(label), false);
+    }
+
+    fn next_timer(&self, until: Ticks) -> Option<usize> {
+        let due = &self.at.state.due;
+        (0..self.program.timers.len())
+            .filter(|&it| due[it] <= until)
+            .min_by_key(|&it| due[it])
+    }
+
+    /// Lets time pass to `end`, with no output up to so many ticks after it.
+    fn wait(&mut self, end: Ticks, beyond: Ticks) {
+        // The periodic timers that have fired, and changed nothing, since anything has changed.
+        let (mut futile, mut last) = (0_u32, None);
+        while let Some(timer) = self.next_timer(end + beyond) {
+            self.firings += 1;
+            if self.firings > MOST_FIRINGS {
+                (self.at.faults, self.refutes) = (self.at.faults + i64::from(MOST_FIRINGS), true);
+                self.at.state.due.fill(NEVER);
+                break;
+            }
+            let mut before = self.at;
+            self.at.state.now = before.state.due[timer] & !1;
+            let is_silent = self
+                .at
+                .state
+                .reply(self.program, Cause::Timer(timer))
+                .is_none();
+            self.take(Some(Cause::Timer(timer)), None, is_silent);
+            let state = &mut self.at.state;
+            if last.replace(timer) == Some(timer) {
+                let room = (end + beyond - state.now).checked_div(state.now - before.state.now);
+                self.skip(&before, room.unwrap_or(i64::from(u32::MAX)));
+            }
+            let state = &mut self.at.state;
+            before.state.due[timer] = state.due[timer];
+            let is_futile =
+                is_silent && (before.state.counts, before.state.due) == (state.counts, state.due);
+            futile = if is_futile && self.program.timers[timer].kind == Kind::Periodic {
+                futile | 1 << timer
+            } else {
+                0
+            };
+            let timers = || self.program.timers.iter().enumerate();
+            if futile.count_ones() > 1 {
+                let others = timers()
+                    .filter(|it| futile >> it.0 & 1 == 0)
+                    .map(|it| state.due[it.0] - 1);
+                let until = others.fold(end + beyond, Ticks::min);
+                for (index, timer) in timers().filter(|it| futile >> it.0 & 1 == 1) {
+                    let period = timer.length * self.alphabet.unit;
+                    state.due[index] += (until - state.due[index]).max(0) / period * period;
+                }
+            }
+        }
+        self.at.state.now = end;
+    }
+
+    fn take(&mut self, cause: Option<Cause>, label: Option<Label>, is_right: bool) {
+        let moment = Moment {
+            state: self.at.state,
+            cause,
+            label,
+        };
+        self.work += 1;
+        self.at.faults += i64::from(!is_right);
+        self.refutes |= !is_right && !self.is_unsure;
+        if let Some((all, left)) = self.moments.as_mut().filter(|it| it.1 >= 0) {
+            if all.len() == MOST_MOMENTS {
+                all.drain(MOST_MOMENTS / 4..MOST_MOMENTS / 2);
+            }
+            all.push(moment);
+            *left -= i64::from(!is_right);
+        }
+        if let Some(Cause::Timer(timer)) = cause {
+            match self.program.timers[timer].kind {
+                Kind::Once => self.at.state.due[timer] = NEVER,
+                Kind::Periodic => self.at.state.due[timer] = self.deadline(timer),
+                Kind::Lapse(log) => self.add(log, -1),
+            }
+        }
+        for update in moment.state.updates(self.program, moment.events()) {
+            match update {
+                Update::Add(counter, amount) => self.add(counter, amount),
+                Update::Set(counter, value) => {
+                    self.at.traffic[counter].sets += 1;
+                    self.add(
+                        counter,
+                        value.min(self.marks[counter].1) - self.at.state.counts[counter],
+                    );
+                }
+                Update::Start(timer) => self.at.state.due[timer] = self.deadline(timer),
+                Update::Stop(timer) => self.at.state.due[timer] = NEVER,
+            }
+        }
+    }
+
+    fn add(&mut self, counter: usize, amount: i64) {
+        let (old, traffic) = (self.at.state.counts[counter], &mut self.at.traffic[counter]);
+        (traffic.up, traffic.down) = (
+            traffic.up.wrapping_add(amount.max(0)),
+            traffic.down.wrapping_sub(amount.min(0)),
+        );
+        self.at.state.counts[counter] = (old + amount).clamp(0, self.marks[counter].1);
+        let Some(timer) = self.lapses[counter] else {
+            return;
+        };
+        let (due, log) = (self.deadline(timer), &mut self.logs[counter]);
+        match log.back_mut() {
+            _ if amount <= 0 => {}
+            Some(last) if last.0 == due => last.1 += amount,
+            _ => log.push_back((due, amount)),
+        }
+        let mut dropped = old + amount.max(0) - self.at.state.counts[counter];
+        while let Some(first) = log.front_mut().filter(|_| dropped > 0) {
+            (first.1, dropped) = (first.1 - dropped, dropped - first.1);
+            if first.1 <= 0 {
+                log.pop_front();
+            }
+        }
+        self.at.state.due[timer] = log.front().map_or(NEVER, |it| it.0);
+    }
+
+    /// Repeats the lap since `before` as often as is sure to go the same way, and at most so often.
+    fn skip(&mut self, before: &Lap, mut laps: i64) -> i64 {
+        let (old, new) = (&before.state, self.at.state);
+        let period = new.now - old.now;
+        for timer in 0..self.program.timers.len() {
+            match new.due[timer].wrapping_sub(old.due[timer]) {
+                0 if period > 0 => {
+                    laps = laps.min((new.due[timer] - new.now - self.alphabet.slack - 1) / period)
+                }
+                shift if shift == period => {}
+                _ => return 0,
+            }
+        }
+        let moved = |counter: usize| {
+            let (a, b) = (before.traffic[counter], self.at.traffic[counter]);
+            (
+                b.up.wrapping_sub(a.up),
+                b.down.wrapping_sub(a.down),
+                b.sets > a.sets,
+            )
+        };
+        let mut amounts = [0; MOST_COUNTERS];
+        for (counter, (marks, max)) in self
+            .marks
+            .iter()
+            .enumerate()
+            .take(self.program.counters.len())
+        {
+            let ((up, down, is_set), drift) =
+                (moved(counter), new.counts[counter] - old.counts[counter]);
+            amounts[counter] = drift;
+            if self.lapses[counter].is_some()
+                && (up, down) != (0, 0)
+                && (drift, new.counts[counter]) != (0, 0)
+            {
+                if period > 0 || is_set || up.min(down) > 0 {
+                    return 0;
+                }
+                let first = self.logs[counter].front().map_or(0, |it| it.1);
+                (laps, amounts[counter]) = (
+                    laps.min((first - 1).checked_div(down).unwrap_or(laps)),
+                    up - down,
+                );
+            }
+            let (low, high) = (old.counts[counter] - down, old.counts[counter] + up);
+            let cell = marks.partition_point(|&it| it <= low);
+            let (floor, ceiling) = (
+                cell.checked_sub(1).map_or(0, |it| marks[it]),
+                marks.get(cell).map_or(*max, |it| it - 1),
+            );
+            laps = match drift {
+                0 => laps,
+                _ if is_set || low < floor || high > ceiling => return 0,
+                1.. => laps.min((ceiling - high) / drift),
+                _ => laps.min((low - floor) / -drift),
+            };
+        }
+        if laps <= 0 {
+            return 0;
+        }
+        self.at.faults = self
+            .at
+            .faults
+            .saturating_add((self.at.faults - before.faults).saturating_mul(laps))
+            .min(1 << 40);
+        for timer in (0..self.program.timers.len()).filter(|&it| new.due[it] != old.due[it]) {
+            self.at.state.due[timer] += laps * period;
+        }
+        self.at.state.now += laps * period;
+        for (counter, amount) in amounts.into_iter().enumerate().filter(|it| it.1 != 0) {
+            self.add(counter, laps * amount);
+        }
+        laps
+    }
+}

@@ -1,0 +1,88 @@
+//! The system as the learner of automata sees it, while the search for a program looks on.
+
+use std::cell::RefCell;
+
+use ta_core::Automaton;
+use ta_teacher::{Script, Trace};
+
+use super::{inquiry::Inquiry, runs::most_laps};
+use crate::{
+    halt::Halt,
+    oracle::{Host, Intervals, Player, Tests, Trial, View},
+};
+
+/// The runs that are kept for the search, which asks them all about each program that it likes.
+const MOST_RUNS: usize = 3000;
+/// The hypotheses that are kept for it to start from.
+const MOST_HYPOTHESES: usize = 12;
+
+/// What both learners share.
+pub struct Desk<'a> {
+    pub host: &'a mut dyn Host,
+    pub inquiry: Inquiry,
+    /// The runs and the hypotheses that the search has not taken up yet.
+    pub traces: Vec<Trace>,
+    pub hypotheses: Vec<Automaton>,
+    /// The most laps of one cycle in the last counterexample, and of those the most that take no time.
+    pub laps: (usize, usize),
+}
+
+pub struct Watched<'a, 'h>(pub &'a RefCell<Desk<'h>>);
+
+impl Desk<'_> {
+    fn offered(&mut self, hypothesis: &Automaton, refutation: Option<&Trace>) {
+        if self.hypotheses.len() == MOST_HYPOTHESES {
+            self.hypotheses.remove(MOST_HYPOTHESES / 2);
+        }
+        self.hypotheses.push(hypothesis.clone());
+        if let Some(trace) = refutation {
+            let at_once = trace
+                .word
+                .chunk_by(|_, next| next.delay == ta_core::Time::ZERO);
+            let laps = |steps: &[ta_core::Step]| {
+                most_laps(&Vec::from_iter(steps.iter().map(|it| &it.action)))
+            };
+            self.laps = (laps(&trace.word), at_once.map(laps).max().unwrap_or(0));
+            self.traces.push(trace.clone());
+        }
+    }
+}
+
+impl Player for Watched<'_, '_> {
+    fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
+        let desk = &mut *self.0.borrow_mut();
+        let traces = desk.host.play_all(scripts)?;
+        let room = MOST_RUNS.saturating_sub(desk.traces.len() + desk.inquiry.search.runs.len());
+        desk.traces.extend(traces.iter().take(room).cloned());
+        Ok(traces)
+    }
+
+    fn counterexample(&mut self, view: View<'_>) -> Result<Option<Trace>, Halt> {
+        let (desk, hypothesis) = (&mut *self.0.borrow_mut(), view.hypothesis);
+        desk.host
+            .counterexample(view)
+            .inspect(|it| desk.offered(hypothesis, it.as_ref()))
+    }
+
+    fn checkpoint(&mut self) -> Result<(), Halt> {
+        self.0.borrow_mut().host.checkpoint()
+    }
+
+    fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt> {
+        self.0.borrow_mut().host.tests(hypothesis)
+    }
+
+    fn tested(&mut self, view: View<'_>, result: Trial, intervals: Intervals) -> Result<(), Halt> {
+        let desk = &mut *self.0.borrow_mut();
+        desk.offered(view.hypothesis, result.as_ref().err());
+        desk.host.tested(view, result, intervals)
+    }
+
+    fn leave(&mut self, unfinished: Automaton) {
+        self.0.borrow_mut().host.leave(unfinished);
+    }
+
+    fn out_of_memory(&mut self) -> Halt {
+        self.0.borrow_mut().host.out_of_memory()
+    }
+}

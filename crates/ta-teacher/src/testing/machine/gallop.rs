@@ -1,0 +1,173 @@
+//! Very long runs around the loops of a machine, for a count that it does not have.
+
+use std::{collections::BTreeSet, sync::Arc};
+
+use rustc_hash::FxHashSet;
+use ta_core::internal::machine::Machine;
+
+use super::{Bounds, Scenarios, Size, Walk};
+
+/// The inputs of all runs together, for each count that is looked for.
+const INPUTS_EACH: usize = 5;
+/// The short runs whose states the loops are entered from, and the most of those states.
+const APPROACHES: (u64, usize) = (64, 48);
+/// The most cycles that are tried from one state.
+const CYCLES: usize = 64;
+/// The laps past the count, since the first few may only lead into the loop.
+const SPARE_LAPS: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Beat {
+    Input(usize),
+    /// A wait until just past the next instant that matters.
+    Wait,
+}
+
+struct Loop {
+    approach: Walk,
+    cycle: Vec<Beat>,
+    /// Whether it is the first with one of its inputs, or has none.
+    is_main: bool,
+}
+
+fn lap(walk: &mut Walk, cycle: &[Beat]) -> Option<()> {
+    cycle.iter().try_for_each(|&beat| match beat {
+        Beat::Input(input) => walk.give(input, walk.end).map(drop),
+        Beat::Wait => {
+            let next = walk.landmarks().filter(|&it| it > walk.end).min()?;
+            walk.pass(next, usize::MAX).filter(|()| walk.end == next)
+        }
+    })
+}
+
+/// At most so many runs. The main loops share most of the inputs, and the others the rest.
+pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -> Vec<Walk> {
+    let mut loops = if bounds.count > 0 {
+        loops(machine, bounds, seed)
+    } else {
+        Vec::new()
+    };
+    loops.sort_by_key(|it| !it.is_main);
+    loops.truncate(most);
+    let (mut left, whole) = (INPUTS_EACH * bounds.count, bounds.count + SPARE_LAPS);
+    let (all, main) = (loops.len(), loops.iter().filter(|it| it.is_main).count());
+    let mut runs = Vec::new();
+    for (
+        index,
+        Loop {
+            approach: mut walk,
+            cycle,
+            is_main,
+        },
+    ) in loops.into_iter().enumerate()
+    {
+        let share = match is_main {
+            true => {
+                left.saturating_sub((all - main).min(1) * bounds.count * 9 / 10) / (main - index)
+            }
+            false => left / (all - index),
+        };
+        let probes = walk.steps.len() + machine.inputs.len();
+        let laps = whole.min(
+            share.saturating_sub(probes)
+                / cycle.iter().filter(|&&it| it != Beat::Wait).count().max(1),
+        );
+        // A count may show only in the reply to another input, or in an output.
+        let _ = (0..laps).try_for_each(|_| lap(&mut walk, &cycle));
+        let _ =
+            (0..machine.inputs.len()).try_for_each(|input| walk.give(input, walk.end).map(drop));
+        walk.listen(bounds.horizon, 2);
+        left = left.saturating_sub(walk.steps.iter().filter(|it| it.input.is_some()).count());
+        runs.extend((laps > SPARE_LAPS).then_some(walk));
+    }
+    runs
+}
+
+/// Loops that each take a rule which no earlier one does, the simplest first.
+fn loops(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Loop> {
+    let inputs = || (0..machine.inputs.len()).map(Beat::Input);
+    let singles = inputs().map(|it| vec![it]).chain([vec![Beat::Wait]]);
+    let waits = inputs().map(|it| vec![it, Beat::Wait]);
+    let pairs = inputs().flat_map(|a| inputs().filter(move |&b| b != a).map(move |b| vec![a, b]));
+    let cycles = Vec::from_iter(singles.chain(waits.chain(pairs).take(CYCLES)));
+    let settle = 4 + machine.locations.len().min(32);
+    let approaches = approaches(machine, bounds, seed);
+    let (mut taken, mut used, mut found) = (FxHashSet::default(), FxHashSet::default(), Vec::new());
+    // A real wait in each of 10,000 laps would take hours.
+    for cycle in cycles
+        .iter()
+        .filter(|it| !bounds.is_real || !it.contains(&Beat::Wait))
+    {
+        let mut own = Vec::new();
+        for approach in &approaches {
+            let (mut trial, mut rules) = (approach.trial(), BTreeSet::new());
+            let is_endless = (0..2 * settle).all(|number| {
+                let (location, from) = (trial.run.state().location, trial.steps.len());
+                let goes_on = lap(&mut trial, cycle).is_some();
+                let steps = trial.steps[from..].iter().filter(|_| number >= settle);
+                rules.extend(steps.map(|it| (it.rule.ok_or(location), it.input)));
+                goes_on
+            });
+            if is_endless && rules.iter().filter(|&&it| taken.insert(it)).count() > 0 {
+                // An input that is ignored, or refused, is less likely to be counted.
+                let worth = |rule: Result<usize, _>| {
+                    rule.map_or(0, |it| 1 + machine.rules[it].updates.len())
+                };
+                own.push((
+                    rules.iter().map(|it| worth(it.0)).max(),
+                    trial.run.state().location > 0,
+                    approach,
+                ));
+            }
+        }
+        own.sort_by_key(|it| std::cmp::Reverse((it.0, it.1)));
+        found.extend(own.into_iter().map(|(_, _, approach)| Loop {
+            approach: approach.clone(),
+            cycle: cycle.clone(),
+            is_main: match cycle[..] {
+                [Beat::Input(input), ..] => used.insert(input),
+                _ => used.insert(usize::MAX),
+            },
+        }));
+    }
+    found
+}
+
+/// Short runs to different locations and, in each, to different sides of the bounds on time.
+fn approaches(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Walk> {
+    let scenarios = Scenarios::new(machine, bounds, &[]);
+    let mut all = vec![Walk::new(machine, bounds)];
+    for number in 0..APPROACHES.0 {
+        let mut walk = Walk::new(machine, bounds);
+        for step in scenarios
+            .run(
+                seed,
+                number,
+                Size {
+                    moves: 2,
+                    is_heavy: false,
+                },
+            )
+            .steps
+            .iter()
+            .take(24)
+        {
+            if step
+                .input
+                .is_some_and(|input| walk.give(input, step.at).is_some())
+            {
+                all.push(walk.clone());
+            }
+        }
+    }
+    all.sort_by_key(|walk| (walk.steps.len(), walk.end));
+    let mut seen = FxHashSet::default();
+    all.retain(|walk| {
+        seen.insert((
+            walk.run.state().location,
+            walk.landmarks().filter(|&it| it > walk.end).count(),
+        ))
+    });
+    all.truncate(APPROACHES.1);
+    all
+}

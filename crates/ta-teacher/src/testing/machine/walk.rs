@@ -1,0 +1,186 @@
+//! A run that is planned on a machine, step by step.
+
+use std::sync::Arc;
+
+use ta_core::{
+    Action, Time, TimedWord,
+    internal::machine::{Execution, Machine, Variable},
+};
+
+use super::Bounds;
+use crate::Script;
+
+/// The outputs that a script allows beyond those planned. A periodic one would fill a long wait.
+const SPARE_OUTPUTS: usize = 4096;
+/// How often an input is put off to keep it clear of bounds.
+const POSTPONEMENTS: usize = 16;
+
+/// An input, or an output that comes by itself, as the machine expects it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Planned {
+    /// In ticks since the start.
+    pub at: i128,
+    /// `None` for an output.
+    pub input: Option<usize>,
+    /// `None` for an input that is ignored.
+    pub rule: Option<usize>,
+}
+
+/// Each method gives `None` where the run cannot go on, and leaves what there is of it.
+#[derive(Debug, Clone)]
+pub struct Walk {
+    pub(super) run: Execution,
+    bounds: Bounds,
+    /// What happens.
+    pub steps: Vec<Planned>,
+    /// Up to when nothing more does.
+    pub end: i128,
+    outputs: usize,
+}
+
+impl Walk {
+    pub(super) fn new(machine: &Arc<Machine>, bounds: Bounds) -> Self {
+        Self {
+            run: Execution::new(machine, bounds.grid),
+            bounds,
+            steps: Vec::new(),
+            end: 0,
+            outputs: 0,
+        }
+    }
+
+    /// The same state with no past, to try something in.
+    pub(super) fn trial(&self) -> Self {
+        let (run, steps) = (self.run.clone(), Vec::new());
+        Self {
+            run,
+            steps,
+            outputs: 0,
+            ..*self
+        }
+    }
+
+    /// Lets time pass up to this instant, or until so many outputs have come.
+    pub(super) fn pass(&mut self, until: i128, outputs: usize) -> Option<()> {
+        for _ in 0..outputs {
+            let quiet = self
+                .steps
+                .last()
+                .map_or(0, |it| it.at)
+                .saturating_add(self.bounds.silence);
+            let until = until.min(quiet).max(self.end);
+            let rule = self.run.advance(until).ok()?;
+            self.end = self.run.now();
+            if rule.is_none() {
+                return Some(());
+            }
+            self.steps.push(Planned {
+                at: self.end,
+                input: None,
+                rule,
+            });
+            self.outputs += 1;
+            (self.outputs <= 4 * self.bounds.count + SPARE_OUTPUTS).then_some(())?;
+        }
+        Some(())
+    }
+
+    /// The instants at which a time meets a constant, the past ones too.
+    pub(super) fn landmarks(&self) -> impl Iterator<Item = i128> {
+        let (machine, state) = (self.run.machine(), self.run.state());
+        let clocks = (0..machine.clocks.len()).map(Variable::Clock);
+        let times = clocks.chain((0..machine.counters.len()).map(Variable::Age));
+        let read = times.filter(|&it| machine.ceiling(state.location, it).is_some());
+        read.flat_map(move |time| {
+            let marks = machine.marks(time).iter();
+            marks
+                .filter_map(move |&it| Some(state.since(time)? + i128::from(it) * self.bounds.grid))
+        })
+    }
+
+    /// Gives an input at this instant or, under a tolerance, at the next that is clear of bounds.
+    pub(super) fn give(&mut self, input: usize, mut at: i128) -> Option<Option<usize>> {
+        let margin = self.bounds.margin;
+        if margin > 0
+            && self
+                .steps
+                .last()
+                .is_none_or(|it| it.at < at || it.input.is_none())
+        {
+            at = (0..POSTPONEMENTS).find_map(|_| {
+                self.pass(at - margin, usize::MAX)?;
+                at = at.max(
+                    self.steps
+                        .last()
+                        .filter(|it| it.input.is_none())
+                        .map_or(0, |it| it.at + margin),
+                );
+                let near = self.landmarks().filter(|it| (it - at).abs() < margin).min();
+                near.inspect(|it| at = it + margin).is_none().then_some(at)
+            })?;
+        }
+        self.pass(at, usize::MAX)?;
+        let rule = self.run.give(input);
+        self.steps.push(Planned {
+            at: self.end,
+            input: Some(input),
+            rule,
+        });
+        Some(rule)
+    }
+
+    /// Ends the run with a wait of this length, or for so many outputs.
+    pub(super) fn listen(&mut self, ticks: i128, outputs: usize) {
+        let _ = self
+            .pass(self.end + ticks, outputs)
+            .and_then(|()| self.pass(self.end, usize::MAX));
+    }
+
+    fn time(&self, ticks: i128) -> Time {
+        Time::ratio(ticks, self.bounds.grid).unwrap_or_default()
+    }
+
+    /// What a step is called in a word.
+    pub fn action(&self, step: &Planned) -> Option<&Action> {
+        match step.input {
+            Some(input) => Some(self.run.machine().reply(input, step.rule)),
+            None => self.run.machine().action(step.rule?),
+        }
+    }
+
+    pub(crate) fn word(&self) -> TimedWord {
+        let (mut word, mut before) = (TimedWord::new(), 0);
+        for (step, action) in self
+            .steps
+            .iter()
+            .filter_map(|it| Some((it, self.action(it)?)))
+        {
+            word.push(
+                action,
+                self.time(step.at - std::mem::replace(&mut before, step.at)),
+            );
+        }
+        word
+    }
+
+    /// Its inputs at their times.
+    pub fn script(&self) -> Script {
+        let names = Vec::from_iter(
+            self.run
+                .machine()
+                .inputs
+                .iter()
+                .map(|it| Action::from(it.as_str())),
+        );
+        let (mut inputs, mut before) = (TimedWord::new(), 0);
+        for (input, at) in self.steps.iter().filter_map(|it| Some((it.input?, it.at))) {
+            inputs.push(
+                &names[input],
+                self.time(at - std::mem::replace(&mut before, at)),
+            );
+        }
+        let listen = self.time(self.end - before + self.bounds.margin);
+        let most = self.outputs + SPARE_OUTPUTS;
+        Script::new(inputs).listen(listen, most).max_outputs(most)
+    }
+}
