@@ -103,7 +103,7 @@ impl Parts {
             actions: self.rules.iter().map(action).collect(),
             ignored: self.inputs.iter().map(ignored).collect(),
             ceilings: Ceilings::new(
-                &Vec::from_iter(self.rules.iter().map(skeleton)),
+                &Vec::from_iter(self.rules.iter().map(|it| self.skeleton(it))),
                 tables.len(),
             ),
             parts: self,
@@ -231,23 +231,32 @@ impl Parts {
     }
 }
 
-/// An edge that reads and resets the same clocks.
-fn skeleton(rule: &Rule) -> Edge {
-    let reads = rule.conditions().filter_map(|it| match it.variable {
-        Variable::Clock(clock) => Some((clock, it.constant)),
-        _ => None,
-    });
-    let mut largest = BTreeMap::new();
-    for (clock, constant) in reads {
-        let known = largest.entry(clock).or_insert(constant);
-        *known = constant.max(*known);
+impl Parts {
+    /// A number for each clock and each counter. A log's age goes with its count.
+    pub(super) fn as_clock(&self, variable: Variable) -> Clock {
+        Clock::new(match variable {
+            Variable::Clock(clock) => clock,
+            Variable::Count(counter) | Variable::Age(counter) => self.clocks.len() + counter,
+        })
     }
-    let bound = |(clock, constant)| Constraint::upper(Clock::new(clock), constant, false);
-    let resets = rule.updates.iter().filter_map(|update| match *update {
-        Update::Reset(clock) => Some(Clock::new(clock)),
-        _ => None,
-    });
-    let [source, target] = [rule.source, rule.target].map(Location::new);
-    let guard = Guard::from_iter(largest.into_iter().map(bound));
-    Edge::new(source, "", guard, resets.collect(), target)
+
+    /// An edge that reads and resets the same variables, with each as a clock.
+    fn skeleton(&self, rule: &Rule) -> Edge {
+        let mut largest = BTreeMap::new();
+        for it in rule.conditions() {
+            let known = largest
+                .entry(self.as_clock(it.variable))
+                .or_insert(it.constant);
+            *known = it.constant.max(*known);
+        }
+        let bound = |(clock, constant)| Constraint::upper(clock, constant, false);
+        let resets = rule.updates.iter().filter_map(|update| match *update {
+            Update::Reset(clock) => Some(self.as_clock(Variable::Clock(clock))),
+            Update::Set(counter, _) => Some(self.as_clock(Variable::Count(counter))),
+            Update::Add(..) => None,
+        });
+        let [source, target] = [rule.source, rule.target].map(Location::new);
+        let guard = Guard::from_iter(largest.into_iter().map(bound));
+        Edge::new(source, "", guard, resets.collect(), target)
+    }
 }

@@ -40,6 +40,7 @@ pub struct Machine {
     actions: Vec<Option<Action>>,
     /// By input: its action where it is ignored.
     ignored: Vec<Action>,
+    /// Of the clocks, and after them of the counters.
     ceilings: Ceilings,
     /// The constants that each variable is compared with, in order.
     marks: BTreeMap<Variable, Vec<i64>>,
@@ -132,14 +133,18 @@ impl Machine {
         self.marks.get(&variable).map_or(&[], |it| it)
     }
 
-    /// The largest constant that a time can meet from this location on, if it can meet any.
-    pub fn ceiling(&self, location: usize, time: Variable) -> Option<i64> {
-        match time {
-            Variable::Clock(clock) => {
-                let location = crate::Location::new(location);
-                self.ceilings.at(location, crate::Clock::new(clock))
+    /// The largest constant that a variable can meet from this location on before it is set, if it
+    /// can meet any.
+    pub fn ceiling(&self, location: usize, variable: Variable) -> Option<i64> {
+        let at = |it| {
+            self.ceilings
+                .at(crate::Location::new(location), self.parts.as_clock(it))
+        };
+        match variable {
+            Variable::Age(log) => {
+                at(Variable::Count(log)).and(self.marks(variable).last().copied())
             }
-            _ => self.marks(time).last().copied(),
+            _ => at(variable),
         }
     }
 

@@ -81,6 +81,19 @@ impl<T: Copy> State<T> {
         }
     }
 
+    /// Empties the counters that nothing will read, so that a search meets fewer states.
+    pub fn forget(&mut self, machine: &Machine) {
+        for (counter, (count, log)) in self.counts.iter_mut().zip(&mut self.logs).enumerate() {
+            if machine
+                .ceiling(self.location, Variable::Count(counter))
+                .is_none()
+            {
+                *count = 0;
+                log.clear();
+            }
+        }
+    }
+
     /// Whether the counts allow the rule.
     pub fn arms(&self, rule: &Rule) -> bool {
         rule.arming().all(|it| match it.variable {

@@ -214,6 +214,7 @@ impl Unfolder<'_> {
     /// Gives a clock to each time that counts from the present, and returns the location and those clocks.
     fn enter(&mut self, mut place: Place) -> Result<(Location, ClockSet), UnfoldError> {
         let (machine, location) = (self.machine, place.state.location);
+        place.state.forget(machine);
         let is_read = |time| machine.ceiling(location, time).is_some();
         let mut taken = vec![false; ModelFile::MAX_CLOCKS];
         let mut has_offset = false;

@@ -80,17 +80,21 @@ impl<'a> Editor<'a> {
 
     /// Makes one change or a few, and tells whether the result is a program.
     pub fn edit(&mut self) -> bool {
-        loop {
-            let Ok(&(_, edit)) = EDITS.choose_weighted(self.rng, |it| it.0) else {
-                return false;
-            };
-            if edit(self).is_none() {
-                return false;
+        let mut change = || {
+            loop {
+                EDITS.choose_weighted(self.rng, |it| it.0).ok()?.1(self)?;
+                // A change of state often pays only with a test that reads it.
+                match self.below(12)? {
+                    0 => self.refresh().and_then(|()| self.add_reply(None))?,
+                    1 => self.change_limit()?,
+                    2 => self.remove()?,
+                    3 | 4 => continue,
+                    _ => {}
+                }
+                return Some(());
             }
-            if !self.one_in(3) {
-                return self.program.tidy(self.alphabet);
-            }
-        }
+        };
+        change().is_some() && self.program.tidy(self.alphabet) && self.program.is_modest()
     }
 
     fn one_in(&mut self, count: u32) -> bool {
@@ -109,6 +113,7 @@ impl<'a> Editor<'a> {
     fn refresh(&mut self) -> Option<()> {
         self.program.tidy(self.alphabet).then_some(())?;
         let mut replay = Replay::new(&self.program, self.alphabet);
+        replay.most_work = 16 * self.focus.moments.len() as u64 + 256;
         self.fresh = Some(replay.moments(self.focus.run, self.focus.passed_over).0);
         self.work += replay.work;
         Some(())
@@ -223,16 +228,28 @@ impl<'a> Editor<'a> {
                 Update::Start(timer)
             });
         }
-        Some(match self.rng.random_range(0..16) {
+        Some(match self.rng.random_range(0..18) {
             0..3 => Update::Add(counter, 1),
             3..6 => Update::Add(counter, -1),
             6..10 => Update::Set(counter, 0),
             10..12 => Update::Set(counter, FULL),
             12 => Update::Set(counter, self.rng.random_range(1..=2)),
             13 => Update::Set(counter, self.count()?),
-            14 => Update::Add(counter, self.count()?),
-            _ => Update::Add(counter, -self.count()?),
+            14 | 15 => Update::Add(counter, self.amount(counter)?),
+            _ => Update::Add(counter, -self.amount(counter)?),
         })
+    }
+
+    /// A step of a counter: any count, or what takes it to a limit in some number of laps.
+    fn amount(&mut self, counter: usize) -> Option<i64> {
+        let (count, limit) = (
+            self.count()?,
+            self.program.marks()[counter].0.last().copied(),
+        );
+        let share = limit
+            .filter(|_| self.one_in(2))
+            .map(|it| (it + count / 2) / count);
+        Some(share.unwrap_or(count)).filter(|&it| it > 0)
     }
 
     /// A whole number of units from just past one age up to another.
@@ -642,7 +659,10 @@ impl<'a> Editor<'a> {
     }
 
     fn change_timer(&mut self) -> Option<()> {
-        let (index, how) = (self.below(self.program.timers.len())?, self.below(3)?);
+        let (index, how) = (self.below(self.program.timers.len())?, self.below(4)?);
+        if how == 3 {
+ return (self.program.counters.len() < MOST_COUNTERS).then(|| self.program.freeze(index));
+ }
         if let Kind::Lapse(log) = self.program.timers[index].kind
             && how == 0
         {

@@ -18,7 +18,8 @@ use ta_teacher::{
 };
 
 use super::{
-    draw::draw,
+    bracket::bracket,
+    polish::polish,
     program::{Kind, Program},
     replay::Replay,
     runs::{Alphabet, Run},
@@ -29,18 +30,26 @@ use crate::{
     oracle::{Examiner, Ruling, Settings},
 };
 
-/// The least work of a search that has found a program, and the most of one between two tests.
-const WORK: (u64, u64) = (1_500_000, 24_000_000);
-/// The rounds of edits that try to make the machine smaller, and the edits in each.
-const POLISH: (usize, usize) = (6, 600);
+/// The most work of a search between two tests.
+const MOST_WORK: u64 = 8_000_000;
+/// How hard to look for a shorter program once one fits: the work of the search, and the steps of
+/// polishing. The second is for a program that has passed a first look.
+const HASTY: (u64, usize) = (700_000, 0);
+const THOROUGH: (u64, usize) = (6_000_000, 60);
 /// The edits that make rivals, and how much longer than the program one may be.
 const RIVALS: (usize, i64) = (8000, 16);
+/// A rival that takes more work is dropped.
+const RIVAL_WORK: u64 = 400_000;
 /// The runs that those are held against.
 const CHOICE: u64 = 160;
 /// The tests that go out together, if they are short.
 const BATCH: usize = 8;
-/// The runs against a program that fits only in part, which bring the search new evidence.
-const PROBES: usize = 3;
+/// The part of the random tests that a first look has.
+const FIRST_LOOK: usize = 4;
+/// The counts that the runs of one probe may reach together, and those runs.
+const PROBES: (usize, usize) = (4000, 24);
+/// The steps that measuring may take in all: so many, and so many times those of one run.
+const MEASURING: (usize, usize) = (10_000, 30);
 
 pub struct Inquiry {
     pub search: Search,
@@ -48,7 +57,12 @@ pub struct Inquiry {
     testing: Testing,
     bounds: Bounds,
     round: u64,
+    /// The steps of the runs that have measured.
+    measured: usize,
 }
+
+/// Where a report counts a kind of test.
+type Figure = fn(&mut TestReport) -> &mut u64;
 
 /// A program under test.
 struct Trial {
@@ -84,6 +98,7 @@ impl Inquiry {
             testing: testing.clone(),
             bounds,
             round: 0,
+            measured: 0,
         }
     }
 
@@ -105,13 +120,12 @@ impl Inquiry {
         while let Some(left) = end.checked_sub(self.search.work).filter(|&it| it > 0) {
             let fits = self
                 .search
-                .fit(WORK.0, if is_sure { left.min(WORK.1) } else { left })?;
+                .fit(HASTY.0, if is_sure { left.min(MOST_WORK) } else { left })?;
             if !(is_sure || fits && self.search.best.counts()) {
                 break;
             }
             self.round += 1;
-            trace!("{:?}", self.search.best);
-            let Some(mut trial) = self.prepare(fits) else {
+            let Some(mut trial) = self.prepare(HASTY.1) else {
                 continue;
             };
             trace!(
@@ -125,50 +139,62 @@ impl Inquiry {
                 continue;
             }
             let spent = self.search.work;
-            let verdict = match examiner.propose(&trial.model)? {
-                Ruling::Equivalent => Ok(None),
-                Ruling::Refuted(trace) if self.add(&trace) => Err(trace),
-                Ruling::Refuted(trace) => return examiner.conclude(Err(trace)).map(|()| None),
-                Ruling::Open => match self.test(examiner, &mut trial) {
-                    Ok(()) => Ok(Some(trial.report)),
-                    Err(Setback::Refuted(trace)) => Err(trace),
-                    Err(Setback::Halted(halt)) => return Err(halt),
-                },
-            };
-            let has_passed = verdict.is_ok();
-            examiner.conclude(verdict)?;
-            if has_passed {
-                return Ok(Some(trial.model));
+            match self.examine(examiner, &mut trial) {
+                Ok(tests) => return examiner.conclude(Ok(tests)).map(|()| Some(trial.model)),
+                Err(Setback::Halted(halt)) => return Err(halt),
+                Err(Setback::Refuted(trace)) => examiner.conclude(Err(trace))?,
             }
             // A run that refutes only the drawing, or that cannot be kept, teaches the search nothing.
             if self.search.explains(&trial.program) {
                 break;
             }
-            end += self.search.work - spent + WORK.0;
+            end += self.search.work - spent + 2 * HASTY.0;
         }
         Ok(None)
     }
 
-    /// Draws the best program or, if it fits, one near it that takes fewer rules.
-    fn prepare(&mut self, fits: bool) -> Option<Trial> {
-        let search = &mut self.search;
-        let size = |machine: &Machine| {
-            12 * machine.rules.len() as i64 + 6 * machine.locations.len() as i64
-        };
-        let mut program = search.best.clone();
-        let mut machine = draw(&program, &search.alphabet)?;
-        for _ in 0..POLISH.0 * usize::from(fits) {
-            let present = size(&machine) + search.length(&program);
-            let others = search.neighbours(&program, POLISH.1, 12).into_iter();
-            let mut drawn =
-                Vec::from_iter(others.filter_map(|it| Some((draw(&it, &search.alphabet)?, it))));
-            drawn.retain(|(machine, it)| size(machine) + search.length(it) < present);
-            drawn.sort_by_cached_key(|(machine, it)| size(machine) + search.length(it));
-            let Some(better) = drawn.into_iter().find(|it| search.explains(&it.1)) else {
-                break;
-            };
-            (machine, program) = better;
+    /// The tests that the program has passed, or `None` if it is equivalent. After a first look it may
+    /// give way to a shorter one.
+    fn examine(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+    ) -> Result<Option<TestReport>, Setback> {
+        let mut is_proved = self.first_look(examiner, trial)?;
+        let is_found = self.search.fit(THOROUGH.0, THOROUGH.0)?;
+        if let Some(better) = self
+            .prepare(THOROUGH.1)
+            .filter(|it| is_found && it.model != trial.model)
+        {
+            trace!("better, work {}\n{}", self.search.work, better.model);
+            (*trial, self.round) = (better, self.round + 1);
+            is_proved = self.first_look(examiner, trial)?;
         }
+        if !is_proved {
+            self.test(examiner, trial)?;
+        }
+        Ok((!is_proved).then_some(trial.report))
+    }
+
+    /// Whether the teacher calls it equivalent. If it cannot tell, this plays the shortest tests.
+    fn first_look(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+    ) -> Result<bool, Setback> {
+        match examiner.propose(&trial.model)? {
+            Ruling::Equivalent => Ok(true),
+            Ruling::Open => self.draw_tests(examiner, trial, true).map(|()| false),
+            Ruling::Refuted(trace) => {
+                self.add(&trace);
+                self.probe(examiner, trial)?;
+                Err(self.refuted(examiner, trace))
+            }
+        }
+    }
+
+    fn prepare(&mut self, steps: usize) -> Option<Trial> {
+        let (program, machine) = polish(&mut self.search, steps)?;
         let machine = Arc::new(machine);
         Some(Trial {
             program,
@@ -199,21 +225,19 @@ impl Inquiry {
         )
     }
 
-    /// Plays some tests, keeps their runs, and counts them in a figure of the report.
+    /// Plays some tests, keeps their runs, and counts them in the report. It returns one that fails.
     fn play(
         &mut self,
         examiner: &mut dyn Examiner,
         trial: &mut Trial,
         scripts: &[Script],
-        figure: fn(&mut TestReport) -> &mut u64,
-    ) -> Result<(), Setback> {
+        figure: Figure,
+    ) -> Result<Option<Trace>, Halt> {
         let mut wrong = None;
         for (script, trace) in scripts.iter().zip(examiner.play_runs(scripts)?) {
             let run = self.search.alphabet.run(&trace);
             let refutation = match self.settings.hints.tolerance {
-                None => mismatch(&trace, &trial.model)
-                    .map_err(Halt::from)?
-                    .map(|it| it.0),
+                None => mismatch(&trace, &trial.model)?.map(|it| it.0),
                 Some(_)
                     if run
                         .as_ref()
@@ -231,55 +255,76 @@ impl Inquiry {
             *figure(tally(&mut trial.report, &trace)) += 1;
             wrong = wrong.or(refutation);
         }
-        wrong.map_or(Ok(()), |trace| Err(Setback::Refuted(trace)))
+        Ok(wrong)
     }
 
+    /// Adds the runs that pin down a bound on time, unless they would be too many inputs by now.
+    fn refuted(&mut self, examiner: &mut dyn Examiner, refutation: Trace) -> Setback {
+        if self.measured <= MEASURING.0 + MEASURING.1 * refutation.word.len() {
+            let traces = match bracket(examiner, &refutation, self.bounds) {
+                Ok(traces) => traces,
+                Err(halt) => return halt.into(),
+            };
+            for trace in traces {
+                self.measured += trace.word.len();
+                self.add(&trace);
+            }
+        }
+        Setback::Refuted(refutation)
+    }
+
+    /// Plays some short runs whatever they show, as one fact at a time is too little for the search.
     fn probe(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
         let scenarios = self.scenarios(trial);
-        let sizes = (0..4 * PROBES).map(|it| Size {
+        let heavy = (PROBES.0 / (1 + scenarios.largest_count())).clamp(1, PROBES.1);
+        let sizes = (0..PROBES.1).map(|it| Size {
             moves: 1 + it % 2,
-            is_heavy: it < PROBES,
+            is_heavy: it < heavy,
         });
-        let scripts = Vec::from_iter(
-            (0..)
-                .zip(sizes)
-                .map(|(number, size)| scenarios.run(self.seed(), number, size).script()),
-        );
-        match self.play(examiner, trial, &scripts, |it| &mut it.coverage) {
-            Err(Setback::Halted(halt)) => Err(halt),
-            _ => Ok(()),
-        }
+        let scripts = (1 << 32..)
+            .zip(sizes)
+            .map(|(number, size)| scenarios.run(self.seed(), number, size).script());
+        self.play(examiner, trial, &Vec::from_iter(scripts), |it| {
+            &mut it.coverage
+        })
+        .map(drop)
     }
 
-    fn test(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Setback> {
-        let (inputs, seed) = (&self.search.alphabet.inputs, self.seed());
-        for (script, is_word) in given(
-            &self.testing,
-            inputs,
-            &self.settings.hints,
-            (self.settings.seed, self.round),
-        ) {
-            self.play(
-                examiner,
-                trial,
-                &[script],
-                if is_word {
-                    |it| &mut it.words
-                } else {
-                    |it| &mut it.pac_samples
-                },
-            )?;
-        }
-        let (scenarios, sizes) = (self.scenarios(trial), sizes(&self.testing, self.bounds));
-        let numbered = Vec::from_iter((0..).zip(sizes));
-        let alike = numbered.chunk_by(|a, b| !a.1.is_heavy && !b.1.is_heavy);
+    /// As [`play`](Self::play), for tests that must pass.
+    fn require(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+        scripts: &[Script],
+        figure: Figure,
+    ) -> Result<(), Setback> {
+        let Some(refutation) = self.play(examiner, trial, scripts, figure)? else {
+            return Ok(());
+        };
+        self.probe(examiner, trial)?;
+        Err(self.refuted(examiner, refutation))
+    }
+
+    /// The random tests of the first look, or the rest.
+    fn draw_tests(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+        is_first: bool,
+    ) -> Result<(), Setback> {
+        let scenarios = self.scenarios(trial);
+        let numbered =
+            Vec::from_iter((0..).zip(sizes(&self.testing, self.bounds, scenarios.largest_count())));
+        let (first, rest) = numbered.split_at(numbered.len() / FIRST_LOOK);
+        let alike =
+            if is_first { first } else { rest }.chunk_by(|a, b| !a.1.is_heavy && !b.1.is_heavy);
         for batch in alike.flat_map(|it| it.chunks(BATCH)) {
             let scripts = Vec::from_iter(
                 batch
                     .iter()
-                    .map(|&(number, size)| scenarios.run(seed, number, size).script()),
+                    .map(|&(number, size)| scenarios.run(self.seed(), number, size).script()),
             );
-            self.play(
+            self.require(
                 examiner,
                 trial,
                 &scripts,
@@ -290,10 +335,36 @@ impl Inquiry {
                 },
             )?;
         }
-        let heavy = numbered.iter().filter(|it| it.1.is_heavy).count();
-        self.challenge(examiner, trial, &scenarios, 2 * heavy)?;
-        for walk in gallops(&trial.machine, self.bounds, seed, heavy) {
-            self.play(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;
+        Ok(())
+    }
+
+    fn test(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Setback> {
+        let seeds = (self.settings.seed, self.round);
+        for (script, is_word) in given(
+            &self.testing,
+            &self.search.alphabet.inputs,
+            &self.settings.hints,
+            seeds,
+        ) {
+            self.require(
+                examiner,
+                trial,
+                &[script],
+                if is_word {
+                    |it| &mut it.words
+                } else {
+                    |it| &mut it.pac_samples
+                },
+            )?;
+        }
+        let heavy = sizes(&self.testing, self.bounds, usize::MAX)
+            .iter()
+            .filter(|it| it.is_heavy)
+            .count();
+        self.challenge(examiner, trial, &self.scenarios(trial), 2 * heavy)?;
+        self.draw_tests(examiner, trial, false)?;
+        for walk in gallops(&trial.machine, self.bounds, self.seed(), heavy) {
+            self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;
         }
         Ok(())
     }
@@ -323,11 +394,19 @@ impl Inquiry {
         );
         // For each rival that is not known to be the same, the runs that would refute it.
         let mut rivals = Vec::new();
-        for rival in self.search.neighbours(&trial.program, RIVALS.0, RIVALS.1) {
+        let finds = std::mem::take(&mut self.search.finds);
+        for rival in self
+            .search
+            .neighbours(&trial.program, RIVALS.0, RIVALS.1)
+            .into_iter()
+            .chain(finds)
+        {
             examiner.check_limits()?;
             let mut replay = Replay::new(&rival, &self.search.alphabet);
-            let against = Vec::from_iter(runs.iter().map(|it| replay.score(&it.1).refutes));
-            if against.contains(&true) && self.search.explains(&rival) {
+            replay.most_work = RIVAL_WORK;
+            let against = Vec::from_iter(runs.iter().map(|it| replay.is_refuted_by(&it.1)));
+            if against.contains(&true) && replay.work <= RIVAL_WORK && self.search.explains(&rival)
+            {
                 rivals.push(against);
             }
         }
@@ -342,7 +421,7 @@ impl Inquiry {
             else {
                 break;
             };
-            self.play(examiner, trial, &[walk(runs[best].0).script()], |it| {
+            self.require(examiner, trial, &[walk(runs[best].0).script()], |it| {
                 &mut it.coverage
             })?;
             rivals.retain(|it| !it[best]);

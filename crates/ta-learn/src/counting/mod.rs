@@ -32,11 +32,13 @@
 //! | [`mod@fold`], [`watch`] | its uses: on a finished automaton, and beside the other learner |
 
 macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("TT").is_some() { eprintln!($($t)*) } } }
+mod bracket;
 mod draw;
 mod edits;
 mod fold;
 mod import;
 mod inquiry;
+mod polish;
 mod program;
 mod replay;
 mod runs;

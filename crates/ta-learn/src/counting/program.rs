@@ -258,6 +258,27 @@ impl Program {
         }
     }
 
+    /// Puts a flag in the place of a timer, which then never fires.
+    pub fn freeze(&mut self, timer: usize) {
+        let flag = self.counters.len();
+        self.counters.push(Counter { initial: self.timers[timer].starts_running.into(), cap: None });
+        for test in self.conditions().flatten() {
+            *test = match *test {
+                Test::Running(it) if it == timer => Test::AtLeast(flag, 1),
+                Test::Idle(it) if it == timer => Test::Below(flag, 1),
+                other => other,
+            };
+        }
+        for update in self.effects.iter_mut().flat_map(|it| &mut it.updates) {
+            *update = match *update {
+                Update::Start(it) if it == timer => Update::Set(flag, 1),
+                Update::Stop(it) if it == timer => Update::Set(flag, 0),
+                other => other,
+            };
+        }
+        self.remove(true, timer);
+    }
+
     /// Makes a timer lose every tie.
     pub fn put_last(&mut self, index: usize) {
         let last = self.timers.len() - 1;
@@ -309,13 +330,27 @@ impl Program {
                 .iter()
                 .any(|it| it.cause == Cause::Input(input) && it.when.is_empty())
         };
-        self.tests().all(is_in_range)
+        self.effects.len() <= u128::BITS as usize
+            && self.tests().all(is_in_range)
             && self
                 .counters
                 .iter()
                 .all(|it| it.cap.is_none_or(|cap| (1..=ENDLESS).contains(&cap)))
             && (0..alphabet.inputs.len()).all(has_reply)
             && (0..self.timers.len()).all(|timer| self.is_sound(timer, alphabet))
+    }
+
+    /// Whether no constant stems from a counter that has no limit.
+    pub fn is_modest(&self) -> bool {
+        let marks = self.marks();
+        let fills = |counter: usize| {
+            self.counters[counter].initial == FULL
+                || self.updates().any(|it| it == Update::Set(counter, FULL))
+        };
+        self.tests()
+            .all(|mut it| it.count().is_none_or(|it| *it.1 < ENDLESS * 3 / 4))
+            && (0..self.counters.len())
+                .all(|it| marks[it].1 < ENDLESS * 3 / 4 || marks[it].1 == ENDLESS && !fills(it))
     }
 
     /// A machine has no late timers, so they must be such that guards can stand for them.
@@ -384,7 +419,7 @@ impl Program {
         }
         for timer in &self.timers {
             let digits = 2 * timer.length.max(1).ilog10() + 2 - roundness(timer.length);
-            length += 8 + i64::from(digits) + 2 * i64::from(timer.is_late);
+            length += 10 + i64::from(digits) + 2 * i64::from(timer.is_late);
             // A log keeps many times, so a clock that does as well is preferred.
             length += match timer.kind {
                 Kind::Once => 0,

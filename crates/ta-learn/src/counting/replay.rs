@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::{
     program::{
-        Cause, Events, Kind, MOST_COUNTERS, MOST_TIMERS, Program, Test, Update, label_bit,
+        Cause, Effect, Events, Kind, MOST_COUNTERS, MOST_TIMERS, Program, Test, Update, label_bit,
         timer_bit,
     },
     runs::{Alphabet, Block, Label, Run, Ticks},
@@ -76,19 +76,27 @@ pub struct Replay<'a> {
     is_unsure: bool,
     refutes: bool,
     firings: u32,
+    /// How often an update has changed anything.
+    changes: u64,
     /// While they are kept: the faults that are still to be passed over.
     moments: Option<(Vec<Moment>, i64)>,
     /// The steps taken singly.
     pub work: u64,
+    /// Past this work every step is a fault, and no more are taken.
+    pub most_work: u64,
+}
+
+fn events(cause: Option<Cause>, label: Option<Label>) -> Events {
+    let timer = match cause {
+        Some(Cause::Timer(timer)) => timer_bit(timer),
+        _ => 0,
+    };
+    timer | label.map_or(0, label_bit)
 }
 
 impl Moment {
     pub fn events(&self) -> Events {
-        let timer = match self.cause {
-            Some(Cause::Timer(timer)) => timer_bit(timer),
-            _ => 0,
-        };
-        timer | self.label.map_or(0, label_bit)
+        events(self.cause, self.label)
     }
 }
 
@@ -110,10 +118,16 @@ impl State {
             .label
     }
 
+    #[inline]
+    fn sets_off(&self, effect: &Effect, events: Events) -> bool {
+        effect.on & events != 0 && effect.when.iter().all(|&test| self.passes(test))
+    }
+
     pub fn updates(self, program: &Program, events: Events) -> impl Iterator<Item = Update> {
-        let effects = program.effects.iter();
-        let own = effects
-            .filter(move |it| it.on & events != 0 && it.when.iter().all(|&test| self.passes(test)));
+        let own = program
+            .effects
+            .iter()
+            .filter(move |it| self.sets_off(it, events));
         own.flat_map(|it| it.updates.iter().copied())
     }
 }
@@ -139,36 +153,66 @@ impl<'a> Replay<'a> {
             is_unsure: false,
             refutes: false,
             firings: 0,
+            changes: 0,
             moments: None,
             work: 0,
+            most_work: u64::MAX,
         }
     }
 
-    pub fn score(&mut self, run: &Run) -> Score {
+    /// Whether the run has a fault that the tolerance does not excuse.
+    pub fn is_refuted_by(&mut self, run: &Run) -> bool {
+        self.first_fault(run).is_some()
+    }
+
+    /// The blocks up to the first such fault. The silence at the end counts as one.
+    pub fn first_fault(&mut self, run: &Run) -> Option<usize> {
         self.restart();
-        let mut faults = 0;
-        let mut tally = |at: &mut Lap| {
-            let own = std::mem::take(&mut at.faults);
-            faults += own.checked_ilog2().map_or(0, |log| 2 + i64::from(log));
-        };
-        for block in &run.blocks {
-            self.block(block);
-            tally(&mut self.at);
+        (0..=run.blocks.len())
+            .find(|&block| self.part(run, block) > 0 && self.refutes)
+            .map(|it| it + 1)
+    }
+
+    /// Of so many blocks. It is `None` as soon as `is_enough` says so, or once the work is too much.
+    pub fn score(
+        &mut self,
+        run: &Run,
+        blocks: usize,
+        is_enough: impl Fn(Score) -> bool,
+    ) -> Option<Score> {
+        self.restart();
+        let mut score = Score::default();
+        for block in 0..blocks.min(run.blocks.len() + 1) {
+            if let Some(log) = self.part(run, block).checked_ilog2() {
+                score = Score {
+                    faults: score.faults + 2 + i64::from(log),
+                    refutes: self.refutes,
+                };
+                (!is_enough(score) && self.work <= self.most_work).then_some(())?;
+            }
         }
-        if let Some(silence) = run.silence {
-            self.wait(self.at.state.now + silence, -self.alphabet.slack);
-            tally(&mut self.at);
+        Some(score)
+    }
+
+    /// Takes a block or the silence, and returns its faults.
+    fn part(&mut self, run: &Run, block: usize) -> i64 {
+        match (run.blocks.get(block), run.silence) {
+            (Some(block), _) => self.block(block),
+            (_, Some(silence)) => self.wait(self.at.state.now + silence, -self.alphabet.slack),
+            _ => {}
         }
-        Score {
-            faults,
-            refutes: self.refutes,
-        }
+        std::mem::take(&mut self.at.faults)
     }
 
     /// The last moments up to the fault after so many others, and whether there is that fault.
     pub fn moments(&mut self, run: &Run, passed_over: i64) -> (Vec<Moment>, bool) {
         self.moments = Some((Vec::new(), passed_over));
-        self.score(run);
+        self.restart();
+        for block in 0..=run.blocks.len() {
+            if self.moments.as_ref().is_some_and(|it| it.1 >= 0) {
+                self.part(run, block);
+            }
+        }
         self.moments
             .take()
             .map(|(all, left)| (all, left < 0))
@@ -193,16 +237,26 @@ impl<'a> Replay<'a> {
         self.at.state.now + timer.length * self.alphabet.unit + Ticks::from(timer.is_late)
     }
 
+    fn gives_up(&mut self) -> bool {
+        let is_spent = self.firings > MOST_FIRINGS || self.work > self.most_work;
+        self.at.faults += i64::from(is_spent);
+        self.refutes |= is_spent;
+        is_spent
+    }
+
+    #[expect(clippy::unnecessary_lazy_evaluations, reason = "a lap is dear to copy")]
     fn block(&mut self, block: &Block) {
         let mut left = block.laps;
-        while left > 0 {
-            let before = (left > 2).then_some(self.at);
+        while left > 0 && !self.gives_up() {
+            let before = (left > 2).then(|| self.at);
             for &(delay, label) in &block.cycle {
                 self.step(self.at.state.now + delay, label);
             }
             left -= 1;
             // The last lap is always taken, so that it is among the moments.
-            left -= before.map_or(0, |before| self.skip(&before, left - 1));
+            left -= before
+                .as_ref()
+                .map_or(0, |before| self.skip(before, left - 1));
         }
     }
 
@@ -246,47 +300,44 @@ impl<'a> Replay<'a> {
     }
 
     /// Lets time pass to `end`, with no output up to so many ticks after it.
+    #[expect(clippy::unnecessary_lazy_evaluations, reason = "a lap is dear to copy")]
     fn wait(&mut self, end: Ticks, beyond: Ticks) {
         // The periodic timers that have fired, and changed nothing, since anything has changed.
         let (mut futile, mut last) = (0_u32, None);
-        while let Some(timer) = self.next_timer(end + beyond) {
+        while let Some(timer) = self.next_timer(end + beyond).filter(|_| !self.gives_up()) {
+            let (before, changes) = (
+                (last.replace(timer) == Some(timer)).then(|| self.at),
+                self.changes,
+            );
             self.firings += 1;
-            if self.firings > MOST_FIRINGS {
-                (self.at.faults, self.refutes) = (self.at.faults + i64::from(MOST_FIRINGS), true);
-                self.at.state.due.fill(NEVER);
-                break;
-            }
-            let mut before = self.at;
-            self.at.state.now = before.state.due[timer] & !1;
+            self.at.state.now = self.at.state.due[timer] & !1;
             let is_silent = self
                 .at
                 .state
                 .reply(self.program, Cause::Timer(timer))
                 .is_none();
             self.take(Some(Cause::Timer(timer)), None, is_silent);
-            let state = &mut self.at.state;
-            if last.replace(timer) == Some(timer) {
-                let room = (end + beyond - state.now).checked_div(state.now - before.state.now);
-                self.skip(&before, room.unwrap_or(i64::from(u32::MAX)));
+            if let Some(before) = &before {
+                let now = self.at.state.now;
+                let room = (end + beyond - now).checked_div(now - before.state.now);
+                self.skip(before, room.unwrap_or(i64::from(u32::MAX)));
             }
-            let state = &mut self.at.state;
-            before.state.due[timer] = state.due[timer];
-            let is_futile =
-                is_silent && (before.state.counts, before.state.due) == (state.counts, state.due);
-            futile = if is_futile && self.program.timers[timer].kind == Kind::Periodic {
-                futile | 1 << timer
-            } else {
-                0
-            };
-            let timers = || self.program.timers.iter().enumerate();
+            let is_futile = is_silent
+                && changes == self.changes
+                && self.program.timers[timer].kind == Kind::Periodic;
+            futile = if is_futile { futile | 1 << timer } else { 0 };
             if futile.count_ones() > 1 {
-                let others = timers()
-                    .filter(|it| futile >> it.0 & 1 == 0)
-                    .map(|it| state.due[it.0] - 1);
-                let until = others.fold(end + beyond, Ticks::min);
-                for (index, timer) in timers().filter(|it| futile >> it.0 & 1 == 1) {
+                let (timers, due) = (
+                    self.program.timers.iter().enumerate(),
+                    &mut self.at.state.due,
+                );
+                let others = timers.clone().filter(|it| futile >> it.0 & 1 == 0);
+                let until = others
+                    .map(|it| due[it.0] - 1)
+                    .fold(end + beyond, Ticks::min);
+                for (index, timer) in timers.filter(|it| futile >> it.0 & 1 == 1) {
                     let period = timer.length * self.alphabet.unit;
-                    state.due[index] += (until - state.due[index]).max(0) / period * period;
+                    due[index] += (until - due[index]).max(0) / period * period;
                 }
             }
         }
@@ -294,11 +345,6 @@ impl<'a> Replay<'a> {
     }
 
     fn take(&mut self, cause: Option<Cause>, label: Option<Label>, is_right: bool) {
-        let moment = Moment {
-            state: self.at.state,
-            cause,
-            label,
-        };
         self.work += 1;
         self.at.faults += i64::from(!is_right);
         self.refutes |= !is_right && !self.is_unsure;
@@ -306,8 +352,16 @@ impl<'a> Replay<'a> {
             if all.len() == MOST_MOMENTS {
                 all.drain(MOST_MOMENTS / 4..MOST_MOMENTS / 2);
             }
-            all.push(moment);
+            all.push(Moment {
+                state: self.at.state,
+                cause,
+                label,
+            });
             *left -= i64::from(!is_right);
+        }
+        let (effects, events, mut chosen) = (&self.program.effects, events(cause, label), 0_u128);
+        for (index, effect) in effects.iter().enumerate() {
+            chosen |= u128::from(self.at.state.sets_off(effect, events)) << index;
         }
         if let Some(Cause::Timer(timer)) = cause {
             match self.program.timers[timer].kind {
@@ -316,20 +370,29 @@ impl<'a> Replay<'a> {
                 Kind::Lapse(log) => self.add(log, -1),
             }
         }
-        for update in moment.state.updates(self.program, moment.events()) {
-            match update {
-                Update::Add(counter, amount) => self.add(counter, amount),
-                Update::Set(counter, value) => {
-                    self.at.traffic[counter].sets += 1;
-                    self.add(
-                        counter,
-                        value.min(self.marks[counter].1) - self.at.state.counts[counter],
-                    );
-                }
-                Update::Start(timer) => self.at.state.due[timer] = self.deadline(timer),
-                Update::Stop(timer) => self.at.state.due[timer] = NEVER,
-            }
+        while chosen != 0 {
+            effects[chosen.trailing_zeros() as usize]
+                .updates
+                .iter()
+                .for_each(|&it| self.update(it));
+            chosen &= chosen - 1;
         }
+    }
+
+    fn update(&mut self, update: Update) {
+        let (timer, due) = match update {
+            Update::Add(counter, amount) => return self.add(counter, amount),
+            Update::Set(counter, value) => {
+                self.at.traffic[counter].sets += 1;
+                return self.add(
+                    counter,
+                    value.min(self.marks[counter].1) - self.at.state.counts[counter],
+                );
+            }
+            Update::Start(timer) => (timer, self.deadline(timer)),
+            Update::Stop(timer) => (timer, NEVER),
+        };
+        self.changes += u64::from(std::mem::replace(&mut self.at.state.due[timer], due) != due);
     }
 
     fn add(&mut self, counter: usize, amount: i64) {
@@ -339,6 +402,9 @@ impl<'a> Replay<'a> {
             traffic.down.wrapping_sub(amount.min(0)),
         );
         self.at.state.counts[counter] = (old + amount).clamp(0, self.marks[counter].1);
+        self.changes += u64::from(
+            self.at.state.counts[counter] != old || self.lapses[counter].is_some() && amount > 0,
+        );
         let Some(timer) = self.lapses[counter] else {
             return;
         };

@@ -77,12 +77,10 @@ impl Run {
         Self { blocks, silence }
     }
 
-    /// About what a replay costs.
-    pub fn size(&self) -> usize {
-        self.blocks
-            .iter()
-            .map(|it| it.cycle.len() * it.laps.min(4) as usize)
-            .sum()
+    /// How much there is to explain in the first so many blocks.
+    pub fn intricacy(&self, blocks: usize) -> usize {
+        let steps = self.blocks.iter().take(blocks).flat_map(|it| &it.cycle);
+        steps.map(|step| if step.0 > 0 { 2 } else { 1 }).sum()
     }
 
     pub fn steps(&self) -> i64 {

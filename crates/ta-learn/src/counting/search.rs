@@ -1,8 +1,9 @@
 //! The search for the shortest program that explains all runs, by simulated annealing.
 //!
 //! A program costs its length and its faults. Most edits are refuted by the same few runs, so only a
-//! *jury* is asked, and a run joins it when it refutes a program that has passed. The runs that stay
-//! unexplained gain weight, until an edit pays for itself. Work is counted, and never timed.
+//! *jury* is asked: the shortest beginnings of runs that have refuted the programs so far. So each
+//! attempt meets the simple facts first. Jurors that stay unexplained gain weight, until an edit pays
+//! for itself. Work is counted, and never timed.
 
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
@@ -16,22 +17,37 @@ use super::{
 };
 use crate::{halt::Halt, limit::Limit};
 
-/// The edits between two changes of the weights.
-const EPOCH: usize = 1000;
+/// The edits between two changes of the jury.
+const EPOCH: usize = 600;
 /// The epochs without progress after which the search starts elsewhere.
-const PATIENCE: usize = 12;
+const PATIENCE: usize = 10;
 /// What an edit costs besides its replays, in steps of those.
 const EDIT_WORK: u64 = 40;
 /// The edits that are aimed at one fault.
 const AIMED: usize = 16;
-/// The runs that join the jury at once.
-const RECRUITS: usize = 3;
+/// The edits that an improvement which lengthens the program waits for a better one.
+const SUSPENSE: usize = 150;
+/// The jurors that are to be against the program, if so many runs are.
+const OPPOSITION: usize = 8;
 
+/// The most work of replaying all runs: so much, and so much for each block. A slower program is wrong.
+const SLOWEST: (u64, u64) = (100_000, 40);
+
+#[derive(Clone)]
 struct Juror {
     run: usize,
+    blocks: usize,
     weight: i64,
     /// Of the present program.
     score: Score,
+}
+
+/// An edited program that the jury has heard.
+struct Candidate {
+    program: Program,
+    length: i64,
+    /// What it saves, at the present weights.
+    gain: i64,
 }
 
 pub struct Search {
@@ -42,11 +58,17 @@ pub struct Search {
     /// Other programs to start from.
     pub seeds: Vec<Program>,
     program: Program,
+    /// The work of hearing the jury on it.
+    hearing: u64,
     /// The best program of the last search.
     pub best: Program,
+    /// The jury that it came from.
+    precedent: Vec<Juror>,
     rng: ChaCha8Rng,
     limit: Limit,
     pub work: u64,
+    /// The programs that the last search has found to explain every run.
+    pub finds: Vec<Program>,
 }
 
 fn penalty(score: Score) -> i64 {
@@ -66,16 +88,19 @@ impl Search {
             jury: Vec::new(),
             seeds: Vec::new(),
             program: Program::default(),
+            hearing: 0,
             best: Program::default(),
+            precedent: Vec::new(),
             rng: ChaCha8Rng::seed_from_u64(seed),
             limit,
             work: 0,
+            finds: Vec::new(),
         }
     }
 
     pub fn refutes(&mut self, run: &Run, program: &Program) -> bool {
         let mut replay = Replay::new(program, &self.alphabet);
-        let refutes = replay.score(run).refutes;
+        let refutes = replay.is_refuted_by(run);
         self.work += replay.work;
         refutes
     }
@@ -88,39 +113,48 @@ impl Search {
     /// that does, it looks for a shorter one for as long again, and at least for `least`.
     pub fn fit(&mut self, least: u64, most: u64) -> Result<bool, Halt> {
         self.regroup();
+        self.finds.clear();
         let (begin, mut end) = (self.work, self.work + most);
         let (mut merit, mut fits) = (i64::MAX, false);
         let mut start =
             Some(self.best.clone()).filter(|it| it.replies.len() >= self.alphabet.inputs.len());
+        self.precedent = self.jury.clone();
         while self.work < end {
             self.program = start.take().unwrap_or_else(|| self.elsewhere());
+            // A start from nothing meets the simple facts first.
+            let is_fresh = self.program.effects.is_empty();
+            self.jury = if is_fresh { Vec::new() } else { self.precedent.clone() };
             self.jury.iter_mut().for_each(|it| it.weight = 1);
-            let (mut record, mut idle, heat) = (i64::MAX, 0, self.rng.random_range(1..=3));
+            let (mut record, mut idle, heat) = (i64::MAX, 0, self.rng.random_range(1..=2));
+            let mut before = self.program.clone();
             while idle < PATIENCE && self.work < end {
                 if self.limit.is_reached() {
                     return Err(Halt::Ended);
                 }
-                let (program, cost) = self.anneal(heat);
-                let (wrong, faults) = self.recruit(&program);
-                // With more runs against it, a program is no progress however short.
-                let cost = cost + faults;
-                (record, idle) = if cost < record {
-                    (cost, 0)
-                } else {
-                    (record, idle + 1)
-                };
-                if (wrong > 0, cost) < (!fits, merit) {
-                    if wrong == 0 {
-                        end = self.work + (self.work - begin).max(least).min(most);
-                    }
-                    (self.best, merit, fits) = (program, cost, wrong == 0);
+                let wrong = self.recruit();
+                let cost = self.length(&self.program) + (400 * wrong as i64).isqrt();
+                (record, idle) = if cost < record { (cost, 0) } else { (record, idle + 1) };
+                if wrong == 0 && idle == 0 {
+                    self.finds.push(self.program.clone());
                 }
-                self.jury
-                    .iter_mut()
-                    .filter(|it| it.score.refutes)
-                    .for_each(|it| it.weight += 1);
+                if (wrong > 0, cost) < (!fits, merit) {
+                    if wrong == 0 && (!fits || cost + 2 < merit) {
+                        end = self.work + ((self.work - begin) / 2).max(least).min(most);
+                    }
+                    (self.best, self.precedent, merit, fits) = (self.program.clone(), self.jury.clone(), cost, wrong == 0);
+                }
+                // The last epoch may only have dropped what no juror had asked for.
+                if self.judge(&before, self.length(&self.program) - self.length(&before) - 1).is_some() {
+                    self.program = before;
+                    self.hear();
+                }
+                before = self.program.clone();
+                self.anneal(heat);
+                self.jury.iter_mut().filter(|it| it.score.refutes).for_each(|it| it.weight += 1);
             }
+            trace!("  attempt {record} best {merit} {fits} jury {} work {}", self.jury.len(), self.work);
         }
+        self.jury = self.precedent.clone();
         Ok(fits)
     }
 
@@ -170,67 +204,102 @@ impl Search {
         }
     }
 
-    /// The runs that refute a program, and a cost for those outside the jury. The shortest join it.
-    fn recruit(&mut self, program: &Program) -> (usize, i64) {
-        let mut replay = Replay::new(program, &self.alphabet);
-        let mut wrong =
-            Vec::from_iter((0..self.runs.len()).filter(|&it| replay.score(&self.runs[it]).refutes));
+    /// Fills up the opposition, and tells how wrong the program is about all runs.
+    fn recruit(&mut self) -> usize {
+        let mut replay = Replay::new(&self.program, &self.alphabet);
+        replay.most_work = SLOWEST.0 + SLOWEST.1 * self.runs.iter().map(|it| it.blocks.len() as u64).sum::<u64>();
+        let mut wrong = Vec::from_iter(
+            (0..self.runs.len())
+                .filter_map(|run| Some((replay.first_fault(&self.runs[run])?, run))),
+        );
         self.work += replay.work;
-        let count = wrong.len();
-        wrong.retain(|&run| self.jury.iter().all(|it| it.run != run));
-        wrong.sort_by_key(|&it| self.runs[it].size());
-        let faults = (100 * wrong.len() as i64).isqrt();
-        // While several jurors are against it, more would only slow the search down.
-        let room = RECRUITS.saturating_sub((count - wrong.len()) / 2).max(1);
-        self.jury
-            .extend(wrong.into_iter().take(room).map(|run| Juror {
+        let rest =
+            |&(blocks, run): &(usize, usize)| 9 - 8 * blocks / (self.runs[run].blocks.len() + 1);
+        let (count, against) = (
+            wrong.iter().map(rest).sum(),
+            self.jury.iter().filter(|it| it.score.refutes).count(),
+        );
+        wrong.retain(|&(blocks, run)| {
+            self.jury
+                .iter()
+                .all(|it| it.run != run || it.blocks < blocks)
+        });
+        wrong.sort_by_cached_key(|&(blocks, run)| (self.runs[run].intricacy(blocks), blocks));
+        // Runs that begin alike tell the same.
+        wrong.dedup_by(|a, b| {
+            a.0 == b.0
+                && self.runs[a.1]
+                    .blocks
+                    .get(..a.0)
+                    .is_some_and(|it| self.runs[b.1].blocks.starts_with(it))
+        });
+        for (blocks, run) in wrong.into_iter().take(OPPOSITION.saturating_sub(against)) {
+            self.jury.retain(|it| it.run != run);
+            self.jury.push(Juror {
                 run,
+                blocks: blocks + 1,
                 weight: 1,
                 score: Score::default(),
-            }));
-        (count, faults)
+            });
+        }
+        self.hear();
+        count
     }
 
-    /// One epoch. It returns the program with the lowest cost at equal weights, among those that pass
-    /// the jury if any does.
-    fn anneal(&mut self, heat: i64) -> (Program, i64) {
+    /// Scores the present program, and puts those against it first.
+    fn hear(&mut self) {
         let mut replay = Replay::new(&self.program, &self.alphabet);
-        self.jury
-            .iter_mut()
-            .for_each(|it| it.score = replay.score(&self.runs[it.run]));
+        for juror in &mut self.jury {
+            juror.score = replay
+                .score(&self.runs[juror.run], juror.blocks, |_| false)
+                .unwrap_or_default();
+        }
         self.jury.sort_by_key(|it| !it.score.refutes);
-        let standing = |search: &Self, length: i64| {
-            let scores = search.jury.iter().map(|it| it.score);
-            (
-                scores.clone().any(|it| it.refutes),
-                length + scores.map(penalty).sum::<i64>(),
-            )
-        };
+        (self.hearing, self.work) = (replay.work, self.work + replay.work);
+    }
+
+    /// One epoch, which ends on the cheapest program that it has met.
+    fn anneal(&mut self, heat: i64) {
         let mut length = self.length(&self.program);
-        let (mut best, mut record) = (self.program.clone(), standing(self, length));
-        let (mut aim, mut scores) = (None, Vec::new());
+        let (mut best, mut ahead) = (self.program.clone(), 0);
+        let (mut aim, mut pending, mut due) = (None, None::<Candidate>, 0);
         for edit in 0..EPOCH {
             if edit % AIMED == 0 || aim.is_none() {
                 aim = self.aim();
             }
-            let Some(program) = aim.as_ref().and_then(|aim| self.edited(aim)) else {
-                continue;
-            };
-            let own = self.length(&program);
-            let allowance = heat * i64::from(self.rng.random::<u32>().trailing_zeros());
-            if self.judge(&program, length - own + allowance, &mut scores) {
-                self.jury
-                    .iter_mut()
-                    .zip(&scores)
-                    .for_each(|(juror, &score)| juror.score = score);
-                self.jury.sort_by_key(|it| !it.score.refutes);
-                (self.program, length, aim) = (program, own, None);
-                if standing(self, length) < record {
-                    (best, record) = (self.program.clone(), standing(self, length));
+            if let Some(program) = aim.as_ref().and_then(|aim| self.edited(aim)) {
+                let own = self.length(&program);
+                let least = match &pending {
+                    Some(rival) => rival.gain + 1,
+                    None => -heat * i64::from(self.rng.random::<u32>().trailing_zeros()),
+                };
+                if let Some(saved) = self.judge(&program, length - own - least) {
+                    let gain = saved + length - own;
+                    due = if pending.is_some() {
+                        due
+                    } else if gain > 0 && own > length {
+                        edit + SUSPENSE
+                    } else {
+                        edit
+                    };
+                    pending = Some(Candidate {
+                        program,
+                        length: own,
+                        gain,
+                    });
+                }
+            }
+            if let Some(next) = pending.take_if(|_| edit >= due || edit + 1 == EPOCH) {
+                (self.program, length, aim, ahead) =
+                    (next.program, next.length, None, ahead + next.gain);
+                self.hear();
+                if ahead >= 0 {
+                    (best, ahead) = (self.program.clone(), 0);
                 }
             }
         }
-        (best, record.1)
+        self.program = best;
+        self.hear();
     }
 
     /// A run, its moments up to a fault, and the faults before that.
@@ -276,9 +345,9 @@ impl Search {
         Some(editor.program).filter(|it| is_program && *it != self.program)
     }
 
-    /// Whether the program's faults cost at most so much more than the present ones. It stops as soon
-    /// as they cannot, and the juror that showed it is asked earlier next time.
-    fn judge(&mut self, program: &Program, allowance: i64, scores: &mut Vec<Score>) -> bool {
+    /// What the program's faults cost less than the present ones, unless they cost more by over the
+    /// allowance. The juror that shows that is asked earlier next time.
+    fn judge(&mut self, program: &Program, allowance: i64) -> Option<i64> {
         let mut room = allowance
             + self
                 .jury
@@ -286,31 +355,36 @@ impl Search {
                 .map(|it| it.weight * penalty(it.score))
                 .sum::<i64>();
         let mut replay = Replay::new(program, &self.alphabet);
-        scores.clear();
-        for juror in &self.jury {
-            if room < 0 {
-                break;
-            }
-            let score = replay.score(&self.runs[juror.run]);
-            room -= juror.weight * penalty(score);
-            scores.push(score);
-        }
+        // A program that is slow to replay gets its chance now and then.
+        replay.most_work = (2 * self.hearing.min(8 * self.jury.iter().map(|it| it.blocks as u64).sum::<u64>()) + 200)
+            << self
+                .rng
+                .random::<u32>()
+                .trailing_zeros()
+                .div_ceil(2)
+                .min(12);
+        let refusal = self.jury.iter().position(|juror| {
+            let is_enough = |score| juror.weight * penalty(score) > room;
+            let score =
+                (room >= 0).then(|| replay.score(&self.runs[juror.run], juror.blocks, is_enough));
+            score
+                .flatten()
+                .inspect(|&it| room -= juror.weight * penalty(it))
+                .is_none()
+        });
         self.work += replay.work;
         let wrong = self.jury.partition_point(|it| it.score.refutes);
-        if room < 0 && scores.len() > wrong {
-            self.jury[wrong..scores.len()].rotate_right(1);
+        if let Some(last) = refusal.filter(|&it| it > wrong) {
+            self.jury[wrong..=last].rotate_right(1);
         }
-        room >= 0
+        (refusal.is_none() && room >= 0).then_some(room - allowance)
     }
 
-    /// Other programs, an edit away from one that explains every run, which do so too. It makes so
+    /// Other programs, an edit away from one that explains every run, which the jury passes. It makes so
     /// many edits, and leaves out what is longer by more than `spare`.
     pub fn neighbours(&mut self, program: &Program, edits: usize, spare: i64) -> Vec<Program> {
         self.program = program.clone();
-        let mut replay = Replay::new(program, &self.alphabet);
-        self.jury
-            .iter_mut()
-            .for_each(|it| it.score = replay.score(&self.runs[it.run]));
+        self.hear();
         let (longest, mut seen, mut found) = (
             self.length(program) + spare,
             FxHashSet::default(),
@@ -322,7 +396,7 @@ impl Search {
                 let Some(other) = self.edited(&aim).filter(|it| self.length(it) <= longest) else {
                     continue;
                 };
-                if seen.insert(other.clone()) && self.judge(&other, 0, &mut Vec::new()) {
+                if seen.insert(other.clone()) && self.judge(&other, 0).is_some() {
                     found.push(other);
                 }
             }
@@ -330,8 +404,19 @@ impl Search {
         found
     }
 
-    /// Whether no run refutes the program.
+    /// Whether no run refutes the program. One that does joins the jury.
     pub fn explains(&mut self, program: &Program) -> bool {
-        self.recruit(program).0 == 0
+        let mut replay = Replay::new(program, &self.alphabet);
+        let wrong = (0..self.runs.len())
+            .rev()
+            .find_map(|run| Some((run, replay.first_fault(&self.runs[run])?)));
+        self.work += replay.work;
+        self.jury.extend(wrong.map(|(run, blocks)| Juror {
+            run,
+            blocks,
+            weight: 1,
+            score: Score::default(),
+        }));
+        wrong.is_none()
     }
 }

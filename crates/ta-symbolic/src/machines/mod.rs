@@ -253,6 +253,7 @@ impl<'a> Search<'a, '_> {
         let (mut kept, mut numbers) = (Vec::new(), vec![None; clocks + 1]);
         for (side, state) in self.sides.iter().zip(states) {
             let location = state.location;
+            side.machine().inspect(|it| state.forget(it));
             for (time, slot) in state.instants() {
                 let old = usize::from(*slot);
                 *slot = side

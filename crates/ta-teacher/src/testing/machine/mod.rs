@@ -27,6 +27,8 @@ const GRID: i128 = 100;
 /// The default numbers of runs that reach the counts, and of those that do not.
 const HEAVY: u64 = 24;
 const LIGHT: u64 = 240;
+/// Where the counts are small, the first are more: this divided by the largest.
+const HEAVY_INPUTS: u64 = 12_000;
 /// On a real clock each of them costs its waits, so they are this many times fewer.
 const REAL_SHARE: u64 = 6;
 
@@ -39,8 +41,9 @@ pub struct Bounds {
     pub margin: i128,
     /// The count that is looked for.
     pub count: usize,
-    /// The longest wait that looks for a timer, and the longest silence of any.
-    horizon: i128,
+    /// The longest wait that looks for a timer.
+    pub horizon: i128,
+    /// The longest silence of any.
     silence: i128,
     is_real: bool,
 }
@@ -84,7 +87,8 @@ impl Bounds {
 }
 
 /// The sizes of the scenarios that a model must pass, the short ones first.
-pub fn sizes(testing: &Testing, bounds: Bounds) -> Vec<Size> {
+pub fn sizes(testing: &Testing, bounds: Bounds, largest_count: usize) -> Vec<Size> {
+    let heavy = (HEAVY_INPUTS / (largest_count as u64).max(1)).clamp(HEAVY, LIGHT);
     let amount = |given: Option<u64>, usual: u64| {
         let usual = if bounds.is_real {
             usual / REAL_SHARE
@@ -96,7 +100,7 @@ pub fn sizes(testing: &Testing, bounds: Bounds) -> Vec<Size> {
     let mut sizes = Vec::new();
     for stage in &testing.stages {
         let (is_heavy, count, most) = match *stage {
-            Stage::Coverage(tests) => (true, amount(tests, HEAVY), 6),
+            Stage::Coverage(tests) => (true, amount(tests, heavy), 10),
             Stage::RandomWalks(walks) => (false, amount(walks, LIGHT), 12),
             _ => continue,
         };
@@ -179,7 +183,7 @@ pub(crate) fn all_tests(
     let scenarios = Scenarios::new(machine, bounds, &[]);
     let given = given(testing, &machine.inputs, hints, (seed, 0)).into_iter();
     // Nothing here chooses among the runs, as a learner does, so there are more of them.
-    let drawn = sizes(testing, bounds)
+    let drawn = sizes(testing, bounds, scenarios.largest_count())
         .into_iter()
         .flat_map(|size| [size; 8])
         .zip(0..);

@@ -15,6 +15,8 @@ use crate::testing::reactive::{generator, one_of};
 
 /// The most laps of a burst in a light run.
 const LIGHT: usize = 16;
+/// The most laps of a burst that takes time.
+const PACED: usize = 1200;
 /// The inputs of one poll.
 const PROBES: i128 = 24;
 
@@ -46,6 +48,8 @@ struct Author<'a> {
     /// When the next input is to come.
     next: i128,
     most_laps: usize,
+    /// The chance in four that a move comes after a pause. Runs with none show the counts alone.
+    leisure: u32,
 }
 
 impl Scenarios {
@@ -85,9 +89,11 @@ impl Scenarios {
 
     /// The same numbers give the same run.
     pub fn run(&self, seed: u64, number: u64, size: Size) -> Walk {
+        let mut rng = generator([seed, number, 1]);
         let mut author = Author {
             scenarios: self,
-            rng: generator([seed, number, 1]),
+            leisure: one_of([0, 2, 3, 4, 4], &mut rng),
+            rng,
             walk: Walk::new(&self.machine, self.bounds),
             anchors: vec![0],
             next: 0,
@@ -113,13 +119,13 @@ impl Author<'_> {
         for _ in 0..moves {
             self.pause()?;
             match self.rng.random_range(0..8) {
-                0 => self.poll()?,
+                0 if self.leisure > 0 => self.poll()?,
                 _ => self.burst(false)?,
             }
         }
         self.pause()?;
         match self.rng.random_range(0..4) {
-            0 => self.poll(),
+            0 if self.leisure > 0 => self.poll(),
             _ => self.burst(true),
         }
     }
@@ -167,10 +173,11 @@ impl Author<'_> {
             self.span(),
             self.scenarios.bounds.margin.max(1),
         );
+        let is_hurried = !self.rng.random_ratio(self.leisure, 4);
         self.next = now.max(match self.rng.random_range(0..16) {
-            0..3 => now,
-            3..6 => now + self.rng.random_range(0..=span),
-            6 => now + self.laps() * span + self.rng.random_range(0..=span),
+            _ if is_hurried => now,
+            0..5 => now + self.rng.random_range(0..=span),
+            5 | 6 => now + self.laps() * span + self.rng.random_range(0..=span),
             7 => self.aim() + one_of([-1, 1], &mut self.rng) * self.any_magnitude(span),
             _ => self.aim() + one_of([-step, 0, step], &mut self.rng),
         });
@@ -218,6 +225,7 @@ impl Author<'_> {
             .choose(&mut self.rng)
             .map_or(1, |&it| it);
         let gap = match self.rng.random_range(0..20) {
+            _ if self.leisure == 0 => 0,
             0 => span - step,
             1 => span / 2,
             2 => self.rng.random_range(0..=span),
@@ -230,7 +238,7 @@ impl Author<'_> {
         } else {
             usize::MAX
         };
-        let most = most.min(self.most_laps);
+        let most = most.min(self.most_laps).min(if gap > 0 { PACED } else { usize::MAX });
         let turn = self.turn(&cycle, gap, most).unwrap_or(count.min(most));
         let laps = match self.rng.random_range(0..10) {
             _ if is_last => turn + 2,

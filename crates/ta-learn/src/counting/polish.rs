@@ -1,0 +1,54 @@
+//! Among the programs that explain the runs, the one that draws best.
+//!
+//! The shortest program may leave a timer running that no longer matters, and each such timer doubles
+//! the locations. So this walks on from it by the size of the machine, uphill too.
+
+use rustc_hash::FxHashSet;
+use ta_core::internal::machine::Machine;
+
+use super::{draw::draw, program::Program, search::Search};
+
+/// The edits of one step, and how much longer they may make the program.
+const EDITS: (usize, i64) = (400, 12);
+/// How far above the best so far a step may lead.
+const UPHILL: i64 = 8;
+
+/// The best program of the search, or a better one within so many steps, and its machine.
+pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
+    let drawn = |search: &Search, program: Program| {
+        let machine = draw(&program, &search.alphabet)?;
+        let logs = machine.counters.iter().filter(|it| it.is_log).count();
+        let terms: usize = machine
+            .rules
+            .iter()
+            .map(|it| it.guard.len() + it.updates.len())
+            .sum();
+        let size = 8 * machine.rules.len() + 2 * terms + 6 * machine.locations.len() + 24 * logs;
+        Some((size as i64 + search.length(&program), program, machine))
+    };
+    let finds = search
+        .finds
+        .iter()
+        .filter(|_| steps > 0)
+        .chain([&search.best]);
+    let mut best = finds
+        .filter_map(|it| drawn(search, it.clone()))
+        .min_by_key(|it| it.0)?;
+    let (mut here, mut seen) = (best.1.clone(), FxHashSet::from_iter([best.1.clone()]));
+    for _ in 0..steps {
+        let others = search
+            .neighbours(&here, EDITS.0, EDITS.1)
+            .into_iter()
+            .filter(|it| seen.insert(it.clone()));
+        let mut others = Vec::from_iter(
+            others
+                .filter_map(|it| drawn(search, it))
+                .filter(|it| it.0 <= best.0 + UPHILL),
+        );
+        others.sort_by_key(|it| it.0);
+        let next = others.into_iter().find(|it| search.explains(&it.1));
+        here = next.as_ref().unwrap_or(&best).1.clone();
+        best = next.filter(|it| it.0 < best.0).unwrap_or(best);
+    }
+    Some((best.1, best.2))
+}
