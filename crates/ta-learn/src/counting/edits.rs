@@ -661,8 +661,9 @@ impl<'a> Editor<'a> {
     fn change_timer(&mut self) -> Option<()> {
         let (index, how) = (self.below(self.program.timers.len())?, self.below(4)?);
         if how == 3 {
- return (self.program.counters.len() < MOST_COUNTERS).then(|| self.program.freeze(index));
- }
+            return (self.program.counters.len() < MOST_COUNTERS)
+                .then(|| self.program.freeze(index));
+        }
         if let Kind::Lapse(log) = self.program.timers[index].kind
             && how == 0
         {

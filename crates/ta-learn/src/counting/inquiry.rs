@@ -3,7 +3,7 @@
 //! A long run is dear, so after a few random ones each is chosen to tell the program from *rivals*:
 //! programs an edit away that explain the same runs.
 
-use std::sync::Arc;
+use std::{rc::Rc, sync::Arc};
 
 use ta_core::{
     Model,
@@ -20,7 +20,7 @@ use ta_teacher::{
 use super::{
     bracket::bracket,
     polish::polish,
-    program::{Kind, Program},
+    program::Program,
     replay::Replay,
     runs::{Alphabet, Run},
     search::Search,
@@ -49,7 +49,7 @@ const FIRST_LOOK: usize = 4;
 /// The counts that the runs of one probe may reach together, and those runs.
 const PROBES: (usize, usize) = (4000, 24);
 /// The steps that measuring may take in all: so many, and so many times those of one run.
-const MEASURING: (usize, usize) = (10_000, 30);
+const MEASURING: (usize, usize) = (30_000, 25);
 
 pub struct Inquiry {
     pub search: Search,
@@ -69,6 +69,7 @@ struct Trial {
     program: Program,
     machine: Arc<Machine>,
     model: Model,
+    scenarios: Rc<Scenarios>,
     report: TestReport,
 }
 
@@ -196,7 +197,15 @@ impl Inquiry {
     fn prepare(&mut self, steps: usize) -> Option<Trial> {
         let (program, machine) = polish(&mut self.search, steps)?;
         let machine = Arc::new(machine);
+        let suspects = self
+            .search
+            .seeds
+            .iter()
+            .flat_map(|it| &it.timers)
+            .map(|it| it.length);
+        let scenarios = Scenarios::new(&machine, self.bounds, &Vec::from_iter(suspects.take(4)));
         Some(Trial {
+            scenarios: Rc::new(scenarios.explored(self.seed())),
             program,
             model: model_of(machine.clone()),
             machine,
@@ -209,20 +218,6 @@ impl Inquiry {
             .seed
             .wrapping_mul(1_000_003)
             .wrapping_add(self.round)
-    }
-
-    fn scenarios(&self, trial: &Trial) -> Scenarios {
-        let timers = self
-            .search
-            .seeds
-            .iter()
-            .flat_map(|it| &it.timers)
-            .filter(|it| it.kind == Kind::Once);
-        Scenarios::new(
-            &trial.machine,
-            self.bounds,
-            &Vec::from_iter(timers.map(|it| it.length).take(4)),
-        )
     }
 
     /// Plays some tests, keeps their runs, and counts them in the report. It returns one that fails.
@@ -275,7 +270,7 @@ impl Inquiry {
 
     /// Plays some short runs whatever they show, as one fact at a time is too little for the search.
     fn probe(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
-        let scenarios = self.scenarios(trial);
+        let scenarios = trial.scenarios.clone();
         let heavy = (PROBES.0 / (1 + scenarios.largest_count())).clamp(1, PROBES.1);
         let sizes = (0..PROBES.1).map(|it| Size {
             moves: 1 + it % 2,
@@ -312,7 +307,7 @@ impl Inquiry {
         trial: &mut Trial,
         is_first: bool,
     ) -> Result<(), Setback> {
-        let scenarios = self.scenarios(trial);
+        let scenarios = trial.scenarios.clone();
         let numbered =
             Vec::from_iter((0..).zip(sizes(&self.testing, self.bounds, scenarios.largest_count())));
         let (first, rest) = numbered.split_at(numbered.len() / FIRST_LOOK);
@@ -361,7 +356,7 @@ impl Inquiry {
             .iter()
             .filter(|it| it.is_heavy)
             .count();
-        self.challenge(examiner, trial, &self.scenarios(trial), 2 * heavy)?;
+        self.challenge(examiner, trial, &trial.scenarios.clone(), 2 * heavy)?;
         self.draw_tests(examiner, trial, false)?;
         for walk in gallops(&trial.machine, self.bounds, self.seed(), heavy) {
             self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;

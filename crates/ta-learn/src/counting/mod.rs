@@ -70,10 +70,12 @@ const CHAIN: usize = 12;
 const LAPS: usize = 24;
 /// The bounds in one location that are a sign.
 const CROWD: usize = 4;
+/// The registers in one that are, once the other learner has done this much work.
+const THRONG: (usize, usize) = (5, 2000);
 /// The most laps of a counterexample that the learner of automata is left with.
 const LONGEST_CHAIN: usize = 200;
 /// The work of a turn at a sign that may mislead, and at one that cannot. The second is some minutes.
-const TURN: u64 = 12_000_000;
+const TURN: u64 = 4_000_000;
 const LONG_TURN: u64 = 4_000_000_000;
 /// The steps between two looks for a chain or a crowd.
 const LOOK_EVERY: usize = 16;
@@ -156,7 +158,11 @@ impl Signs {
         } else if chain >= self.chain {
             self.chain = 2 * chain;
         } else {
-            let base = base.filter(|it| it.work() >= self.crowd_after && it.crowding() >= CROWD)?;
+            let base = base.filter(|it| {
+                it.work() >= self.crowd_after
+                    && (it.crowding() >= CROWD
+                        || it.registers() >= THRONG.0 && it.work() >= THRONG.1)
+            })?;
             self.crowd_after = 2 * base.work();
         }
         self.turn += self.turn / 2;

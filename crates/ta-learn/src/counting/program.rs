@@ -261,7 +261,10 @@ impl Program {
     /// Puts a flag in the place of a timer, which then never fires.
     pub fn freeze(&mut self, timer: usize) {
         let flag = self.counters.len();
-        self.counters.push(Counter { initial: self.timers[timer].starts_running.into(), cap: None });
+        self.counters.push(Counter {
+            initial: self.timers[timer].starts_running.into(),
+            cap: None,
+        });
         for test in self.conditions().flatten() {
             *test = match *test {
                 Test::Running(it) if it == timer => Test::AtLeast(flag, 1),

@@ -123,7 +123,11 @@ impl Search {
             self.program = start.take().unwrap_or_else(|| self.elsewhere());
             // A start from nothing meets the simple facts first.
             let is_fresh = self.program.effects.is_empty();
-            self.jury = if is_fresh { Vec::new() } else { self.precedent.clone() };
+            self.jury = if is_fresh {
+                Vec::new()
+            } else {
+                self.precedent.clone()
+            };
             self.jury.iter_mut().for_each(|it| it.weight = 1);
             let (mut record, mut idle, heat) = (i64::MAX, 0, self.rng.random_range(1..=2));
             let mut before = self.program.clone();
@@ -133,7 +137,11 @@ impl Search {
                 }
                 let wrong = self.recruit();
                 let cost = self.length(&self.program) + (400 * wrong as i64).isqrt();
-                (record, idle) = if cost < record { (cost, 0) } else { (record, idle + 1) };
+                (record, idle) = if cost < record {
+                    (cost, 0)
+                } else {
+                    (record, idle + 1)
+                };
                 if wrong == 0 && idle == 0 {
                     self.finds.push(self.program.clone());
                 }
@@ -141,18 +149,32 @@ impl Search {
                     if wrong == 0 && (!fits || cost + 2 < merit) {
                         end = self.work + ((self.work - begin) / 2).max(least).min(most);
                     }
-                    (self.best, self.precedent, merit, fits) = (self.program.clone(), self.jury.clone(), cost, wrong == 0);
+                    (self.best, self.precedent, merit, fits) =
+                        (self.program.clone(), self.jury.clone(), cost, wrong == 0);
                 }
                 // The last epoch may only have dropped what no juror had asked for.
-                if self.judge(&before, self.length(&self.program) - self.length(&before) - 1).is_some() {
+                if self
+                    .judge(
+                        &before,
+                        self.length(&self.program) - self.length(&before) - 1,
+                    )
+                    .is_some()
+                {
                     self.program = before;
                     self.hear();
                 }
                 before = self.program.clone();
                 self.anneal(heat);
-                self.jury.iter_mut().filter(|it| it.score.refutes).for_each(|it| it.weight += 1);
+                self.jury
+                    .iter_mut()
+                    .filter(|it| it.score.refutes)
+                    .for_each(|it| it.weight += 1);
             }
-            trace!("  attempt {record} best {merit} {fits} jury {} work {}", self.jury.len(), self.work);
+            trace!(
+                "  attempt {record} best {merit} {fits} jury {} work {}",
+                self.jury.len(),
+                self.work
+            );
         }
         self.jury = self.precedent.clone();
         Ok(fits)
@@ -207,7 +229,13 @@ impl Search {
     /// Fills up the opposition, and tells how wrong the program is about all runs.
     fn recruit(&mut self) -> usize {
         let mut replay = Replay::new(&self.program, &self.alphabet);
-        replay.most_work = SLOWEST.0 + SLOWEST.1 * self.runs.iter().map(|it| it.blocks.len() as u64).sum::<u64>();
+        replay.most_work = SLOWEST.0
+            + SLOWEST.1
+                * self
+                    .runs
+                    .iter()
+                    .map(|it| it.blocks.len() as u64)
+                    .sum::<u64>();
         let mut wrong = Vec::from_iter(
             (0..self.runs.len())
                 .filter_map(|run| Some((replay.first_fault(&self.runs[run])?, run))),
@@ -356,7 +384,10 @@ impl Search {
                 .sum::<i64>();
         let mut replay = Replay::new(program, &self.alphabet);
         // A program that is slow to replay gets its chance now and then.
-        replay.most_work = (2 * self.hearing.min(8 * self.jury.iter().map(|it| it.blocks as u64).sum::<u64>()) + 200)
+        replay.most_work = (2 * self
+            .hearing
+            .min(8 * self.jury.iter().map(|it| it.blocks as u64).sum::<u64>())
+            + 200)
             << self
                 .rng
                 .random::<u32>()

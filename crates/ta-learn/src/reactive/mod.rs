@@ -135,6 +135,17 @@ impl<'a> Learning<'a> {
         self.shop.evidence.len() + self.steps
     }
 
+    /// The most registers of one location.
+    pub fn registers(&self) -> usize {
+        self.shop
+            .machine()
+            .locations
+            .iter()
+            .map(|it| it.registers.len())
+            .max()
+            .unwrap_or(0)
+    }
+
     /// The most constants that one location has registers for.
     pub fn crowding(&self) -> usize {
         let locations = self.shop.machine().locations.iter();

@@ -1,11 +1,11 @@
 //! Where a model with variables parts from another model, on the zone graph of their product.
 //!
 //! Only the counts that a word can reach in both are made. A silent timer is a step of the graph and
-//! none of the word, so a phase needs no unfolding. The search goes by the length of the word.
+//! none of the word, so a phase needs no unfolding. The search goes by the length of the path.
 
 mod side;
 
-use std::{collections::VecDeque, ops::ControlFlow};
+use std::ops::ControlFlow;
 
 use indexmap::IndexMap;
 use rand::SeedableRng;
@@ -56,8 +56,7 @@ struct Node {
     /// Whether a timer may have been overdue on entry, so that no time has passed since.
     is_urgent: bool,
     before: Option<(usize, Taken)>,
-    /// The steps of its word, and those of the graph.
-    depth: (usize, usize),
+    depth: usize,
 }
 
 struct Search<'a, 'w> {
@@ -67,12 +66,11 @@ struct Search<'a, 'w> {
     /// With the nodes of each.
     states: IndexMap<States, Vec<usize>, FxBuildHasher>,
     nodes: Vec<Node>,
-    open: VecDeque<usize>,
     bytes: usize,
     told: FxHashSet<Place<'a>>,
 }
 
-/// Gives `take` a shortest word for each rule or edge that the other model can fail to match, from
+/// Gives `take` the word of a shortest path for each rule or edge that the other model can fail to match, from
 /// each pair of locations. With a seed, the delays are drawn at random.
 pub fn partings(
     sides: [Side<'_>; 2],
@@ -93,7 +91,6 @@ pub fn partings(
         scatter: scatter.map(ChaCha8Rng::seed_from_u64),
         states: IndexMap::default(),
         nodes: Vec::new(),
-        open: VecDeque::new(),
         bytes: 0,
         told: FxHashSet::default(),
     };
@@ -101,14 +98,15 @@ pub fn partings(
         search.sides.each_ref().map(Side::start),
         &Zone::zero(0),
         None,
-        (0, 0),
+        0,
     )?;
-    while let Some(node) = search.open.pop_front() {
-        if search
-            .expand(node)?
-            .into_iter()
-            .try_for_each(&mut take)
-            .is_break()
+    for node in 0.. {
+        if node == search.nodes.len()
+            || search
+                .expand(node)?
+                .into_iter()
+                .try_for_each(&mut take)
+                .is_break()
         {
             break;
         }
@@ -238,8 +236,7 @@ impl<'a> Search<'a, '_> {
         taken: Taken,
         zone: &Zone,
     ) -> Result<(), EquivalenceError> {
-        let (word, graph) = self.nodes[node].depth;
-        let depth = (word + usize::from(!taken.contains(&None)), graph + 1);
+        let depth = self.nodes[node].depth + 1;
         self.enter(
             self.after(node, moves, taken),
             zone,
@@ -277,7 +274,7 @@ impl<'a> Search<'a, '_> {
         mut states: States,
         zone: &Zone,
         before: Option<(usize, Taken)>,
-        depth: (usize, usize),
+        depth: usize,
     ) -> Result<(), EquivalenceError> {
         let kept = self.renumber(&mut states, zone.clocks());
         if kept.len() > ModelFile::MAX_CLOCKS {
@@ -306,17 +303,13 @@ impl<'a> Search<'a, '_> {
             };
             self.work
                 .steps((1 + known.len()) * (1 + kept.len().pow(2) / 16))?;
-            let covers = |node: &Node| node.depth.0 <= depth.0 && node.zone.includes(&zone);
+            let covers = |node: &Node| node.zone.includes(&zone);
             if known.iter().rev().any(|&it| covers(&self.nodes[it])) {
                 continue;
             }
             self.bytes += NODE_BYTES + zone_bytes(&zone);
-            check_size(self.bytes, depth.1)?;
+            check_size(self.bytes, depth)?;
             known.push(self.nodes.len());
-            match before.is_some_and(|(_, taken)| taken.contains(&None)) {
-                true => self.open.push_front(self.nodes.len()),
-                false => self.open.push_back(self.nodes.len()),
-            }
             self.nodes.push(Node {
                 states,
                 zone,

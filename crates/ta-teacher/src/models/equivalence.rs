@@ -126,7 +126,8 @@ impl<'a> EquivalenceCheck<'a> {
     }
 
     /// As [`run`](Self::run), for any two models. Of the values of their variables, it makes only
-    /// those that one word can reach in both. Their time units are taken to be the same.
+    /// those that one word can reach in both. Silent timers count as steps when it looks for
+    /// the shortest word, and the time units are taken to be the same.
     pub fn compare_models(
         &self,
         a: &Model,

@@ -40,6 +40,23 @@ fn lap(walk: &mut Walk, cycle: &[Beat]) -> Option<()> {
     })
 }
 
+/// Empties a counter whose limit is out of reach, since the system's may have filled up unseen.
+fn drain(walk: &mut Walk, bounds: Bounds) -> Option<()> {
+    let machine = walk.run.machine().clone();
+    let count = |walk: &Walk, counter: usize| walk.run.state().counts[counter];
+    let is_endless = |&it: &usize| machine.counters[it].max > 2 * bounds.count as i64;
+    let counter = (0..machine.counters.len())
+        .filter(is_endless)
+        .max_by_key(|&it| count(walk, it))?;
+    let lowers = |walk: &Walk, input| {
+        let mut trial = walk.trial();
+        trial.give(input, trial.end).is_some() && count(&trial, counter) < count(walk, counter)
+    };
+    let input = (0..machine.inputs.len()).find(|&it| lowers(walk, it))?;
+    let laps = count(walk, counter).min((bounds.count + SPARE_LAPS) as i64);
+    (0..=laps).try_for_each(|_| walk.give(input, walk.end).map(drop))
+}
+
 /// At most so many runs. The main loops share most of the inputs, and the others the rest.
 pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -> Vec<Walk> {
     let mut loops = if bounds.count > 0 {
@@ -76,6 +93,7 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
         let _ = (0..laps).try_for_each(|_| lap(&mut walk, &cycle));
         let _ =
             (0..machine.inputs.len()).try_for_each(|input| walk.give(input, walk.end).map(drop));
+        let _ = drain(&mut walk, bounds);
         walk.listen(bounds.horizon, 2);
         left = left.saturating_sub(walk.steps.iter().filter(|it| it.input.is_some()).count());
         runs.extend((laps > SPARE_LAPS).then_some(walk));
@@ -162,12 +180,7 @@ fn approaches(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Walk> {
     }
     all.sort_by_key(|walk| (walk.steps.len(), walk.end));
     let mut seen = FxHashSet::default();
-    all.retain(|walk| {
-        seen.insert((
-            walk.run.state().location,
-            walk.landmarks().filter(|&it| it > walk.end).count(),
-        ))
-    });
+    all.retain(|walk| seen.insert(walk.kind()));
     all.truncate(APPROACHES.1);
     all
 }

@@ -180,7 +180,7 @@ pub(crate) fn all_tests(
         |it| &mut it.random_walks,
     ];
     let bounds = Bounds::new(testing, hints);
-    let scenarios = Scenarios::new(machine, bounds, &[]);
+    let scenarios = Scenarios::new(machine, bounds, &[]).explored(seed);
     let given = given(testing, &machine.inputs, hints, (seed, 0)).into_iter();
     // Nothing here chooses among the runs, as a learner does, so there are more of them.
     let drawn = sizes(testing, bounds, scenarios.largest_count())

@@ -17,6 +17,10 @@ use crate::testing::reactive::{generator, one_of};
 const LIGHT: usize = 16;
 /// The most laps of a burst that takes time.
 const PACED: usize = 1200;
+/// How far a counter is filled whose limit is out of reach.
+const FAR: i64 = 1000;
+/// The moves that look for new kinds of state, and the most of those.
+const EXPLORING: (u64, usize) = (160, 40);
 /// The inputs of one poll.
 const PROBES: i128 = 24;
 
@@ -37,6 +41,8 @@ pub struct Scenarios {
     /// Lengths of time that may matter, in ticks, and the counts that do.
     spans: Vec<i128>,
     counts: Vec<usize>,
+    /// A short way into each kind of state that is known.
+    approaches: Vec<Walk>,
 }
 
 struct Author<'a> {
@@ -62,15 +68,22 @@ impl Scenarios {
                 _ => spans.push(it.constant),
             }
         }
-        counts.extend(machine.counters.iter().flat_map(|it| [it.max, it.initial]));
+        let reach = 2 * bounds.count.max(LIGHT) as i64;
+        let top = |max: i64| if max > reach { FAR.min(reach) } else { max };
+        counts.extend(
+            machine
+                .counters
+                .iter()
+                .flat_map(|it| [top(it.max), it.initial]),
+        );
         let distinct = |all: Vec<i64>| {
             std::collections::BTreeSet::from_iter(all)
                 .into_iter()
                 .filter(|&it| it > 0)
         };
-        let reach = 2 * bounds.count.max(LIGHT) as i64;
         Self {
             machine: machine.clone(),
+            approaches: Vec::new(),
             bounds,
             spans: distinct(spans)
                 .map(|it| i128::from(it) * bounds.grid)
@@ -87,22 +100,70 @@ impl Scenarios {
         self.counts.last().copied().unwrap_or(0)
     }
 
-    /// The same numbers give the same run.
-    pub fn run(&self, seed: u64, number: u64, size: Size) -> Walk {
-        let mut rng = generator([seed, number, 1]);
-        let mut author = Author {
+    /// Has most runs start with a way into some kind of state, so that the deep ones get their share.
+    #[must_use]
+    pub fn explored(mut self, seed: u64) -> Self {
+        let mut kinds = Vec::new();
+        for number in 0..EXPLORING.0 * u64::from(!self.machine.inputs.is_empty()) {
+            let mut author = self.author(generator([seed, number, 2]), true);
+            let moved = if number % 2 == 0 {
+                author.pause()
+            } else {
+                author.burst(false)
+            };
+            let mut walk = author.walk;
+            if moved
+                .and_then(|()| {
+                    walk.pass(
+                        author.next.min(walk.end + self.bounds.margin.max(1)),
+                        usize::MAX,
+                    )
+                })
+                .is_none()
+            {
+                continue;
+            }
+            let kind = walk.kind();
+            match kinds.iter().position(|it| *it == kind) {
+                Some(known) if walk.steps.len() < self.approaches[known].steps.len() => {
+                    self.approaches[known] = walk
+                }
+                None if kinds.len() < EXPLORING.1
+                    && walk.steps.len() <= 4 * (LIGHT + self.largest_count()) =>
+                {
+                    kinds.push(kind);
+                    self.approaches.push(walk);
+                }
+                _ => {}
+            }
+        }
+        self
+    }
+
+    fn author(&self, mut rng: ChaCha8Rng, is_heavy: bool) -> Author<'_> {
+        let suits = |it: &&Walk| is_heavy || it.steps.len() <= 4 * LIGHT;
+        let approach = self
+            .approaches
+            .choose(&mut rng)
+            .filter(suits)
+            .filter(|_| rng.random_ratio(3, 4));
+        let walk = approach
+            .cloned()
+            .unwrap_or_else(|| Walk::new(&self.machine, self.bounds));
+        Author {
             scenarios: self,
             leisure: one_of([0, 2, 3, 4, 4], &mut rng),
             rng,
-            walk: Walk::new(&self.machine, self.bounds),
-            anchors: vec![0],
-            next: 0,
-            most_laps: if size.is_heavy {
-                LIGHT + self.largest_count()
-            } else {
-                LIGHT
-            },
-        };
+            anchors: vec![0, walk.steps.first().map_or(0, |it| it.at), walk.end],
+            next: walk.end,
+            walk,
+            most_laps: LIGHT + if is_heavy { self.largest_count() } else { 0 },
+        }
+    }
+
+    /// The same numbers give the same run.
+    pub fn run(&self, seed: u64, number: u64, size: Size) -> Walk {
+        let mut author = self.author(generator([seed, number, 1]), size.is_heavy);
         if self.machine.inputs.is_empty() || author.write(size.moves).is_some() {
             let outputs = one_of([2, 3, author.most_laps], &mut author.rng);
             let longest = self.spans.last().map_or(0, |it| it * (outputs as i128 + 2));
@@ -238,12 +299,15 @@ impl Author<'_> {
         } else {
             usize::MAX
         };
-        let most = most.min(self.most_laps).min(if gap > 0 { PACED } else { usize::MAX });
+        let most = most
+            .min(self.most_laps)
+            .min(if gap > 0 { PACED } else { usize::MAX });
         let turn = self.turn(&cycle, gap, most).unwrap_or(count.min(most));
         let laps = match self.rng.random_range(0..10) {
             _ if is_last => turn + 2,
             0..3 => self.rng.random_range(1..=3),
-            3..5 => self.rng.random_range(1..=turn.max(1)),
+            3 => self.rng.random_range(1..=turn.max(1)),
+            4 => self.any_magnitude(most as i128) as usize,
             5 => turn.saturating_sub(1),
             6 => turn,
             7 => turn + self.rng.random_range(2..=LIGHT),

@@ -85,6 +85,22 @@ impl Walk {
         Some(())
     }
 
+    /// The location, the instants that are still to come, and where each count is among its constants.
+    pub(super) fn kind(&self) -> Vec<usize> {
+        let (machine, state) = (self.run.machine(), self.run.state());
+        let place = |(counter, &count): (usize, &i64)| {
+            let marks = [0].iter().chain(machine.marks(Variable::Count(counter)));
+            marks
+                .map(|&it| usize::from(count >= it) + usize::from(count > it))
+                .sum()
+        };
+        let ahead = self.landmarks().filter(|&it| it > self.end).count();
+        [state.location, ahead]
+            .into_iter()
+            .chain(state.counts.iter().enumerate().map(place))
+            .collect()
+    }
+
     /// The instants at which a time meets a constant, the past ones too.
     pub(super) fn landmarks(&self) -> impl Iterator<Item = i128> {
         let (machine, state) = (self.run.machine(), self.run.state());
