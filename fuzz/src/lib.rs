@@ -2,8 +2,8 @@
 
 use libfuzzer_sys::Corpus;
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use ta_learn::formats::{ErrorKind, Format, from_slice, from_str, to_string};
-use ta_learn::{Automaton, Bound, Clock, Constraint, Edge, EquivalenceCheck, Location};
+use ta_learn::formats::{ErrorKind, Format, Reader, Writer, from_slice, from_str, to_string};
+use ta_learn::{Automaton, Bound, Clock, Constraint, Edge, EquivalenceCheck, Location, Model};
 
 /// Any bytes are refused with a printable message, or are a model that survives every format.
 ///
@@ -14,6 +14,34 @@ pub fn read(bytes: &[u8], keyword: &str) -> Corpus {
         Ok(automaton) => write_and_read_back(&automaton),
         Err(error) => assert!(!error.to_string().contains(char::is_control)),
     }
+    keep_with(bytes, keyword)
+}
+
+/// As [`read`], with the variables kept.
+pub fn read_model(bytes: &[u8], keyword: &str) -> Corpus {
+    let read = |bytes: &[u8]| Reader::new().read_model_slice(bytes).map(|it| it.into_model());
+    match read(bytes) {
+        Ok(model) => {
+            for format in [Format::Ta, Format::Json, Format::Uppaal, Format::TChecker, Format::Dot, Format::Svg] {
+                match Writer::new().model_to_string(&model, format) {
+                    Err(error) => assert_eq!(error.kind(), ErrorKind::Limit, "{error}"),
+                    Ok(_) if matches!(format, Format::Dot | Format::Svg) => {}
+                    Ok(text) => assert_alike(&read(text.as_bytes()).unwrap(), &model),
+                }
+            }
+        }
+        Err(error) => assert!(!error.to_string().contains(char::is_control)),
+    }
+    keep_with(bytes, keyword)
+}
+
+fn assert_alike(a: &Model, b: &Model) {
+    if let Ok(difference) = EquivalenceCheck::new().work_limit(2000).compare_models(a, b) {
+        assert_eq!(difference, None);
+    }
+}
+
+fn keep_with(bytes: &[u8], keyword: &str) -> Corpus {
     if String::from_utf8_lossy(bytes)
         .replace('\0', "")
         .contains(keyword)

@@ -19,6 +19,7 @@ impl Sandbox {
         let sandbox = Self(TempDir::new().unwrap());
         sandbox.write("alarm.json", include_str!("../data/alarm.json"));
         sandbox.write("alarm.py", include_str!("../data/alarm.py"));
+        sandbox.write("bucket.ta", include_str!("../data/bucket.ta"));
         sandbox.write("door.json", include_str!("../data/door.json"));
         sandbox.write("door.py", include_str!("../data/door.py"));
         sandbox.write("session.json", include_str!("../data/session.json"));

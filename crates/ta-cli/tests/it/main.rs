@@ -1,5 +1,6 @@
 //! The program from end to end. The teachers in other processes need `python3`.
 
+mod counting;
 mod doubts;
 mod harness;
 mod learning;

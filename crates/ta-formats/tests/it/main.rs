@@ -4,6 +4,7 @@ mod code;
 mod encodings;
 mod files;
 mod json;
+mod machines;
 mod mealy;
 mod pictures;
 mod reactive;

@@ -40,7 +40,9 @@ pub struct Editor<'a> {
 type Edit = fn(&mut Editor<'_>) -> Option<()>;
 
 /// Each with its weight.
-const EDITS: [(u32, Edit); 17] = [
+const EDITS: [(u32, Edit); 19] = [
+    (4, |it| it.weigh()),
+    (1, |it| it.rescale()),
     (6, |it| it.add_reply(None)),
     (12, |it| it.add_effect(None)),
     (6, |it| it.add_test(None)),
@@ -385,6 +387,45 @@ impl<'a> Editor<'a> {
         Some(())
     }
 
+    /// Has some events take a counter just to one of its limits by the time of the fault.
+    fn weigh(&mut self) -> Option<()> {
+        let (counter, on) = (self.below(self.program.counters.len())?, self.any_events()?);
+        let gauge = Some(self.program.counters.len()).filter(|&it| it < MOST_COUNTERS)?;
+        let limit = *self.program.marks()[counter].0.choose(self.rng)?;
+        self.program.counters.push(Counter::default());
+        self.program.effects.push(Effect {
+            on,
+            when: Condition::new(),
+            updates: smallvec![Update::Add(gauge, 1)],
+        });
+        self.refresh()?;
+        let counts = self.moment(true)?.state.counts;
+        let (missing, times) = (
+            limit - counts[counter],
+            Some(counts[gauge]).filter(|&it| it > 0)?,
+        );
+        self.program.counters.pop();
+        let amount = if missing > 0 {
+            (missing + times - 1) / times
+        } else {
+            (missing - times) / times
+        };
+        self.program.effects.last_mut()?.updates[0] = Update::Add(counter, amount);
+        match self.one_in(2) {
+            true => self.refresh().and_then(|()| self.add_reply(Some(counter))),
+            false => Some(()),
+        }
+    }
+
+    /// Counts in a finer unit, which leaves room for smaller steps.
+    fn rescale(&mut self) -> Option<()> {
+        let counter = self.below(self.program.counters.len())?;
+        let factor =
+            Some(self.count()?).filter(|it| it * self.program.marks()[counter].1 < ENDLESS)?;
+        self.program.rescale(counter, factor);
+        self.refresh().and_then(|()| self.weigh())
+    }
+
     fn add_update(&mut self) -> Option<()> {
         let (effect, update) = (self.below(self.program.effects.len())?, self.update(None)?);
         self.program.effects[effect].updates.push(update);
@@ -664,40 +705,9 @@ impl<'a> Editor<'a> {
             return (self.program.counters.len() < MOST_COUNTERS)
                 .then(|| self.program.freeze(index));
         }
-        if let Kind::Lapse(log) = self.program.timers[index].kind
-            && how == 0
-        {
-            // It then runs for the first count alone.
-            let counts = |it: &&Effect| {
-                it.updates
-                    .iter()
-                    .any(|it| matches!(*it, Update::Add(other, 1..) if other == log))
-            };
-            let on = self
-                .program
-                .effects
-                .iter()
-                .filter(counts)
-                .fold(0, |all, it| all | it.on);
-            let when = smallvec![if self.one_in(2) {
-                Test::Below(log, 1)
-            } else {
-                Test::Idle(index)
-            }];
-            self.program.effects.push(Effect {
-                on,
-                when,
-                updates: smallvec![Update::Start(index)],
-            });
-            self.program.timers[index] = Timer {
-                kind: Kind::Once,
-                starts_running: false,
-                ..self.program.timers[index]
-            };
-            return Some(());
-        }
         let timer = &mut self.program.timers[index];
         match how {
+            0 if matches!(timer.kind, Kind::Lapse(_)) => self.program.forget_ages(index),
             0 => timer.starts_running ^= true,
             1 => timer.is_late ^= true,
             _ => {

@@ -27,7 +27,7 @@ const WORK: u64 = 30_000_000;
 const RUNS: u64 = 60;
 const ROUNDS: usize = 24;
 /// The steps of one exact check.
-const CHECK_STEPS: u64 = 1 << 21;
+const CHECK_STEPS: u64 = 1 << 25;
 
 struct Original<'a> {
     system: ReactiveModel<'a>,

@@ -48,6 +48,8 @@ const BATCH: usize = 8;
 const FIRST_LOOK: usize = 4;
 /// The counts that the runs of one probe may reach together, and those runs.
 const PROBES: (usize, usize) = (4000, 24);
+/// How many times the known counts a search that is stuck looks for.
+const SCOUTING: usize = 8;
 /// The steps that measuring may take in all: so many, and so many times those of one run.
 const MEASURING: (usize, usize) = (30_000, 25);
 
@@ -59,6 +61,8 @@ pub struct Inquiry {
     round: u64,
     /// The steps of the runs that have measured.
     measured: usize,
+    /// The count that has been looked for.
+    scouted: usize,
 }
 
 /// Where a report counts a kind of test.
@@ -100,6 +104,7 @@ impl Inquiry {
             bounds,
             round: 0,
             measured: 0,
+            scouted: 0,
         }
     }
 
@@ -109,20 +114,26 @@ impl Inquiry {
         run.map(|run| self.search.runs.push(run)).is_some()
     }
 
-    /// A model that has passed, if one is found with this much work. Unless the system `is_sure` to
-    /// count, it is asked nothing while no program that counts explains the runs so far.
+    /// A model that has passed, if one is found with this much work. Unless it `may_ask`, it asks
+    /// nothing while no program that counts explains the runs so far.
     pub fn pursue(
         &mut self,
         examiner: &mut dyn Examiner,
         work: u64,
-        is_sure: bool,
+        may_ask: bool,
     ) -> Result<Option<Model>, Halt> {
         let mut end = self.search.work + work;
+        if may_ask && self.scouted == 0 {
+            self.search.forget();
+            if let Some(mut trial) = self.prepare(0) {
+                self.scout(examiner, &mut trial)?;
+            }
+        }
         while let Some(left) = end.checked_sub(self.search.work).filter(|&it| it > 0) {
             let fits = self
                 .search
-                .fit(HASTY.0, if is_sure { left.min(MOST_WORK) } else { left })?;
-            if !(is_sure || fits && self.search.best.counts()) {
+                .fit(HASTY.0, if may_ask { left.min(MOST_WORK) } else { left })?;
+            if !(may_ask || fits && self.search.best.counts()) {
                 break;
             }
             self.round += 1;
@@ -136,6 +147,7 @@ impl Inquiry {
                 trial.model
             );
             if !fits {
+                self.scout(examiner, &mut trial)?;
                 self.probe(examiner, &mut trial)?;
                 continue;
             }
@@ -266,6 +278,18 @@ impl Inquiry {
             }
         }
         Setback::Refuted(refutation)
+    }
+
+    /// Looks well past the known counts, since what does not fit may be the start of a larger one.
+    fn scout(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
+        let mut bounds = self.bounds;
+        bounds.count = bounds.count.min(SCOUTING * (SCOUTING + trial.scenarios.largest_count()));
+        if bounds.count >= 2 * self.scouted {
+            self.scouted = bounds.count;
+            let walks = gallops(&trial.machine, bounds, self.seed(), PROBES.1);
+            self.play(examiner, trial, &Vec::from_iter(walks.iter().map(|it| it.script())), |it| &mut it.coverage)?;
+        }
+        Ok(())
     }
 
     /// Plays some short runs whatever they show, as one fact at a time is too little for the search.

@@ -43,20 +43,21 @@ mod program;
 mod replay;
 mod runs;
 mod search;
+mod signs;
 #[cfg(test)]
 mod tests;
 mod watch;
 
 use std::{cell::RefCell, sync::Arc};
 
-use ta_core::{Automaton, Model, Step, Time, internal::machine::Machine};
+use ta_core::{Automaton, Step, Time, internal::machine::Machine};
 use ta_teacher::{Script, Trace};
 
 pub(crate) use self::fold::fold;
 use self::{
     import::import,
-    inquiry::Inquiry,
     runs::most_laps,
+    signs::{Laps, Signs, Turn},
     watch::{Desk, Watched},
 };
 use crate::{
@@ -65,124 +66,58 @@ use crate::{
     reactive::Learning,
 };
 
-/// The laps of a chain, and of a counterexample, that are a sign. Each doubles once it has misled.
-const CHAIN: usize = 12;
-const LAPS: usize = 24;
-/// The bounds in one location that are a sign.
-const CROWD: usize = 4;
-/// The registers in one that are, once the other learner has done this much work.
-const THRONG: (usize, usize) = (5, 2000);
 /// The most laps of a counterexample that the learner of automata is left with.
 const LONGEST_CHAIN: usize = 200;
-/// The work of a turn at a sign that may mislead, and at one that cannot. The second is some minutes.
-const TURN: u64 = 4_000_000;
-const LONG_TURN: u64 = 4_000_000_000;
-/// The steps between two looks for a chain or a crowd.
-const LOOK_EVERY: usize = 16;
 /// Gallops add at most one run to so many.
 const RUNS_EACH: u64 = 6;
 
 /// Returns the automaton that has passed, or `None` if the last model that it proposed has.
 pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<Automaton>, Halt> {
-    let inquiry = Inquiry::new(settings, host.testing());
-    let desk = RefCell::new(Desk {
-        host,
-        inquiry,
-        traces: Vec::new(),
-        hypotheses: Vec::new(),
-        laps: (0, 0),
-    });
+    let desk = RefCell::new(Desk::new(host, settings));
     let mut watched = Watched(&desk);
     let mut base = Learning::new(&mut watched, settings)?;
-    let mut signs = Signs {
-        chain: CHAIN,
-        laps: LAPS,
-        crowd_after: 0,
-        turn: TURN,
-    };
-    for step in 1.. {
-        let (result, turn) = match base.step() {
-            Ok(Some(automaton)) => {
-                let Some(trace) = desk.borrow_mut().gallop(&automaton)? else {
-                    return Ok(Some(automaton));
-                };
-                let laps = most_laps(&Vec::from_iter(trace.word.iter().map(|it| &it.action)));
-                match laps > LONGEST_CHAIN {
-                    true => (Err(Halt::Unexplained), Some(LONG_TURN)),
-                    false => (base.refute(&trace), Some(TURN * laps as u64)),
+    let mut signs = Signs::default();
+    loop {
+        let mut result = match base.step() {
+            Ok(Some(automaton)) => match desk.borrow_mut().gallop(&automaton)? {
+                None => return Ok(Some(automaton)),
+                Some(trace)
+                    if most_laps(&Vec::from_iter(trace.word.iter().map(|it| &it.action)))
+                        > LONGEST_CHAIN =>
+                {
+                    Err(Halt::Unexplained)
                 }
-            }
-            Ok(None) => match std::mem::take(&mut desk.borrow_mut().laps) {
-                (_, at_once) if at_once > LONGEST_CHAIN => {
-                    (Err(Halt::Unexplained), Some(LONG_TURN))
-                }
-                laps => (
-                    Ok(()),
-                    signs.turn(laps, (step % LOOK_EVERY == 0).then_some(&base)),
-                ),
+                Some(trace) => Ok(Some(trace)),
             },
-            Err(halt @ Halt::Unlearnable(_)) => (Err(halt), Some(LONG_TURN / 16)),
-            Err(halt) => (Err(halt), None),
+            other => other.map(|_| None),
         };
-        if let Some(work) = turn
-            && desk
-                .borrow_mut()
-                .take_turn(work, work > signs.turn, settings)?
-                .is_some()
+        let laps = std::mem::take(&mut desk.borrow_mut().laps);
+        if laps.at_once > LONGEST_CHAIN {
+            result = Err(Halt::Unexplained);
+        }
+        let turn = match &result {
+            Ok(_) => signs.turn(laps, &base),
+            Err(Halt::Unexplained) => Some(Turn::LAST),
+            Err(Halt::Unlearnable(_)) => Some(Turn::LONG),
+            Err(_) => None,
+        };
+        if let Some(turn) = turn
+            && desk.borrow_mut().take_turn(turn, settings)?
         {
             return Ok(None);
         }
-        result.inspect_err(|_| base.leave())?;
-    }
-    Err(Halt::Stalled)
-}
-
-/// What it takes for the search to get its next turn, and how long that is.
-struct Signs {
-    chain: usize,
-    laps: usize,
-    /// In the work of the other learner.
-    crowd_after: usize,
-    turn: u64,
-}
-
-impl Signs {
-    fn turn(
-        &mut self,
-        (laps, at_once): (usize, usize),
-        base: Option<&Learning<'_>>,
-    ) -> Option<u64> {
-        let chain = base.map_or(0, |base| base.accesses().map(most_laps).max().unwrap_or(0));
-        if laps >= self.laps {
-            self.laps = 2 * laps;
-        } else if chain >= self.chain {
-            self.chain = 2 * chain;
-        } else {
-            let base = base.filter(|it| {
-                it.work() >= self.crowd_after
-                    && (it.crowding() >= CROWD
-                        || it.registers() >= THRONG.0 && it.work() >= THRONG.1)
-            })?;
-            self.crowd_after = 2 * base.work();
+        if let Some(trace) = result.inspect_err(|_| base.leave())? {
+            base.refute(&trace)?;
         }
-        self.turn += self.turn / 2;
-        // No clock tells laps apart that take no time.
-        Some(self.turn * if at_once >= LAPS { at_once as u64 } else { 1 })
     }
 }
 
 impl Desk<'_> {
-    fn take_turn(
-        &mut self,
-        work: u64,
-        is_sure: bool,
-        settings: &Settings,
-    ) -> Result<Option<Model>, Halt> {
-        for trace in std::mem::take(&mut self.traces) {
-            self.inquiry.add(&trace);
-        }
+    /// Whether the search has found a model that passes.
+    fn take_turn(&mut self, turn: Turn, settings: &Settings) -> Result<bool, Halt> {
         let search = &mut self.inquiry.search;
-        trace!("turn {work} {is_sure} runs {}", search.runs.len());
+        search.reserve.extend(self.traces.drain(..).filter_map(|it| search.alphabet.run(&it)));
+        trace!("turn {turn:?} runs {}", search.runs.len());
         search.seeds = self
             .hypotheses
             .iter()
@@ -205,15 +140,15 @@ impl Desk<'_> {
             .iter()
             .all(|trace| self.inquiry.add(trace))
         {
-            return Ok(None);
+            return Ok(false);
         }
-        let model = self.inquiry.pursue(self.host, work, is_sure)?;
+        let model = self.inquiry.pursue(self.host, turn.work, turn.may_ask)?;
         // Within a limit on the length of runs, a caller can count on an automaton.
         let model = model.filter(|it| settings.reach.run_time.is_none() || it.unfold().is_ok());
         if model.is_none() {
             self.host.amend(None);
         }
-        Ok(model)
+        Ok(model.is_some())
     }
 
     /// A run against a hypothesis that has passed its other tests, if it was only tested.
@@ -234,6 +169,7 @@ impl Desk<'_> {
         );
         let result = result.inspect_err(|_| self.host.amend(None))?;
         self.host.amend(result.as_ref().ok().copied());
+        self.laps = result.as_ref().err().map(Laps::of).unwrap_or_default();
         Ok(result.err())
     }
 }

@@ -4,7 +4,7 @@
 //! by some events. So one fact about a system is one part of its program, however many locations it
 //! touches, and a wrong reply does not spoil the state that later ones are judged in.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use ta_core::internal::machine::MAX_LOG;
 
 use super::runs::{Alphabet, Label, MOST_LABELS};
@@ -258,6 +258,57 @@ impl Program {
         }
     }
 
+    /// Multiplies every constant of a counter.
+    pub fn rescale(&mut self, counter: usize, factor: i64) {
+        let Counter { initial, cap } = &mut self.counters[counter];
+        (*initial, *cap) = (initial.saturating_mul(factor), cap.map(|it| it * factor));
+        for (_, value) in self
+            .conditions()
+            .flatten()
+            .filter_map(Test::count)
+            .filter(|it| *it.0 == counter)
+        {
+            *value *= factor;
+        }
+        for update in self.effects.iter_mut().flat_map(|it| &mut it.updates) {
+            if let Update::Add(own, value) | Update::Set(own, value) = update
+                && *own == counter
+            {
+                *value = value.saturating_mul(factor);
+            }
+        }
+    }
+
+    /// Makes a log a plain counter, whose timer runs from its first count.
+    pub fn forget_ages(&mut self, timer: usize) {
+        let Kind::Lapse(log) = self.timers[timer].kind else {
+            return;
+        };
+        let counts = |it: &&Effect| {
+            it.updates
+                .iter()
+                .any(|it| matches!(*it, Update::Add(other, 1..) if other == log))
+        };
+        let on = self
+            .effects
+            .iter()
+            .filter(counts)
+            .fold(0, |all, it| all | it.on);
+        self.effects.push(Effect {
+            on,
+            when: smallvec![Test::Below(log, 1)],
+            updates: smallvec![Update::Start(timer)],
+        });
+        for reply in self
+            .replies
+            .iter_mut()
+            .filter(|it| it.cause == Cause::Timer(timer))
+        {
+            reply.when.push(Test::AtLeast(log, 1));
+        }
+        (self.timers[timer].kind, self.timers[timer].starts_running) = (Kind::Once, false);
+    }
+
     /// Puts a flag in the place of a timer, which then never fires.
     pub fn freeze(&mut self, timer: usize) {
         let flag = self.counters.len();
@@ -352,6 +403,9 @@ impl Program {
         };
         self.tests()
             .all(|mut it| it.count().is_none_or(|it| *it.1 < ENDLESS * 3 / 4))
+            && self
+                .updates()
+                .all(|it| !matches!(it, Update::Add(_, amount) if amount.abs() > ENDLESS))
             && (0..self.counters.len())
                 .all(|it| marks[it].1 < ENDLESS * 3 / 4 || marks[it].1 == ENDLESS && !fills(it))
     }

@@ -54,6 +54,9 @@ pub struct Search {
     pub alphabet: Alphabet,
     groups: Vec<Events>,
     pub runs: Vec<Run>,
+    /// The other learner's runs, which crowd around whatever puzzled it. A few at a time join the
+    /// rest, once they refute a program that explains those.
+    pub reserve: Vec<Run>,
     jury: Vec<Juror>,
     /// Other programs to start from.
     pub seeds: Vec<Program>,
@@ -85,6 +88,7 @@ impl Search {
             alphabet,
             groups: Vec::new(),
             runs: Vec::new(),
+            reserve: Vec::new(),
             jury: Vec::new(),
             seeds: Vec::new(),
             program: Program::default(),
@@ -135,7 +139,11 @@ impl Search {
                 if self.limit.is_reached() {
                     return Err(Halt::Ended);
                 }
-                let wrong = self.recruit();
+                let (known, wrong) = (self.runs.len(), self.recruit());
+                if self.runs.len() > known {
+                    // It has explained all runs but those that have just joined.
+                    (record, merit) = (i64::MAX, if fits { merit } else { i64::MAX });
+                }
                 let cost = self.length(&self.program) + (400 * wrong as i64).isqrt();
                 (record, idle) = if cost < record {
                     (cost, 0)
@@ -178,6 +186,12 @@ impl Search {
         }
         self.jury = self.precedent.clone();
         Ok(fits)
+    }
+
+    /// Starts anew, with all runs so far in the reserve.
+    pub fn forget(&mut self) {
+        self.reserve.append(&mut self.runs);
+        (self.best, self.jury) = (Program::constant(&self.alphabet), Vec::new());
     }
 
     fn regroup(&mut self) {
@@ -228,19 +242,11 @@ impl Search {
 
     /// Fills up the opposition, and tells how wrong the program is about all runs.
     fn recruit(&mut self) -> usize {
-        let mut replay = Replay::new(&self.program, &self.alphabet);
-        replay.most_work = SLOWEST.0
-            + SLOWEST.1
-                * self
-                    .runs
-                    .iter()
-                    .map(|it| it.blocks.len() as u64)
-                    .sum::<u64>();
-        let mut wrong = Vec::from_iter(
-            (0..self.runs.len())
-                .filter_map(|run| Some((replay.first_fault(&self.runs[run])?, run))),
-        );
-        self.work += replay.work;
+        let program = self.program.clone();
+        let mut wrong = self.refutations(&program, false);
+        if wrong.is_empty() {
+            wrong = self.call_up(&program);
+        }
         let rest =
             |&(blocks, run): &(usize, usize)| 9 - 8 * blocks / (self.runs[run].blocks.len() + 1);
         let (count, against) = (
@@ -272,6 +278,29 @@ impl Search {
         }
         self.hear();
         count
+    }
+
+    /// The runs that refute a program, or those of the reserve: the blocks that it takes, and the run.
+    fn refutations(&mut self, program: &Program, of_reserve: bool) -> Vec<(usize, usize)> {
+        let runs = if of_reserve { &self.reserve } else { &self.runs };
+        let mut replay = Replay::new(program, &self.alphabet);
+        replay.most_work = SLOWEST.0 + SLOWEST.1 * runs.iter().map(|it| it.blocks.len() as u64).sum::<u64>();
+        let wrong = Vec::from_iter((0..runs.len()).filter_map(|run| Some((replay.first_fault(&runs[run])?, run))));
+        self.work += replay.work;
+        wrong
+    }
+
+    /// Takes the simplest runs against a program out of the reserve, and returns them as refutations.
+    fn call_up(&mut self, program: &Program) -> Vec<(usize, usize)> {
+        let mut wrong = self.refutations(program, true);
+        wrong.sort_by_cached_key(|&(blocks, run)| self.reserve[run].intricacy(blocks));
+        wrong.truncate(OPPOSITION);
+        wrong.sort_unstable_by_key(|it| std::cmp::Reverse(it.1));
+        for (_, run) in &mut wrong {
+            self.runs.push(self.reserve.swap_remove(*run));
+            *run = self.runs.len() - 1;
+        }
+        wrong
     }
 
     /// Scores the present program, and puts those against it first.
@@ -442,6 +471,7 @@ impl Search {
             .rev()
             .find_map(|run| Some((run, replay.first_fault(&self.runs[run])?)));
         self.work += replay.work;
+        let wrong = wrong.or_else(|| self.call_up(program).pop().map(|(blocks, run)| (run, blocks)));
         self.jury.extend(wrong.map(|(run, blocks)| Juror {
             run,
             blocks,

@@ -1,1 +1,146 @@
+//! The parts against one another: a replay, which skips laps, against the drawn machine, which does not.
 
+use std::sync::Arc;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use smallvec::smallvec;
+use ta_core::{Automaton, Model, internal::model_of};
+use ta_teacher::{
+    EquivalenceCheck, Hints, ReactiveModel, ReactiveTeacher, Script, TestReport, Testing, Trace,
+    internal::machine::{Bounds, Scenarios, Size},
+};
+
+use super::{
+    bracket::bracket,
+    draw::draw,
+    edits::{Editor, Focus},
+    import::import,
+    program::{Cause, Condition, Counter, Effect, Program, Reply, Test, Update, label_bit},
+    replay::Replay,
+    runs::{Alphabet, most_laps},
+};
+use crate::{
+    halt::Halt,
+    oracle::{Examiner, Ruling},
+};
+
+fn bounds() -> Bounds {
+    Bounds::new(&Testing::default().max_count(100).max_delay(500), &Hints::default())
+}
+
+fn alphabet() -> Alphabet {
+    let mut alphabet = Alphabet::new(vec!["a".into(), "b".into()], bounds());
+    for action in ["a/", "a/no", "b/", "b/yes", "/ring"] {
+        alphabet.label(&action.into());
+    }
+    alphabet
+}
+
+/// `a` is refused after so many.
+fn limiter(limit: i64) -> Program {
+    let mut program = Program::constant(&alphabet());
+    program.counters.push(Counter::default());
+    let when = smallvec![Test::AtLeast(0, limit)];
+    program.replies.insert(0, Reply { cause: Cause::Input(0), when, label: Some(1) });
+    let updates = smallvec![Update::Add(0, 1)];
+    program.effects.push(Effect { on: label_bit(0), when: Condition::new(), updates });
+    program
+}
+
+fn trace(word: &str) -> Trace {
+    Trace::new(word.parse().unwrap(), None)
+}
+
+#[test]
+fn repeats_are_counted() {
+    let word = format!("b/@1 {}{}", "a/@0 ".repeat(500), "b/@1/3 /ring@2/3 ".repeat(40));
+    let run = alphabet().run(&trace(&word)).unwrap();
+    assert_eq!(Vec::from_iter(run.blocks.iter().map(|it| (it.cycle.len(), it.laps))), [(1, 1), (1, 500), (2, 40)]);
+    assert_eq!(most_laps(b"xabababay"), 3);
+}
+
+#[test]
+fn a_replay_does_not_grow_with_the_count() {
+    let mut alphabet = alphabet();
+    let run = alphabet.run(&trace(&format!("{}a/no@0", "a/@0 ".repeat(50_000)))).unwrap();
+    for (limit, is_refuted) in [(49_999, true), (50_000, false), (50_001, true)] {
+        let program = limiter(limit);
+        let mut replay = Replay::new(&program, &alphabet);
+        assert_eq!(replay.is_refuted_by(&run), is_refuted, "{limit}");
+        assert!(replay.work < 10, "{}", replay.work);
+    }
+}
+
+#[test]
+fn a_drawn_machine_does_what_its_program_does() {
+    let (mut alphabet, mut drawn, mut with_timers) = (alphabet(), 0, 0);
+    let word = format!("{}a/no@3 b/@7 b/yes@0 /ring@5 {}/ring@2", "a/@0 ".repeat(12), "b/@1 a/@0 ".repeat(9));
+    let run = alphabet.run(&trace(&word)).unwrap();
+    for seed in 0..400 {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut program = limiter(rng.random_range(2..30));
+        for _ in 0..rng.random_range(0..40) {
+            let (moments, _) = Replay::new(&program, &alphabet).moments(&run, 20);
+            let moments = &moments[..rng.random_range(1..=moments.len())];
+            let focus = Focus { run: &run, moments, passed_over: rng.random_range(0..4) };
+            let mut editor = Editor::new(&program, (&alphabet, &[]), &focus, &mut rng);
+            // Timers of no length can go round without end.
+            if editor.edit() && editor.program.timers.iter().all(|it| (1..100).contains(&it.length)) {
+                program = editor.program;
+            }
+        }
+        let Some(machine) = draw(&program, &alphabet).map(Arc::new) else { continue };
+        (drawn, with_timers) = (drawn + 1, with_timers + usize::from(!program.timers.is_empty()));
+        let scenarios = Scenarios::new(&machine, bounds(), &[]);
+        for number in 0..12 {
+            let walk = scenarios.run(seed, number, Size { moves: 5, is_heavy: true });
+            let expected = alphabet.expected(&walk).unwrap();
+            let fault = Replay::new(&program, &alphabet).first_fault(&expected);
+            assert_eq!(fault, None, "{seed}: {program:?}\n{}\n{expected:?}", model_of(machine));
+        }
+    }
+    assert!(drawn > 380 && with_timers > 100, "{drawn}, {with_timers}");
+}
+
+#[test]
+fn an_imported_hypothesis_keeps_its_language() {
+    let model: Model = "machine\ninputs a, b\nclock x\n\
+        location off\n a do x := 0 -> on\n\
+        location on\n b / yes if x <= 4\n a / no if x >= 2\n when x >= 9 / ring -> off"
+        .parse()
+        .unwrap();
+    let (automaton, mut alphabet): (Automaton, _) = (model.unfold().unwrap(), alphabet());
+    let program = import(&automaton, &mut alphabet).unwrap();
+    let drawn = model_of(draw(&program, &alphabet).unwrap());
+    assert_eq!(EquivalenceCheck::new().compare_models(&drawn, &model), Ok(None), "{drawn}");
+}
+
+struct Playing(ReactiveModel<'static>);
+
+impl Examiner for Playing {
+    fn play_runs(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
+        Ok(self.0.play_all(scripts).unwrap())
+    }
+    fn propose(&mut self, _: &Model) -> Result<Ruling, Halt> {
+        Ok(Ruling::Open)
+    }
+    fn conclude(&mut self, _: Result<Option<TestReport>, Trace>) -> Result<(), Halt> {
+        Ok(())
+    }
+    fn check_limits(&mut self) -> Result<(), Halt> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_wait_and_a_burst_are_bracketed_in_few_runs() {
+    let model = "machine\ninputs a, b\nclock x\ncounter n 0..37\nlocation on\n a do n += 1\n b / yes if n == 37 && x >= 271";
+    let mut system = Playing(ReactiveModel::playing(&model.parse().unwrap()).unwrap());
+    let burst = |laps, end| trace(&format!("{}{end}", "a/@0 ".repeat(laps)));
+    let traces = bracket(&mut system, &burst(90, "b/yes@400"), bounds()).unwrap();
+    for (laps, end) in [(90, "b/@270"), (90, "b/yes@271"), (36, "b/@400"), (37, "b/yes@400")] {
+        assert!(traces.contains(&burst(laps, end)), "{laps} and {end}");
+    }
+    assert!(traces.len() < 25, "{}", traces.len());
+}

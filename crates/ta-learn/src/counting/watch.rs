@@ -5,10 +5,10 @@ use std::cell::RefCell;
 use ta_core::Automaton;
 use ta_teacher::{Script, Trace};
 
-use super::{inquiry::Inquiry, runs::most_laps};
+use super::{inquiry::Inquiry, signs::Laps};
 use crate::{
     halt::Halt,
-    oracle::{Host, Intervals, Player, Tests, Trial, View},
+    oracle::{Host, Intervals, Player, Settings, Tests, Trial, View},
 };
 
 /// The runs that are kept for the search, which asks them all about each program that it likes.
@@ -23,26 +23,31 @@ pub struct Desk<'a> {
     /// The runs and the hypotheses that the search has not taken up yet.
     pub traces: Vec<Trace>,
     pub hypotheses: Vec<Automaton>,
-    /// The most laps of one cycle in the last counterexample, and of those the most that take no time.
-    pub laps: (usize, usize),
+    /// Those of the last counterexample.
+    pub laps: Laps,
 }
 
 pub struct Watched<'a, 'h>(pub &'a RefCell<Desk<'h>>);
 
-impl Desk<'_> {
+impl<'a> Desk<'a> {
+    pub fn new(host: &'a mut dyn Host, settings: &Settings) -> Self {
+        let inquiry = Inquiry::new(settings, host.testing());
+        Self {
+            host,
+            inquiry,
+            traces: Vec::new(),
+            hypotheses: Vec::new(),
+            laps: Laps::default(),
+        }
+    }
+
     fn offered(&mut self, hypothesis: &Automaton, refutation: Option<&Trace>) {
         if self.hypotheses.len() == MOST_HYPOTHESES {
             self.hypotheses.remove(MOST_HYPOTHESES / 2);
         }
         self.hypotheses.push(hypothesis.clone());
         if let Some(trace) = refutation {
-            let at_once = trace
-                .word
-                .chunk_by(|_, next| next.delay == ta_core::Time::ZERO);
-            let laps = |steps: &[ta_core::Step]| {
-                most_laps(&Vec::from_iter(steps.iter().map(|it| &it.action)))
-            };
-            self.laps = (laps(&trace.word), at_once.map(laps).max().unwrap_or(0));
+            self.laps = Laps::of(trace);
             self.traces.push(trace.clone());
         }
     }
@@ -52,7 +57,7 @@ impl Player for Watched<'_, '_> {
     fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
         let desk = &mut *self.0.borrow_mut();
         let traces = desk.host.play_all(scripts)?;
-        let room = MOST_RUNS.saturating_sub(desk.traces.len() + desk.inquiry.search.runs.len());
+        let room = MOST_RUNS.saturating_sub(desk.traces.len() + desk.inquiry.search.reserve.len());
         desk.traces.extend(traces.iter().take(room).cloned());
         Ok(traces)
     }

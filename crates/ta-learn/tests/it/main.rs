@@ -1,5 +1,6 @@
 //! Tests of the public interface.
 
+mod counting;
 mod custom;
 mod doubts;
 mod driver;

@@ -61,6 +61,7 @@ struct Node {
 
 struct Search<'a, 'w> {
     sides: [Side<'a>; 2],
+    is_half_open: bool,
     work: Work<'w>,
     scatter: Option<ChaCha8Rng>,
     /// With the nodes of each.
@@ -86,6 +87,7 @@ pub fn partings(
         return Ok(());
     }
     let mut search = Search {
+        is_half_open: sides.iter().all(Side::is_half_open),
         sides,
         work,
         scatter: scatter.map(ChaCha8Rng::seed_from_u64),
@@ -282,9 +284,17 @@ impl<'a> Search<'a, '_> {
                 limit: ModelFile::MAX_CLOCKS,
             });
         }
-        let entry = zone.project(&Vec::from_iter(
+        let mut entry = zone.project(&Vec::from_iter(
             kept.iter().map(|it| Some(Clock::new(it.0))),
         ));
+        for (clock, &(_, ceiling)) in (0..).map(Clock::new).zip(&kept) {
+            // How a time that is past every constant stands to the others no longer matters.
+            let past = Constraint::lower(clock, ceiling, !self.is_half_open);
+            if entry.implies(past) {
+                entry.free(clock);
+                entry.constrain(past);
+            }
+        }
         let invariant = self.invariant(&states);
         let waited = restricted(&entry, &invariant).and_then(|mut zone| {
             zone.elapse();

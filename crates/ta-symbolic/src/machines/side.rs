@@ -2,7 +2,7 @@
 
 use ta_core::{
     Action, Automaton, Bound, Clock, Constraint, Location,
-    internal::machine::{Machine, Range, State, Variable},
+    internal::machine::{Machine, Range, Relation, State, Variable},
 };
 
 use crate::{equivalence::ceilings, graph};
@@ -65,6 +65,20 @@ impl<'a> Side<'a> {
         match self.0 {
             Kind::Machine(machine) => Some(machine),
             Kind::Automaton(..) => None,
+        }
+    }
+
+    /// Whether every bound is `<` or `>=`, so that a time at its ceiling is as good as past it.
+    pub(super) fn is_half_open(&self) -> bool {
+        match self.0 {
+            Kind::Machine(machine) => {
+                let mut times = machine.rules.iter().flat_map(|it| &it.guard).filter(|it| it.variable.is_time());
+                times.all(|it| matches!(it.relation, Relation::Less | Relation::AtLeast))
+            }
+            Kind::Automaton(automaton, _) => {
+                let mut bounds = automaton.edges().iter().flat_map(|it| it.guard.constraints());
+                bounds.all(|it| it.bound().is_strict() == it.left().is_some())
+            }
         }
     }
 

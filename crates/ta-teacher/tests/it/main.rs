@@ -4,6 +4,7 @@ mod adapters;
 mod cache;
 mod equivalence;
 mod journal;
+mod machines;
 mod models;
 mod parallel;
 mod probe;

@@ -1,0 +1,101 @@
+//! When the search for a program gets a turn, and how long that is.
+//!
+//! A sign may mislead, so the turns start short, and double with the work of the other learner.
+
+use ta_core::{Step, Time};
+use ta_teacher::Trace;
+
+use super::runs::most_laps;
+use crate::reactive::Learning;
+
+/// The laps of a chain of locations, and of a counterexample, that are a sign.
+const CHAIN: usize = 12;
+const LAPS: usize = 24;
+/// The bounds in one location that are.
+const CROWD: usize = 4;
+/// The registers in one that are, once the other learner has done this much work.
+const THRONG: (usize, usize) = (5, 2000);
+/// The work of the first turn, which is about a third of a second.
+const FIRST_TURN: u64 = 4_000_000;
+/// The turns that only look at the runs so far, unless a program explains them.
+const PASSIVE_TURNS: u32 = 2;
+/// The steps between two looks at the hypothesis.
+const LOOK_EVERY: usize = 16;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Turn {
+    pub work: u64,
+    /// Whether the search may ask for runs before it has a program that explains the known ones.
+    pub may_ask: bool,
+}
+
+/// The most laps of one cycle in a counterexample, and the most that take no time.
+#[derive(Clone, Copy, Default)]
+pub struct Laps {
+    pub all: usize,
+    pub at_once: usize,
+}
+
+#[derive(Default)]
+pub struct Signs {
+    steps: usize,
+    turns: u32,
+    /// The laps of the last sign, and the other learner's work then.
+    laps: usize,
+    work: usize,
+}
+
+impl Turn {
+    /// Where the other learner has given up, and where it has no chance. The second is some minutes.
+    pub const LONG: Self = Self {
+        work: 64 * FIRST_TURN,
+        may_ask: true,
+    };
+    pub const LAST: Self = Self {
+        work: 512 * FIRST_TURN,
+        may_ask: true,
+    };
+}
+
+impl Laps {
+    pub fn of(trace: &Trace) -> Self {
+        let laps = |steps: &[Step]| most_laps(&Vec::from_iter(steps.iter().map(|it| &it.action)));
+        let at_once = trace
+            .word
+            .chunk_by(|_, next| next.delay == Time::ZERO)
+            .map(laps);
+        Self {
+            all: laps(&trace.word),
+            at_once: at_once.max().unwrap_or(0),
+        }
+    }
+}
+
+impl Signs {
+    /// After a step of the other learner, which may have met a counterexample with these laps.
+    pub fn turn(&mut self, laps: Laps, base: &Learning<'_>) -> Option<Turn> {
+        self.steps += 1;
+        let is_due = self.steps.is_multiple_of(LOOK_EVERY);
+        let chain = base
+            .accesses()
+            .take_while(|_| is_due)
+            .map(most_laps)
+            .max()
+            .filter(|&it| it >= CHAIN);
+        let seen = chain.max(Some(laps.all).filter(|&it| it >= LAPS));
+        let is_crowded =
+            || base.crowding() >= CROWD || base.registers() >= THRONG.0 && base.work() >= THRONG.1;
+        let is_lasting = is_due && base.work() >= 2 * self.work && (self.laps > 0 || is_crowded());
+        (is_lasting || seen > Some(2 * self.laps)).then_some(())?;
+        (self.laps, self.work) = (self.laps.max(seen.unwrap_or(0)), base.work());
+        self.turns += 1;
+        // No clock tells laps apart that take no time.
+        Some(match laps.at_once >= LAPS {
+            true => Turn::LONG,
+            false => Turn {
+                work: FIRST_TURN << (self.turns - 1).min(9),
+                may_ask: self.turns > PASSIVE_TURNS || chain.is_some(),
+            },
+        })
+    }
+}
