@@ -11,7 +11,9 @@ use governor::{
     nanos::Nanos,
     state::{InMemoryState, NotKeyed},
 };
-use ta_learn::{EquivalenceCheck, Reactive, ReactiveSystem, Timescale, formats, questions::Property};
+use ta_learn::{
+    EquivalenceCheck, Reactive, ReactiveSystem, Timescale, formats, questions::Property,
+};
 
 struct Harness {
     quota: Quota,
@@ -38,7 +40,9 @@ impl Reactive for Harness {
     }
 
     fn input(&mut self, _: &str) -> Result<Option<String>, Infallible> {
-        Ok(Some(self.limiter.check().map_or("deny", |()| "allow").into()))
+        Ok(Some(
+            self.limiter.check().map_or("deny", |()| "allow").into(),
+        ))
     }
 
     fn wait(&mut self, time: Duration) -> Result<Option<(Duration, String)>, Infallible> {
@@ -59,7 +63,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     // A minute may see the whole burst, and the nine that come back in it.
-    let most = |count| EquivalenceCheck::new().check_model(&model, &Property::at_most(count, "allow", 60));
+    let most =
+        |count| EquivalenceCheck::new().check_model(&model, &Property::at_most(count, "allow", 60));
     assert!(most(108)?.is_some() && most(109)?.is_none());
     assert_eq!((model.counters()[0].1, model.max_constant()), (100, 6));
     Ok(())

@@ -29,15 +29,8 @@ pub(crate) fn name(text: &str) -> Option<&'static str> {
                 "this is a PRISM model, which is not supported; \
                  write it as ta/1, UPPAAL XML or TChecker"
             }
-            _ if is_listing(line) => PICTURE,
+            _ if line.ends_with(" (initial)") || line.ends_with(" (initial, accepting)") => PICTURE,
             _ => return None,
         })
     })
-}
-
-pub(crate) fn is_listing(text: &str) -> bool {
-    let is_marked =
-        |line: &str| line.ends_with(" (initial)") || line.ends_with(" (initial, accepting)");
-    text.lines()
-        .any(|line| is_marked(line) && !line.starts_with("location "))
 }

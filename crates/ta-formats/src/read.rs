@@ -229,6 +229,7 @@ pub(crate) const OWN_ACCEPTANCE: &str =
     "the file marks its own accepting locations, so those given as an option are not used";
 
 fn recognize(text: &str) -> Option<Format> {
+    let is_location = |line: &str| line.starts_with("location ") && !line.ends_with(')');
     let mut lines = text.lines().map(str::trim_start);
     match lines.find(|line| !line.is_empty() && !line.starts_with('#'))? {
         line if line.starts_with('{') => Some(Format::Json),
@@ -236,8 +237,8 @@ fn recognize(text: &str) -> Option<Format> {
         line if line.starts_with('<') => Some(Format::Uppaal),
         line if line.starts_with("system") => Some(Format::TChecker),
         line if line.starts_with("machine") => Some(Format::Ta),
-        // A listing starts with the same word.
-        line if line.starts_with("automaton") && !foreign::is_listing(text) => Some(Format::Ta),
+        // So do a listing and IMITATOR's files, but they declare no location in our way.
+        line if line.starts_with("automaton") && (text.lines().any(is_location) || foreign::name(text).is_none()) => Some(Format::Ta),
         _ if mealy::is_dot(text) => Some(Format::Dot),
         _ => None,
     }

@@ -1,4 +1,4 @@
-//! Learn a timed automaton from running code: a state machine with clocks, to read, to check, and to
+//! Learn a timed automaton from running code: a state machine with clocks and counters, to read, to check, and to
 //! test the next version against.
 //!
 //! You name the inputs. The learner tries them on a simulated clock, watches the replies and the
@@ -41,10 +41,10 @@
 //!
 //! // The model counts seconds, and the clock has milliseconds.
 //! let scale = Timescale::new(Duration::from_secs(1), Duration::from_millis(1))?;
-//! let learned = ta_learn::learn_reactive(&mut ReactiveSystem::new(Cache::default(), scale))?;
+//! let learned = ta_learn::learn_model(&mut ReactiveSystem::new(Cache::default(), scale))?;
 //! println!("{learned}");
 //!
-//! let model = learned.automaton();
+//! let model = learned.model();
 //! assert!(model.accepts(&"put/@0 get/hit@29.9 get/miss@0.1".parse()?)?);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -56,18 +56,19 @@
 //!
 //! | The system | Implement | Wrap it in | Learn by |
 //! | --- | --- | --- | --- |
-//! | answers inputs, on a clock that you can move | [`Reactive`] | [`ReactiveSystem`] | [`learn_reactive`] |
-//! | is sans-io code that tells its next deadline | [`SansIo`] | [`SansIoAdapter`], then [`ReactiveSystem`] | [`learn_reactive`] |
-//! | is async code on tokio | a function | `TokioAdapter` (feature `tokio`), then [`ReactiveSystem`] | [`learn_reactive`] |
-//! | runs on the real clock | [`RealSystem`] | [`RealClock`] | [`learn_reactive`] |
+//! | answers inputs, on a clock that you can move | [`Reactive`] | [`ReactiveSystem`] | [`learn_model`] |
+//! | is sans-io code that tells its next deadline | [`SansIo`] | [`SansIoAdapter`], then [`ReactiveSystem`] | [`learn_model`] |
+//! | is async code on tokio | a function | `TokioAdapter` (feature `tokio`), then [`ReactiveSystem`] | [`learn_model`] |
+//! | runs on the real clock | [`RealSystem`] | [`RealClock`] | [`learn_model`] |
 //! | only tells whether a step is possible | [`System`] | [`SystemTeacher`] | [`learn`] |
 //! | only tells whether a whole word is possible | a closure | [`FnTeacher`] | [`learn`] |
 //! | is another program | the line protocol | [`ReactiveProcess`] or [`ProcessTeacher`] | either |
 //! | is a known model | nothing | [`ReactiveModel`] or [`ModelTeacher`] | either |
 //! | fits none of these | [`ReactiveTeacher`] or [`Teacher`] | nothing | either |
 //!
-//! A [`Learner`] sets limits and options. The result is [`Learned`], and its [`Outcome`] says whether
-//! the model is proved equivalent, only tested, or unfinished.
+//! A [`Learner`] sets limits and options. The result is a [`LearnedModel`] or [`Learned`], whose
+//! [`Outcome`] says whether the model is proved equivalent, only tested, or unfinished. [`learn_reactive`]
+//! gives a plain [`Automaton`] in place of a [`Model`], where there is one.
 //!
 //! Each name in [`learning`], [`systems`], [`teachers`], [`models`] and [`errors`] is at the root too.
 
@@ -139,7 +140,7 @@ pub mod teachers {
 
 /// Timed automata, their words, and what to do with them.
 ///
-/// Build or read an [`Automaton`], and run a [`TimedWord`]. [`minimize()`] shrinks a model,
+/// Build or read an [`Automaton`], or a [`Model`] that may have variables, and run a [`TimedWord`]. [`minimize()`] shrinks a model,
 /// [`find_difference`] compares two, a [`Sampler`] draws words, and a [`Mock`] stands in for the
 /// system. See also [`formats`] for files and pictures, and [`questions`] for exact properties.
 pub mod models {
@@ -169,10 +170,10 @@ pub mod errors {
     pub use crate::driver::{LearnError, RunEnded, SettingsError};
 }
 
-/// Model files and pictures: `ta/1`, interval JSON, UPPAAL, TChecker, DOT and SVG.
+/// Model files and pictures: `.ta`, JSON, UPPAAL, TChecker, DOT and SVG.
 ///
-/// [`read_file`](formats::read_file) tells the format from the content, and
-/// [`write_file`](formats::write_file) from the extension. A [`Reader`](formats::Reader) takes the
+/// [`read_model`](formats::read_model) tells the format from the content, and
+/// [`write_model`](formats::write_model) from the extension. A [`Reader`](formats::Reader) takes the
 /// options that UPPAAL and TChecker files may need.
 ///
 /// ```

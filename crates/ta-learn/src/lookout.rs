@@ -100,7 +100,7 @@ pub(crate) fn look(
                         farthest,
                         since: sighting.origin.clone(),
                         is_busy: steps > 0,
-                        is_modelled: false,
+                        is_modelled: false, suggests_model: false,
                     }));
                 }
             }

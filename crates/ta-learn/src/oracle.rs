@@ -19,6 +19,8 @@ pub(crate) struct Settings {
     pub seed: u64,
     /// Whether [`Oracle::resets`] answers. If so, `hints.clocks` is the teacher's own number.
     pub resets: bool,
+    /// Whether the caller counts on a model without variables.
+    pub needs_automaton: bool,
     /// Whether the table learner keeps its table evidence-closed.
     pub evidence_closed: bool,
     /// The bytes that an algorithm's own structures may take.
@@ -152,7 +154,10 @@ pub(crate) trait Examiner {
     fn play_runs(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt>;
 
     /// Begins a round, and keeps the model as the best so far.
-    fn propose(&mut self, model: &Model) -> Result<Ruling, Halt>;
+    fn propose(&mut self, model: &Model) -> Result<(), Halt>;
+
+    /// Asks whether it is equivalent.
+    fn ruling(&mut self, model: &Model) -> Result<Ruling, Halt>;
 
     /// Ends it: the model is equivalent, has passed these tests, or is refuted by this run.
     fn conclude(&mut self, verdict: Result<Option<TestReport>, Trace>) -> Result<(), Halt>;

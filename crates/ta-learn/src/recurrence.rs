@@ -27,6 +27,8 @@ pub struct Recurrence {
     pub(crate) is_busy: bool,
     /// Whether the bounds are those of a model with variables that has passed.
     pub(crate) is_modelled: bool,
+    /// Whether the caller asked for an automaton, and could ask for variables.
+    pub(crate) suggests_model: bool,
 }
 
 impl Recurrence {
@@ -39,6 +41,7 @@ impl Recurrence {
             since: None,
             is_busy: false,
             is_modelled: true,
+            suggests_model: true,
         }
     }
 }
@@ -81,6 +84,9 @@ impl fmt::Display for Recurrence {
                 "the likely cause is a ticker that keeps its phase, a window aligned to the calendar, or a timestamp that is rounded, with a period of {period}; for the last, take that as the time unit and learn with `--resolution 1`"
             ),
         }?;
+        if self.suggests_model {
+            writeln!(f, "`learn_model` looks for a model with variables, which can keep a phase")?;
+        }
         write!(
             f,
             "a limit on the length of runs, such as `--max-run-time {}`, gives a model that is right up to that length",

@@ -100,7 +100,11 @@ impl Examiner for Original<'_> {
         self.system.play_all(scripts).or(Err(Halt::Ended))
     }
 
-    fn propose(&mut self, model: &Model) -> Result<Ruling, Halt> {
+    fn propose(&mut self, _: &Model) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn ruling(&mut self, model: &Model) -> Result<Ruling, Halt> {
         self.rounds += 1;
         match self.system.model_equivalence(model) {
             Ok(Verdict::Equivalent) => Ok(Ruling::Equivalent),

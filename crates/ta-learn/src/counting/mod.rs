@@ -27,9 +27,9 @@
 //! | [`replay`] | how wrong a program is about a run |
 //! | [`edits`], [`mod@import`] | where programs come from |
 //! | [`search`] | the annealing |
-//! | [`mod@draw`] | from a program to a machine |
-//! | [`inquiry`] | the rounds and their tests |
-//! | [`mod@fold`], [`watch`] | its uses: on a finished automaton, and beside the other learner |
+//! | [`mod@draw`], [`mod@polish`] | from a program to a machine, and to a small one |
+//! | [`mod@bracket`], [`inquiry`] | measuring, and the rounds with their tests |
+//! | [`mod@fold`], [`signs`], [`watch`] | its uses: on a finished automaton, and beside the other learner |
 
 macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("TT").is_some() { eprintln!($($t)*) } } }
 mod bracket;
@@ -76,7 +76,7 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
     let desk = RefCell::new(Desk::new(host, settings));
     let mut watched = Watched(&desk);
     let mut base = Learning::new(&mut watched, settings)?;
-    let mut signs = Signs::default();
+    let mut signs = Signs::new(settings);
     loop {
         let mut result = match base.step() {
             Ok(Some(automaton)) => match desk.borrow_mut().gallop(&automaton)? {
@@ -98,7 +98,7 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
         let turn = match &result {
             Ok(_) => signs.turn(laps, &base),
             Err(Halt::Unexplained) => Some(Turn::LAST),
-            Err(Halt::Unlearnable(_)) => Some(Turn::LONG),
+            Err(Halt::Unlearnable(_)) if !settings.needs_automaton => Some(Turn::LONG),
             Err(_) => None,
         };
         if let Some(turn) = turn
@@ -116,7 +116,11 @@ impl Desk<'_> {
     /// Whether the search has found a model that passes.
     fn take_turn(&mut self, turn: Turn, settings: &Settings) -> Result<bool, Halt> {
         let search = &mut self.inquiry.search;
-        search.reserve.extend(self.traces.drain(..).filter_map(|it| search.alphabet.run(&it)));
+        search.reserve.extend(
+            self.traces
+                .drain(..)
+                .filter_map(|it| search.alphabet.run(&it)),
+        );
         trace!("turn {turn:?} runs {}", search.runs.len());
         search.seeds = self
             .hypotheses

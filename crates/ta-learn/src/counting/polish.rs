@@ -6,7 +6,11 @@
 use rustc_hash::FxHashSet;
 use ta_core::internal::machine::Machine;
 
-use super::{draw::draw, program::{ENDLESS, Program}, search::Search};
+use super::{
+    draw::draw,
+    program::{ENDLESS, Program},
+    search::Search,
+};
 
 /// The edits of one step, and how much longer they may make the program.
 const EDITS: (usize, i64) = (400, 12);
@@ -17,13 +21,18 @@ const UPHILL: i64 = 8;
 pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
     let drawn = |search: &Search, program: Program| {
         let machine = draw(&program, &search.alphabet)?;
-        let unwieldy = machine.counters.iter().filter(|it| it.is_log || it.max == ENDLESS).count();
+        let unwieldy = machine
+            .counters
+            .iter()
+            .filter(|it| it.is_log || it.max == ENDLESS)
+            .count();
         let terms: usize = machine
             .rules
             .iter()
             .map(|it| it.guard.len() + it.updates.len())
             .sum();
-        let size = 8 * machine.rules.len() + 2 * terms + 6 * machine.locations.len() + 48 * unwieldy;
+        let size =
+            8 * machine.rules.len() + 2 * terms + 6 * machine.locations.len() + 48 * unwieldy;
         Some((size as i64 + search.length(&program), program, machine))
     };
     let finds = search

@@ -282,10 +282,17 @@ impl Search {
 
     /// The runs that refute a program, or those of the reserve: the blocks that it takes, and the run.
     fn refutations(&mut self, program: &Program, of_reserve: bool) -> Vec<(usize, usize)> {
-        let runs = if of_reserve { &self.reserve } else { &self.runs };
+        let runs = if of_reserve {
+            &self.reserve
+        } else {
+            &self.runs
+        };
         let mut replay = Replay::new(program, &self.alphabet);
-        replay.most_work = SLOWEST.0 + SLOWEST.1 * runs.iter().map(|it| it.blocks.len() as u64).sum::<u64>();
-        let wrong = Vec::from_iter((0..runs.len()).filter_map(|run| Some((replay.first_fault(&runs[run])?, run))));
+        replay.most_work =
+            SLOWEST.0 + SLOWEST.1 * runs.iter().map(|it| it.blocks.len() as u64).sum::<u64>();
+        let wrong = Vec::from_iter(
+            (0..runs.len()).filter_map(|run| Some((replay.first_fault(&runs[run])?, run))),
+        );
         self.work += replay.work;
         wrong
     }
@@ -471,7 +478,11 @@ impl Search {
             .rev()
             .find_map(|run| Some((run, replay.first_fault(&self.runs[run])?)));
         self.work += replay.work;
-        let wrong = wrong.or_else(|| self.call_up(program).pop().map(|(blocks, run)| (run, blocks)));
+        let wrong = wrong.or_else(|| {
+            self.call_up(program)
+                .pop()
+                .map(|(blocks, run)| (run, blocks))
+        });
         self.jury.extend(wrong.map(|(run, blocks)| Juror {
             run,
             blocks,

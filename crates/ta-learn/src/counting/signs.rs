@@ -6,7 +6,7 @@ use ta_core::{Step, Time};
 use ta_teacher::Trace;
 
 use super::runs::most_laps;
-use crate::reactive::Learning;
+use crate::{oracle::Settings, reactive::Learning};
 
 /// The laps of a chain of locations, and of a counterexample, that are a sign.
 const CHAIN: usize = 12;
@@ -38,6 +38,8 @@ pub struct Laps {
 
 #[derive(Default)]
 pub struct Signs {
+    /// A crowd points to a phase or a log, for which there is no small automaton.
+    heeds_crowds: bool,
     steps: usize,
     turns: u32,
     /// The laps of the last sign, and the other learner's work then.
@@ -72,6 +74,10 @@ impl Laps {
 }
 
 impl Signs {
+    pub fn new(settings: &Settings) -> Self {
+ Self { heeds_crowds: !settings.needs_automaton, ..Self::default() }
+ }
+
     /// After a step of the other learner, which may have met a counterexample with these laps.
     pub fn turn(&mut self, laps: Laps, base: &Learning<'_>) -> Option<Turn> {
         self.steps += 1;
@@ -85,7 +91,7 @@ impl Signs {
         let seen = chain.max(Some(laps.all).filter(|&it| it >= LAPS));
         let is_crowded =
             || base.crowding() >= CROWD || base.registers() >= THRONG.0 && base.work() >= THRONG.1;
-        let is_lasting = is_due && base.work() >= 2 * self.work && (self.laps > 0 || is_crowded());
+        let is_lasting = is_due && base.work() >= 2 * self.work && (self.laps > 0 || self.heeds_crowds && is_crowded());
         (is_lasting || seen > Some(2 * self.laps)).then_some(())?;
         (self.laps, self.work) = (self.laps.max(seen.unwrap_or(0)), base.work());
         self.turns += 1;

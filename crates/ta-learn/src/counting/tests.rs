@@ -26,7 +26,10 @@ use crate::{
 };
 
 fn bounds() -> Bounds {
-    Bounds::new(&Testing::default().max_count(100).max_delay(500), &Hints::default())
+    Bounds::new(
+        &Testing::default().max_count(100).max_delay(500),
+        &Hints::default(),
+    )
 }
 
 fn alphabet() -> Alphabet {
@@ -42,9 +45,20 @@ fn limiter(limit: i64) -> Program {
     let mut program = Program::constant(&alphabet());
     program.counters.push(Counter::default());
     let when = smallvec![Test::AtLeast(0, limit)];
-    program.replies.insert(0, Reply { cause: Cause::Input(0), when, label: Some(1) });
+    program.replies.insert(
+        0,
+        Reply {
+            cause: Cause::Input(0),
+            when,
+            label: Some(1),
+        },
+    );
     let updates = smallvec![Update::Add(0, 1)];
-    program.effects.push(Effect { on: label_bit(0), when: Condition::new(), updates });
+    program.effects.push(Effect {
+        on: label_bit(0),
+        when: Condition::new(),
+        updates,
+    });
     program
 }
 
@@ -54,16 +68,25 @@ fn trace(word: &str) -> Trace {
 
 #[test]
 fn repeats_are_counted() {
-    let word = format!("b/@1 {}{}", "a/@0 ".repeat(500), "b/@1/3 /ring@2/3 ".repeat(40));
+    let word = format!(
+        "b/@1 {}{}",
+        "a/@0 ".repeat(500),
+        "b/@1/3 /ring@2/3 ".repeat(40)
+    );
     let run = alphabet().run(&trace(&word)).unwrap();
-    assert_eq!(Vec::from_iter(run.blocks.iter().map(|it| (it.cycle.len(), it.laps))), [(1, 1), (1, 500), (2, 40)]);
+    assert_eq!(
+        Vec::from_iter(run.blocks.iter().map(|it| (it.cycle.len(), it.laps))),
+        [(1, 1), (1, 500), (2, 40)]
+    );
     assert_eq!(most_laps(b"xabababay"), 3);
 }
 
 #[test]
 fn a_replay_does_not_grow_with_the_count() {
     let mut alphabet = alphabet();
-    let run = alphabet.run(&trace(&format!("{}a/no@0", "a/@0 ".repeat(50_000)))).unwrap();
+    let run = alphabet
+        .run(&trace(&format!("{}a/no@0", "a/@0 ".repeat(50_000))))
+        .unwrap();
     for (limit, is_refuted) in [(49_999, true), (50_000, false), (50_001, true)] {
         let program = limiter(limit);
         let mut replay = Replay::new(&program, &alphabet);
@@ -75,7 +98,11 @@ fn a_replay_does_not_grow_with_the_count() {
 #[test]
 fn a_drawn_machine_does_what_its_program_does() {
     let (mut alphabet, mut drawn, mut with_timers) = (alphabet(), 0, 0);
-    let word = format!("{}a/no@3 b/@7 b/yes@0 /ring@5 {}/ring@2", "a/@0 ".repeat(12), "b/@1 a/@0 ".repeat(9));
+    let word = format!(
+        "{}a/no@3 b/@7 b/yes@0 /ring@5 {}/ring@2",
+        "a/@0 ".repeat(12),
+        "b/@1 a/@0 ".repeat(9)
+    );
     let run = alphabet.run(&trace(&word)).unwrap();
     for seed in 0..400 {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -83,21 +110,48 @@ fn a_drawn_machine_does_what_its_program_does() {
         for _ in 0..rng.random_range(0..40) {
             let (moments, _) = Replay::new(&program, &alphabet).moments(&run, 20);
             let moments = &moments[..rng.random_range(1..=moments.len())];
-            let focus = Focus { run: &run, moments, passed_over: rng.random_range(0..4) };
+            let focus = Focus {
+                run: &run,
+                moments,
+                passed_over: rng.random_range(0..4),
+            };
             let mut editor = Editor::new(&program, (&alphabet, &[]), &focus, &mut rng);
             // Timers of no length can go round without end.
-            if editor.edit() && editor.program.timers.iter().all(|it| (1..100).contains(&it.length)) {
+            if editor.edit()
+                && editor
+                    .program
+                    .timers
+                    .iter()
+                    .all(|it| (1..100).contains(&it.length))
+            {
                 program = editor.program;
             }
         }
-        let Some(machine) = draw(&program, &alphabet).map(Arc::new) else { continue };
-        (drawn, with_timers) = (drawn + 1, with_timers + usize::from(!program.timers.is_empty()));
+        let Some(machine) = draw(&program, &alphabet).map(Arc::new) else {
+            continue;
+        };
+        (drawn, with_timers) = (
+            drawn + 1,
+            with_timers + usize::from(!program.timers.is_empty()),
+        );
         let scenarios = Scenarios::new(&machine, bounds(), &[]);
         for number in 0..12 {
-            let walk = scenarios.run(seed, number, Size { moves: 5, is_heavy: true });
+            let walk = scenarios.run(
+                seed,
+                number,
+                Size {
+                    moves: 5,
+                    is_heavy: true,
+                },
+            );
             let expected = alphabet.expected(&walk).unwrap();
             let fault = Replay::new(&program, &alphabet).first_fault(&expected);
-            assert_eq!(fault, None, "{seed}: {program:?}\n{}\n{expected:?}", model_of(machine));
+            assert_eq!(
+                fault,
+                None,
+                "{seed}: {program:?}\n{}\n{expected:?}",
+                model_of(machine)
+            );
         }
     }
     assert!(drawn > 380 && with_timers > 100, "{drawn}, {with_timers}");
@@ -113,7 +167,11 @@ fn an_imported_hypothesis_keeps_its_language() {
     let (automaton, mut alphabet): (Automaton, _) = (model.unfold().unwrap(), alphabet());
     let program = import(&automaton, &mut alphabet).unwrap();
     let drawn = model_of(draw(&program, &alphabet).unwrap());
-    assert_eq!(EquivalenceCheck::new().compare_models(&drawn, &model), Ok(None), "{drawn}");
+    assert_eq!(
+        EquivalenceCheck::new().compare_models(&drawn, &model),
+        Ok(None),
+        "{drawn}"
+    );
 }
 
 struct Playing(ReactiveModel<'static>);
@@ -122,7 +180,11 @@ impl Examiner for Playing {
     fn play_runs(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
         Ok(self.0.play_all(scripts).unwrap())
     }
-    fn propose(&mut self, _: &Model) -> Result<Ruling, Halt> {
+    fn propose(&mut self, _: &Model) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    fn ruling(&mut self, _: &Model) -> Result<Ruling, Halt> {
         Ok(Ruling::Open)
     }
     fn conclude(&mut self, _: Result<Option<TestReport>, Trace>) -> Result<(), Halt> {
@@ -139,7 +201,12 @@ fn a_wait_and_a_burst_are_bracketed_in_few_runs() {
     let mut system = Playing(ReactiveModel::playing(&model.parse().unwrap()).unwrap());
     let burst = |laps, end| trace(&format!("{}{end}", "a/@0 ".repeat(laps)));
     let traces = bracket(&mut system, &burst(90, "b/yes@400"), bounds()).unwrap();
-    for (laps, end) in [(90, "b/@270"), (90, "b/yes@271"), (36, "b/@400"), (37, "b/yes@400")] {
+    for (laps, end) in [
+        (90, "b/@270"),
+        (90, "b/yes@271"),
+        (36, "b/@400"),
+        (37, "b/yes@400"),
+    ] {
         assert!(traces.contains(&burst(laps, end)), "{laps} and {end}");
     }
     assert!(traces.len() < 25, "{}", traces.len());

@@ -124,6 +124,8 @@ pub(crate) fn settings(
         reach,
         seed: options.seed,
         resets: false,
+        // Within a limit on the length of runs there always is one.
+        needs_automaton: reach.run_time.is_some(),
         evidence_closed: options.evidence_closed,
         memory_limit: options.memory_limit,
         limit: Limit::new(

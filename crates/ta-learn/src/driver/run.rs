@@ -86,8 +86,9 @@ pub(crate) fn run_reactive<T: ReactiveTeacher>(
             "the teacher lists an input with an empty name",
         ));
     }
-    let settings =
+    let mut settings =
         settings(&options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
+    settings.needs_automaton |= matches!(goal, Goal::Automaton);
     let tests = check_for_inputs(&options.testing, &teacher.inputs());
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
     let mut session = Session::new(options, watcher, teacher, &settings, |gate| {

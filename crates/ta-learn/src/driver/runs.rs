@@ -184,8 +184,11 @@ impl<T: ReactiveTeacher> Examiner for Session<'_, RunCache<Gate<T>>> {
         self.play_all(scripts)
     }
 
-    fn propose(&mut self, model: &Model) -> Result<Ruling, Halt> {
-        self.begin_round(|it| it.machine = Some(model.clone()))?;
+    fn propose(&mut self, model: &Model) -> Result<(), Halt> {
+        self.begin_round(|it| it.machine = Some(model.clone()))
+    }
+
+    fn ruling(&mut self, model: &Model) -> Result<Ruling, Halt> {
         // A teacher that has given no verdict on an automaton is spared the unfolding.
         let is_mute = self.rounds > 0 && self.teacher.counts().equivalence == 0;
         if is_mute || self.teacher.hints().tolerance.is_some() {

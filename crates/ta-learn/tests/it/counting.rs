@@ -37,7 +37,11 @@ fn window(limit: u32) -> Model {
 }
 
 fn bucket(burst: u32) -> Model {
-    window(burst).to_string().replace("used := 0", "used -= 1, x := 0").parse().unwrap()
+    window(burst)
+        .to_string()
+        .replace("used := 0", "used -= 1, x := 0")
+        .parse()
+        .unwrap()
 }
 
 fn live(model: &Model) -> Live {
@@ -46,15 +50,25 @@ fn live(model: &Model) -> Live {
 
 #[track_caller]
 fn assert_same(learned: &Model, target: &Model) {
-    assert_eq!(EquivalenceCheck::new().compare_models(learned, target), Ok(None), "{learned}");
+    assert_eq!(
+        EquivalenceCheck::new().compare_models(learned, target),
+        Ok(None),
+        "{learned}"
+    );
 }
 
 #[test]
 fn a_bucket_is_learned_by_tests_and_drawn_small() {
     let learned = learn_model(&mut live(&bucket(300))).unwrap();
-    assert!(matches!(learned.outcome(), Outcome::Tested(_)) && learned.doubts().is_empty(), "{learned}");
+    assert!(
+        matches!(learned.outcome(), Outcome::Tested(_)) && learned.doubts().is_empty(),
+        "{learned}"
+    );
     assert_same(learned.model(), &bucket(300));
-    assert!(learned.model().edge_count() <= 5 && learned.automaton().is_none(), "{learned}");
+    assert!(
+        learned.model().edge_count() <= 5 && learned.automaton().is_none(),
+        "{learned}"
+    );
 }
 
 #[test]
@@ -66,15 +80,26 @@ fn an_exact_teacher_takes_models_with_variables() {
 
 #[test]
 fn the_same_seed_gives_the_same_runs_and_model() {
-    let [a, b] = [(); 2].map(|()| Learner::new().seed(5).learn_model(&mut live(&window(80))).unwrap());
-    assert_eq!((a.model(), a.statistics().inputs), (b.model(), b.statistics().inputs));
+    let [a, b] = [(); 2].map(|()| {
+        Learner::new()
+            .seed(5)
+            .learn_model(&mut live(&window(80)))
+            .unwrap()
+    });
+    assert_eq!(
+        (a.model(), a.statistics().inputs),
+        (b.model(), b.statistics().inputs)
+    );
 }
 
 #[test]
 fn a_short_chain_is_folded_without_asking_the_system() {
     let plain = learn_reactive(&mut live(&window(6))).unwrap();
     let folded = learn_model(&mut live(&window(6))).unwrap();
-    assert_eq!((folded.automaton(), folded.statistics().runs), (Some(plain.automaton()), plain.statistics().runs));
+    assert_eq!(
+        (folded.automaton(), folded.statistics().runs),
+        (Some(plain.automaton()), plain.statistics().runs)
+    );
     assert_eq!(folded.model().counters().len(), 1, "{folded}");
     assert_same(folded.model(), &window(6));
 }
@@ -86,7 +111,10 @@ fn the_old_entry_unfolds_or_names_the_new_one() {
     assert_same(&unfolded.into_automaton().into(), &window(1500));
 
     let stopped = learn_reactive(&mut live(&bucket(40))).unwrap();
-    assert_eq!(*stopped.outcome(), Outcome::Stopped(StopReason::Unlearnable));
+    assert_eq!(
+        *stopped.outcome(),
+        Outcome::Stopped(StopReason::Unlearnable)
+    );
     assert_eq!(stopped.recurrence().unwrap().period, 47);
     assert!(stopped.to_string().contains("`learn_model`"), "{stopped}");
 }
@@ -105,22 +133,34 @@ fn the_tests_count_as_far_as_they_are_told() {
 fn a_counter_that_never_fills_is_a_doubt() {
     let stack = "machine\ninputs push, pop\ncounter n 0..1000000000\nlocation l\n push do n += 1\n pop / item if n > 0 do n -= 1";
     let learner = Learner::new().testing(Testing::default().max_count(500));
-    let learned = learner.learn_model(&mut live(&stack.parse().unwrap())).unwrap();
+    let learned = learner
+        .learn_model(&mut live(&stack.parse().unwrap()))
+        .unwrap();
     assert_eq!(learned.doubts().endless_counters.len(), 1, "{learned}");
 }
 
 #[test]
 fn counts_and_ticks_are_found_under_a_tolerance() {
     for target in [window(60), bucket(60)] {
-        let mut system = Live(ReactiveModel::playing(&target).unwrap().jitter("1/5".parse().unwrap(), 1));
-        let learned = Learner::new().max_delay(4000).learn_model(&mut system).unwrap();
+        let mut system = Live(
+            ReactiveModel::playing(&target)
+                .unwrap()
+                .jitter("1/5".parse().unwrap(), 1),
+        );
+        let learned = Learner::new()
+            .max_delay(4000)
+            .learn_model(&mut system)
+            .unwrap();
         assert_same(learned.model(), &target);
     }
 }
 
 #[test]
 fn a_stopped_run_keeps_its_last_model() {
-    let learned = Learner::new().max_rounds(2).learn_model(&mut live(&bucket(300))).unwrap();
+    let learned = Learner::new()
+        .max_rounds(2)
+        .learn_model(&mut live(&bucket(300)))
+        .unwrap();
     assert_eq!(*learned.outcome(), Outcome::Stopped(StopReason::Rounds));
     assert_eq!(learned.model().counters()[0].1, 300, "{learned}");
 }

@@ -72,11 +72,18 @@ impl<'a> Side<'a> {
     pub(super) fn is_half_open(&self) -> bool {
         match self.0 {
             Kind::Machine(machine) => {
-                let mut times = machine.rules.iter().flat_map(|it| &it.guard).filter(|it| it.variable.is_time());
+                let mut times = machine
+                    .rules
+                    .iter()
+                    .flat_map(|it| &it.guard)
+                    .filter(|it| it.variable.is_time());
                 times.all(|it| matches!(it.relation, Relation::Less | Relation::AtLeast))
             }
             Kind::Automaton(automaton, _) => {
-                let mut bounds = automaton.edges().iter().flat_map(|it| it.guard.constraints());
+                let mut bounds = automaton
+                    .edges()
+                    .iter()
+                    .flat_map(|it| it.guard.constraints());
                 bounds.all(|it| it.bound().is_strict() == it.left().is_some())
             }
         }

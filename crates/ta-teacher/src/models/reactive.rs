@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The steps of a comparison with variables, which take a few seconds and some hundred MiB.
-const PATIENCE: u64 = 1 << 23;
+const PATIENCE: u64 = 1 << 22;
 
 /// Plays a known model as a reactive system, and answers equivalence queries exactly. It gives no
 /// hints but the tolerance of its [jitter](Self::jitter).

@@ -1,41 +1,16 @@
-//! The rounds of a program: find one that explains the runs, draw it, and look for a run against it.
+//! The runs that a program is put to.
 //!
-//! A long run is dear, so after a few random ones each is chosen to tell the program from *rivals*:
-//! programs an edit away that explain the same runs.
+//! A long run is dear, so besides random ones, some are chosen to tell the program from *rivals*: other
+//! programs that explain the same runs.
 
-use std::{rc::Rc, sync::Arc};
+use std::sync::Arc;
 
-use ta_core::{
-    Model,
-    internal::{machine::Machine, model_of},
-};
-use ta_teacher::{
-    Script, TestReport, Testing, Trace,
-    internal::{
-        machine::{Bounds, Scenarios, Size, gallops, given, mismatch, sizes, tally},
-        resemble,
-    },
-};
+use ta_core::{Model, internal::machine::Machine};
+use ta_teacher::{Script, TestReport, Trace, internal::{machine::{Scenarios, Size, gallops, given, mismatch, sizes, tally}, resemble}};
 
-use super::{
-    bracket::bracket,
-    polish::polish,
-    program::Program,
-    replay::Replay,
-    runs::{Alphabet, Run},
-    search::Search,
-};
-use crate::{
-    halt::Halt,
-    oracle::{Examiner, Ruling, Settings},
-};
+use super::{Inquiry, Setback, Trial};
+use crate::{counting::{bracket::bracket, replay::Replay, runs::Run}, halt::Halt, oracle::Examiner};
 
-/// The most work of a search between two tests.
-const MOST_WORK: u64 = 8_000_000;
-/// How hard to look for a shorter program once one fits: the work of the search, and the steps of
-/// polishing. The second is for a program that has passed a first look.
-const HASTY: (u64, usize) = (700_000, 0);
-const THOROUGH: (u64, usize) = (6_000_000, 60);
 /// The edits that make rivals, and how much longer than the program one may be.
 const RIVALS: (usize, i64) = (8000, 16);
 /// A rival that takes more work is dropped.
@@ -53,187 +28,12 @@ const SCOUTING: usize = 8;
 /// The steps that measuring may take in all: so many, and so many times those of one run.
 const MEASURING: (usize, usize) = (30_000, 25);
 
-pub struct Inquiry {
-    pub search: Search,
-    settings: Settings,
-    testing: Testing,
-    bounds: Bounds,
-    round: u64,
-    /// The steps of the runs that have measured.
-    measured: usize,
-    /// The count that has been looked for.
-    scouted: usize,
-}
-
 /// Where a report counts a kind of test.
 type Figure = fn(&mut TestReport) -> &mut u64;
 
-/// A program under test.
-struct Trial {
-    program: Program,
-    machine: Arc<Machine>,
-    model: Model,
-    scenarios: Rc<Scenarios>,
-    report: TestReport,
-}
-
-/// A test has failed with this run, or the run cannot go on.
-enum Setback {
-    Refuted(Trace),
-    Halted(Halt),
-}
-
-impl From<Halt> for Setback {
-    fn from(halt: Halt) -> Self {
-        Self::Halted(halt)
-    }
-}
-
 impl Inquiry {
-    pub fn new(settings: &Settings, testing: &Testing) -> Self {
-        let bounds = Bounds::new(testing, &settings.hints);
-        let inputs = settings.actions.iter().map(|it| it.to_string()).collect();
-        Self {
-            search: Search::new(
-                Alphabet::new(inputs, bounds),
-                settings.seed,
-                settings.limit.clone(),
-            ),
-            settings: settings.clone(),
-            testing: testing.clone(),
-            bounds,
-            round: 0,
-            measured: 0,
-            scouted: 0,
-        }
-    }
-
-    /// Keeps a run, and tells whether it could.
-    pub fn add(&mut self, trace: &Trace) -> bool {
-        let run = self.search.alphabet.run(trace);
-        run.map(|run| self.search.runs.push(run)).is_some()
-    }
-
-    /// A model that has passed, if one is found with this much work. Unless it `may_ask`, it asks
-    /// nothing while no program that counts explains the runs so far.
-    pub fn pursue(
-        &mut self,
-        examiner: &mut dyn Examiner,
-        work: u64,
-        may_ask: bool,
-    ) -> Result<Option<Model>, Halt> {
-        let mut end = self.search.work + work;
-        if may_ask && self.scouted == 0 {
-            self.search.forget();
-            if let Some(mut trial) = self.prepare(0) {
-                self.scout(examiner, &mut trial)?;
-            }
-        }
-        while let Some(left) = end.checked_sub(self.search.work).filter(|&it| it > 0) {
-            let fits = self
-                .search
-                .fit(HASTY.0, if may_ask { left.min(MOST_WORK) } else { left })?;
-            if !(may_ask || fits && self.search.best.counts()) {
-                break;
-            }
-            self.round += 1;
-            let Some(mut trial) = self.prepare(HASTY.1) else {
-                continue;
-            };
-            trace!(
-                "{} runs, work {}, fits: {fits}\n{}",
-                self.search.runs.len(),
-                self.search.work,
-                trial.model
-            );
-            if !fits {
-                self.scout(examiner, &mut trial)?;
-                self.probe(examiner, &mut trial)?;
-                continue;
-            }
-            let spent = self.search.work;
-            match self.examine(examiner, &mut trial) {
-                Ok(tests) => return examiner.conclude(Ok(tests)).map(|()| Some(trial.model)),
-                Err(Setback::Halted(halt)) => return Err(halt),
-                Err(Setback::Refuted(trace)) => examiner.conclude(Err(trace))?,
-            }
-            // A run that refutes only the drawing, or that cannot be kept, teaches the search nothing.
-            if self.search.explains(&trial.program) {
-                break;
-            }
-            end += self.search.work - spent + 2 * HASTY.0;
-        }
-        Ok(None)
-    }
-
-    /// The tests that the program has passed, or `None` if it is equivalent. After a first look it may
-    /// give way to a shorter one.
-    fn examine(
-        &mut self,
-        examiner: &mut dyn Examiner,
-        trial: &mut Trial,
-    ) -> Result<Option<TestReport>, Setback> {
-        let mut is_proved = self.first_look(examiner, trial)?;
-        let is_found = self.search.fit(THOROUGH.0, THOROUGH.0)?;
-        if let Some(better) = self
-            .prepare(THOROUGH.1)
-            .filter(|it| is_found && it.model != trial.model)
-        {
-            trace!("better, work {}\n{}", self.search.work, better.model);
-            (*trial, self.round) = (better, self.round + 1);
-            is_proved = self.first_look(examiner, trial)?;
-        }
-        if !is_proved {
-            self.test(examiner, trial)?;
-        }
-        Ok((!is_proved).then_some(trial.report))
-    }
-
-    /// Whether the teacher calls it equivalent. If it cannot tell, this plays the shortest tests.
-    fn first_look(
-        &mut self,
-        examiner: &mut dyn Examiner,
-        trial: &mut Trial,
-    ) -> Result<bool, Setback> {
-        match examiner.propose(&trial.model)? {
-            Ruling::Equivalent => Ok(true),
-            Ruling::Open => self.draw_tests(examiner, trial, true).map(|()| false),
-            Ruling::Refuted(trace) => {
-                self.add(&trace);
-                self.probe(examiner, trial)?;
-                Err(self.refuted(examiner, trace))
-            }
-        }
-    }
-
-    fn prepare(&mut self, steps: usize) -> Option<Trial> {
-        let (program, machine) = polish(&mut self.search, steps)?;
-        let machine = Arc::new(machine);
-        let suspects = self
-            .search
-            .seeds
-            .iter()
-            .flat_map(|it| &it.timers)
-            .map(|it| it.length);
-        let scenarios = Scenarios::new(&machine, self.bounds, &Vec::from_iter(suspects.take(4)));
-        Some(Trial {
-            scenarios: Rc::new(scenarios.explored(self.seed())),
-            program,
-            model: model_of(machine.clone()),
-            machine,
-            report: TestReport::default(),
-        })
-    }
-
-    fn seed(&self) -> u64 {
-        self.settings
-            .seed
-            .wrapping_mul(1_000_003)
-            .wrapping_add(self.round)
-    }
-
     /// Plays some tests, keeps their runs, and counts them in the report. It returns one that fails.
-    fn play(
+    pub(super) fn play(
         &mut self,
         examiner: &mut dyn Examiner,
         trial: &mut Trial,
@@ -266,7 +66,7 @@ impl Inquiry {
     }
 
     /// Adds the runs that pin down a bound on time, unless they would be too many inputs by now.
-    fn refuted(&mut self, examiner: &mut dyn Examiner, refutation: Trace) -> Setback {
+    pub(super) fn refuted(&mut self, examiner: &mut dyn Examiner, refutation: Trace) -> Setback {
         if self.measured <= MEASURING.0 + MEASURING.1 * refutation.word.len() {
             let traces = match bracket(examiner, &refutation, self.bounds) {
                 Ok(traces) => traces,
@@ -281,19 +81,26 @@ impl Inquiry {
     }
 
     /// Looks well past the known counts, since what does not fit may be the start of a larger one.
-    fn scout(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
+    pub(super) fn scout(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
         let mut bounds = self.bounds;
-        bounds.count = bounds.count.min(SCOUTING * (SCOUTING + trial.scenarios.largest_count()));
+        bounds.count = bounds
+            .count
+            .min(SCOUTING * (SCOUTING + trial.scenarios.largest_count()));
         if bounds.count >= 2 * self.scouted {
             self.scouted = bounds.count;
             let walks = gallops(&trial.machine, bounds, self.seed(), PROBES.1);
-            self.play(examiner, trial, &Vec::from_iter(walks.iter().map(|it| it.script())), |it| &mut it.coverage)?;
+            self.play(
+                examiner,
+                trial,
+                &Vec::from_iter(walks.iter().map(|it| it.script())),
+                |it| &mut it.coverage,
+            )?;
         }
         Ok(())
     }
 
     /// Plays some short runs whatever they show, as one fact at a time is too little for the search.
-    fn probe(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
+    pub(super) fn probe(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
         let scenarios = trial.scenarios.clone();
         let heavy = (PROBES.0 / (1 + scenarios.largest_count())).clamp(1, PROBES.1);
         let sizes = (0..PROBES.1).map(|it| Size {
@@ -310,7 +117,7 @@ impl Inquiry {
     }
 
     /// As [`play`](Self::play), for tests that must pass.
-    fn require(
+    pub(super) fn require(
         &mut self,
         examiner: &mut dyn Examiner,
         trial: &mut Trial,
@@ -325,7 +132,7 @@ impl Inquiry {
     }
 
     /// The random tests of the first look, or the rest.
-    fn draw_tests(
+    pub(super) fn draw_tests(
         &mut self,
         examiner: &mut dyn Examiner,
         trial: &mut Trial,
@@ -357,7 +164,7 @@ impl Inquiry {
         Ok(())
     }
 
-    fn test(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Setback> {
+    pub(super) fn test(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Setback> {
         let seeds = (self.settings.seed, self.round);
         for (script, is_word) in given(
             &self.testing,
@@ -389,7 +196,7 @@ impl Inquiry {
     }
 
     /// Plays the runs that tell the most rivals from the program for their length, and at most so many.
-    fn challenge(
+    pub(super) fn challenge(
         &mut self,
         examiner: &mut dyn Examiner,
         trial: &mut Trial,

@@ -1,0 +1,205 @@
+//! The rounds of a program: find one that explains the runs, draw it, and look for a run against it.
+
+mod trials;
+
+use std::{rc::Rc, sync::Arc};
+
+use ta_core::{Model, internal::{machine::Machine, model_of}};
+use ta_teacher::{TestReport, Testing, Trace, internal::machine::{Bounds, Scenarios}};
+
+use super::{polish::polish, program::Program, runs::Alphabet, search::Search};
+use crate::{halt::Halt, oracle::{Examiner, Ruling, Settings}};
+
+/// The most work of a search between two tests.
+const MOST_WORK: u64 = 8_000_000;
+/// How hard to look for a shorter program once one fits: the work of the search, and the steps of
+/// polishing. The second is for a program that has passed a first look.
+const HASTY: (u64, usize) = (700_000, 0);
+const THOROUGH: (u64, usize) = (6_000_000, 60);
+
+/// Past this count the tests go before an exact check, which a wrong model keeps busy for its square.
+const LARGE: usize = 300;
+
+pub struct Inquiry {
+    pub search: Search,
+    settings: Settings,
+    testing: Testing,
+    bounds: Bounds,
+    round: u64,
+    /// The steps of the runs that have measured.
+    measured: usize,
+    /// The count that has been looked for.
+    scouted: usize,
+}
+
+/// A program under test.
+struct Trial {
+    program: Program,
+    machine: Arc<Machine>,
+    model: Model,
+    scenarios: Rc<Scenarios>,
+    report: TestReport,
+}
+
+/// A test has failed with this run, or the run cannot go on.
+enum Setback {
+    Refuted(Trace),
+    Halted(Halt),
+}
+
+impl From<Halt> for Setback {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
+    }
+}
+
+impl Inquiry {
+    pub fn new(settings: &Settings, testing: &Testing) -> Self {
+        let bounds = Bounds::new(testing, &settings.hints);
+        let inputs = settings.actions.iter().map(|it| it.to_string()).collect();
+        Self {
+            search: Search::new(
+                Alphabet::new(inputs, bounds),
+                settings.seed,
+                settings.limit.clone(),
+            ),
+            settings: settings.clone(),
+            testing: testing.clone(),
+            bounds,
+            round: 0,
+            measured: 0,
+            scouted: 0,
+        }
+    }
+
+    /// Keeps a run, and tells whether it could.
+    pub fn add(&mut self, trace: &Trace) -> bool {
+        let run = self.search.alphabet.run(trace);
+        run.map(|run| self.search.runs.push(run)).is_some()
+    }
+
+    /// A model that has passed, if one is found with this much work. Unless it `may_ask`, it asks
+    /// nothing while no program that counts explains the runs so far.
+    pub fn pursue(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        work: u64,
+        may_ask: bool,
+    ) -> Result<Option<Model>, Halt> {
+        let mut end = self.search.work + work;
+        if may_ask && self.scouted == 0 {
+            self.search.forget();
+            if let Some(mut trial) = self.prepare(0) {
+                self.scout(examiner, &mut trial)?;
+            }
+        }
+        while let Some(left) = end.checked_sub(self.search.work).filter(|&it| it > 0) {
+            let fits = self
+                .search
+                .fit(HASTY.0, if may_ask { left.min(MOST_WORK) } else { left })?;
+            if !(may_ask || fits && self.search.best.counts()) {
+                break;
+            }
+            self.round += 1;
+            let Some(mut trial) = self.prepare(HASTY.1) else {
+                continue;
+            };
+            trace!(
+                "{} runs, work {}, fits: {fits}\n{}",
+                self.search.runs.len(),
+                self.search.work,
+                trial.model
+            );
+            if !fits {
+                self.scout(examiner, &mut trial)?;
+                self.probe(examiner, &mut trial)?;
+                continue;
+            }
+            let spent = self.search.work;
+            match self.examine(examiner, &mut trial) {
+                Ok(tests) => return examiner.conclude(Ok(tests)).map(|()| Some(trial.model)),
+                Err(Setback::Halted(halt)) => return Err(halt),
+                Err(Setback::Refuted(trace)) => examiner.conclude(Err(trace))?,
+            }
+            // A run that refutes only the drawing, or that cannot be kept, teaches the search nothing.
+            if self.search.explains(&trial.program) {
+                break;
+            }
+            end += self.search.work - spent + 2 * HASTY.0;
+        }
+        Ok(None)
+    }
+
+    /// The tests that the program has passed, or `None` if it is equivalent. After a first look it may
+    /// give way to a shorter one.
+    fn examine(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+    ) -> Result<Option<TestReport>, Setback> {
+        let mut is_proved = self.first_look(examiner, trial)?;
+        let is_found = self.search.fit(THOROUGH.0, THOROUGH.0)?;
+        if let Some(better) = self
+            .prepare(THOROUGH.1)
+            .filter(|it| is_found && it.model != trial.model)
+        {
+            trace!("better, work {}\n{}", self.search.work, better.model);
+            (*trial, self.round) = (better, self.round + 1);
+            is_proved = self.first_look(examiner, trial)?;
+        }
+        if !is_proved {
+            self.test(examiner, trial)?;
+        }
+        Ok((!is_proved).then_some(trial.report))
+    }
+
+    /// Whether the teacher calls it equivalent. If it cannot tell, this plays the shortest tests.
+    fn first_look(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+    ) -> Result<bool, Setback> {
+        examiner.propose(&trial.model)?;
+        let is_large = trial.scenarios.largest_count() > LARGE;
+        if is_large {
+            self.draw_tests(examiner, trial, true)?;
+        }
+        match examiner.ruling(&trial.model)? {
+            Ruling::Equivalent => Ok(true),
+            Ruling::Open if is_large => Ok(false),
+            Ruling::Open => self.draw_tests(examiner, trial, true).map(|()| false),
+            Ruling::Refuted(trace) => {
+                self.add(&trace);
+                self.probe(examiner, trial)?;
+                Err(self.refuted(examiner, trace))
+            }
+        }
+    }
+
+    fn prepare(&mut self, steps: usize) -> Option<Trial> {
+        let (program, machine) = polish(&mut self.search, steps)?;
+        let machine = Arc::new(machine);
+        let suspects = self
+            .search
+            .seeds
+            .iter()
+            .flat_map(|it| &it.timers)
+            .map(|it| it.length);
+        let scenarios = Scenarios::new(&machine, self.bounds, &Vec::from_iter(suspects.take(4)));
+        Some(Trial {
+            scenarios: Rc::new(scenarios.explored(self.seed())),
+            program,
+            model: model_of(machine.clone()),
+            machine,
+            report: TestReport::default(),
+        })
+    }
+
+    fn seed(&self) -> u64 {
+        self.settings
+            .seed
+            .wrapping_mul(1_000_003)
+            .wrapping_add(self.round)
+    }
+
+}

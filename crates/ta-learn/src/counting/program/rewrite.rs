@@ -1,0 +1,153 @@
+//! Changes that reach into every part of a program.
+
+use smallvec::smallvec;
+
+use super::{Cause, Counter, Effect, Events, Kind, Program, Test, Update, timer_bit};
+
+/// The events once a timer is gone, and the later ones have moved up.
+fn without_timer(events: Events, timer: usize) -> Events {
+    let below = timer_bit(timer) - 1;
+    events & below | events >> 1 & !below
+}
+
+impl Program {
+    /// Takes out a timer or a counter, with all that names it.
+    pub fn remove(&mut self, is_timer: bool, index: usize) {
+        let stays = |(kind, other): (bool, &mut usize)| {
+            let stays = kind != is_timer || *other != index;
+            *other -= usize::from(kind == is_timer && *other > index);
+            stays
+        };
+        self.replies.retain_mut(|it| {
+            let has_cause = match &mut it.cause {
+                Cause::Timer(timer) => stays((true, timer)),
+                Cause::Input(_) => true,
+            };
+            has_cause && it.when.iter_mut().all(|test| stays(test.variable()))
+        });
+        for effect in &mut self.effects {
+            effect.when.retain(|it| stays(it.variable()));
+            effect.updates.retain(|it| stays(it.variable()));
+            if is_timer {
+                effect.on = without_timer(effect.on, index);
+            }
+        }
+        for timer in &mut self.timers {
+            if let Kind::Lapse(counter) = &mut timer.kind
+                && !stays((false, counter))
+            {
+                timer.kind = Kind::Once;
+            }
+        }
+        match is_timer {
+            true => drop(self.timers.remove(index)),
+            false => drop(self.counters.remove(index)),
+        }
+    }
+
+    /// Multiplies every constant of a counter.
+    pub fn rescale(&mut self, counter: usize, factor: i64) {
+        let Counter { initial, cap } = &mut self.counters[counter];
+        (*initial, *cap) = (initial.saturating_mul(factor), cap.map(|it| it * factor));
+        for (_, value) in self
+            .conditions()
+            .flatten()
+            .filter_map(Test::count)
+            .filter(|it| *it.0 == counter)
+        {
+            *value *= factor;
+        }
+        for update in self.effects.iter_mut().flat_map(|it| &mut it.updates) {
+            if let Update::Add(own, value) | Update::Set(own, value) = update
+                && *own == counter
+            {
+                *value = value.saturating_mul(factor);
+            }
+        }
+    }
+
+    /// Makes a log a plain counter, whose timer runs from its first count.
+    pub fn forget_ages(&mut self, timer: usize) {
+        let Kind::Lapse(log) = self.timers[timer].kind else {
+            return;
+        };
+        let counts = |it: &&Effect| {
+            it.updates
+                .iter()
+                .any(|it| matches!(*it, Update::Add(other, 1..) if other == log))
+        };
+        let on = self
+            .effects
+            .iter()
+            .filter(counts)
+            .fold(0, |all, it| all | it.on);
+        self.effects.push(Effect {
+            on,
+            when: smallvec![Test::Below(log, 1)],
+            updates: smallvec![Update::Start(timer)],
+        });
+        for reply in self
+            .replies
+            .iter_mut()
+            .filter(|it| it.cause == Cause::Timer(timer))
+        {
+            reply.when.push(Test::AtLeast(log, 1));
+        }
+        (self.timers[timer].kind, self.timers[timer].starts_running) = (Kind::Once, false);
+    }
+
+    /// Puts a flag in the place of a timer, which then never fires.
+    pub fn freeze(&mut self, timer: usize) {
+        let flag = self.counters.len();
+        self.counters.push(Counter {
+            initial: self.timers[timer].starts_running.into(),
+            cap: None,
+        });
+        for test in self.conditions().flatten() {
+            *test = match *test {
+                Test::Running(it) if it == timer => Test::AtLeast(flag, 1),
+                Test::Idle(it) if it == timer => Test::Below(flag, 1),
+                other => other,
+            };
+        }
+        for update in self.effects.iter_mut().flat_map(|it| &mut it.updates) {
+            *update = match *update {
+                Update::Start(it) if it == timer => Update::Set(flag, 1),
+                Update::Stop(it) if it == timer => Update::Set(flag, 0),
+                other => other,
+            };
+        }
+        self.remove(true, timer);
+    }
+
+    /// Makes a timer lose every tie.
+    pub fn put_last(&mut self, index: usize) {
+        let last = self.timers.len() - 1;
+        let renumber = |(is_timer, other): (bool, &mut usize)| match *other {
+            _ if !is_timer => {}
+            same if same == index => *other = last,
+            _ => *other -= usize::from(*other > index),
+        };
+        self.conditions()
+            .flatten()
+            .for_each(|it| renumber(it.variable()));
+        for reply in &mut self.replies {
+            if let Cause::Timer(timer) = &mut reply.cause {
+                renumber((true, timer));
+            }
+        }
+        for effect in &mut self.effects {
+            effect
+                .updates
+                .iter_mut()
+                .for_each(|it| renumber(it.variable()));
+            let own = if effect.on & timer_bit(index) != 0 {
+                timer_bit(last)
+            } else {
+                0
+            };
+            effect.on = without_timer(effect.on, index) | own;
+        }
+        self.timers[index..].rotate_left(1);
+    }
+}
