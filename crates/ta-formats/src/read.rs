@@ -238,7 +238,11 @@ fn recognize(text: &str) -> Option<Format> {
         line if line.starts_with("system") => Some(Format::TChecker),
         line if line.starts_with("machine") => Some(Format::Ta),
         // So do a listing and IMITATOR's files, but they declare no location in our way.
-        line if line.starts_with("automaton") && (text.lines().any(is_location) || foreign::name(text).is_none()) => Some(Format::Ta),
+        line if line.starts_with("automaton")
+            && (text.lines().any(is_location) || foreign::name(text).is_none()) =>
+        {
+            Some(Format::Ta)
+        }
         _ if mealy::is_dot(text) => Some(Format::Dot),
         _ => None,
     }

@@ -100,7 +100,8 @@ pub(crate) fn look(
                         farthest,
                         since: sighting.origin.clone(),
                         is_busy: steps > 0,
-                        is_modelled: false, suggests_model: false,
+                        is_modelled: false,
+                        suggests_model: false,
                     }));
                 }
             }

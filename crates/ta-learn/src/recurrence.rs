@@ -85,7 +85,10 @@ impl fmt::Display for Recurrence {
             ),
         }?;
         if self.suggests_model {
-            writeln!(f, "`learn_model` looks for a model with variables, which can keep a phase")?;
+            writeln!(
+                f,
+                "`learn_model` looks for a model with variables, which can keep a phase"
+            )?;
         }
         write!(
             f,

@@ -8,7 +8,7 @@ use crate::{
     long_runs::{signal, start_hanging},
 };
 
-const LEARN: &str = "learn -o out.json --report r.json --effort 0.3 --max-delay 50";
+const LEARN: &str = "learn -o out.json --report r.json --effort 0.3 --max-delay 50 --max-count 100";
 
 /// The jobs that played runs since the last call, and the inputs and units of each run, sorted.
 fn runs(here: &Sandbox) -> (BTreeSet<String>, Vec<(u64, u64)>) {

@@ -83,15 +83,27 @@ impl Search {
 
     fn note(&mut self, machine: &Machine, updates: &[Update], state: &State<i128>) {
         self.steps += 1;
-        for (index, update) in updates.iter().enumerate() {
+        for update in updates {
             let (Update::Set(counter, _) | Update::Add(counter, _)) = *update else {
                 continue;
             };
-            // A value between two updates of one rule is not seen, and may have met an end.
-            let is_again = |it: &Update| matches!(*it, Update::Add(other, _) if other == counter);
+            // A value between two additions of one rule is not seen, but is within their sum.
+            let amounts = updates.iter().filter_map(|it| match *it {
+                Update::Add(other, amount) if other == counter => Some(amount.abs()),
+                _ => None,
+            });
+            let swing = if amounts.clone().count() > 1 {
+                amounts.sum()
+            } else {
+                0
+            };
             let (count, seen) = (state.counts[counter], &mut self.counts[counter]);
-            let is_set = matches!(update, Update::Set(..)) || updates[..index].iter().any(is_again);
-            *seen = (seen.0.min(count), seen.1.max(count), seen.2 || is_set);
+            let is_set = matches!(update, Update::Set(..));
+            *seen = (
+                seen.0.min(count - swing),
+                seen.1.max(count + swing),
+                seen.2 || is_set,
+            );
             let is_idle = count == 0 && self.state.counts[counter] == 0 && seen.1 == 0;
             self.is_spoilt |= machine.counters[counter].is_log && !is_idle;
         }

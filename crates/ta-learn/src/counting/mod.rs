@@ -31,7 +31,6 @@
 //! | [`mod@bracket`], [`inquiry`] | measuring, and the rounds with their tests |
 //! | [`mod@fold`], [`signs`], [`watch`] | its uses: on a finished automaton, and beside the other learner |
 
-macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("TT").is_some() { eprintln!($($t)*) } } }
 mod bracket;
 mod draw;
 mod edits;
@@ -66,8 +65,10 @@ use crate::{
     reactive::Learning,
 };
 
-/// The most laps of a counterexample that the learner of automata is left with.
+/// The most laps of a failed gallop that the learner of automata is left with.
 const LONGEST_CHAIN: usize = 200;
+/// The same for any other counterexample, which may have far more laps than it needs.
+const HOPELESS: usize = 1000;
 /// Gallops add at most one run to so many.
 const RUNS_EACH: u64 = 6;
 
@@ -92,7 +93,7 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
             other => other.map(|_| None),
         };
         let laps = std::mem::take(&mut desk.borrow_mut().laps);
-        if laps.at_once > LONGEST_CHAIN {
+        if laps.at_once > HOPELESS {
             result = Err(Halt::Unexplained);
         }
         let turn = match &result {
@@ -121,7 +122,6 @@ impl Desk<'_> {
                 .drain(..)
                 .filter_map(|it| search.alphabet.run(&it)),
         );
-        trace!("turn {turn:?} runs {}", search.runs.len());
         search.seeds = self
             .hypotheses
             .iter()

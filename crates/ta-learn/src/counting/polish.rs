@@ -4,7 +4,7 @@
 //! the locations. So this walks on from it by the size of the machine, uphill too.
 
 use rustc_hash::FxHashSet;
-use ta_core::internal::machine::Machine;
+use ta_core::internal::machine::{Machine, Update};
 
 use super::{
     draw::draw,
@@ -14,25 +14,39 @@ use super::{
 
 /// The edits of one step, and how much longer they may make the program.
 const EDITS: (usize, i64) = (400, 12);
+/// A counter with a smaller range reads better as locations.
+const FEWEST: i64 = 3;
+/// A machine with more rules is probably wrong, and slow to draw.
+const MOST_RULES: usize = 40;
 /// How far above the best so far a step may lead.
 const UPHILL: i64 = 8;
 
 /// The best program of the search, or a better one within so many steps, and its machine.
 pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
     let drawn = |search: &Search, program: Program| {
-        let machine = draw(&program, &search.alphabet)?;
+        let machine = (!search.limit.is_reached()).then(|| draw(&program, &search.alphabet))??;
         let unwieldy = machine
             .counters
             .iter()
-            .filter(|it| it.is_log || it.max == ENDLESS)
+            .filter(|it| it.is_log || !(FEWEST..ENDLESS).contains(&it.max))
             .count();
         let terms: usize = machine
             .rules
             .iter()
             .map(|it| it.guard.len() + it.updates.len())
             .sum();
-        let size =
-            8 * machine.rules.len() + 2 * terms + 6 * machine.locations.len() + 48 * unwieldy;
+        let is_back =
+            |it: &[Update]| matches!(*it, [Update::Add(a, _), Update::Add(b, _)] if a == b);
+        let detours = machine
+            .rules
+            .iter()
+            .filter(|it| it.updates.windows(2).any(is_back))
+            .count();
+        let size = 8 * machine.rules.len()
+            + 2 * terms
+            + 6 * machine.locations.len()
+            + 48 * unwieldy
+            + 12 * detours;
         Some((size as i64 + search.length(&program), program, machine))
     };
     let finds = search
@@ -44,7 +58,7 @@ pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
         .filter_map(|it| drawn(search, it.clone()))
         .min_by_key(|it| it.0)?;
     let (mut here, mut seen) = (best.1.clone(), FxHashSet::from_iter([best.1.clone()]));
-    for _ in 0..steps {
+    for _ in 0..steps * usize::from(best.2.rules.len() <= MOST_RULES) {
         let others = search
             .neighbours(&here, EDITS.0, EDITS.1)
             .into_iter()

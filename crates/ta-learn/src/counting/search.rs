@@ -21,6 +21,8 @@ use crate::{halt::Halt, limit::Limit};
 const EPOCH: usize = 600;
 /// The epochs without progress after which the search starts elsewhere.
 const PATIENCE: usize = 10;
+/// The lowest cost of an attempt, and the least that it has been wrong.
+const NO_RECORD: (i64, usize) = (i64::MAX, usize::MAX);
 /// What an edit costs besides its replays, in steps of those.
 const EDIT_WORK: u64 = 40;
 /// The edits that are aimed at one fault.
@@ -68,7 +70,7 @@ pub struct Search {
     /// The jury that it came from.
     precedent: Vec<Juror>,
     rng: ChaCha8Rng,
-    limit: Limit,
+    pub limit: Limit,
     pub work: u64,
     /// The programs that the last search has found to explain every run.
     pub finds: Vec<Program>,
@@ -133,7 +135,7 @@ impl Search {
                 self.precedent.clone()
             };
             self.jury.iter_mut().for_each(|it| it.weight = 1);
-            let (mut record, mut idle, heat) = (i64::MAX, 0, self.rng.random_range(1..=2));
+            let (mut record, mut idle, heat) = (NO_RECORD, 0, self.rng.random_range(1..=2));
             let mut before = self.program.clone();
             while idle < PATIENCE && self.work < end {
                 if self.limit.is_reached() {
@@ -142,14 +144,15 @@ impl Search {
                 let (known, wrong) = (self.runs.len(), self.recruit());
                 if self.runs.len() > known {
                     // It has explained all runs but those that have just joined.
-                    (record, merit) = (i64::MAX, if fits { merit } else { i64::MAX });
+                    (record, merit) = (NO_RECORD, if fits { merit } else { i64::MAX });
                 }
-                let cost = self.length(&self.program) + (400 * wrong as i64).isqrt();
-                (record, idle) = if cost < record {
-                    (cost, 0)
+                let cost = self.length(&self.program) + (800 * wrong as i64).isqrt();
+                idle = if cost < record.0 || wrong < record.1 {
+                    0
                 } else {
-                    (record, idle + 1)
+                    idle + 1
                 };
+                record = (record.0.min(cost), record.1.min(wrong));
                 if wrong == 0 && idle == 0 {
                     self.finds.push(self.program.clone());
                 }
@@ -178,11 +181,6 @@ impl Search {
                     .filter(|it| it.score.refutes)
                     .for_each(|it| it.weight += 1);
             }
-            trace!(
-                "  attempt {record} best {merit} {fits} jury {} work {}",
-                self.jury.len(),
-                self.work
-            );
         }
         self.jury = self.precedent.clone();
         Ok(fits)
@@ -248,7 +246,7 @@ impl Search {
             wrong = self.call_up(&program);
         }
         let rest =
-            |&(blocks, run): &(usize, usize)| 9 - 8 * blocks / (self.runs[run].blocks.len() + 1);
+            |&(blocks, run): &(usize, usize)| 33 - 32 * blocks / (self.runs[run].blocks.len() + 1);
         let (count, against) = (
             wrong.iter().map(rest).sum(),
             self.jury.iter().filter(|it| it.score.refutes).count(),

@@ -15,8 +15,8 @@ const LAPS: usize = 24;
 const CROWD: usize = 4;
 /// The registers in one that are, once the other learner has done this much work.
 const THRONG: (usize, usize) = (5, 2000);
-/// The work of the first turn, which is about a third of a second.
-const FIRST_TURN: u64 = 4_000_000;
+/// The work of the first turn, which is about a fifth of a second.
+const FIRST_TURN: u64 = 2_000_000;
 /// The turns that only look at the runs so far, unless a program explains them.
 const PASSIVE_TURNS: u32 = 2;
 /// The steps between two looks at the hypothesis.
@@ -50,11 +50,11 @@ pub struct Signs {
 impl Turn {
     /// Where the other learner has given up, and where it has no chance. The second is some minutes.
     pub const LONG: Self = Self {
-        work: 64 * FIRST_TURN,
+        work: 128 * FIRST_TURN,
         may_ask: true,
     };
     pub const LAST: Self = Self {
-        work: 512 * FIRST_TURN,
+        work: 1024 * FIRST_TURN,
         may_ask: true,
     };
 }
@@ -75,8 +75,11 @@ impl Laps {
 
 impl Signs {
     pub fn new(settings: &Settings) -> Self {
- Self { heeds_crowds: !settings.needs_automaton, ..Self::default() }
- }
+        Self {
+            heeds_crowds: !settings.needs_automaton,
+            ..Self::default()
+        }
+    }
 
     /// After a step of the other learner, which may have met a counterexample with these laps.
     pub fn turn(&mut self, laps: Laps, base: &Learning<'_>) -> Option<Turn> {
@@ -91,17 +94,14 @@ impl Signs {
         let seen = chain.max(Some(laps.all).filter(|&it| it >= LAPS));
         let is_crowded =
             || base.crowding() >= CROWD || base.registers() >= THRONG.0 && base.work() >= THRONG.1;
-        let is_lasting = is_due && base.work() >= 2 * self.work && (self.laps > 0 || self.heeds_crowds && is_crowded());
+        let is_lasting = is_due
+            && base.work() >= 2 * self.work
+            && (chain.is_some() || self.heeds_crowds && is_crowded());
         (is_lasting || seen > Some(2 * self.laps)).then_some(())?;
         (self.laps, self.work) = (self.laps.max(seen.unwrap_or(0)), base.work());
         self.turns += 1;
-        // No clock tells laps apart that take no time.
-        Some(match laps.at_once >= LAPS {
-            true => Turn::LONG,
-            false => Turn {
-                work: FIRST_TURN << (self.turns - 1).min(9),
-                may_ask: self.turns > PASSIVE_TURNS || chain.is_some(),
-            },
-        })
+        let may_ask = chain.is_some() || is_lasting && self.turns > PASSIVE_TURNS;
+        let work = FIRST_TURN << (self.turns - 1 + 3 * u32::from(may_ask)).min(10);
+        Some(Turn { work, may_ask })
     }
 }

@@ -85,7 +85,10 @@ impl LearnedModel {
                 StopReason::TooLarge
             });
         }
-        self.plain.recurrence.iter_mut().for_each(|it| it.suggests_model = true);
+        self.plain
+            .recurrence
+            .iter_mut()
+            .for_each(|it| it.suggests_model = true);
         self.plain
     }
 

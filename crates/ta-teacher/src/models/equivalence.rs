@@ -76,8 +76,17 @@ impl<'a> Subject<'a> {
             .iter()
             .find(|it| matches!(it, Self::Machine(machine) if machine.has_variables()))?;
         // Only the check of automata keeps the zones finite where two clocks are compared.
-        let is_diagonal = |it: &Automaton| it.edges().iter().flat_map(|it| it.guard.constraints()).any(|it| it.is_diagonal());
-        if models.iter().any(|it| matches!(it, Self::Automaton(automaton) if is_diagonal(automaton))) && models.iter().all(|it| it.unfolded(Silent::Hidden).is_ok()) {
+        let is_diagonal = |it: &Automaton| {
+            it.edges()
+                .iter()
+                .flat_map(|it| it.guard.constraints())
+                .any(|it| it.is_diagonal())
+        };
+        if models
+            .iter()
+            .any(|it| matches!(it, Self::Automaton(automaton) if is_diagonal(automaton)))
+            && models.iter().all(|it| it.unfolded(Silent::Hidden).is_ok())
+        {
             return None;
         }
         Some([side(models[0])?, side(models[1])?])

@@ -41,7 +41,7 @@ pub fn summary(rows: &[Row]) -> String {
     format!(
         "- Learned {} of {}: {} no larger than the target, {} within 1.25 times its locations and one clock more.\n\
          - In all: {} runs, {} inputs, {} units waited, {} equivalence queries.\n\
-         - Edges: {} learned for {} of those targets, and {} models with more than twice theirs.\n\
+         - Edges: {} learned for {} of those targets, and more than twice as many for {} of them.\n\
          - Runs for each edge of the targets: {} in all, most {}.\n\
          - The learner's own CPU time: {} s in all; median {} s, most {} s. Peak memory: {} MiB.\n",
         learned().count(),

@@ -132,8 +132,19 @@ impl Table<'_> {
                 Some((merit, block, outcome))
             });
             let (_, block, outcome) = candidates.rev().max_by_key(|it| it.0)?;
+            let mut outcome = outcome.clone();
+            for idle in (0..outcome.changes.len()).rev() {
+                let mut shorter = outcome.clone();
+                shorter.changes.remove(idle);
+                if open
+                    .iter()
+                    .all(|it| !contains(&block, &it.point) || self.serves(&shorter, it))
+                {
+                    outcome = shorter;
+                }
+            }
             open.retain(|it| !contains(&block, &it.point));
-            rules.push((block, outcome.clone()));
+            rules.push((block, outcome));
         }
         Some(rules)
     }

@@ -4,7 +4,9 @@ use rand::{Rng, seq::IndexedRandom};
 use smallvec::smallvec;
 
 use super::Editor;
-use crate::counting::program::{Cause, Counter, ENDLESS, Effect, FULL, Kind, MOST_COUNTERS, Program, Update};
+use crate::counting::program::{
+    Cause, Counter, ENDLESS, Effect, FULL, Kind, MOST_COUNTERS, Program, Update,
+};
 
 impl Editor<'_> {
     pub(super) fn change_events(&mut self) -> Option<()> {
@@ -99,7 +101,15 @@ impl Editor<'_> {
             mut initial,
             mut cap,
         } = self.program.counters[index];
-        match self.below(8)? {
+        match self.below(11)? {
+            8.. => {
+                let floor = Some(initial).filter(|it| (1..FULL).contains(it) && !self.one_in(4));
+                let offset = floor
+                    .map(|it| self.nudged(it) - it)
+                    .or_else(|| self.count())?;
+                self.program.raise(index, offset);
+                return Some(());
+            }
             0 | 1 => initial = if initial == 0 { FULL } else { 0 },
             2 => {
                 initial = if (1..FULL).contains(&initial) {
@@ -109,7 +119,7 @@ impl Editor<'_> {
                 }
             }
             3 | 4 => cap = cap.xor(Some(ENDLESS)),
-            5 => cap = Some(self.nudged(self.program.marks()[index].1)),
+            5 if cap != Some(ENDLESS) => cap = Some(self.nudged(self.program.marks()[index].1)),
             _ => cap = Some(self.count()?),
         }
         self.program.counters[index] = Counter { initial, cap };

@@ -3,7 +3,14 @@
 use rand::{Rng, seq::IndexedRandom};
 
 use super::Editor;
-use crate::{counting::{program::{Cause, Events, FULL, Test, Update, label_bit, timer_bit}, replay::{Moment, NEVER, Replay, State}, runs::{Alphabet, Ticks}}, reactive::roundest};
+use crate::{
+    counting::{
+        program::{Cause, Events, FULL, Test, Update, label_bit, timer_bit},
+        replay::{Moment, NEVER, Replay, State},
+        runs::{Alphabet, Ticks},
+    },
+    reactive::roundest,
+};
 
 impl Editor<'_> {
     pub(super) fn one_in(&mut self, count: u32) -> bool {

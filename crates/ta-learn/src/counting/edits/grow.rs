@@ -4,7 +4,13 @@ use rand::{Rng, seq::IndexedRandom};
 use smallvec::smallvec;
 
 use super::Editor;
-use crate::counting::{program::{Cause, Condition, Counter, ENDLESS, Effect, FULL, Kind, MOST_COUNTERS, MOST_TIMERS, Program, Reply, Test, Timer, Update, timer_bit}, runs::LATEST};
+use crate::counting::{
+    program::{
+        Cause, Condition, Counter, ENDLESS, Effect, FULL, Kind, MOST_COUNTERS, MOST_TIMERS,
+        Program, Reply, Test, Timer, Update, timer_bit,
+    },
+    runs::LATEST,
+};
 
 impl Editor<'_> {
     pub(super) fn add_reply(&mut self, variable: Option<usize>) -> Option<()> {

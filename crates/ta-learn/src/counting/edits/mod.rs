@@ -99,5 +99,4 @@ impl<'a> Editor<'a> {
         };
         change().is_some() && self.program.tidy(self.alphabet) && self.program.is_modest()
     }
-
 }

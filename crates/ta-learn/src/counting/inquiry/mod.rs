@@ -4,11 +4,20 @@ mod trials;
 
 use std::{rc::Rc, sync::Arc};
 
-use ta_core::{Model, internal::{machine::Machine, model_of}};
-use ta_teacher::{TestReport, Testing, Trace, internal::machine::{Bounds, Scenarios}};
+use ta_core::{
+    Model,
+    internal::{machine::Machine, model_of},
+};
+use ta_teacher::{
+    TestReport, Testing, Trace,
+    internal::machine::{Bounds, Scenarios},
+};
 
 use super::{polish::polish, program::Program, runs::Alphabet, search::Search};
-use crate::{halt::Halt, oracle::{Examiner, Ruling, Settings}};
+use crate::{
+    halt::Halt,
+    oracle::{Examiner, Ruling, Settings},
+};
 
 /// The most work of a search between two tests.
 const MOST_WORK: u64 = 8_000_000;
@@ -84,10 +93,10 @@ impl Inquiry {
         &mut self,
         examiner: &mut dyn Examiner,
         work: u64,
-        may_ask: bool,
+        mut may_ask: bool,
     ) -> Result<Option<Model>, Halt> {
         let mut end = self.search.work + work;
-        if may_ask && self.scouted == 0 {
+        if may_ask && self.round == 0 {
             self.search.forget();
             if let Some(mut trial) = self.prepare(0) {
                 self.scout(examiner, &mut trial)?;
@@ -100,16 +109,14 @@ impl Inquiry {
             if !(may_ask || fits && self.search.best.counts()) {
                 break;
             }
+            if !std::mem::replace(&mut may_ask, true) {
+                end += 2 * MOST_WORK;
+            }
             self.round += 1;
             let Some(mut trial) = self.prepare(HASTY.1) else {
                 continue;
             };
-            trace!(
-                "{} runs, work {}, fits: {fits}\n{}",
-                self.search.runs.len(),
-                self.search.work,
-                trial.model
-            );
+            log::debug!("a program that fits: {fits}\n{}", trial.model);
             if !fits {
                 self.scout(examiner, &mut trial)?;
                 self.probe(examiner, &mut trial)?;
@@ -143,7 +150,6 @@ impl Inquiry {
             .prepare(THOROUGH.1)
             .filter(|it| is_found && it.model != trial.model)
         {
-            trace!("better, work {}\n{}", self.search.work, better.model);
             (*trial, self.round) = (better, self.round + 1);
             is_proved = self.first_look(examiner, trial)?;
         }
@@ -201,5 +207,4 @@ impl Inquiry {
             .wrapping_mul(1_000_003)
             .wrapping_add(self.round)
     }
-
 }

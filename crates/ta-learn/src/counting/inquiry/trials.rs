@@ -6,10 +6,20 @@
 use std::sync::Arc;
 
 use ta_core::{Model, internal::machine::Machine};
-use ta_teacher::{Script, TestReport, Trace, internal::{machine::{Scenarios, Size, gallops, given, mismatch, sizes, tally}, resemble}};
+use ta_teacher::{
+    Script, TestReport, Trace,
+    internal::{
+        machine::{Scenarios, Size, Walk, gallops, given, mismatch, sizes, tally},
+        resemble,
+    },
+};
 
 use super::{Inquiry, Setback, Trial};
-use crate::{counting::{bracket::bracket, replay::Replay, runs::Run}, halt::Halt, oracle::Examiner};
+use crate::{
+    counting::{bracket::bracket, replay::Replay, runs::Run},
+    halt::Halt,
+    oracle::Examiner,
+};
 
 /// The edits that make rivals, and how much longer than the program one may be.
 const RIVALS: (usize, i64) = (8000, 16);
@@ -17,6 +27,8 @@ const RIVALS: (usize, i64) = (8000, 16);
 const RIVAL_WORK: u64 = 400_000;
 /// The runs that those are held against.
 const CHOICE: u64 = 160;
+/// The laps of a loop that tell whether a fault needs many.
+const FEW_LAPS: usize = 20;
 /// The tests that go out together, if they are short.
 const BATCH: usize = 8;
 /// The part of the random tests that a first look has.
@@ -81,7 +93,11 @@ impl Inquiry {
     }
 
     /// Looks well past the known counts, since what does not fit may be the start of a larger one.
-    pub(super) fn scout(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
+    pub(super) fn scout(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+    ) -> Result<(), Halt> {
         let mut bounds = self.bounds;
         bounds.count = bounds
             .count
@@ -100,7 +116,11 @@ impl Inquiry {
     }
 
     /// Plays some short runs whatever they show, as one fact at a time is too little for the search.
-    pub(super) fn probe(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Halt> {
+    pub(super) fn probe(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+    ) -> Result<(), Halt> {
         let scenarios = trial.scenarios.clone();
         let heavy = (PROBES.0 / (1 + scenarios.largest_count())).clamp(1, PROBES.1);
         let sizes = (0..PROBES.1).map(|it| Size {
@@ -164,7 +184,11 @@ impl Inquiry {
         Ok(())
     }
 
-    pub(super) fn test(&mut self, examiner: &mut dyn Examiner, trial: &mut Trial) -> Result<(), Setback> {
+    pub(super) fn test(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+    ) -> Result<(), Setback> {
         let seeds = (self.settings.seed, self.round);
         for (script, is_word) in given(
             &self.testing,
@@ -255,8 +279,8 @@ impl Inquiry {
         Ok(())
     }
 
-    /// Holds a hypothesis without variables against runs around its loops. It adds those to the report,
-    /// or returns the one that refutes it.
+    /// Holds a hypothesis without variables against at most so many runs around its loops. It adds
+    /// those to the report, or returns one that refutes it.
     pub fn gallop(
         &mut self,
         examiner: &mut dyn Examiner,
@@ -265,8 +289,30 @@ impl Inquiry {
         report: TestReport,
         most: usize,
     ) -> Result<Result<TestReport, Trace>, Halt> {
-        let mut report = report;
-        for walk in gallops(&machine, self.bounds, self.settings.seed, most) {
+        let mut bounds = self.bounds;
+        let result = self.run_around(
+            examiner,
+            model,
+            gallops(&machine, bounds, self.settings.seed, most),
+            report,
+        )?;
+        // A fault in the steps after the loop need not have anything to do with its laps.
+        if result.as_ref().is_err_and(|it| it.word.len() > FEW_LAPS) {
+            bounds.laps = FEW_LAPS;
+            let walks = gallops(&machine, bounds, self.settings.seed, most);
+            return Ok(self.run_around(examiner, model, walks, report)?.and(result));
+        }
+        Ok(result)
+    }
+
+    fn run_around(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        model: &Model,
+        walks: Vec<Walk>,
+        mut report: TestReport,
+    ) -> Result<Result<TestReport, Trace>, Halt> {
+        for walk in walks {
             let play = |examiner: &mut dyn Examiner| {
                 Ok::<_, Halt>(examiner.play_runs(&[walk.script()])?.swap_remove(0))
             };

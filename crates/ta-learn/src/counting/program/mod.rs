@@ -19,6 +19,9 @@ pub const FULL: i64 = i64::MAX;
 /// The largest value of a counter that has shown no limit.
 pub const ENDLESS: i64 = MAX_LOG;
 
+/// A count that an automaton copes with.
+const FEW: i64 = 10;
+
 /// Labels, and above them the timers, whose firing is an event even if it is silent.
 pub type Events = u64;
 
@@ -212,12 +215,13 @@ impl Program {
                 .iter()
                 .all(|it| it.cause != Cause::Timer(timer) || !it.when.is_empty())
         };
-        self.updates().any(|it| matches!(it, Update::Add(..)))
+        let marks = self.marks();
+        self.updates()
+            .any(|it| matches!(it, Update::Add(counter, _) if marks[counter].1 >= FEW))
             || self
                 .timers
                 .iter()
                 .zip(0..)
                 .any(|(it, timer)| it.kind != Kind::Once && is_silent(timer))
     }
-
 }

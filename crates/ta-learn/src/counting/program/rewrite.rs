@@ -2,7 +2,9 @@
 
 use smallvec::smallvec;
 
-use super::{Cause, Counter, Effect, Events, Kind, Program, Test, Update, timer_bit};
+use super::{
+    Cause, Counter, ENDLESS, Effect, Events, FULL, Kind, Program, Test, Update, timer_bit,
+};
 
 /// The events once a timer is gone, and the later ones have moved up.
 fn without_timer(events: Events, timer: usize) -> Events {
@@ -62,6 +64,33 @@ impl Program {
                 && *own == counter
             {
                 *value = value.saturating_mul(factor);
+            }
+        }
+    }
+
+    /// Adds to every value of a counter, which moves its floor the other way.
+    pub fn raise(&mut self, counter: usize, offset: i64) {
+        let raise = |value: &mut i64| {
+            *value = if *value == FULL {
+                FULL
+            } else {
+                (*value + offset).max(0)
+            }
+        };
+        let Counter { initial, cap } = &mut self.counters[counter];
+        cap.iter_mut()
+            .filter(|it| **it != ENDLESS)
+            .chain([initial])
+            .for_each(raise);
+        let tests = self.conditions().flatten().filter_map(Test::count);
+        tests
+            .filter(|it| *it.0 == counter)
+            .for_each(|it| raise(it.1));
+        for update in self.effects.iter_mut().flat_map(|it| &mut it.updates) {
+            if let Update::Set(own, value) = update
+                && *own == counter
+            {
+                raise(value);
             }
         }
     }

@@ -3,7 +3,10 @@
 use smallvec::SmallVec;
 
 use super::{Cause, ENDLESS, Events, FULL, Kind, Program, Test, Timer, Update, timer_bit};
-use crate::{counting::runs::{Alphabet, LATEST}, reactive::roundness};
+use crate::{
+    counting::runs::{Alphabet, LATEST},
+    reactive::roundness,
+};
 
 impl Program {
     /// Drops what is idle, and tells whether a machine can say the rest.

@@ -66,7 +66,10 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
     };
     loops.sort_by_key(|it| !it.is_main);
     loops.truncate(most);
-    let (mut left, whole) = (INPUTS_EACH * bounds.count, bounds.count + SPARE_LAPS);
+    let (mut left, whole) = (
+        INPUTS_EACH * bounds.count,
+        bounds.laps.min(bounds.count + SPARE_LAPS),
+    );
     let (all, main) = (loops.len(), loops.iter().filter(|it| it.is_main).count());
     let mut runs = Vec::new();
     for (

@@ -41,6 +41,8 @@ pub struct Bounds {
     pub margin: i128,
     /// The count that is looked for.
     pub count: usize,
+    /// The most laps of one gallop, whatever its share.
+    pub laps: usize,
     /// The longest wait that looks for a timer.
     pub horizon: i128,
     /// The longest silence of any.
@@ -79,6 +81,7 @@ impl Bounds {
             } else {
                 0
             },
+            laps: usize::MAX,
             horizon: silence.min(ceiling * grid).max(grid),
             silence,
             is_real: hints.real_unit.is_some(),
