@@ -24,7 +24,7 @@
 //! | --- | --- |
 //! | [`runs`] | the evidence, with repeats counted |
 //! | [`program`] | the form of a hypothesis, and its length |
-//! | [`replay`] | how wrong a program is about a run |
+//! | [`state`], [`replay`] | what a program does, and how wrong it is about a run |
 //! | [`edits`], [`mod@import`] | where programs come from |
 //! | [`search`] | the annealing |
 //! | [`mod@draw`], [`mod@polish`] | from a program to a machine, and to a small one |
@@ -43,6 +43,7 @@ mod replay;
 mod runs;
 mod search;
 mod signs;
+mod state;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -160,7 +161,9 @@ impl Desk<'_> {
         let Some((report, runs)) = self.host.passed() else {
             return Ok(None);
         };
-        let Some(machine) = Machine::of(automaton) else {
+        // Without its own loops, each input is repeated from the start.
+        let blank = || self.inquiry.blank();
+        let Some(machine) = Machine::of(automaton).or_else(blank) else {
             return Ok(None);
         };
         let most = (runs / RUNS_EACH).max(1) as usize;

@@ -14,7 +14,7 @@ use super::{
 
 /// The edits of one step, and how much longer they may make the program.
 const EDITS: (usize, i64) = (400, 12);
-/// A counter with a smaller range reads better as locations.
+/// The least range that a counter is worth.
 const FEWEST: i64 = 3;
 /// A machine with more rules is probably wrong, and slow to draw.
 const MOST_RULES: usize = 40;
@@ -25,10 +25,8 @@ const UPHILL: i64 = 8;
 pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
     let drawn = |search: &Search, program: Program| {
         let machine = (!search.limit.is_reached()).then(|| draw(&program, &search.alphabet))??;
-        let unwieldy = machine
-            .counters
-            .iter()
-            .filter(|it| it.is_log || !(FEWEST..ENDLESS).contains(&it.max))
+        let unwieldy = (0..machine.counters.len())
+            .filter(|&it| is_unwieldy(&machine, it))
             .count();
         let terms: usize = machine
             .rules
@@ -74,4 +72,21 @@ pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
         best = next.filter(|it| it.0 < best.0).unwrap_or(best);
     }
     Some((best.1, best.2))
+}
+
+/// Whether a counter is a log, has no limit, or takes so few values that locations would read better.
+fn is_unwieldy(machine: &Machine, counter: usize) -> bool {
+    let declared = &machine.counters[counter];
+    let floors = machine
+        .rules
+        .iter()
+        .flat_map(|it| &it.updates)
+        .filter_map(|it| match *it {
+            Update::Set(own, value) if own == counter => Some(value),
+            Update::Add(own, ..0) if own == counter => Some(0),
+            _ => None,
+        });
+    declared.is_log
+        || declared.max == ENDLESS
+        || declared.max - floors.fold(declared.initial, i64::min) < FEWEST
 }

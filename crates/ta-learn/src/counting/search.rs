@@ -12,8 +12,9 @@ use rustc_hash::FxHashSet;
 use super::{
     edits::{Editor, Focus},
     program::{Events, Program, label_bit},
-    replay::{Moment, Replay, Score},
+    replay::{Replay, Score},
     runs::{Alphabet, Label, Run},
+    state::Moment,
 };
 use crate::{halt::Halt, limit::Limit};
 

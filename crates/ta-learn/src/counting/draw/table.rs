@@ -7,8 +7,8 @@ use ta_core::internal::machine::Update as Change;
 
 use crate::counting::{
     program::{Cause, Kind, MOST_COUNTERS, MOST_TIMERS, Program, Update, label_bit, timer_bit},
-    replay::{NEVER, State},
     runs::Label,
+    state::{NEVER, State},
 };
 
 /// The most states of a table, and the most of its modes.

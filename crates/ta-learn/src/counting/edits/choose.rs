@@ -6,8 +6,9 @@ use super::Editor;
 use crate::{
     counting::{
         program::{Cause, Events, FULL, Test, Update, label_bit, timer_bit},
-        replay::{Moment, NEVER, Replay, State},
+        replay::Replay,
         runs::{Alphabet, Ticks},
+        state::{Moment, NEVER, State},
     },
     reactive::roundest,
 };

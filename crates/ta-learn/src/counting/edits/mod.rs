@@ -14,8 +14,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{
     program::{Events, Program},
-    replay::Moment,
     runs::{Alphabet, Run},
+    state::Moment,
 };
 
 /// A run, and its moments up to the fault that is to be mended, or else up to its end.

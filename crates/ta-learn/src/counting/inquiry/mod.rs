@@ -6,7 +6,10 @@ use std::{rc::Rc, sync::Arc};
 
 use ta_core::{
     Model,
-    internal::{machine::Machine, model_of},
+    internal::{
+        machine::{Machine, Parts},
+        model_of,
+    },
 };
 use ta_teacher::{
     TestReport, Testing, Trace,
@@ -180,6 +183,17 @@ impl Inquiry {
                 Err(self.refuted(examiner, trace))
             }
         }
+    }
+
+    /// A machine that ignores every input. Under a tolerance it would not keep clear of any bound.
+    pub fn blank(&self) -> Option<Machine> {
+        let (inputs, locations) = (self.search.alphabet.inputs.clone(), vec![String::new()]);
+        let parts = Parts {
+            inputs,
+            locations,
+            ..Parts::default()
+        };
+        parts.build().ok().filter(|_| self.bounds.margin == 0)
     }
 
     fn prepare(&mut self, steps: usize) -> Option<Trial> {
