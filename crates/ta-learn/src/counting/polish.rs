@@ -4,7 +4,7 @@
 //! the locations. So this walks on from it by the size of the machine, uphill too.
 
 use rustc_hash::FxHashSet;
-use ta_core::internal::machine::{Machine, Update};
+use ta_core::internal::machine::{Machine, Update, Variable};
 
 use super::{
     draw::draw,
@@ -77,16 +77,20 @@ pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
 /// Whether a counter is a log, has no limit, or takes so few values that locations would read better.
 fn is_unwieldy(machine: &Machine, counter: usize) -> bool {
     let declared = &machine.counters[counter];
-    let floors = machine
-        .rules
-        .iter()
-        .flat_map(|it| &it.updates)
-        .filter_map(|it| match *it {
-            Update::Set(own, value) if own == counter => Some(value),
-            Update::Add(own, ..0) if own == counter => Some(0),
-            _ => None,
-        });
-    declared.is_log
-        || declared.max == ENDLESS
-        || declared.max - floors.fold(declared.initial, i64::min) < FEWEST
+    let (mut rises, mut falls) = (false, false);
+    let mut values = vec![declared.initial];
+    for update in machine.rules.iter().flat_map(|it| &it.updates) {
+        match *update {
+            Update::Set(own, value) if own == counter => values.push(value),
+            Update::Add(own, amount) if own == counter => {
+                (rises, falls) = (rises || amount > 0, falls || amount < 0)
+            }
+            _ => {}
+        }
+    }
+    // One that moves only one way tells nothing past its constants.
+    values.extend(machine.marks(Variable::Count(counter)));
+    values.extend([0, declared.max].into_iter().filter(|_| rises && falls));
+    values.sort_unstable();
+    declared.is_log || declared.max == ENDLESS || values[values.len() - 1] - values[0] < FEWEST
 }

@@ -117,7 +117,7 @@ impl Search {
     }
 
     /// Looks for so much work at most, and tells whether `best` explains every run. Having found one
-    /// that does, it looks for a shorter one for as long again, and at least for `least`.
+    /// that does, it looks for a shorter one for half as long again, and at least for `least`.
     pub fn fit(&mut self, least: u64, most: u64) -> Result<bool, Halt> {
         self.regroup();
         self.finds.clear();
