@@ -19,10 +19,21 @@ pub fn read(bytes: &[u8], keyword: &str) -> Corpus {
 
 /// As [`read`], with the variables kept.
 pub fn read_model(bytes: &[u8], keyword: &str) -> Corpus {
-    let read = |bytes: &[u8]| Reader::new().read_model_slice(bytes).map(|it| it.into_model());
+    let read = |bytes: &[u8]| {
+        Reader::new()
+            .read_model_slice(bytes)
+            .map(|it| it.into_model())
+    };
     match read(bytes) {
         Ok(model) => {
-            for format in [Format::Ta, Format::Json, Format::Uppaal, Format::TChecker, Format::Dot, Format::Svg] {
+            for format in [
+                Format::Ta,
+                Format::Json,
+                Format::Uppaal,
+                Format::TChecker,
+                Format::Dot,
+                Format::Svg,
+            ] {
                 match Writer::new().model_to_string(&model, format) {
                     Err(error) => assert_eq!(error.kind(), ErrorKind::Limit, "{error}"),
                     Ok(_) if matches!(format, Format::Dot | Format::Svg) => {}
@@ -36,7 +47,10 @@ pub fn read_model(bytes: &[u8], keyword: &str) -> Corpus {
 }
 
 fn assert_alike(a: &Model, b: &Model) {
-    if let Ok(difference) = EquivalenceCheck::new().work_limit(2000).compare_models(a, b) {
+    if let Ok(difference) = EquivalenceCheck::new()
+        .work_limit(2000)
+        .compare_models(a, b)
+    {
         assert_eq!(difference, None);
     }
 }

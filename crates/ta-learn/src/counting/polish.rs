@@ -3,6 +3,8 @@
 //! The shortest program may leave a timer running that no longer matters, and each such timer doubles
 //! the locations. So this walks on from it by the size of the machine, uphill too.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 use ta_core::internal::machine::{Machine, Update, Variable};
 
@@ -14,8 +16,8 @@ use super::{
 
 /// The edits of one step, and how much longer they may make the program.
 const EDITS: (usize, i64) = (400, 12);
-/// The least range that a counter is worth.
-const FEWEST: i64 = 3;
+/// The fewest values that are worth a counter.
+const FEWEST: usize = 4;
 /// A machine with more rules is probably wrong, and slow to draw.
 const MOST_RULES: usize = 40;
 /// How far above the best so far a step may lead.
@@ -77,20 +79,32 @@ pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
 /// Whether a counter is a log, has no limit, or takes so few values that locations would read better.
 fn is_unwieldy(machine: &Machine, counter: usize) -> bool {
     let declared = &machine.counters[counter];
-    let (mut rises, mut falls) = (false, false);
-    let mut values = vec![declared.initial];
-    for update in machine.rules.iter().flat_map(|it| &it.updates) {
-        match *update {
-            Update::Set(own, value) if own == counter => values.push(value),
-            Update::Add(own, amount) if own == counter => {
-                (rises, falls) = (rises || amount > 0, falls || amount < 0)
-            }
-            _ => {}
-        }
+    let updates = machine.rules.iter().flat_map(|it| &it.updates).copied();
+    let moves = |sign| {
+        updates.clone().any(|it| matches!(it, Update::Add(own, amount) if own == counter && amount.signum() == sign))
+    };
+    // One that never turns back tells nothing past its last constant.
+    let marks = machine.marks(Variable::Count(counter));
+    let low = marks
+        .first()
+        .filter(|_| !moves(1))
+        .map_or(0, |it| (it - 1).max(0));
+    let high = marks
+        .last()
+        .filter(|_| !moves(-1))
+        .map_or(declared.max, |&it| it.max(low + 1).min(declared.max));
+    let mut values = BTreeSet::from([declared.initial.clamp(low, high)]);
+    for _ in 0..FEWEST {
+        let after = |value: i64| {
+            updates.clone().filter_map(move |it| match it {
+                Update::Set(own, value) if own == counter => Some(value.clamp(low, high)),
+                Update::Add(own, amount) if own == counter => {
+                    Some((value + amount).clamp(low, high))
+                }
+                _ => None,
+            })
+        };
+        values.extend(Vec::from_iter(values.iter().copied().flat_map(after)));
     }
-    // One that moves only one way tells nothing past its constants.
-    values.extend(machine.marks(Variable::Count(counter)));
-    values.extend([0, declared.max].into_iter().filter(|_| rises && falls));
-    values.sort_unstable();
-    declared.is_log || declared.max == ENDLESS || values[values.len() - 1] - values[0] < FEWEST
+    declared.is_log || declared.max == ENDLESS || values.len() < FEWEST
 }
