@@ -32,6 +32,9 @@ const THOROUGH: (u64, usize) = (6_000_000, 60);
 /// Past this count the tests go before an exact check, which a wrong model keeps busy for its square.
 const LARGE: usize = 300;
 
+/// A program that counts past this is worth a long search, as the other learner would be slower still.
+const SURE: usize = 24;
+
 pub struct Inquiry {
     pub search: Search,
     settings: Settings,
@@ -112,17 +115,24 @@ impl Inquiry {
             if !(may_ask || fits && self.search.best.counts()) {
                 break;
             }
-            if !std::mem::replace(&mut may_ask, true) {
-                end += 2 * MOST_WORK;
-            }
             self.round += 1;
             let Some(mut trial) = self.prepare(HASTY.1) else {
                 continue;
             };
+            if !std::mem::replace(&mut may_ask, true) {
+                end += MOST_WORK
+                    * if trial.scenarios.largest_count() > SURE {
+                        24
+                    } else {
+                        2
+                    };
+            }
             log::debug!("a program that fits: {fits}\n{}", trial.model);
             if !fits {
                 self.scout(examiner, &mut trial)?;
-                self.probe(examiner, &mut trial)?;
+                if let Some(refutation) = self.probe(examiner, &mut trial)? {
+                    self.measure(examiner, &refutation)?;
+                }
                 continue;
             }
             let spent = self.search.work;
@@ -180,7 +190,8 @@ impl Inquiry {
             Ruling::Refuted(trace) => {
                 self.add(&trace);
                 self.probe(examiner, trial)?;
-                Err(self.refuted(examiner, trace))
+                self.measure(examiner, &trace)?;
+                Err(Setback::Refuted(trace))
             }
         }
     }

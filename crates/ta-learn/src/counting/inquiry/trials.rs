@@ -44,7 +44,7 @@ const MEASURING: (usize, usize) = (30_000, 25);
 type Figure = fn(&mut TestReport) -> &mut u64;
 
 impl Inquiry {
-    /// Plays some tests, keeps their runs, and counts them in the report. It returns one that fails.
+    /// Plays some tests, keeps their runs, and counts them in the report. It returns the shortest that fails.
     pub(super) fn play(
         &mut self,
         examiner: &mut dyn Examiner,
@@ -72,24 +72,27 @@ impl Inquiry {
             };
             self.search.runs.extend(run);
             *figure(tally(&mut trial.report, &trace)) += 1;
-            wrong = wrong.or(refutation);
+            wrong = wrong
+                .into_iter()
+                .chain(refutation)
+                .min_by_key(|it: &Trace| it.word.len());
         }
         Ok(wrong)
     }
 
-    /// Adds the runs that pin down a bound on time, unless they would be too many inputs by now.
-    pub(super) fn refuted(&mut self, examiner: &mut dyn Examiner, refutation: Trace) -> Setback {
+    /// Adds the runs that pin down its constants, unless they would be too many inputs by now.
+    pub(super) fn measure(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        refutation: &Trace,
+    ) -> Result<(), Halt> {
         if self.measured <= MEASURING.0 + MEASURING.1 * refutation.word.len() {
-            let traces = match bracket(examiner, &refutation, self.bounds) {
-                Ok(traces) => traces,
-                Err(halt) => return halt.into(),
-            };
-            for trace in traces {
+            for trace in bracket(examiner, refutation, self.bounds)? {
                 self.measured += trace.word.len();
                 self.add(&trace);
             }
         }
-        Setback::Refuted(refutation)
+        Ok(())
     }
 
     /// Looks well past the known counts, since what does not fit may be the start of a larger one.
@@ -120,7 +123,7 @@ impl Inquiry {
         &mut self,
         examiner: &mut dyn Examiner,
         trial: &mut Trial,
-    ) -> Result<(), Halt> {
+    ) -> Result<Option<Trace>, Halt> {
         let scenarios = trial.scenarios.clone();
         let heavy = (PROBES.0 / (1 + scenarios.largest_count())).clamp(1, PROBES.1);
         let sizes = (0..PROBES.1).map(|it| Size {
@@ -133,7 +136,6 @@ impl Inquiry {
         self.play(examiner, trial, &Vec::from_iter(scripts), |it| {
             &mut it.coverage
         })
-        .map(drop)
     }
 
     /// As [`play`](Self::play), for tests that must pass.
@@ -148,7 +150,8 @@ impl Inquiry {
             return Ok(());
         };
         self.probe(examiner, trial)?;
-        Err(self.refuted(examiner, refutation))
+        self.measure(examiner, &refutation)?;
+        Err(Setback::Refuted(refutation))
     }
 
     /// The random tests of the first look, or the rest.
@@ -212,6 +215,9 @@ impl Inquiry {
             .filter(|it| it.is_heavy)
             .count();
         self.challenge(examiner, trial, &trial.scenarios.clone(), 2 * heavy)?;
+        for walk in trial.scenarios.clone().readouts(heavy) {
+            self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;
+        }
         self.draw_tests(examiner, trial, false)?;
         for walk in gallops(&trial.machine, self.bounds, self.seed(), heavy) {
             self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;

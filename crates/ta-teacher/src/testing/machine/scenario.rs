@@ -140,6 +140,30 @@ impl Scenarios {
         self
     }
 
+    /// From each kind of state, each input past the largest count, at once and after each other input.
+    /// They have as many steps as so many runs to that count, or more where it is small.
+    pub fn readouts(&self, runs: usize) -> impl Iterator<Item = Walk> {
+        let (inputs, laps) = (self.machine.inputs.len(), self.largest_count() + 2);
+        let leads = [None].into_iter().chain((0..inputs).map(Some));
+        let ways = leads.flat_map(move |lead| self.approaches.iter().map(move |it| (it, lead)));
+        let plans = ways.flat_map(move |way| {
+            (0..inputs)
+                .filter(move |&it| Some(it) != way.1)
+                .map(move |it| (way, it))
+        });
+        let walks = plans.map(move |((approach, lead), input)| {
+            let mut walk = approach.clone();
+            let mut inputs = lead.into_iter().chain(std::iter::repeat_n(input, laps));
+            let _ = inputs.try_for_each(|input| walk.give(input, walk.end).map(drop));
+            walk.listen(self.bounds.horizon, 2);
+            walk
+        });
+        walks.scan(runs * laps.max(FAR as usize), |left, walk| {
+            *left = left.checked_sub(walk.steps.len().max(16 * LIGHT))?;
+            Some(walk)
+        })
+    }
+
     fn author(&self, mut rng: ChaCha8Rng, is_heavy: bool) -> Author<'_> {
         let suits = |it: &&Walk| is_heavy || it.steps.len() <= 4 * LIGHT;
         let approach = self
