@@ -5,10 +5,14 @@
 
 use std::sync::Arc;
 
-use ta_core::{Model, internal::machine::Machine};
+use ta_core::{
+    Model,
+    internal::{machine::Machine, model_of},
+};
 use ta_teacher::{
-    Script, TestReport, Trace,
+    EquivalenceCheck, Script, TestReport, Trace,
     internal::{
+        confirming,
         machine::{Scenarios, Size, Walk, gallops, given, mismatch, sizes, tally},
         resemble,
     },
@@ -16,7 +20,7 @@ use ta_teacher::{
 
 use super::{Inquiry, Setback, Trial};
 use crate::{
-    counting::{bracket::bracket, replay::Replay, runs::Run},
+    counting::{bracket::bracket, draw::draw, replay::Replay, runs::Run},
     halt::Halt,
     oracle::Examiner,
 };
@@ -25,6 +29,8 @@ use crate::{
 const RIVALS: (usize, i64) = (8000, 16);
 /// A rival that takes more work is dropped.
 const RIVAL_WORK: u64 = 400_000;
+/// The steps of an exact check against a rival.
+const CHECK_STEPS: u64 = 1 << 17;
 /// The runs that those are held against.
 const CHOICE: u64 = 160;
 /// The laps of a loop that tell whether a fault needs many.
@@ -215,12 +221,40 @@ impl Inquiry {
             .filter(|it| it.is_heavy)
             .count();
         self.challenge(examiner, trial, &trial.scenarios.clone(), 2 * heavy)?;
+        self.confront(examiner, trial, heavy)?;
         for walk in trial.scenarios.clone().readouts(heavy) {
             self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;
         }
         self.draw_tests(examiner, trial, false)?;
         for walk in gallops(&trial.machine, self.bounds, self.seed(), heavy) {
             self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;
+        }
+        Ok(())
+    }
+
+    /// Plays a word on which the program differs from each other that the search has found, as far as a
+    /// short exact check finds one. Such a word lies on bounds, so a tolerance rules it out.
+    fn confront(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+        most: usize,
+    ) -> Result<(), Setback> {
+        let check = EquivalenceCheck::new().work_limit(CHECK_STEPS);
+        let most = if self.bounds.margin == 0 { most } else { 0 };
+        for rival in self.search.finds.clone().into_iter().rev().take(most) {
+            examiner.check_limits()?;
+            let other = self
+                .search
+                .explains(&rival)
+                .then(|| draw(&rival, &self.search.alphabet))
+                .flatten();
+            if let Some(word) =
+                other.and_then(|it| check.compare_models(&trial.model, &model_of(it)).ok()?)
+            {
+                let script = confirming(&word).map_err(Halt::from)?;
+                self.require(examiner, trial, &[script], |it| &mut it.coverage)?;
+            }
         }
         Ok(())
     }
@@ -250,7 +284,7 @@ impl Inquiry {
         );
         // For each rival that is not known to be the same, the runs that would refute it.
         let mut rivals = Vec::new();
-        let finds = std::mem::take(&mut self.search.finds);
+        let finds = self.search.finds.clone();
         for rival in self
             .search
             .neighbours(&trial.program, RIVALS.0, RIVALS.1)

@@ -5,14 +5,17 @@
 //! attempt meets the simple facts first. Jurors that stay unexplained gain weight, until an edit pays
 //! for itself. Work is counted, and never timed.
 
+mod jury;
+
 use rand::{Rng, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashSet;
 
+use self::jury::Juror;
 use super::{
     edits::{Editor, Focus},
     program::{Events, Program, label_bit},
-    replay::{Replay, Score},
+    replay::Replay,
     runs::{Alphabet, Label, Run},
     state::Moment,
 };
@@ -30,21 +33,8 @@ const EDIT_WORK: u64 = 40;
 const AIMED: usize = 16;
 /// The edits that an improvement which lengthens the program waits for a better one.
 const SUSPENSE: usize = 150;
-/// The jurors that are to be against the program, if so many runs are.
-const OPPOSITION: usize = 8;
-
-/// The most work of replaying all runs: so much, and so much for each block. A slower program is wrong.
-const SLOWEST: (u64, u64) = (100_000, 40);
-
-#[derive(Clone)]
-struct Juror {
-    run: usize,
-    blocks: usize,
-    weight: i64,
-    /// Of the present program.
-    score: Score,
-}
-
+/// The finds that are kept from one search to the next.
+const MOST_FINDS: usize = 16;
 /// An edited program that the jury has heard.
 struct Candidate {
     program: Program,
@@ -68,21 +58,14 @@ pub struct Search {
     hearing: u64,
     /// The best program of the last search.
     pub best: Program,
+    has_fitted: bool,
     /// The jury that it came from.
     precedent: Vec<Juror>,
     rng: ChaCha8Rng,
     pub limit: Limit,
     pub work: u64,
-    /// The programs that the last search has found to explain every run.
+    /// The programs that have been found to explain every run, as of the last search.
     pub finds: Vec<Program>,
-}
-
-fn penalty(score: Score) -> i64 {
-    match (score.faults, score.refutes) {
-        (0, _) => 0,
-        (_, false) => 1,
-        (faults, true) => 8 + (36 * faults).isqrt(),
-    }
 }
 
 impl Search {
@@ -97,6 +80,7 @@ impl Search {
             program: Program::default(),
             hearing: 0,
             best: Program::default(),
+            has_fitted: false,
             precedent: Vec::new(),
             rng: ChaCha8Rng::seed_from_u64(seed),
             limit,
@@ -120,11 +104,16 @@ impl Search {
     /// that does, it looks for a shorter one for half as long again, and at least for `least`.
     pub fn fit(&mut self, least: u64, most: u64) -> Result<bool, Halt> {
         self.regroup();
-        self.finds.clear();
+        let finds = std::mem::take(&mut self.finds);
+        let latest = finds.into_iter().rev().take(MOST_FINDS);
+        self.finds = latest
+            .filter(|it| self.refutations(it, false).is_empty())
+            .collect();
+        self.finds.reverse();
         let (begin, mut end) = (self.work, self.work + most);
         let (mut merit, mut fits) = (i64::MAX, false);
-        let mut start =
-            Some(self.best.clone()).filter(|it| it.replies.len() >= self.alphabet.inputs.len());
+        // A program that could not be mended last time is a worse start than none.
+        let mut start = Some(self.best.clone()).filter(|_| self.has_fitted);
         self.precedent = self.jury.clone();
         while self.work < end {
             self.program = start.take().unwrap_or_else(|| self.elsewhere());
@@ -184,6 +173,7 @@ impl Search {
             }
         }
         self.jury = self.precedent.clone();
+        self.has_fitted = fits;
         Ok(fits)
     }
 
@@ -224,12 +214,10 @@ impl Search {
             self.seeds.choose(&mut self.rng),
         ) {
             (0, Some(seed)) => program = seed.clone(),
-            (1 | 2, _) if counters + timers > 1 => {
-                match self.rng.random_range(0..counters + timers) {
-                    counter if counter < counters => program.remove(false, counter),
-                    timer => program.remove(true, timer - counters),
-                }
-            }
+            (1, _) if counters + timers > 1 => match self.rng.random_range(0..counters + timers) {
+                counter if counter < counters => program.remove(false, counter),
+                timer => program.remove(true, timer - counters),
+            },
             _ => program = Program::default(),
         }
         if program.tidy(&self.alphabet) {
@@ -237,88 +225,6 @@ impl Search {
         } else {
             Program::constant(&self.alphabet)
         }
-    }
-
-    /// Fills up the opposition, and tells how wrong the program is about all runs.
-    fn recruit(&mut self) -> usize {
-        let program = self.program.clone();
-        let mut wrong = self.refutations(&program, false);
-        if wrong.is_empty() {
-            wrong = self.call_up(&program);
-        }
-        let rest =
-            |&(blocks, run): &(usize, usize)| 33 - 32 * blocks / (self.runs[run].blocks.len() + 1);
-        let (count, against) = (
-            wrong.iter().map(rest).sum(),
-            self.jury.iter().filter(|it| it.score.refutes).count(),
-        );
-        wrong.retain(|&(blocks, run)| {
-            self.jury
-                .iter()
-                .all(|it| it.run != run || it.blocks < blocks)
-        });
-        wrong.sort_by_cached_key(|&(blocks, run)| (self.runs[run].intricacy(blocks), blocks));
-        // Runs that begin alike tell the same.
-        wrong.dedup_by(|a, b| {
-            a.0 == b.0
-                && self.runs[a.1]
-                    .blocks
-                    .get(..a.0)
-                    .is_some_and(|it| self.runs[b.1].blocks.starts_with(it))
-        });
-        for (blocks, run) in wrong.into_iter().take(OPPOSITION.saturating_sub(against)) {
-            self.jury.retain(|it| it.run != run);
-            self.jury.push(Juror {
-                run,
-                blocks: blocks + 1,
-                weight: 1,
-                score: Score::default(),
-            });
-        }
-        self.hear();
-        count
-    }
-
-    /// The runs that refute a program, or those of the reserve: the blocks that it takes, and the run.
-    fn refutations(&mut self, program: &Program, of_reserve: bool) -> Vec<(usize, usize)> {
-        let runs = if of_reserve {
-            &self.reserve
-        } else {
-            &self.runs
-        };
-        let mut replay = Replay::new(program, &self.alphabet);
-        replay.most_work =
-            SLOWEST.0 + SLOWEST.1 * runs.iter().map(|it| it.blocks.len() as u64).sum::<u64>();
-        let wrong = Vec::from_iter(
-            (0..runs.len()).filter_map(|run| Some((replay.first_fault(&runs[run])?, run))),
-        );
-        self.work += replay.work;
-        wrong
-    }
-
-    /// Takes the simplest runs against a program out of the reserve, and returns them as refutations.
-    fn call_up(&mut self, program: &Program) -> Vec<(usize, usize)> {
-        let mut wrong = self.refutations(program, true);
-        wrong.sort_by_cached_key(|&(blocks, run)| self.reserve[run].intricacy(blocks));
-        wrong.truncate(OPPOSITION);
-        wrong.sort_unstable_by_key(|it| std::cmp::Reverse(it.1));
-        for (_, run) in &mut wrong {
-            self.runs.push(self.reserve.swap_remove(*run));
-            *run = self.runs.len() - 1;
-        }
-        wrong
-    }
-
-    /// Scores the present program, and puts those against it first.
-    fn hear(&mut self) {
-        let mut replay = Replay::new(&self.program, &self.alphabet);
-        for juror in &mut self.jury {
-            juror.score = replay
-                .score(&self.runs[juror.run], juror.blocks, |_| false)
-                .unwrap_or_default();
-        }
-        self.jury.sort_by_key(|it| !it.score.refutes);
-        (self.hearing, self.work) = (replay.work, self.work + replay.work);
     }
 
     /// One epoch, which ends on the cheapest program that it has met.
@@ -408,44 +314,6 @@ impl Search {
         Some(editor.program).filter(|it| is_program && *it != self.program)
     }
 
-    /// What the program's faults cost less than the present ones, unless they cost more by over the
-    /// allowance. The juror that shows that is asked earlier next time.
-    fn judge(&mut self, program: &Program, allowance: i64) -> Option<i64> {
-        let mut room = allowance
-            + self
-                .jury
-                .iter()
-                .map(|it| it.weight * penalty(it.score))
-                .sum::<i64>();
-        let mut replay = Replay::new(program, &self.alphabet);
-        // A program that is slow to replay gets its chance now and then.
-        replay.most_work = (2 * self
-            .hearing
-            .min(8 * self.jury.iter().map(|it| it.blocks as u64).sum::<u64>())
-            + 200)
-            << self
-                .rng
-                .random::<u32>()
-                .trailing_zeros()
-                .div_ceil(2)
-                .min(12);
-        let refusal = self.jury.iter().position(|juror| {
-            let is_enough = |score| juror.weight * penalty(score) > room;
-            let score =
-                (room >= 0).then(|| replay.score(&self.runs[juror.run], juror.blocks, is_enough));
-            score
-                .flatten()
-                .inspect(|&it| room -= juror.weight * penalty(it))
-                .is_none()
-        });
-        self.work += replay.work;
-        let wrong = self.jury.partition_point(|it| it.score.refutes);
-        if let Some(last) = refusal.filter(|&it| it > wrong) {
-            self.jury[wrong..=last].rotate_right(1);
-        }
-        (refusal.is_none() && room >= 0).then_some(room - allowance)
-    }
-
     /// Other programs, an edit away from one that explains every run, which the jury passes. It makes so
     /// many edits, and leaves out what is longer by more than `spare`.
     pub fn neighbours(&mut self, program: &Program, edits: usize, spare: i64) -> Vec<Program> {
@@ -468,26 +336,5 @@ impl Search {
             }
         }
         found
-    }
-
-    /// Whether no run refutes the program. One that does joins the jury.
-    pub fn explains(&mut self, program: &Program) -> bool {
-        let mut replay = Replay::new(program, &self.alphabet);
-        let wrong = (0..self.runs.len())
-            .rev()
-            .find_map(|run| Some((run, replay.first_fault(&self.runs[run])?)));
-        self.work += replay.work;
-        let wrong = wrong.or_else(|| {
-            self.call_up(program)
-                .pop()
-                .map(|(blocks, run)| (run, blocks))
-        });
-        self.jury.extend(wrong.map(|(run, blocks)| Juror {
-            run,
-            blocks,
-            weight: 1,
-            score: Score::default(),
-        }));
-        wrong.is_none()
     }
 }
