@@ -108,7 +108,7 @@ impl Program {
             Some(1) => 1,
             _ => {
                 seen.push(value);
-                5
+                2 + i64::from(value.max(1).ilog2()) * 2 / 3
             }
         };
         let mut length = 0;
