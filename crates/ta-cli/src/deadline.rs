@@ -2,7 +2,10 @@
 
 use std::{
     process,
-    sync::mpsc::{self, RecvTimeoutError},
+    sync::{
+        atomic::{AtomicBool, Ordering::Relaxed},
+        mpsc::{self, RecvTimeoutError},
+    },
     thread,
     time::{Duration, Instant},
 };
@@ -35,16 +38,33 @@ impl Deadline {
     /// Ends the program if the work outlasts the limit, as a read from a silent pipe would. It is
     /// for work that has nothing to write when it is stopped.
     pub fn enforce<R>(&self, work: impl FnOnce() -> R) -> R {
+        self.alarm(PATIENCE, work, || {
+            let failure = Failure::new(Status::Stopped, "no result within the time limit");
+            process::exit(failure.print() as i32)
+        })
+    }
+
+    /// Sets the flag if the work reaches the limit.
+    pub fn signalling<R>(&self, flag: &AtomicBool, work: impl FnOnce() -> R) -> R {
+        self.alarm(Duration::ZERO, work, || flag.store(true, Relaxed))
+    }
+
+    fn alarm<R>(
+        &self,
+        patience: Duration,
+        work: impl FnOnce() -> R,
+        ring: impl FnOnce() + Send,
+    ) -> R {
         let Some(left) = self.left() else {
             return work();
         };
         let (working, done) = mpsc::channel::<()>();
         thread::scope(|scope| {
             scope.spawn(move || {
-                let patience = left.saturating_add(PATIENCE);
-                if done.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
-                    let failure = Failure::new(Status::Stopped, "no result within the time limit");
-                    process::exit(failure.print() as i32);
+                if done.recv_timeout(left.saturating_add(patience))
+                    == Err(RecvTimeoutError::Timeout)
+                {
+                    ring();
                 }
             });
             let _working = working;

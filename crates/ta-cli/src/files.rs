@@ -9,6 +9,7 @@ use std::{
 
 use clap::{Args, ValueEnum};
 use ta_core::internal::{Form, form, into_automaton};
+use ta_formats::internal::printable;
 use ta_learn::{
     Automaton, Model, TimedWord,
     formats::{Format, Reader, Writer},
@@ -31,8 +32,24 @@ pub struct ReadArgs {
 impl ReadArgs {
     /// The model of a command that takes no variables, and so unfolds them.
     pub fn automaton(&self, path: &Path) -> Result<Automaton, Failure> {
-        unfolded(self.model(path)?)
+        unfolded(self.subject(path)?)
             .map_err(|why| Failure::input(format_args!("{}: {why}", path.display())))
+    }
+
+    /// The model that a question is about, with a warning if it is unfinished.
+    pub fn subject(&self, path: &Path) -> Result<Model, Failure> {
+        let model = self.model(path)?;
+        if model.is_stopped() {
+            let why = model
+                .doubts()
+                .first()
+                .map_or(String::new(), |it| format!(": {}", printable(it)));
+            console::note(format_args!(
+                "warning: {}: learning was stopped, so this model may well be wrong{why}",
+                path.display()
+            ));
+        }
+        Ok(model)
     }
 
     pub fn model(&self, path: &Path) -> Result<Model, Failure> {

@@ -36,7 +36,7 @@ pub struct EquivArgs {
 
 pub fn equiv(args: &EquivArgs) -> Result<Status, Failure> {
     let deadline = Deadline::new(args.timeout);
-    let read = |path| deadline.enforce(|| args.read.model(path));
+    let read = |path| deadline.enforce(|| args.read.subject(path));
     let (a, b) = (read(&args.a)?, read(&args.b)?);
     compare_units(&a, &b);
     let late = || deadline.is_past();
@@ -81,7 +81,7 @@ pub struct RunArgs {
 }
 
 pub fn run(args: &RunArgs) -> Result<Status, Failure> {
-    let model = args.read.model(&args.model)?;
+    let model = args.read.subject(&args.model)?;
     let word = parse_word(&args.word.join(" "), &model.actions())?;
     let accepted = model.accepts(&word).map_err(Failure::input)?;
     match form(&model) {
@@ -177,7 +177,7 @@ enum Class {
 }
 
 pub fn sample(args: &SampleArgs) -> Result<Status, Failure> {
-    let model = args.read.model(&args.model)?;
+    let model = args.read.subject(&args.model)?;
     let (class, name) = match args.class {
         Class::Accepted => (WordClass::Accepted, "accepted"),
         Class::Rejected => (WordClass::Rejected, "rejected"),

@@ -2,13 +2,16 @@
 
 mod console;
 mod deadline;
+mod effort;
 mod files;
 mod inspect;
 mod learn;
 mod mock;
 mod questions;
 mod rewrite;
+mod source;
 mod status;
+mod test;
 mod units;
 
 use std::{env, panic, process::ExitCode};
@@ -20,7 +23,7 @@ use clap::{
 
 use self::status::{Failure, Status};
 
-/// Learn, compare, run and convert deterministic timed automata.
+/// Learn, test, compare, run and convert deterministic timed automata.
 #[derive(Parser)]
 #[command(name = "ta", version, max_term_width = 100, after_help = EPILOGUE)]
 struct Cli {
@@ -29,14 +32,14 @@ struct Cli {
 }
 
 const EPILOGUE: &str = "\
-Models are read as ta/1 JSON, interval JSON, UPPAAL XML, TChecker or Mealy machines in DOT;
+Models are read as .ta text, JSON, interval JSON, UPPAAL XML, TChecker or Mealy machines in DOT;
 `-` is standard input.
 
 Exit status:
-  0  learned, equivalent, accepted, converted, holds
-  1  not equivalent, rejected, does not hold
+  0  learned, passed, equivalent, accepted, converted, holds
+  1  differs, not equivalent, rejected, does not hold
   2  bad usage or bad input
-  3  stopped by a limit or an interrupt; the best hypothesis so far is still written
+  3  stopped by a limit or an interrupt, or incomplete; the best hypothesis so far is still written
   4  the teacher failed or contradicted itself
  70  a bug in this program";
 
@@ -44,6 +47,8 @@ Exit status:
 enum Command {
     /// Learn a model from another program, or from a model file as a black box
     Learn(Box<learn::LearnArgs>),
+    /// Test whether a program still behaves as a model says
+    Test(Box<test::TestArgs>),
     /// Check exactly whether two models have the same language
     Equiv(inspect::EquivArgs),
     /// List every place where two models part
@@ -67,11 +72,13 @@ enum Command {
 /// Says what is missing from `ta learn python3 teacher.py`.
 fn with_tip(mut error: clap::Error) -> clap::Error {
     if error.kind() == ErrorKind::UnknownArgument
-        && env::args_os().nth(1).is_some_and(|name| name == "learn")
+        && env::args_os()
+            .nth(1)
+            .is_some_and(|name| name == "learn" || name == "test")
         && let Some(ContextValue::String(extra)) = error.get(ContextKind::InvalidArg)
         && !extra.starts_with('-')
     {
-        let tip = "to learn from a program, put '--' before its command";
+        let tip = "to run a program, put '--' before its command";
         error.insert(
             ContextKind::Suggested,
             ContextValue::StyledStrs(vec![tip.into()]),
@@ -83,6 +90,7 @@ fn with_tip(mut error: clap::Error) -> clap::Error {
 fn run(command: Command) -> Result<Status, Failure> {
     match command {
         Command::Learn(args) => learn::learn(&args),
+        Command::Test(args) => test::test(&args),
         Command::Equiv(args) => inspect::equiv(&args),
         Command::Diff(args) => questions::diff(&args),
         Command::Check(args) => questions::check(&args),

@@ -44,7 +44,7 @@ impl Common {
     }
 
     fn model(&self, path: &Path) -> Result<Model, Failure> {
-        self.deadline().enforce(|| self.read.model(path))
+        self.deadline().enforce(|| self.read.subject(path))
     }
 
     fn ask<T>(
@@ -110,7 +110,20 @@ pub fn diff(args: &DiffArgs) -> Result<Status, Failure> {
         return Ok(Status::No);
     }
     searched?;
-    note("equivalent");
+    // The models may still differ between two steps of their clock.
+    match a.step().max(b.step()) {
+        Some(step)
+            if args
+                .common
+                .ask(|limits| Ok(limits.compare_models(&a, &b)?))?
+                .is_some() =>
+        {
+            note(format_args!(
+                "no difference that a clock with a step of {step} can show"
+            ));
+        }
+        _ => note("equivalent"),
+    }
     Ok(Status::Yes)
 }
 

@@ -3,7 +3,8 @@
 use std::{cell::Cell, path::PathBuf, sync::atomic::Ordering::Relaxed, time::Duration};
 
 use clap::Args;
-use ta_learn::{Minimizer, Model};
+use ta_core::internal::in_place_of;
+use ta_learn::Minimizer;
 
 use crate::{
     console,
@@ -33,8 +34,7 @@ pub fn convert(args: &ConvertArgs) -> Result<Status, Failure> {
     let output = args.output.check()?;
     let mut model = args.read.model(&args.model)?;
     if args.unfold {
-        let unit = model.unit().unwrap_or_default();
-        model = Model::from(unfolded(model)?).with_unit(unit);
+        model = in_place_of(unfolded(model.clone())?, &model);
     }
     output.write(&model)?;
     Ok(Status::Yes)
@@ -65,7 +65,7 @@ pub fn minimize(MinimizeArgs { timeout, files }: &MinimizeArgs) -> Result<Status
     let small = Minimizer::new()
         .cancel_when(&cancel)
         .run(&unfolded(model.clone())?);
-    let small = Model::from(small).with_unit(model.unit().unwrap_or_default());
+    let small = in_place_of(small, &model);
     // Variables mostly say it in fewer words than any automaton.
     let small =
         if files.unfold || model.counters().is_empty() || small.edge_count() < model.edge_count() {

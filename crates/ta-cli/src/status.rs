@@ -2,6 +2,8 @@
 
 use std::{error::Error, fmt};
 
+use ta_learn::LearnError;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Yes = 0,
@@ -31,6 +33,16 @@ impl Failure {
 
     pub fn teacher(message: impl fmt::Display) -> Self {
         Self::new(Status::TeacherFailed, message)
+    }
+
+    /// Of a run of the learner or of the tests.
+    pub fn of_run<E: Into<Self> + Error>(error: LearnError<E>) -> Self {
+        match error {
+            LearnError::Teacher(error) => error.into(),
+            error if error.is_bug() => Self::new(Status::Bug, error),
+            error if error.blames_teacher() => Self::teacher(error),
+            error => Self::input(error),
+        }
     }
 
     /// Says so, and returns the status to exit with.

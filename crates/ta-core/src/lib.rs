@@ -36,6 +36,7 @@ mod machine;
 mod model;
 mod operations;
 mod region;
+mod repeats;
 mod run;
 mod serial;
 mod time;
@@ -73,11 +74,12 @@ pub mod internal {
         reactive::{Exits, Flaw},
         zones::Effort,
     };
-    pub use crate::listing::{Listing, guard_text, quantity};
+    pub use crate::listing::{Listing, guard_text, length, quantity};
     pub use crate::model::{
-        Form, MOST_UNFOLDED, MachineFile, Spelling, form, into_automaton, machine_of, model_of,
-        parse_fault, unfold_within,
+        Ending, Form, MOST_UNFOLDED, MachineFile, Origin, Spelling, form, in_place_of,
+        into_automaton, machine_of, model_of, origin, parse_fault, unfold_within, with_origin,
     };
+    pub use crate::repeats::{abridged, brief, most_laps};
     pub use crate::serial::{EdgeFile, ModelFile};
     pub use crate::time::overflow;
     pub use crate::zone::sets::{

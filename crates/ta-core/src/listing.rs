@@ -2,7 +2,7 @@
 
 use std::{fmt, time::Duration};
 
-use crate::{Automaton, ClockSet, Guard, Location, diagram::Diagram, word::Name};
+use crate::{Automaton, ClockSet, Guard, Location, Time, diagram::Diagram, word::Name};
 
 /// An automaton with the length of its time unit, if that is known.
 #[derive(Debug)]
@@ -30,6 +30,20 @@ pub fn quantity(count: i64, unit: Option<Duration>) -> String {
     let whole = UNITS.into_iter().find(|(size, _)| nanos % size == 0);
     let (size, name) = whole.unwrap_or((1, "ns"));
     format!("{} {name}", nanos / size)
+}
+
+/// A length of time for a message, rounded up: in a real unit that suits it, or else in time units.
+pub fn length(time: Time, unit: Option<Duration>) -> String {
+    let up = |time: Time| time.floor() + i128::from(!time.is_integer());
+    let unit = unit.and_then(|unit| Time::ratio(unit.as_nanos() as i128, 1));
+    let Some(nanos) = unit.and_then(|unit| time.checked_mul(unit).ok()).map(up) else {
+        return format!("{} time units", up(time));
+    };
+    let suits =
+        |&(size, _): &(i128, &str)| nanos % size == 0 && nanos >= 2 * size || nanos >= 20 * size;
+    let mut units = [(24 * 3600 * SECOND, "days")].into_iter().chain(UNITS);
+    let (size, name) = units.find(suits).unwrap_or((1, "ns"));
+    format!("{} {name}", nanos / size + i128::from(nanos % size != 0))
 }
 
 /// As [`Guard::to_text`], with real times if the unit is known.

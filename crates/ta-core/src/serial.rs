@@ -5,7 +5,11 @@ use std::{fmt, time::Duration};
 use serde::de::{self, Deserializer, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::{Action, Automaton, BuildError, Location, Step, Time, TimedWord, listing::SECOND};
+use crate::{
+    Action, Automaton, BuildError, Location, Model, Step, Time, TimedWord,
+    listing::SECOND,
+    model::{Origin, with_origin},
+};
 
 impl Serialize for Time {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -110,6 +114,8 @@ pub struct ModelFile<E = Vec<EdgeFile>> {
     name: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) unit: Option<Unit>,
+    #[serde(default, skip_serializing_if = "Origin::is_empty")]
+    pub(crate) learned: Origin,
     actions: Vec<Action>,
     #[serde(deserialize_with = "few_clocks")]
     clocks: Vec<String>,
@@ -217,9 +223,17 @@ impl ModelFile {
 }
 
 impl<E> ModelFile<E> {
-    /// The length of its time unit, if it states one.
-    pub fn unit(&self) -> Option<Duration> {
-        self.unit.map(|unit| unit.0)
+    /// As [`build`](Self::build), with the unit and the origin.
+    pub fn build_model(
+        mut self,
+        edges: impl Iterator<Item = EdgeFile>,
+    ) -> Result<Model, BuildError> {
+        let unit = self.unit.map(|unit| unit.0).unwrap_or_default();
+        let origin = std::mem::take(&mut self.learned);
+        Ok(with_origin(
+            Model::from(self.build(edges)?).with_unit(unit),
+            origin,
+        ))
     }
 
     /// Checks the names, the guards and determinism, with these edges in place of its own.
@@ -266,6 +280,7 @@ impl<'a> From<&'a Automaton> for ModelFile<Edges<'a>> {
             format: Version,
             name: automaton.name().to_owned(),
             unit: None,
+            learned: Origin::default(),
             actions: automaton.actions().to_vec(),
             clocks: clocks.to_vec(),
             locations: locations.to_vec(),

@@ -3,6 +3,7 @@
 use std::{borrow::Borrow, fmt, ops::Deref, str::FromStr, sync::Arc};
 
 use crate::Time;
+use crate::repeats::LONGEST_CYCLE;
 
 /// The name of an action: any text. Cloning is cheap.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -211,6 +212,10 @@ pub struct ParseWordError {
     cause: String,
 }
 
+/// The most steps of a word that counts its repeats.
+const MOST_REPEATED: usize = 5_000_000;
+
+/// Repeats may be counted, as in `get@0 x100 (put@0 get@1) x5`.
 impl FromStr for TimedWord {
     type Err = ParseWordError;
 
@@ -218,15 +223,53 @@ impl FromStr for TimedWord {
         let mut rest = text.trim();
         let mut steps = Vec::new();
         while !(rest.is_empty() || rest == "ε" && steps.is_empty()) {
-            let (step, after) = parse_step(rest).map_err(|cause| ParseWordError {
+            let at = |cause| ParseWordError {
                 step: steps.len() + 1,
                 cause,
-            })?;
-            steps.push(step);
+            };
+            let (cycle, after) = match parse_cycle(rest) {
+                Some(cycle) => cycle,
+                None => parse_step(rest).map(|it| (vec![it.0], it.1)).map_err(at)?,
+            };
+            let (laps, after) = parse_laps(after).unwrap_or((1, after));
+            if laps > 1 && laps > MOST_REPEATED.saturating_sub(steps.len()) / cycle.len() {
+                return Err(at(format!(
+                    "its repeats are past the limit of {MOST_REPEATED} steps"
+                )));
+            }
+            steps.extend(cycle.iter().cycle().take(laps * cycle.len()).cloned());
             rest = after.trim_start();
         }
         Ok(Self(steps))
     }
+}
+
+/// The count in ` x98`, and the text after it.
+fn parse_laps(text: &str) -> Option<(usize, &str)> {
+    let text = text.trim_start().strip_prefix('x')?;
+    let (digits, rest) = text.split_at(text.find(char::is_whitespace).unwrap_or(text.len()));
+    Some((digits.parse().ok().filter(|&laps| laps > 0)?, rest))
+}
+
+/// The steps of `(a@0 b@1)`, if a count follows. Otherwise the bracket is part of a name.
+fn parse_cycle(text: &str) -> Option<(Vec<Step>, &str)> {
+    let (mut rest, mut cycle) = (text.strip_prefix('(')?, Vec::new());
+    while cycle.len() < LONGEST_CYCLE {
+        let Ok((step, after)) = parse_step(rest) else {
+            let (end, _) =
+                (rest.match_indices(") ")).find(|it| parse_laps(&rest[it.0 + 1..]).is_some())?;
+            cycle.push(
+                parse_step(&rest[..end])
+                    .ok()
+                    .filter(|it| it.1.is_empty())?
+                    .0,
+            );
+            return Some((cycle, &rest[end + 1..]));
+        };
+        cycle.push(step);
+        rest = after.trim_start();
+    }
+    None
 }
 
 fn parse_step(text: &str) -> Result<(Step, &str), String> {

@@ -84,7 +84,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Messages quote the file, so they are kept short and free of terminal control codes.
-pub(crate) fn printable(message: &str) -> String {
+pub fn printable(message: &str) -> String {
     const KEPT_AT_EACH_END: usize = 400;
     let length = message.chars().count();
     let omitted = KEPT_AT_EACH_END..length.saturating_sub(KEPT_AT_EACH_END);

@@ -66,5 +66,5 @@ pub use write::{Writer, to_string, write_file, write_file_as, write_model};
 /// For the program `ta`. Not part of the public interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::{read::read_text, write::write_text};
+    pub use crate::{error::printable, read::read_text, write::write_text};
 }

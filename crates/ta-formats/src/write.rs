@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use ta_core::{
     Automaton, Model,
-    internal::{Form, Listing, form},
+    internal::{Form, Listing, form, in_place_of},
 };
 
 use crate::error::printable;
@@ -79,7 +79,7 @@ impl Writer {
                 let unfolded = model
                     .unfold()
                     .map_err(|error| Error::new(ErrorKind::Limit, error));
-                writer.to_string(&unfolded?, format)
+                writer.model_to_string(&in_place_of(unfolded?, &model), format)
             }
             (Form::Machine(_), Format::Json) => Ok(json::write(&model)),
             (Form::Machine(machine), Format::Uppaal) => uppaal::write_machine(machine, &model),

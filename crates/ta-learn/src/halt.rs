@@ -74,6 +74,12 @@ pub enum StopReason {
     /// The model has variables, and unfolds to too large an automaton. Learn it with
     /// [`learn_model`](crate::learn_model).
     TooLarge,
+    /// The model has passed its tests, but lacks an output that the system is said to give.
+    Incomplete,
+    /// The model has passed its tests, but is at odds with an earlier run, or refuses an input.
+    Unsound,
+    /// The tolerance leaves no time to give an input before one of the system's timers.
+    Tolerance,
 }
 
 impl fmt::Display for StopReason {
@@ -85,6 +91,9 @@ impl fmt::Display for StopReason {
             Self::Memory => "the memory limit",
             Self::Interrupted => "an interrupt",
             Self::Watcher => "the caller",
+            Self::Incomplete => "an output that was never seen",
+            Self::Unsound => "a last check that the model has failed",
+            Self::Tolerance => "a tolerance that is too wide",
             Self::Unexplained => "a count that no model within the learner's reach explains",
             Self::TooLarge => "a model with variables that is too large as an automaton; `learn_model` returns it",
             Self::Unlearnable => "signs that probably no timed automaton fits the system",

@@ -70,6 +70,8 @@
 //! [`Outcome`] says whether the model is proved equivalent, only tested, or unfinished. [`learn_reactive`]
 //! gives a plain [`Automaton`] in place of a [`Model`], where there is one.
 //!
+//! To guard a system, [`snapshot`] learns it once and tests it against that model ever after.
+//!
 //! Each name in [`learning`], [`systems`], [`teachers`], [`models`] and [`errors`] is at the root too.
 
 mod choice;
@@ -86,6 +88,7 @@ mod oracle;
 mod reach;
 mod reactive;
 mod recurrence;
+mod snapshot;
 pub mod table;
 mod tidy;
 
@@ -98,7 +101,7 @@ pub use self::{errors::*, learning::*, models::*, systems::*, teachers::*};
 
 // By name, so that nothing joins the public interface by accident.
 
-/// Running the learner, and reading what it returns.
+/// Running the learner, reading what it returns, and testing a system against that.
 ///
 /// [`Learner`] chooses the [`Algorithm`], sets limits and watches each [`Round`]. [`Testing`] says how
 /// to test where no exact check exists. To run an algorithm of your own with our cache, limits and
@@ -108,10 +111,11 @@ pub mod learning {
 
     pub use crate::{
         doubts::Doubts,
-        driver::{Learned, LearnedModel, Outcome, Round, Statistics, Supervised},
+        driver::{Deviation, Learned, LearnedModel, Outcome, Round, Statistics, Supervised},
         halt::StopReason,
         learner::{Algorithm, Learner, LearnerConfig, learn, learn_model, learn_reactive},
         recurrence::Recurrence,
+        snapshot::snapshot,
     };
 }
 
@@ -167,7 +171,10 @@ pub mod errors {
         TestingError, TimescaleError, TooFine, VoteError,
     };
 
-    pub use crate::driver::{LearnError, RunEnded, SettingsError};
+    pub use crate::{
+        driver::{LearnError, RunEnded, SettingsError, TestError},
+        snapshot::SnapshotError,
+    };
 }
 
 /// Model files and pictures: `.ta`, JSON, UPPAAL, TChecker, DOT and SVG.

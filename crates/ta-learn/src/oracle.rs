@@ -170,6 +170,12 @@ pub(crate) trait Examiner {
 pub(crate) trait Host: Player + Examiner {
     fn testing(&self) -> &Testing;
 
+    /// Fits the longest waits of those tests to what they cost, unless that is done.
+    fn budget_waits(&mut self) -> Result<(), Halt>;
+
+    /// An earlier run that the model is at odds with, by a check that is apart from any learner.
+    fn counterevidence(&mut self, model: &Model) -> Result<Option<Trace>, Halt>;
+
     /// If the last hypothesis has passed by tests: those, and the runs so far.
     fn passed(&self) -> Option<(TestReport, u64)>;
 

@@ -35,3 +35,25 @@ pub fn steps_to(automaton: &Automaton, is_goal: impl Fn(Location) -> bool) -> Ve
     }
     steps
 }
+
+/// The most laps of one cycle on the shortest way to a location.
+pub fn longest_chain(automaton: &Automaton) -> usize {
+    let mut ways = vec![None; automaton.locations().len()];
+    ways[automaton.initial().index()] = Some(Vec::new());
+    let mut open = VecDeque::from([automaton.initial()]);
+    while let Some(source) = open.pop_front() {
+        for edge in automaton.edges_from(source) {
+            if ways[edge.target.index()].is_none() {
+                ways[edge.target.index()] = ways[source.index()]
+                    .as_ref()
+                    .map(|way| [&way[..], &[&edge.action]].concat());
+                open.push_back(edge.target);
+            }
+        }
+    }
+    ways.iter()
+        .flatten()
+        .map(|way| ta_core::internal::most_laps(way))
+        .max()
+        .unwrap_or(0)
+}

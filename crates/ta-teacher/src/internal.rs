@@ -4,20 +4,27 @@
 //! through `ta-learn`.
 
 pub use crate::{
-    models::mock::serve,
+    models::{mock::serve, shape::shortfall},
     queries::{
         alike::{on_clock, translate},
-        script::{confirming, cost},
+        script::{briefly, confirming, cost, interruptible},
     },
-    questions::models::abridged,
     systems::process::{Spawned, spawn_either, with_late_runs, with_resolution},
-    testing::{check_for_inputs, lasting_runs, parts, refutation, test_runs, with_default_stages},
+    testing::{
+        budget_waits, check_for_inputs, lasting_runs, parts, refutation, replay_of, test_runs,
+        with_default_stages,
+    },
     wrappers::{
         cache::{RunCache, stop_when, teacher_of},
         journal::limit_rechecks,
         tolerance::resemble,
     },
 };
+
+/// The tests of a finished model.
+pub mod conform {
+    pub use crate::testing::conform::{Judge, Parting, conform, conform_words, judge_for};
+}
 
 /// The tests of models with variables.
 pub mod machine {
@@ -29,4 +36,5 @@ pub mod machine {
 /// The contradictions that a learner can find by itself.
 pub mod contradiction {
     pub use crate::queries::contradiction::{alike, alike_runs, broken_run, noisy, uneven};
+    pub use crate::queries::diagnosis::{diagnose_runs, diagnose_words};
 }

@@ -286,6 +286,11 @@ pub struct Setup {
     /// Multiply the amount of those tests
     #[arg(long, value_name = "FACTOR", requires = "no_equivalence")]
     pub effort: Option<f64>,
+    /// Make a reactive target's steps late by up to this much, and wait at most twice its largest
+    /// constant; a model is then right if only `<` against `<=` is not
+    #[arg(long, value_name = "TIME", requires = "no_equivalence")]
+    #[serde(default)]
+    pub jitter: Option<ta_learn::Time>,
     /// Keep the table learner's table evidence-closed
     #[arg(long)]
     pub evidence_closed: bool,

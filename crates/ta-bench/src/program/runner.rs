@@ -9,8 +9,12 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail};
+use ta_core::internal::{
+    brief,
+    machine::{Parts, Relation},
+    machine_of, model_of,
+};
 use ta_learn::{EquivalenceCheck, Model};
-use ta_teacher::internal::abridged;
 
 use super::{
     arguments::Options,
@@ -76,7 +80,10 @@ fn attempt(position: usize, target: &Target, original: &Model, options: &Options
     });
     let (mut status, mut detail, model) = match reply.ending {
         Ending::Finished(model, has_doubts) => {
-            let (status, mut detail) = judge(original, &model);
+            let (status, mut detail) = match (judge(original, &model), options.setup.jitter) {
+                ((Status::Wrong, _), Some(_)) => judge(&half_open(original), &model),
+                (verdict, _) => verdict,
+            };
             if status == Status::Wrong && has_doubts {
                 detail.insert_str(0, "with a doubt, ");
             }
@@ -117,9 +124,26 @@ fn attempt(position: usize, target: &Target, original: &Model, options: &Options
 fn judge(target: &Model, model: &Model) -> (Status, String) {
     match EquivalenceCheck::new().compare_models(target, model) {
         Ok(None) => (Status::Learned, String::new()),
-        Ok(Some(word)) => (Status::Wrong, format!("differs on {}", abridged(&word))),
+        Ok(Some(word)) => (Status::Wrong, format!("differs on {}", brief(&word))),
         Err(error) => (Status::Failed, format!("cannot check the model: {error}")),
     }
+}
+
+/// The model with every guard on time written as a learner does under a tolerance.
+fn half_open(model: &Model) -> Model {
+    let rewritten = machine_of(model).and_then(|machine| {
+        let mut parts = Parts::clone(&machine);
+        let guards = parts.rules.iter_mut().flat_map(|it| &mut it.guard);
+        for comparison in guards.filter(|it| it.variable.is_time()) {
+            comparison.relation = match comparison.relation {
+                Relation::AtMost => Relation::Less,
+                Relation::More => Relation::AtLeast,
+                other => other,
+            };
+        }
+        parts.build().ok()
+    });
+    rewritten.map_or(model.clone(), model_of)
 }
 
 fn delegate(job: &Job) -> Result<Reply> {

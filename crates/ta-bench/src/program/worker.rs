@@ -73,7 +73,12 @@ pub fn serve<'a>(find: impl Fn(&Setup) -> Result<&'a LearnerConfig>) -> Result<(
         Ok(learned) => match learned.outcome() {
             Outcome::Stopped(StopReason::Memory) => Ending::OutOfMemory,
             Outcome::Stopped(reason) => Ending::Failed(format!("stopped: {reason}")),
-            _ => Ending::Finished(learned.model().clone(), !learned.doubts().is_empty()),
+            _ => {
+                let mut doubts = learned.doubts();
+                // Every run under jitter has this one.
+                doubts.max_delay = None;
+                Ending::Finished(learned.model().clone(), !doubts.is_empty())
+            }
         },
         Err(error) => Ending::Failed(error),
     };
@@ -117,7 +122,11 @@ fn learn_reactive(job: &Job, learner: Learner<'_>, check: EquivalenceCheck<'_>) 
     if job.setup.scatter {
         model = model.scatter(job.setup.seed);
     }
+    if let Some(jitter) = job.setup.jitter {
+        model = model.jitter(jitter, job.setup.seed);
+    }
     let mut system = MeteredSystem::new(model);
+    system.hints.tolerance = job.setup.jitter;
     system.answers_equivalence = !job.setup.no_equivalence;
     system.hints.clocks = job.setup.tell_clocks.then(|| job.target.clocks().len());
     // A model is measured against a target of its own kind.
@@ -141,6 +150,9 @@ fn learner<'a>(config: &LearnerConfig, job: &Job) -> Learner<'a> {
         .minimize(!setup.no_minimize)
         .evidence_closed(setup.evidence_closed)
         .memory_limit((setup.memory as usize).saturating_mul(1 << 20));
+    if setup.jitter.is_some() {
+        learner = learner.max_delay(2 * job.target.max_constant());
+    }
     if setup.tell_ceiling {
         learner = learner.ceiling(job.target.max_constant());
     }

@@ -1,12 +1,13 @@
 //! The options of `ta learn`.
 
-use std::{ffi::OsString, num::NonZeroUsize, path::PathBuf, time::Duration};
+use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use clap::{ArgGroup, Args, ValueEnum, value_parser};
-use ta_learn::Time;
 
 use crate::{
+    effort::EffortArgs,
     files::{OutputArgs, ReadArgs},
+    source::SourceArgs,
     units,
 };
 
@@ -28,15 +29,13 @@ A teacher that only tells which words are possible answers:
 #[derive(Args)]
 #[command(override_usage = USAGE, after_help = EXAMPLES)]
 #[command(group(ArgGroup::new("source").required(true).args(["model", "command"])))]
+#[command(group(ArgGroup::new("process").multiple(true).args(["clock", "query_timeout"]).conflicts_with("model")))]
 pub struct LearnArgs {
     /// A model file to learn as a black box
     pub model: Option<PathBuf>,
     /// Play MODEL as a system that answers inputs; its actions are INPUT/OUTPUT, INPUT/ or /OUTPUT
     #[arg(long, conflicts_with = "command")]
     pub reactive: bool,
-    /// A program that answers queries
-    #[arg(last = true)]
-    pub command: Vec<OsString>,
     #[command(flatten)]
     pub output: OutputArgs,
     /// Keep counters and silent timers in JSON, which otherwise is ta/1 up to 1000 locations
@@ -54,13 +53,15 @@ pub struct LearnArgs {
     #[command(flatten)]
     pub method: MethodArgs,
     #[command(flatten)]
+    pub source: SourceArgs,
+    #[command(flatten)]
     pub known: KnownArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
     #[command(flatten)]
     pub system: SystemArgs,
     #[command(flatten)]
-    pub testing: TestingArgs,
+    pub testing: EffortArgs,
     #[command(flatten)]
     pub read: ReadArgs,
 }
@@ -77,6 +78,9 @@ pub struct MethodArgs {
     /// The same seed gives the same queries and the same model
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+    /// Test hypotheses even if the teacher offers equivalence queries
+    #[arg(long)]
+    pub no_equivalence: bool,
     /// Do not shrink the model that `auto` learns
     #[arg(long)]
     pub no_minimize: bool,
@@ -104,12 +108,6 @@ pub enum TeacherKind {
     Powerful,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum ClockKind {
-    Real,
-    Simulated,
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "What you know about the target")]
 pub struct KnownArgs {
@@ -119,16 +117,6 @@ pub struct KnownArgs {
     /// The largest constant in a guard
     #[arg(long, value_name = "N")]
     pub ceiling: Option<u64>,
-    /// The finest step of the system's clock, such as 1/1000; every delay is a multiple of it
-    #[arg(long, value_name = "TIME", value_parser = units::positive_time)]
-    pub resolution: Option<Time>,
-    /// Each input and output may be off by this many time units, such as 1/5; 0 is exact
-    /// [default on a real clock: 20 ms, or a tenth of a unit if that is more]
-    #[arg(long, value_name = "TIME")]
-    pub tolerance: Option<Time>,
-    /// Whether COMMAND's waits really wait; --unit then sets the length of a time unit
-    #[arg(long, value_name = "KIND", conflicts_with = "model")]
-    pub clock: Option<ClockKind>,
     /// A rejected word stays rejected however it goes on, which saves queries
     #[arg(long)]
     pub prefix_closed: bool,
@@ -159,50 +147,10 @@ pub struct SystemArgs {
     /// Keep every answer in this file, and first take up those already in it
     #[arg(long, value_name = "FILE")]
     pub journal: Option<PathBuf>,
-    /// Run N copies of the teacher, each with its number from 0 in the variable TA_JOB
-    #[arg(short, long, value_name = "N", default_value_t = 1)]
-    #[arg(value_parser = value_parser!(u16).range(1..=256))]
-    pub jobs: u16,
-    /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
-    #[arg(long, value_name = "SECONDS", value_parser = units::duration, conflicts_with = "model")]
-    pub query_timeout: Option<Duration>,
-    /// Never wait more than N time units with nothing happening (for `table`: only in tests)
-    /// [default on a real clock: 3 s]
-    #[arg(long, value_name = "N")]
-    pub max_delay: Option<u64>,
-    /// Let no run last more than N time units; the model is then only about such runs
-    #[arg(long, value_name = "N")]
-    pub max_run_time: Option<u64>,
     /// Repeat each run or query up to N times and take the majority
     #[arg(long, value_name = "N", default_value = "1")]
     pub repeat: NonZeroUsize,
     /// Fail unless N of the repeated answers agree [default: more than half]
     #[arg(long, value_name = "N")]
     pub quorum: Option<usize>,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Testing, where the teacher answers no equivalence query")]
-pub struct TestingArgs {
-    /// Test hypotheses even if the teacher offers equivalence queries
-    #[arg(long)]
-    pub no_equivalence: bool,
-    /// Also try the words in this file, one a line
-    #[arg(long, value_name = "FILE")]
-    pub words: Option<PathBuf>,
-    /// Multiply the tests derived from each hypothesis, and the random walks
-    #[arg(long, value_name = "FACTOR", default_value_t = 1.0)]
-    pub effort: f64,
-    /// The most tests derived from each hypothesis [default: by its size]
-    #[arg(long, value_name = "N")]
-    pub coverage: Option<u64>,
-    /// The random walks for each hypothesis [default: by its size]
-    #[arg(long, value_name = "N")]
-    pub walks: Option<u64>,
-    /// Look for counts up to N, such as a limit on requests, with 5 N inputs; 0 for none [default: 10000]
-    #[arg(long, value_name = "N")]
-    pub max_count: Option<u64>,
-    /// Also sample until the model's error is this small with this confidence, such as 0.01,0.99
-    #[arg(long, value_name = "ERROR,CONFIDENCE", value_parser = units::pac)]
-    pub pac: Option<(f64, f64)>,
 }

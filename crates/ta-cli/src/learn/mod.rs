@@ -12,9 +12,8 @@ use ta_core::internal::{Form, form};
 use ta_learn::{
     Action, Algorithm, Automaton, EquivalenceCheck, Journal, JournalError, LearnError,
     LearnedModel, Learner, Model, ModelTeacher, ReactiveModel, ReactiveTeacher, ResetOracle,
-    Testing, TimedWord,
 };
-use ta_teacher::internal::{Spawned, check_for_inputs, limit_rechecks, with_default_stages};
+use ta_teacher::internal::limit_rechecks;
 
 pub use self::args::LearnArgs;
 use self::{
@@ -25,6 +24,7 @@ use self::{
 use crate::{
     deadline::Deadline,
     files,
+    source::{Copies, Setting},
     status::{Failure, Status},
 };
 
@@ -62,7 +62,7 @@ fn learn_model(
         if let Some(seed) = args.method.scatter {
             system = system.scatter(seed);
         }
-        return learn_reactive(vec![system; args.system.jobs.into()], args, monitor);
+        return learn_reactive(vec![system; args.source.jobs.into()], args, monitor);
     }
     let target = files::unfolded(target.clone())?;
     let mut teacher = ModelTeacher::new(&target).check(check);
@@ -74,7 +74,7 @@ fn learn_model(
     }
     let powerful = args.method.teacher == Some(TeacherKind::Powerful);
     learn_from(
-        vec![teacher; args.system.jobs.into()],
+        vec![teacher; args.source.jobs.into()],
         powerful,
         args,
         monitor,
@@ -82,28 +82,26 @@ fn learn_model(
 }
 
 fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Summary, Failure> {
-    let spawned = teachers::spawn(args, monitor).map_err(|failure| match monitor.reason() {
-        Some(reason) => Failure::new(
-            Status::Stopped,
-            format_args!("stopped by {reason} before the teacher named its actions"),
-        ),
-        None => failure,
-    })?;
-    let (mut copies, mut systems) = (Vec::new(), Vec::new());
-    for copy in spawned {
-        match copy {
-            Spawned::Teacher(teacher) => copies.push(teacher),
-            Spawned::Reactive(system) => systems.push(system),
-        }
-    }
-    if copies.is_empty() {
-        return learn_reactive(systems, args, monitor);
-    }
-    if !systems.is_empty() {
-        return Err(Failure::teacher(
-            "some copies of the teacher list actions, and some inputs",
-        ));
-    }
+    let setting = Setting {
+        unit: args.output.unit,
+        tolerance: None,
+        abandon: monitor.abandon.clone(),
+        late_runs: Some(monitor.waiting.late_runs.clone()),
+    };
+    let started = args
+        .source
+        .start(setting)
+        .map_err(|failure| match monitor.reason() {
+            Some(reason) => Failure::new(
+                Status::Stopped,
+                format_args!("stopped by {reason} before the teacher named its actions"),
+            ),
+            None => failure,
+        })?;
+    let copies = match started {
+        Copies::Runs(systems) => return learn_reactive(systems, args, monitor),
+        Copies::Words(copies) => copies,
+    };
     let offered = copies[0].offers_resets();
     let powerful = match args.method.teacher {
         Some(TeacherKind::Powerful) if !offered => {
@@ -128,9 +126,9 @@ where
     let actions = copies[0].actions();
     monitor.waiting.set_clock(&copies[0].hints(), copies.len());
     let clocks_unknown = copies[0].hints().clocks.is_none() && copies[0].clocks() == 0;
-    let tests = testing(args, |line| files::parse_word(line, &actions))?;
+    let tests = args.testing.for_actions(&actions)?;
     let learner = learner(args, monitor).testing(tests);
-    monitor.keep(rejecting(&actions)?, 0);
+    monitor.keep(rejecting(&actions)?, 0, None);
     let (journal, kept) = journal(args, monitor, |path| Journal::open(path, &actions))?;
     let mut teacher = teachers::stack(copies, journal.as_ref(), args, monitor)?;
     // If the run is stopping, the learner still has to make the model to write.
@@ -174,13 +172,9 @@ where
     monitor.counts.reactive.store(true, Relaxed);
     monitor.waiting.set_clock(&copies[0].hints(), copies.len());
     let inputs = copies[0].inputs();
-    let tests = testing(args, |line| {
-        let word: TimedWord = line.parse().map_err(Failure::input)?;
-        let check = check_for_inputs(&Testing::new().words([word.clone()]), &inputs);
-        check.map(|()| word).map_err(Failure::input)
-    })?;
+    let tests = args.testing.for_inputs(&inputs)?;
     let learner = learner(args, monitor).testing(tests);
-    monitor.keep(rejecting(&[])?, 0);
+    monitor.keep(rejecting(&[])?, 0, None);
     let (journal, kept) = journal(args, monitor, |path| Journal::open_reactive(path, &inputs))?;
     let mut system = teachers::reactive_stack(copies, journal.as_ref(), args, monitor)?;
     let learned = learner.learn_model(&mut system);
@@ -214,12 +208,12 @@ fn journal(
 }
 
 fn blame(error: LearnError<Failure>, kept: usize) -> Failure {
-    match error {
-        LearnError::Teacher(failure) => failure,
-        error if error.is_bug() => Failure::new(Status::Bug, error),
-        error if !error.blames_teacher() => Failure::input(error),
-        error if kept > 0 => Failure::teacher(error).hint("some answers came from the journal"),
-        error => Failure::teacher(error),
+    let is_contradiction = error.blames_teacher() && !matches!(error, LearnError::Teacher(_));
+    match Failure::of_run(error) {
+        failure if is_contradiction && kept > 0 => {
+            failure.hint("some answers came from the journal")
+        }
+        failure => failure,
     }
 }
 
@@ -236,25 +230,28 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
         .prefix_closed(args.known.prefix_closed)
         .stop_flag(monitor.stop.clone())
         .watch(|round| {
-            monitor.keep(round.model(), round.number());
+            monitor.keep(round.model(), round.number(), round.counterexample());
             if args.watch {
                 monitor.note(format_args!("{round}\n"));
             }
             ControlFlow::Continue(())
         });
+    if let Some(unit) = args.output.unit {
+        learner = learner.unit(unit);
+    }
     if let Some(clocks) = args.known.clocks {
         learner = learner.clocks(clocks.into());
     }
     if let Some(ceiling) = args.known.ceiling {
         learner = learner.ceiling(ceiling);
     }
-    if let Some(step) = args.known.resolution {
+    if let Some(step) = args.source.resolution {
         learner = learner.resolution(step);
     }
-    if let (Some(units), AlgorithmName::Auto) = (args.system.max_delay, args.method.algorithm) {
+    if let (Some(units), AlgorithmName::Auto) = (args.testing.max_delay, args.method.algorithm) {
         learner = learner.max_delay(units);
     }
-    if let Some(units) = args.system.max_run_time {
+    if let Some(units) = args.testing.max_run_time {
         learner = learner.max_run_time(units);
     }
     if let Some(timeout) = monitor.deadline.left() {
@@ -267,29 +264,4 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
         learner = learner.memory_limit(bytes);
     }
     learner
-}
-
-fn testing(
-    LearnArgs {
-        testing: args,
-        system,
-        ..
-    }: &LearnArgs,
-    parse: impl Fn(&str) -> Result<TimedWord, Failure>,
-) -> Result<Testing, Failure> {
-    let mut testing = Testing::new();
-    if let Some(path) = &args.words {
-        testing = testing.words(files::read_words(path, parse)?);
-    }
-    testing = with_default_stages(testing, args.coverage, args.walks).effort(args.effort);
-    if let Some(units) = system.max_delay {
-        testing = testing.max_delay(units);
-    }
-    if let Some(count) = args.max_count {
-        testing = testing.max_count(count);
-    }
-    if let Some((error, confidence)) = args.pac {
-        testing = testing.pac(error, confidence);
-    }
-    Ok(testing)
 }

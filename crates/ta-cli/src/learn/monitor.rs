@@ -13,7 +13,10 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressStyle};
-use ta_learn::{Automaton, Doubts, LearnedModel, Model, Outcome, Recurrence, StopReason, Trace};
+use ta_core::internal::{Ending, Origin, brief, with_origin};
+use ta_learn::{
+    Automaton, Doubts, LearnedModel, Model, Outcome, Recurrence, StopReason, TimedWord, Trace,
+};
 use ta_teacher::internal::cost;
 
 use super::{
@@ -171,8 +174,18 @@ impl<'a> Monitor<'a> {
     }
 
     /// Notes the hypothesis of a round, or with 0 the model that stands for none.
-    pub fn keep(&self, hypothesis: Model, round: u64) {
-        *self.latest() = Some((hypothesis, round));
+    pub fn keep(&self, hypothesis: Model, round: u64, counterexample: Option<&TimedWord>) {
+        let doubt = match (round, counterexample) {
+            (0, _) => "there was no hypothesis yet".to_owned(),
+            (_, None) => "the model had passed its first tests".to_owned(),
+            (_, Some(word)) => format!("the model is at odds with a known run: `{}`", brief(word)),
+        };
+        let origin = Origin {
+            outcome: Some(Ending::Stopped),
+            doubts: vec![doubt],
+            ..Origin::default()
+        };
+        *self.latest() = Some((with_origin(hypothesis, origin), round));
     }
 
     /// Writes what the learner has returned. The teacher's teardown can be slow, and comes later.

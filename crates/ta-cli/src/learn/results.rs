@@ -3,6 +3,7 @@
 use std::{path::PathBuf, sync::atomic::Ordering::Relaxed};
 
 use serde_json::json;
+use ta_core::internal::in_place_of;
 use ta_learn::{
     Automaton, Doubts, Model, Outcome,
     formats::{Format, Writer},
@@ -80,7 +81,7 @@ impl<'a> Destinations<'a> {
 
         // Scripts read the JSON, and may know only `ta/1`.
         let plain = plain.filter(|_| self.model.is_json() && !self.args.variables);
-        let written = plain.map_or_else(|| model.clone(), |it| it.clone().into());
+        let written = plain.map_or_else(|| model.clone(), |it| in_place_of(it.clone(), model));
         if let Err(failure) = self
             .model
             .clone()
@@ -100,6 +101,7 @@ impl<'a> Destinations<'a> {
                 "details": details,
                 "tests": tests.map(|report| report.tests()),
                 "longest_wait": tests.map(|report| report.longest_wait.to_string()),
+                "most_laps": tests.map(|report| report.most_laps),
                 "unused_actions": Vec::from_iter(doubts.unused_actions.iter().map(|a| a.as_str())),
                 "dead_ends": Vec::from_iter(doubts.dead_ends.iter().map(|word| word.to_string())),
                 "max_delay": doubts.max_delay,
@@ -107,7 +109,7 @@ impl<'a> Destinations<'a> {
                 "intervals": Vec::from_iter(doubts.intervals.iter().map(|(constant, range)| {
                     json!({"constant": constant, "from": range.start(), "to": range.end()})
                 })),
-                "doubts": doubts.sentences(),
+                "doubts": model.doubts(),
                 "evidence": evidence,
                 "membership_queries": counts.membership.load(Relaxed),
                 "reset_queries": counts.resets.load(Relaxed),
@@ -129,7 +131,8 @@ impl<'a> Destinations<'a> {
         let (size, counts) = (console::size(model), &monitor.counts);
         let spent = monitor.waiting.spent();
         let line = format!("{details}: {size}; {counts} in {seconds:.2} s{spent}");
-        let line = evidence.map_or(line.clone(), |evidence| format!("{evidence}\n{line}"));
+        let standing = model.doubts().iter().filter(|_| status == Status::Stopped);
+        let line = String::from_iter(standing.map(|it| format!("{it}\n"))) + &line;
         let urgent = status == Status::Stopped || tests.is_some_and(|report| report.tests() == 0);
         let line = match self.args.quiet {
             true => urgent.then_some(line),

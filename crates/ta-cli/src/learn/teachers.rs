@@ -1,64 +1,20 @@
 //! The teacher that the options ask for: copies of the source, each behind the meter, the vote
 //! and the journal in that order, so that only what reaches the source counts.
 
-use std::{process::Command, sync::atomic::Ordering::Relaxed, thread, time::Duration};
+use std::sync::atomic::Ordering::Relaxed;
 
 use ta_learn::{
     Action, Automaton, ClockSet, EquivalenceError, Hints, Journal, JournaledError, Model, Parallel,
-    ProcessError, ProcessTeacher, ReactiveTeacher, ResetOracle, Script, Step, SystemError, Teacher,
-    Time, TimedWord, Trace, Verdict, Vote, VoteError,
+    ReactiveTeacher, ResetOracle, Script, Step, SystemError, Teacher, Time, TimedWord, Trace,
+    Verdict, Vote, VoteError,
 };
-use ta_teacher::internal::{Spawned, spawn_either, with_late_runs, with_resolution};
 
-use super::{
-    args::{ClockKind, LearnArgs},
-    monitor::Monitor,
-};
-use crate::status::{Failure, Status};
+use super::{args::LearnArgs, monitor::Monitor};
+use crate::status::Failure;
 
 type Boxed<'a> = Box<dyn ResetOracle<Error = Failure> + Send + 'a>;
 type Playing<'a> = Box<dyn ReactiveTeacher<Error = Failure> + Send + 'a>;
 pub type Stack<'a> = Adjusted<'a, Parallel<Boxed<'a>>>;
-
-/// Starts all copies at once, as each may have to wait for a login or a scheduler.
-pub fn spawn(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Vec<Spawned>, Failure> {
-    let mut builder = ProcessTeacher::builder().stop_flag(monitor.abandon.clone());
-    builder = with_late_runs(builder, monitor.waiting.late_runs.clone());
-    if let Some(units) = args.known.tolerance {
-        builder = builder.tolerance(units);
-    }
-    if let Some(kind) = args.known.clock {
-        builder = builder.real_clock(kind == ClockKind::Real);
-    }
-    if let Some(unit) = args.output.unit {
-        builder = builder.unit(unit);
-    }
-    if let Some(step) = args.known.resolution {
-        builder = with_resolution(builder, step);
-    }
-    let builder = match args.system.query_timeout {
-        Some(Duration::ZERO) => builder.query_timeout(Duration::MAX),
-        Some(timeout) => builder.query_timeout(timeout),
-        None => builder,
-    };
-    let start = |job: u16| {
-        let mut command = Command::new(&args.command[0]);
-        spawn_either(
-            &builder,
-            command
-                .args(&args.command[1..])
-                .env("TA_JOB", job.to_string()),
-        )
-    };
-    thread::scope(|scope| {
-        let jobs = 0..args.system.jobs;
-        let starting: Vec<_> = jobs.map(|job| scope.spawn(move || start(job))).collect();
-        let started = starting.into_iter().map(|thread| thread.join());
-        started
-            .map(|copy| Ok(copy.expect("starting a teacher does not panic")?))
-            .collect()
-    })
-}
 
 pub fn stack<'a, T>(
     sources: Vec<T>,
@@ -108,7 +64,7 @@ where
 }
 
 fn voted<'a, T>(source: T, args: &LearnArgs, monitor: &'a Monitor<'a>) -> Vote<Metered<'a, T>> {
-    let tolerance = args.known.tolerance;
+    let tolerance = args.source.tolerance;
     let vote = Vote::new(
         Metered {
             source,
@@ -270,7 +226,7 @@ impl<T: Teacher<Error: Into<Failure>>> Teacher for Adjusted<'_, T> {
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
-        if self.args.testing.no_equivalence {
+        if self.args.method.no_equivalence {
             return Ok(Verdict::Unknown);
         }
         self.teacher.equivalence(hypothesis).map_err(Into::into)
@@ -311,14 +267,14 @@ impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Adjusted<'_, 
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
-        if self.args.testing.no_equivalence {
+        if self.args.method.no_equivalence {
             return Ok(Verdict::Unknown);
         }
         self.teacher.equivalence(hypothesis).map_err(Into::into)
     }
 
     fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Failure> {
-        if self.args.testing.no_equivalence {
+        if self.args.method.no_equivalence {
             return Ok(Verdict::Unknown);
         }
         self.teacher
@@ -334,18 +290,6 @@ impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Adjusted<'_, 
 impl From<SystemError<EquivalenceError>> for Failure {
     fn from(error: SystemError<EquivalenceError>) -> Self {
         Self::teacher(error)
-    }
-}
-
-impl From<ProcessError> for Failure {
-    fn from(error: ProcessError) -> Self {
-        match error {
-            ProcessError::Stopped => Self::new(Status::Stopped, error),
-            ProcessError::Unsupported { .. } => Self::input(error),
-            ProcessError::Timeout { .. } => Self::teacher(error)
-                .hint("it must flush its output after each reply; --query-timeout sets the limit"),
-            _ => Self::teacher(error),
-        }
     }
 }
 

@@ -97,6 +97,17 @@ impl Execution {
 
     /// Lets time pass up to this instant, or else up to the first output, whose rule it returns.
     pub fn advance(&mut self, end: i128) -> Result<Option<usize>, Overflow> {
+        Ok(self.approach(end)?.inspect(|&rule| self.take(rule)))
+    }
+
+    /// Takes the rule of an output at the instant at which that was seen, in place of its own.
+    pub fn fire(&mut self, rule: usize, seen: i128) {
+        self.now = seen;
+        self.take(rule);
+    }
+
+    /// As [`advance`](Self::advance), but it stops just before it takes that rule.
+    pub fn approach(&mut self, end: i128) -> Result<Option<usize>, Overflow> {
         let mut laps = None::<Laps>;
         for step in 0..SILENT_STEPS.1 {
             let due = self.due().filter(|&due| due <= end);
@@ -104,10 +115,10 @@ impl Execution {
             let Some(rule) = due.and_then(|_| self.matching(None)) else {
                 return Ok(None);
             };
-            self.take(rule);
             if self.machine.action(rule).is_some() {
                 return Ok(Some(rule));
             }
+            self.take(rule);
             if let Some(laps) = &mut laps {
                 self.now = laps.skip(&self.machine, rule, &mut self.state, self.now, end)?;
             } else if step >= SILENT_STEPS.0 {

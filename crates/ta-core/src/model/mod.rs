@@ -2,8 +2,10 @@
 //!
 //! - `scan`: the words of the text form, and `terms`: its guards and updates;
 //! - `read` and `write`: whole texts;
-//! - `serial`: JSON.
+//! - `serial`: JSON;
+//! - `origin`: what a file remembers of the learning.
 
+mod origin;
 mod read;
 mod scan;
 mod serial;
@@ -15,12 +17,13 @@ mod write;
 use std::{borrow::Cow, sync::Arc, time::Duration};
 
 pub use self::{
+    origin::{Ending, Origin},
     scan::{ParseModelError, parse_fault},
     serial::MachineFile,
     terms::Spelling,
 };
 use crate::{
-    Action, Automaton, Overflow, TimedWord, UnfoldError,
+    Action, Automaton, Overflow, Time, TimedWord, UnfoldError,
     machine::{Execution, Machine, Parts, Silent},
 };
 
@@ -53,6 +56,7 @@ pub const MOST_UNFOLDED: usize = 200_000;
 pub struct Model {
     form: Form,
     unit: Option<Duration>,
+    origin: Arc<Origin>,
 }
 
 /// How a [`Model`] is held.
@@ -70,8 +74,27 @@ pub fn form(model: &Model) -> &Form {
 
 /// The machine as a model.
 pub fn model_of(machine: impl Into<Arc<Machine>>) -> Model {
-    let form = Form::Machine(machine.into());
-    Model { form, unit: None }
+    Model::new(Form::Machine(machine.into()))
+}
+
+/// What the model remembers of the learning.
+pub fn origin(model: &Model) -> &Origin {
+    &model.origin
+}
+
+/// The same model, which remembers this.
+pub fn with_origin(model: Model, origin: Origin) -> Model {
+    let origin = Arc::new(origin);
+    Model { origin, ..model }
+}
+
+/// Another form of a model, with the unit and the origin of the `original`.
+pub fn in_place_of(model: impl Into<Model>, original: &Model) -> Model {
+    let form = model.into().form;
+    Model {
+        form,
+        ..original.clone()
+    }
 }
 
 /// The model as a machine, if it is one or [says what one can](Machine::of).
@@ -100,12 +123,35 @@ pub fn into_automaton(model: Model) -> Result<Automaton, UnfoldError> {
 
 impl From<Automaton> for Model {
     fn from(automaton: Automaton) -> Self {
-        let form = Form::Automaton(Arc::new(automaton));
-        Self { form, unit: None }
+        Self::new(Form::Automaton(Arc::new(automaton)))
     }
 }
 
 impl Model {
+    fn new(form: Form) -> Self {
+        Self {
+            form,
+            unit: None,
+            origin: Arc::default(),
+        }
+    }
+
+    /// Whether learning stopped before this model had passed, so that it may well be wrong.
+    pub fn is_stopped(&self) -> bool {
+        self.origin.outcome == Some(Ending::Stopped)
+    }
+
+    /// The doubts that learning left about it, a sentence for each.
+    pub fn doubts(&self) -> &[String] {
+        &self.origin.doubts
+    }
+
+    /// The step of the clock on which it was learned, in time units. Nothing is known of the instants
+    /// between two steps.
+    pub fn step(&self) -> Option<Time> {
+        self.origin.step
+    }
+
     /// Its name, which may be empty.
     pub fn name(&self) -> &str {
         match &self.form {

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{
-    Model, ParseModelError, model_of,
+    Model, Origin, ParseModelError, model_of,
     scan::{Parsed, Scanner},
     terms::Scope,
 };
@@ -43,6 +43,7 @@ struct Reader<'a> {
     text: Scanner<'a>,
     is_machine: bool,
     unit: Option<Duration>,
+    origin: Origin,
     parts: Parts,
     /// Where each name was declared, by its kind.
     declared: IndexMap<(&'static str, String), usize, FxBuildHasher>,
@@ -71,6 +72,7 @@ impl<'a> Reader<'a> {
             text,
             is_machine,
             unit: None,
+            origin: Origin::default(),
             parts,
             declared: IndexMap::default(),
             inputs: FxHashMap::default(),
@@ -145,7 +147,7 @@ impl<'a> Reader<'a> {
                 initial,
                 is_log,
             });
-        } else {
+        } else if !self.origin.read(&mut self.text)? {
             return Err(self.text.expected(match self.is_machine {
                 true => "`inputs`, `clock`, `counter`, `log`, `location` or a first `unit`",
                 false => "`actions`, `clock`, `location` or a first `unit`",
@@ -252,6 +254,7 @@ impl<'a> Reader<'a> {
         };
         Ok(Model {
             unit: self.unit,
+            origin: self.origin.into(),
             ..model
         })
     }

@@ -208,6 +208,23 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    pub fn whole(&mut self) -> Parsed<u64> {
+        let at = self.at();
+        match self.take_while(|c| c.is_ascii_digit()) {
+            "" => Err(self.expected("a whole number")),
+            digits => (digits.parse()).map_err(|_| self.past_limit(at, u64::MAX, "time units")),
+        }
+    }
+
+    /// A time in the model's units.
+    pub fn fraction(&mut self) -> Parsed<Time> {
+        let at = self.at();
+        match self.take_while(|c| c.is_ascii_digit() || "./".contains(c)) {
+            "" => Err(self.expected("a number such as `1/1000`")),
+            digits => digits.parse().map_err(|error| self.error_at(at, error)),
+        }
+    }
+
     /// A number, and the nanoseconds in the real unit after it, if one follows.
     pub fn amount(&mut self) -> Parsed<(Time, Option<Time>)> {
         let at = self.at();

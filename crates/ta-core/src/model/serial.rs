@@ -1,12 +1,10 @@
 //! Serde support: a machine as `ta-machine/1`, and a model as that or as `ta/1`.
 
-use std::time::Duration;
-
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{
-    Form, Model, Spelling, model_of,
+    Form, Model, Origin, Spelling, model_of,
     scan::{Parsed, Scanner},
     terms::Scope,
 };
@@ -24,6 +22,8 @@ pub struct MachineFile {
     name: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     unit: Option<Unit>,
+    #[serde(default, skip_serializing_if = "Origin::is_empty")]
+    learned: Origin,
     inputs: Vec<String>,
     #[serde(default)]
     clocks: Vec<String>,
@@ -109,7 +109,7 @@ impl MachineFile {
     /// The value of `format`.
     pub const VERSION: &str = "ta-machine/1";
 
-    fn of(parts: &Parts, unit: Option<Duration>) -> Self {
+    fn of(parts: &Parts, model: &Model) -> Self {
         let spell = Spelling(parts, None);
         let counter = |it: &Counter| CounterFile {
             name: it.name.clone(),
@@ -129,7 +129,8 @@ impl MachineFile {
         Self {
             format: Version::One,
             name: parts.name.clone(),
-            unit: unit.map(Unit),
+            unit: model.unit.map(Unit),
+            learned: Origin::clone(&model.origin),
             inputs: parts.inputs.clone(),
             clocks: parts.clocks.clone(),
             counters: parts.counters.iter().map(counter).collect(),
@@ -171,6 +172,7 @@ impl MachineFile {
         })?;
         Ok(Model {
             unit,
+            origin: self.learned.into(),
             ..model_of(machine)
         })
     }
@@ -216,10 +218,11 @@ impl RuleFile {
 impl Serialize for Model {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match &self.form {
-            Form::Machine(parts) => MachineFile::of(parts, self.unit).serialize(serializer),
+            Form::Machine(parts) => MachineFile::of(parts, self).serialize(serializer),
             Form::Automaton(automaton) => {
                 let mut file = ModelFile::from(&**automaton);
                 file.unit = self.unit.map(Unit);
+                file.learned = Origin::clone(&self.origin);
                 file.serialize(serializer)
             }
         }
@@ -238,12 +241,9 @@ impl<'de> Deserialize<'de> for Model {
         match Either::deserialize(deserializer)? {
             Either::Machine(file) => file.build().map_err(de::Error::custom),
             Either::Automaton(mut file) => {
-                let (edges, unit) = (std::mem::take(&mut file.edges), file.unit());
-                let automaton = file.build(edges.into_iter()).map_err(de::Error::custom)?;
-                Ok(Self {
-                    unit,
-                    ..automaton.into()
-                })
+                let edges = std::mem::take(&mut file.edges);
+                file.build_model(edges.into_iter())
+                    .map_err(de::Error::custom)
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Writing the text form, with the rules of each location in columns.
 
-use std::{fmt, time::Duration};
+use std::fmt;
 
 use super::{Form, Model, Spelling, scan::Word};
 use crate::{
@@ -16,10 +16,10 @@ const WIDEST: usize = 40;
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.form {
-            Form::Machine(parts) => machine(f, parts, self.unit),
+            Form::Machine(parts) => machine(f, parts, self),
             Form::Automaton(it) => match Machine::of(it) {
-                Some(parts) => machine(f, &parts, self.unit),
-                None => automaton(f, it, self.unit),
+                Some(parts) => machine(f, &parts, self),
+                None => automaton(f, it, self),
             },
         }
     }
@@ -27,10 +27,11 @@ impl fmt::Display for Model {
 
 fn heading<'a>(
     f: &mut fmt::Formatter<'_>,
-    (kind, name, unit): (&str, &str, Option<Duration>),
+    (kind, model): (&str, &Model),
     (list, items): (&str, impl Iterator<Item = &'a str>),
     clocks: &[String],
 ) -> fmt::Result {
+    let (name, unit) = (model.name(), model.unit);
     f.write_str(kind)?;
     if !name.is_empty() {
         write!(f, " {}", Word(name))?;
@@ -38,6 +39,7 @@ fn heading<'a>(
     if unit.is_some() {
         write!(f, "\nunit {}", quantity(1, unit))?;
     }
+    write!(f, "{}", model.origin)?;
     let items = Vec::from_iter(items.map(|it| Word(it).to_string()));
     if !items.is_empty() {
         write!(f, "\n{list} {}", items.join(", "))?;
@@ -84,15 +86,10 @@ fn target(names: &[String], source: usize, target: usize) -> String {
     }
 }
 
-fn machine(f: &mut fmt::Formatter<'_>, parts: &Parts, unit: Option<Duration>) -> fmt::Result {
-    let spell = Spelling(parts, unit);
+fn machine(f: &mut fmt::Formatter<'_>, parts: &Parts, model: &Model) -> fmt::Result {
+    let spell = Spelling(parts, model.unit);
     let inputs = parts.inputs.iter().map(String::as_str);
-    heading(
-        f,
-        ("machine", &parts.name, unit),
-        ("inputs", inputs),
-        &parts.clocks,
-    )?;
+    heading(f, ("machine", model), ("inputs", inputs), &parts.clocks)?;
     spell
         .counters()
         .try_for_each(|line| write!(f, "\n{line}"))?;
@@ -113,19 +110,10 @@ fn machine(f: &mut fmt::Formatter<'_>, parts: &Parts, unit: Option<Duration>) ->
     Ok(())
 }
 
-fn automaton(
-    f: &mut fmt::Formatter<'_>,
-    automaton: &Automaton,
-    unit: Option<Duration>,
-) -> fmt::Result {
+fn automaton(f: &mut fmt::Formatter<'_>, automaton: &Automaton, model: &Model) -> fmt::Result {
     let (clocks, locations) = (automaton.clocks(), automaton.locations());
     let actions = automaton.actions().iter().map(|it| it.as_str());
-    heading(
-        f,
-        ("automaton", automaton.name(), unit),
-        ("actions", actions),
-        clocks,
-    )?;
+    heading(f, ("automaton", model), ("actions", actions), clocks)?;
     let no_parts = Parts::default();
     for (index, name) in locations.iter().enumerate() {
         let location = Location::new(index);
@@ -143,7 +131,7 @@ fn automaton(
         let rows = automaton.edges_from(location).iter().map(|edge| {
             let guard = || {
                 edge.guard
-                    .write(clocks, true, |it| Spelling(&no_parts, unit).time(it))
+                    .write(clocks, true, |it| Spelling(&no_parts, model.unit).time(it))
             };
             let resets = edge
                 .reset

@@ -44,8 +44,7 @@ pub(super) fn read<'a>(root: &Object<'a>) -> Result<Model, Fault> {
     };
     let edges = std::mem::take(&mut file.edges).into_iter();
     let edges = edges.map_while(|raw| parse(raw).map_err(|cause| fault = Some(cause)).ok());
-    let unit = file.unit().unwrap_or_default();
-    let built = file.build(edges).map(|it| Model::from(it).with_unit(unit));
+    let built = file.build_model(edges);
     fault.map_or(Ok(()), Err)?;
     built.map_err(|error| Fault::build(place(root, &error).unwrap_or(0), &error))
 }
@@ -111,16 +110,18 @@ struct LinePerEdge {
     depth: usize,
     /// The comma before an item waits until it is known whether the item is an edge.
     comma: bool,
+    /// Whether the last value to begin is an item of a list.
+    is_item: bool,
     after_edge: bool,
 }
 
 impl Formatter for LinePerEdge {
     fn begin_object<W: ?Sized + io::Write>(&mut self, out: &mut W) -> io::Result<()> {
         self.depth += 1;
-        out.write_all(match (self.depth, std::mem::take(&mut self.comma)) {
-            (1, _) => b"{",
-            (_, false) => b"\n    {",
-            (_, true) => b",\n    {",
+        out.write_all(match std::mem::take(&mut self.comma) {
+            _ if !self.is_item => b"{",
+            false => b"\n    {",
+            true => b",\n    {",
         })
     }
 
@@ -145,6 +146,7 @@ impl Formatter for LinePerEdge {
     }
 
     fn begin_object_value<W: ?Sized + io::Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.is_item = false;
         out.write_all(b": ")
     }
 
@@ -153,7 +155,7 @@ impl Formatter for LinePerEdge {
         _: &mut W,
         first: bool,
     ) -> io::Result<()> {
-        self.comma = !first;
+        (self.comma, self.is_item) = (!first, true);
         Ok(())
     }
 

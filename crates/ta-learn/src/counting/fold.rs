@@ -4,6 +4,7 @@
 //! confirms the result.
 
 use ta_core::{Automaton, Model, internal::machine::Machine};
+use ta_symbolic::graph::longest_chain;
 use ta_teacher::{
     EquivalenceCheck, ReactiveModel, ReactiveTeacher, Script, TestReport, Testing, Trace, Verdict,
     internal::{
@@ -12,7 +13,7 @@ use ta_teacher::{
     },
 };
 
-use super::{inquiry::Inquiry, runs::most_laps};
+use super::inquiry::Inquiry;
 use crate::{
     halt::Halt,
     limit::Limit,
@@ -70,28 +71,6 @@ pub fn fold(automaton: &Automaton, settings: &Settings) -> Option<Model> {
     }
     let model = inquiry.pursue(&mut original, WORK, true).ok()??;
     (model.edge_count() < machine.rules.len() && !model.counters().is_empty()).then_some(model)
-}
-
-/// The most laps of one cycle on the shortest way to a location.
-fn longest_chain(automaton: &Automaton) -> usize {
-    let mut ways = vec![None; automaton.locations().len()];
-    ways[automaton.initial().index()] = Some(Vec::new());
-    let mut open = std::collections::VecDeque::from([automaton.initial()]);
-    while let Some(source) = open.pop_front() {
-        for edge in automaton.edges_from(source) {
-            if ways[edge.target.index()].is_none() {
-                ways[edge.target.index()] = ways[source.index()]
-                    .as_ref()
-                    .map(|way| [&way[..], &[&edge.action]].concat());
-                open.push_back(edge.target);
-            }
-        }
-    }
-    ways.iter()
-        .flatten()
-        .map(|way| most_laps(way))
-        .max()
-        .unwrap_or(0)
 }
 
 /// Whatever goes wrong ends the attempt, and leaves the automaton as it is.

@@ -50,13 +50,15 @@ mod watch;
 
 use std::{cell::RefCell, sync::Arc};
 
-use ta_core::{Automaton, Step, Time, internal::machine::Machine};
+use ta_core::{
+    Automaton, Step, Time,
+    internal::{machine::Machine, most_laps},
+};
 use ta_teacher::{Script, Trace};
 
 pub(crate) use self::fold::fold;
 use self::{
     import::import,
-    runs::most_laps,
     signs::{Laps, Signs, Turn},
     watch::{Desk, Watched},
 };
@@ -117,6 +119,8 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
 impl Desk<'_> {
     /// Whether the search has found a model that passes.
     fn take_turn(&mut self, turn: Turn, settings: &Settings) -> Result<bool, Halt> {
+        self.host.budget_waits()?;
+        self.inquiry.heed(self.host.testing());
         let search = &mut self.inquiry.search;
         search.reserve.extend(
             self.traces
@@ -161,19 +165,29 @@ impl Desk<'_> {
         let Some((report, runs)) = self.host.passed() else {
             return Ok(None);
         };
+        let model = automaton.clone().into();
+        let earlier = self
+            .host
+            .counterevidence(&model)
+            .inspect_err(|_| self.host.amend(None))?;
+        // If the learner cannot use that run, the last check stops it.
+        if let Some(trace) =
+            earlier.filter(|_| self.confronted.replace(model.clone()).as_ref() != Some(&model))
+        {
+            self.host.amend(None);
+            self.laps = Laps::of(&trace);
+            return Ok(Some(trace));
+        }
+        self.inquiry.heed(self.host.testing());
         // Without its own loops, each input is repeated from the start.
         let blank = || self.inquiry.blank();
         let Some(machine) = Machine::of(automaton).or_else(blank) else {
             return Ok(None);
         };
         let most = (runs / RUNS_EACH).max(1) as usize;
-        let result = self.inquiry.gallop(
-            self.host,
-            &automaton.clone().into(),
-            Arc::new(machine),
-            report,
-            most,
-        );
+        let result = self
+            .inquiry
+            .gallop(self.host, &model, Arc::new(machine), report, most);
         let result = result.inspect_err(|_| self.host.amend(None))?;
         self.host.amend(result.as_ref().ok().copied());
         self.laps = result.as_ref().err().map(Laps::of).unwrap_or_default();

@@ -199,21 +199,3 @@ impl Alphabet {
         ))
     }
 }
-
-/// The most times in a row that one short cycle comes.
-pub fn most_laps<T: PartialEq>(steps: &[T]) -> usize {
-    let of_length = |length: usize| {
-        let repeats = steps
-            .iter()
-            .zip(&steps[length..])
-            .scan(0, |streak, (a, b)| {
-                *streak = if a == b { *streak + 1 } else { 0 };
-                Some(*streak)
-            });
-        1 + repeats.max().unwrap_or(0) / length
-    };
-    (1..=LONGEST_CYCLE.min(steps.len()))
-        .map(of_length)
-        .max()
-        .unwrap_or(0)
-}

@@ -2,10 +2,9 @@
 //!
 //! A sign may mislead, so the turns start short, and double with the work of the other learner.
 
-use ta_core::{Step, Time};
+use ta_core::{Step, Time, internal::most_laps};
 use ta_teacher::Trace;
 
-use super::runs::most_laps;
 use crate::{oracle::Settings, reactive::Learning};
 
 /// The laps of a chain of locations, and of a counterexample, that are a sign.

@@ -18,7 +18,7 @@ use super::{
     import::import,
     program::{Cause, Condition, Counter, Effect, Program, Reply, Test, Update, label_bit},
     replay::Replay,
-    runs::{Alphabet, most_laps},
+    runs::Alphabet,
 };
 use crate::{
     halt::Halt,
@@ -78,7 +78,7 @@ fn repeats_are_counted() {
         Vec::from_iter(run.blocks.iter().map(|it| (it.cycle.len(), it.laps))),
         [(1, 1), (1, 500), (2, 40)]
     );
-    assert_eq!(most_laps(b"xabababay"), 3);
+    assert_eq!(ta_core::internal::most_laps(b"xabababay"), 3);
 }
 
 #[test]

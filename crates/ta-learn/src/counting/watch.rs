@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use ta_core::Automaton;
+use ta_core::{Automaton, Model};
 use ta_teacher::{Script, Trace};
 
 use super::{inquiry::Inquiry, signs::Laps};
@@ -25,6 +25,8 @@ pub struct Desk<'a> {
     pub hypotheses: Vec<Automaton>,
     /// Those of the last counterexample.
     pub laps: Laps,
+    /// The last hypothesis that had passed, and was then found at odds with an earlier run.
+    pub confronted: Option<Model>,
 }
 
 pub struct Watched<'a, 'h>(pub &'a RefCell<Desk<'h>>);
@@ -38,6 +40,7 @@ impl<'a> Desk<'a> {
             traces: Vec::new(),
             hypotheses: Vec::new(),
             laps: Laps::default(),
+            confronted: None,
         }
     }
 

@@ -10,7 +10,7 @@ use ta_symbolic::timestamps::fit_to_clock;
 use ta_teacher::{
     Contradiction, Counted, Counts, Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace,
     Verdict,
-    internal::{contradiction, on_clock, translate},
+    internal::{contradiction, interruptible, on_clock, translate},
 };
 
 use super::error::LearnError;
@@ -189,8 +189,16 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Gate<T> {
     }
 
     fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Self::Error> {
+        let mut scripts = Cow::from(scripts);
+        if self.hints.real_unit.is_some() && self.limit.is_timed() {
+            let heeding = |script| {
+                let limit = self.limit.clone();
+                interruptible(script, move || limit.is_reached())
+            };
+            scripts = scripts.iter().map(heeding).collect();
+        }
         let Some(step) = self.hints.resolution else {
-            return self.ask_all(scripts, Counted::play_all);
+            return self.ask_all(&scripts, Counted::play_all);
         };
         let fitted = scripts.iter().map(|script| on_clock(script, step));
         let fitted: Vec<_> = (fitted.collect::<Result<_, _>>())

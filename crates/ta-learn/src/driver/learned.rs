@@ -4,10 +4,10 @@ use std::{fmt, time::Duration};
 
 use serde::{Serialize, Serializer};
 use ta_core::{Action, Automaton, Model, TimedWord};
-use ta_teacher::Trace;
+use ta_teacher::{Hints, Trace};
 
 use crate::{
-    doubts::Doubts,
+    doubts::{Doubts, too_simple},
     halt::StopReason,
     oracle::{Intervals, View},
     reach::Reach,
@@ -27,6 +27,9 @@ pub struct Learned {
     pub(super) reach: Reach,
     pub(super) intervals: Intervals,
     pub(super) recurrence: Option<Recurrence>,
+    pub(super) hints: Hints,
+    pub(super) remarks: Vec<String>,
+    pub(super) diagnosis: Vec<String>,
 }
 
 impl Learned {
@@ -48,21 +51,51 @@ impl Learned {
     /// Searches a [tested](Outcome::Tested) model for signs of behaviour that no test reached.
     /// With any other outcome there are none.
     pub fn doubts(&self) -> Doubts {
-        let mut doubts = match (&self.outcome, &self.inputs) {
-            (Outcome::Tested(_), None) => Doubts::about_words(&self.automaton),
-            (Outcome::Tested(_), Some(inputs)) => Doubts::about_runs(&self.automaton, inputs),
-            _ => return Doubts::default(),
+        self.doubts_about(&self.automaton.clone().into(), || self.gaps())
+    }
+
+    pub(super) fn gaps(&self) -> Doubts {
+        match &self.inputs {
+            None => Doubts::about_words(&self.automaton),
+            Some(inputs) => Doubts::about_runs(&self.automaton, inputs),
+        }
+    }
+
+    /// Those about one form of the model, with the `gaps` that it has.
+    pub(super) fn doubts_about(&self, model: &Model, gaps: impl FnOnce() -> Doubts) -> Doubts {
+        let Outcome::Tested(tests) = &self.outcome else {
+            return Doubts::default();
         };
+        let mut doubts = gaps();
         (doubts.max_delay, doubts.max_run_time) = (self.reach.delay, self.reach.run_time);
-        let guards = self
-            .automaton
-            .edges()
-            .iter()
-            .flat_map(|edge| edge.guard.constraints());
+        doubts.remarks = [too_simple(model, tests, &self.hints), self.remarks.clone()].concat();
+        doubts.unit = self.hints.unit;
+        let guards = (self.automaton.edges().iter()).flat_map(|edge| edge.guard.constraints());
         let constants: Vec<_> = guards.map(|it| it.bound().constant().abs()).collect();
         let is_used = |interval: &&(i64, _)| constants.contains(&interval.0);
         doubts.intervals = self.intervals.iter().filter(is_used).cloned().collect();
         doubts
+    }
+
+    /// If the run was [stopped](Outcome::Stopped), sentences on where it stood: the model was unchanged
+    /// for so many tests, is at odds with a run, or was still growing.
+    pub fn diagnosis(&self) -> &[String] {
+        &self.diagnosis
+    }
+
+    /// The outcome and all that goes with it.
+    pub(super) fn conclude(&self, f: &mut fmt::Formatter<'_>, doubts: &Doubts) -> fmt::Result {
+        write!(f, "\n{}", self.outcome)?;
+        self.recurrence
+            .iter()
+            .try_for_each(|it| write!(f, "\n{it}"))?;
+        self.diagnosis
+            .iter()
+            .try_for_each(|it| write!(f, "\n{it}"))?;
+        match doubts.is_empty() {
+            true => Ok(()),
+            false => write!(f, "\n{doubts}"),
+        }
     }
 
     /// The evidence, if the run stopped with [`StopReason::Unlearnable`].
@@ -78,14 +111,8 @@ impl Learned {
 
 impl fmt::Display for Learned {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{}", self.automaton, self.outcome)?;
-        if let Some(recurrence) = &self.recurrence {
-            write!(f, "\n{recurrence}")?;
-        }
-        match self.doubts() {
-            doubts if doubts.is_empty() => Ok(()),
-            doubts => write!(f, "\n{doubts}"),
-        }
+        self.automaton.fmt(f)?;
+        self.conclude(f, &self.doubts())
     }
 }
 

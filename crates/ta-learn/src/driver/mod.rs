@@ -3,9 +3,14 @@
 //!
 //! `run` checks the `options` and opens a `session`, which keeps the rounds and the ending. The
 //! algorithm sees that session as an oracle (`words`), a player (`runs`) or a teacher (`custom`).
-//! Every query then passes the cache and the `gate`, which holds the limits. `polish` turns the
-//! last hypothesis into the model, and `learned`, `modelled` and `error` are what the caller gets.
+//! Every query then passes the cache and the `gate`, which holds the limits. `audit` checks a
+//! hypothesis that has passed, `standing` describes one that has not, and `polish` turns it into the
+//! model. `learned`, `modelled` and `error` are what the caller gets.
+//!
+//! `conformance` takes the same options and gate to test a system against a finished model.
 
+mod audit;
+mod conformance;
 mod custom;
 mod error;
 mod gate;
@@ -17,17 +22,20 @@ mod polish;
 mod run;
 mod runs;
 mod session;
+mod standing;
 mod within;
 mod words;
 
-pub(crate) use self::{
-    custom::Custom,
-    options::{Options, Watcher, settings},
-    run::{Goal, Method, run, run_reactive},
-};
 pub use self::{
+    conformance::{Deviation, TestError},
     custom::{RunEnded, Supervised},
     error::{LearnError, SettingsError},
     learned::{Learned, Outcome, Round, Statistics},
     modelled::LearnedModel,
+};
+pub(crate) use self::{
+    conformance::{test_runs, test_words},
+    custom::Custom,
+    options::{Options, Watcher, settings},
+    run::{Goal, Method, run, run_reactive},
 };

@@ -4,7 +4,11 @@ use std::fmt;
 
 use ta_core::{
     Automaton, Model, UnfoldError,
-    internal::{Form, form, machine::Cause},
+    internal::{
+        Ending, Form, Origin, form,
+        machine::{Cause, MAX_LOG},
+        with_origin,
+    },
 };
 
 use super::learned::{Learned, Outcome, Statistics};
@@ -15,14 +19,64 @@ use crate::{doubts::Doubts, halt::StopReason, recurrence::Recurrence};
 /// It prints the model, the outcome and the doubts.
 #[derive(Debug, Clone)]
 pub struct LearnedModel {
-    pub(super) model: Model,
+    model: Model,
     /// Its automaton is the model or, if that has no unfolding, the last hypothesis without variables.
-    pub(super) plain: Learned,
-    pub(super) obstacle: Option<UnfoldError>,
+    plain: Learned,
+    obstacle: Option<UnfoldError>,
+    doubts: Doubts,
 }
 
 impl LearnedModel {
-    /// The model. [`outcome`](Self::outcome) says how far to trust it.
+    pub(super) fn new(model: Model, plain: Learned, obstacle: Option<UnfoldError>) -> Self {
+        Self {
+            model,
+            plain,
+            obstacle,
+            doubts: Doubts::default(),
+        }
+    }
+
+    /// Finds the doubts, and has the model remember them with its unit and its outcome.
+    pub(crate) fn with_doubts(mut self) -> Self {
+        let (model, plain) = (self.model, &self.plain);
+        self.doubts = plain.doubts_about(&model, || {
+            let Form::Machine(machine) = form(&model) else {
+                return plain.gaps();
+            };
+            let mut doubts = match self.obstacle {
+                None => plain.gaps(),
+                Some(_) => Doubts::about_machine(machine),
+            };
+            let endless = machine.counters.iter().filter(|it| it.max == MAX_LOG);
+            doubts.endless_counters = endless.map(|it| it.name.clone()).collect();
+            doubts
+        });
+        let evidence = plain
+            .recurrence
+            .as_ref()
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        let evidence = evidence.lines().map(String::from);
+        let origin = Origin {
+            outcome: Some(match plain.outcome {
+                Outcome::Equivalent => Ending::Equivalent,
+                Outcome::Tested(_) => Ending::Tested,
+                Outcome::Stopped(_) => Ending::Stopped,
+            }),
+            step: plain.hints.resolution,
+            tolerance: plain.hints.tolerance,
+            max_delay: self.doubts.max_delay,
+            max_run_time: self.doubts.max_run_time,
+            doubts: evidence
+                .chain(plain.diagnosis.clone())
+                .chain(self.doubts.sentences())
+                .collect(),
+        };
+        self.model = with_origin(model, origin).with_unit(plain.hints.unit.unwrap_or_default());
+        self
+    }
+
+    /// The model, which remembers its time unit, its outcome and its doubts.
     pub fn model(&self) -> &Model {
         &self.model
     }
@@ -44,22 +98,12 @@ impl LearnedModel {
 
     /// As [`Learned::doubts`].
     pub fn doubts(&self) -> Doubts {
-        let (Form::Machine(machine), Outcome::Tested(_)) = (form(&self.model), self.outcome())
-        else {
-            return self.plain.doubts();
-        };
-        let mut doubts = match self.obstacle {
-            None => self.plain.doubts(),
-            Some(_) => Doubts::about_machine(machine),
-        };
-        (doubts.max_delay, doubts.max_run_time) =
-            (self.plain.reach.delay, self.plain.reach.run_time);
-        let endless = machine
-            .counters
-            .iter()
-            .filter(|it| it.max == ta_core::internal::machine::MAX_LOG);
-        doubts.endless_counters = endless.map(|it| it.name.clone()).collect();
-        doubts
+        self.doubts.clone()
+    }
+
+    /// As [`Learned::diagnosis`].
+    pub fn diagnosis(&self) -> &[String] {
+        self.plain.diagnosis()
     }
 
     /// As [`Learned::recurrence`].
@@ -113,23 +157,13 @@ impl LearnedModel {
 /// The result of any other way to learn.
 impl From<Learned> for LearnedModel {
     fn from(plain: Learned) -> Self {
-        Self {
-            model: plain.automaton.clone().into(),
-            plain,
-            obstacle: None,
-        }
+        Self::new(plain.automaton.clone().into(), plain, None).with_doubts()
     }
 }
 
 impl fmt::Display for LearnedModel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n\n{}", self.model, self.outcome())?;
-        self.recurrence()
-            .iter()
-            .try_for_each(|it| write!(f, "\n{it}"))?;
-        match self.doubts() {
-            doubts if doubts.is_empty() => Ok(()),
-            doubts => write!(f, "\n{doubts}"),
-        }
+        writeln!(f, "{}", with_origin(self.model.clone(), Origin::default()))?;
+        self.plain.conclude(f, &self.doubts)
     }
 }

@@ -8,7 +8,7 @@ use std::{
 
 use rustc_hash::FxHashSet;
 use ta_core::{Action, MAX_CONSTANT, Time};
-use ta_teacher::{Hints, Testing};
+use ta_teacher::{Hints, ReactiveTeacher, Testing};
 
 use super::learned::Round;
 use crate::{limit::Limit, oracle::Settings, reach::Reach};
@@ -64,6 +64,18 @@ fn real_max_delay(hints: &Hints) -> Option<u64> {
     Some(u64::try_from(units).ok()?.max(3).max(known))
 }
 
+/// As [`settings`], for a reactive system.
+pub(super) fn reactive_settings(
+    options: &Options,
+    system: &impl ReactiveTeacher,
+) -> Result<Settings, String> {
+    let inputs: Vec<_> = system.inputs().into_iter().map(Action::from).collect();
+    match inputs.contains(&"".into()) {
+        true => Err("the teacher lists an input with an empty name".into()),
+        false => settings(options, "input", inputs, system.hints()),
+    }
+}
+
 /// The options merged with the teacher's hints, or what is wrong with them.
 pub(crate) fn settings(
     options: &Options,
@@ -76,6 +88,7 @@ pub(crate) fn settings(
     hints.resolution = options.hints.resolution.or(hints.resolution);
     let tolerance = options.hints.tolerance.or(hints.tolerance);
     hints.tolerance = tolerance.filter(|&units| units != Time::ZERO);
+    hints.unit = (hints.real_unit.or(options.hints.unit).or(hints.unit)).filter(|it| !it.is_zero());
     hints.prefix_closed |= options.hints.prefix_closed;
 
     if let Some(name) = &options.other_algorithm

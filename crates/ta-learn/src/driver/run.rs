@@ -15,7 +15,7 @@ use super::{
     gate::Gate,
     learned::{Learned, Outcome},
     modelled::LearnedModel,
-    options::{Options, Watcher, settings},
+    options::{Options, Watcher, reactive_settings, settings},
     polish::{Finish, polish},
     session::{Cached, Session, empty},
     words::{AskResets, Words},
@@ -80,22 +80,22 @@ pub(crate) fn run_reactive<T: ReactiveTeacher>(
             "the {name} algorithm needs a teacher that answers yes or no, and this system is reactive"
         )));
     }
-    let inputs: Vec<_> = teacher.inputs().into_iter().map(Action::from).collect();
-    if inputs.contains(&"".into()) {
-        return Err(LearnError::settings(
-            "the teacher lists an input with an empty name",
-        ));
-    }
-    let mut settings =
-        settings(&options, "input", inputs, teacher.hints()).map_err(LearnError::settings)?;
+    let mut settings = reactive_settings(&options, &teacher).map_err(LearnError::settings)?;
     settings.needs_automaton |= matches!(goal, Goal::Automaton);
     let tests = check_for_inputs(&options.testing, &teacher.inputs());
     tests.map_err(|error| LearnError::settings(error.to_string()))?;
     let mut session = Session::new(options, watcher, teacher, &settings, |gate| {
         RunCache::new(gate).stop_when(Gate::is_stopping)
     });
-    let result = learn(&mut session, &settings);
-    let (machine, folds) = (session.machine.take(), session.options.minimize);
+    let mut result = learn(&mut session, &settings);
+    if result.is_ok() && matches!(session.ending, Some(Ok(Outcome::Tested(_)))) {
+        let before = session.best.clone();
+        let audit = session.audit().inspect_err(|_| session.amend(None));
+        result = audit
+            .and(result)
+            .map(|it| it.filter(|_| session.best == before));
+    }
+    let (machine, folds) = (session.machine.clone(), session.options.minimize);
     let limit = if matches!(goal, Goal::Automaton) {
         MOST_UNFOLDED
     } else {
@@ -125,11 +125,7 @@ pub(crate) fn run_reactive<T: ReactiveTeacher>(
         .or_else(folded)
         .unwrap_or_else(|| plain.automaton.clone().into());
     plain.inputs = Some(settings.actions);
-    Ok(LearnedModel {
-        model,
-        plain,
-        obstacle,
-    })
+    Ok(LearnedModel::new(model, plain, obstacle))
 }
 
 /// Makes the model to return, once the algorithm has. With no hypothesis, it has these actions.
@@ -153,13 +149,22 @@ fn finish<C: Cached>(
         }
         Err(Halt::Unexplained) => drop(session.stop(StopReason::Unexplained)),
         Err(Halt::Stalled) => drop(session.stop(StopReason::Stalled)),
-        Err(halt) => return Err(LearnError::halted(halt)),
+        Err(halt) => return Err(session.diagnosed(LearnError::halted(halt))),
     }
-    let outcome = session.ending.take().transpose()?.or(stopped);
-    let outcome =
+    let ending = session.ending.take().transpose();
+    let outcome = ending
+        .map_err(|error| session.diagnosed(error))?
+        .or(stopped);
+    let mut outcome =
         outcome.ok_or_else(|| bug("the algorithm ended without a checked hypothesis".into()))?;
+    if let Outcome::Tested(report) = &mut outcome {
+        report.unit = session.hints.unit;
+    }
     if let Outcome::Stopped(_) = outcome {
         session.keep_the_better();
+        if session.diagnosis.is_empty() && recurrence.is_none() {
+            session.diagnosis = session.standing();
+        }
     }
     // The verdict is about the hypothesis that the session saw, so that is the one to return.
     let hypothesis = session.best.take().map_or_else(|| empty(actions), Ok);
@@ -178,5 +183,8 @@ fn finish<C: Cached>(
         reach: session.reach,
         recurrence,
         intervals: session.intervals,
+        hints: session.hints,
+        remarks: session.remarks,
+        diagnosis: session.diagnosis,
     })
 }

@@ -2,15 +2,19 @@
 
 use std::borrow::Cow;
 
-use ta_core::{Automaton, Event, Model, TimedWord};
+use ta_core::{Automaton, Event, Model, Time, TimedWord, internal::length};
 use ta_teacher::{
-    Counts, ReactiveTeacher, Script, TestReport, Testing, Trace, Verdict,
-    internal::{RunCache, confirming, machine::mismatch, refutation, test_runs},
+    CacheError, Contradiction, Counts, ReactiveTeacher, Script, TestReport, Testing, Trace,
+    Verdict,
+    internal::{
+        RunCache, budget_waits, confirming, conform::Judge, contradiction::diagnose_runs,
+        machine::mismatch, refutation, test_runs,
+    },
 };
 
 use super::{
     error::LearnError,
-    gate::Gate,
+    gate::{End, Gate},
     learned::Outcome,
     options::Options,
     planned::planned,
@@ -38,12 +42,42 @@ impl<T: ReactiveTeacher> Cached for RunCache<Gate<T>> {
         self.refutation(model).map(|trace| trace.word.len())
     }
 
+    fn at_odds(&mut self, model: &Model, slack: Option<Time>) -> Option<Trace> {
+        self.inner_mut().is_winding_up = true;
+        let judge = Judge::new(model, slack)?;
+        let logged =
+            (0..).map_while(|run| self.logged(run).filter(|_| !self.inner().is_stopping(0)));
+        let mut partings = logged.filter_map(|trace| Some(judge.parting(&trace).ok()??.trace));
+        self.model_refutation(model).or_else(|| partings.next())
+    }
+
+    fn diagnose(&mut self, contradiction: Contradiction) -> Result<Contradiction, End<T::Error>> {
+        diagnose_runs(contradiction, self.inner_mut())
+    }
+
     fn audit(&mut self) -> Answer<(), T::Error> {
         self.audit()
     }
 }
 
 impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
+    /// Fits the longest waits of the tests to what they cost, before the first of them.
+    fn budget(&mut self) -> Result<(), Halt> {
+        if std::mem::replace(&mut self.is_budgeted, true) {
+            return Ok(());
+        }
+        // Past the cache, since a run that resumes from a journal leaves these out.
+        let longest = budget_waits(&mut self.options.testing, self.teacher.inner_mut());
+        if let Some(units) = self.settle(longest.map_err(CacheError::Teacher))? {
+            self.remarks.push(format!(
+                "waiting costs this system time, as where a timer ticks in the background, so timeouts longer \
+                 than {} were not looked for; a limit on delays (`--max-delay`) sets another length",
+                length(units.into(), self.hints.unit)
+            ));
+        }
+        Ok(())
+    }
+
     fn judge(&mut self, hypothesis: &Automaton) -> Result<Judgement, Halt> {
         let verdict = self.teacher.equivalence(hypothesis);
         let verdict = self.settle(verdict)?;
@@ -63,13 +97,10 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
             (Verdict::Equivalent, Some(trace)) => Err(self.fail(false_verdict(hypothesis, trace))),
             (_, Some(trace)) => Ok(Judgement::Refuted(trace)),
             (_, None) => {
+                self.budget()?;
                 let Options { testing, seed, .. } = &self.options;
                 let (teacher, reach) = (&mut self.teacher, self.reach);
-                let mut within = Within {
-                    teacher,
-                    reach,
-                    hypothesis,
-                };
+                let mut within = Within::runs(teacher, reach);
                 let result = test_runs(testing, &mut within, hypothesis, *seed, self.rounds);
                 Ok(match self.settle(result)? {
                     Ok(report) => Judgement::Earned(Outcome::Tested(report)),
@@ -154,6 +185,7 @@ impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
     }
 
     fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt> {
+        self.budget()?;
         let (inputs, hints) = (self.teacher.inputs(), self.teacher.hints());
         let seeds = (self.options.seed, self.rounds);
         Ok(planned(
@@ -232,6 +264,14 @@ impl<T: ReactiveTeacher> Examiner for Session<'_, RunCache<Gate<T>>> {
 impl<T: ReactiveTeacher> Host for Session<'_, RunCache<Gate<T>>> {
     fn testing(&self) -> &Testing {
         &self.options.testing
+    }
+
+    fn budget_waits(&mut self) -> Result<(), Halt> {
+        self.budget()
+    }
+
+    fn counterevidence(&mut self, model: &Model) -> Result<Option<Trace>, Halt> {
+        Session::counterevidence(self, model)
     }
 
     fn passed(&self) -> Option<(TestReport, u64)> {

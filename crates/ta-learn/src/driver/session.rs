@@ -2,14 +2,15 @@
 
 use std::time::Instant;
 
-use ta_core::{Action, Automaton, BuildError, Model};
-use ta_teacher::{CacheError, Counts, Trace};
+use ta_core::{Action, Automaton, BuildError, Model, Time};
+use ta_teacher::{CacheError, Contradiction, Counts, Hints, Trace};
 
 use super::{
     error::LearnError,
     gate::{End, Gate},
     learned::{Outcome, Round, Statistics},
     options::{Options, Watcher},
+    standing::Standing,
 };
 use crate::{
     halt::{Halt, StopReason},
@@ -40,6 +41,13 @@ pub(super) trait Cached {
     /// is left after a limit allows.
     fn right_steps(&mut self, model: &Automaton) -> Option<usize>;
 
+    /// A known run that the model is wrong about, as far as that time allows.
+    fn at_odds(&mut self, model: &Model, slack: Option<Time>) -> Option<Trace>;
+
+    /// The contradiction with its cause, as far as some more queries show it.
+    fn diagnose(&mut self, contradiction: Contradiction)
+    -> Result<Contradiction, End<Self::Error>>;
+
     /// Checks some of the latest answers, past the cache.
     fn audit(&mut self) -> Answer<(), Self::Error>;
 }
@@ -57,7 +65,20 @@ pub(super) struct Session<'a, C: Cached> {
     pub teacher: C,
     pub limit: Limit,
     pub reach: Reach,
+    pub hints: Hints,
     pub intervals: Intervals,
+    /// Doubts that the model alone does not show.
+    pub remarks: Vec<String>,
+    /// Why the run was stopped, where its reason does not say it all.
+    pub diagnosis: Vec<String>,
+    /// Whether the cost of long waits has been measured.
+    pub is_budgeted: bool,
+    /// The locations and clocks of each hypothesis.
+    sizes: Vec<(usize, usize)>,
+    /// The queries when the last one was offered, unless another has taken its place.
+    offered: Option<u64>,
+    /// The run that has refuted it.
+    pub refuted: Option<Trace>,
     started: Instant,
     pub rounds: u64,
     /// The queries at the start of this round, and at the last audit or that start.
@@ -95,7 +116,14 @@ impl<'a, C: Cached> Session<'a, C> {
             rounds: 0,
             round_start: 0,
             audited: 0,
+            hints: settings.hints.clone(),
             intervals: Vec::new(),
+            remarks: Vec::new(),
+            diagnosis: Vec::new(),
+            is_budgeted: false,
+            sizes: Vec::new(),
+            offered: None,
+            refuted: None,
             best: None,
             machine: None,
             unfinished: Vec::new(),
@@ -123,6 +151,63 @@ impl<'a, C: Cached> Session<'a, C> {
         Halt::Ended
     }
 
+    pub fn stop_because(&mut self, reason: StopReason, why: String) -> Halt {
+        self.diagnosis.push(why);
+        self.stop(reason)
+    }
+
+    /// The last hypothesis, with any variables that it has.
+    pub fn latest(&self) -> Option<Model> {
+        self.machine
+            .clone()
+            .or_else(|| Some(self.best.clone()?.into()))
+    }
+
+    /// What a span may be off by: the errors at both its ends, and the doubt about a constant.
+    pub fn slack(&self) -> Option<Time> {
+        let tolerance = self.hints.tolerance?;
+        let doubts = self
+            .intervals
+            .iter()
+            .map(|(it, range)| (it - range.start()).max(range.end() - it));
+        let doubt = doubts.max().unwrap_or(0).unsigned_abs();
+        (tolerance.checked_add(tolerance))
+            .and_then(|it| it.checked_add(doubt.into()))
+            .ok()
+    }
+
+    /// Where a stopped run stood.
+    pub fn standing(&mut self) -> Vec<String> {
+        let Some(model) = &self.latest() else {
+            return vec!["there was no hypothesis yet".to_owned()];
+        };
+        let refutation = self.teacher.at_odds(model, self.slack());
+        // A search that was cut short has found nothing.
+        let offered = self.offered.filter(|_| !self.limit.is_overdue());
+        let standing = Standing {
+            model,
+            refutation: refutation.or(self.refuted.take()),
+            unchanged: offered.map(|it| self.queries() - it),
+            sizes: &self.sizes,
+        };
+        standing.sentences()
+    }
+
+    /// Looks for the cause of a contradiction that has ended the run.
+    pub fn diagnosed(&mut self, error: LearnError<C::Error>) -> LearnError<C::Error> {
+        match error {
+            LearnError::Contradiction(known) if self.hints.tolerance.is_none() => {
+                match self.teacher.diagnose(known.clone()) {
+                    Ok(found) => LearnError::Contradiction(found),
+                    // A journal is the first to notice a run that comes out another way.
+                    Err(End::Failed(error @ LearnError::Teacher(_))) => error,
+                    Err(_) => LearnError::Contradiction(known),
+                }
+            }
+            error => error,
+        }
+    }
+
     /// Of a stopped run's hypotheses, keeps the one that is right for the most steps.
     pub fn keep_the_better(&mut self) {
         for unfinished in std::mem::take(&mut self.unfinished) {
@@ -132,6 +217,9 @@ impl<'a, C: Cached> Session<'a, C> {
             // A search that was cut short has found nothing against either.
             if is_better && !self.limit.is_overdue() {
                 self.best = Some(unfinished);
+                if self.machine.is_none() {
+                    (self.offered, self.refuted) = (None, None);
+                }
             }
         }
     }
@@ -213,6 +301,14 @@ impl<'a, C: Cached> Session<'a, C> {
             return Err(Halt::Ended);
         }
         keep(self);
+        let size = match (&self.machine, &self.best) {
+            (Some(it), _) => (it.locations().len(), it.clocks().len()),
+            (_, it) => it
+                .as_ref()
+                .map_or((0, 0), |it| (it.locations().len(), it.clocks().len())),
+        };
+        self.sizes.push(size);
+        (self.offered, self.refuted) = (Some(self.queries()), None);
         // An earlier verdict is not about this hypothesis.
         self.ending = None;
         if self.rounds >= self.options.max_rounds {
@@ -229,6 +325,9 @@ impl<'a, C: Cached> Session<'a, C> {
         self.rounds += 1;
         self.round_start = self.queries();
         self.audited = self.round_start;
+        if let Judgement::Refuted(trace) = &judgement {
+            self.refuted = Some(trace.clone());
+        }
         let round = Round {
             view,
             machine: self.machine.as_ref(),

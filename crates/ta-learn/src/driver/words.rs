@@ -1,8 +1,9 @@
 //! The [`Oracle`] that an algorithm gets for a teacher that answers yes or no.
 
-use ta_core::{Automaton, ClockSet, TimedWord};
+use ta_core::{Automaton, ClockSet, Model, Time, TimedWord};
 use ta_teacher::{
-    Cache, CacheError, Counts, Teacher, TestResult, Trace, Verdict, internal::teacher_of,
+    Cache, CacheError, Contradiction, Counts, Teacher, TestResult, Trace, Verdict,
+    internal::{contradiction::diagnose_words, teacher_of},
 };
 
 use super::{
@@ -47,6 +48,16 @@ impl<T: Teacher> Cached for Words<T> {
         self.cache.refutation(model).map(|(word, _)| word.len())
     }
 
+    fn at_odds(&mut self, model: &Model, _: Option<Time>) -> Option<Trace> {
+        teacher_of(&mut self.cache).is_winding_up = true;
+        let (word, _) = self.cache.refutation(&model.unfold().ok()?)?;
+        Some(Trace::new(word.clone(), None))
+    }
+
+    fn diagnose(&mut self, contradiction: Contradiction) -> Result<Contradiction, End<T::Error>> {
+        diagnose_words(contradiction, teacher_of(&mut self.cache))
+    }
+
     fn audit(&mut self) -> Answer<(), T::Error> {
         self.cache.audit(AUDIT_SIZE)
     }
@@ -88,12 +99,11 @@ impl<T: Teacher> Session<'_, Words<T>> {
         if let Some((word, _)) = teacher.refutation(hypothesis) {
             return Ok(TestResult::Failed(word.clone()));
         }
-        let mut within = Cache::new(Within {
-            teacher,
-            reach,
-            hypothesis,
-        });
-        let result = testing.run(&mut within, hypothesis, *seed, self.rounds);
+        let mut within = Cache::new(Within::words(teacher, reach, hypothesis));
+        let mut result = testing.run(&mut within, hypothesis, *seed, self.rounds);
+        if let Ok(TestResult::Passed(report)) = &mut result {
+            within.inner().correct(report);
+        }
         result.map_err(|error| match error {
             CacheError::Teacher(error) => error,
             CacheError::Contradiction(error) => error.into(),

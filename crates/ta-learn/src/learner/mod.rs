@@ -1,6 +1,7 @@
 //! Where a caller starts: the options of a run, and the algorithm that it gets.
 
 mod algorithm;
+mod guarding;
 
 use std::{
     error::Error,
@@ -264,6 +265,13 @@ impl<'a> Learner<'a> {
         self
     }
 
+    /// States how long a time unit lasts, where the teacher does not. Tests then wait past a year, and
+    /// messages and the model have real times.
+    pub fn unit(mut self, unit: Duration) -> Self {
+        self.config.options.hints.unit = Some(unit);
+        self
+    }
+
     /// With `true`, states that a rejected word stays rejected however it goes on, which saves
     /// queries.
     pub fn prefix_closed(mut self, prefix_closed: bool) -> Self {
@@ -278,7 +286,7 @@ impl<'a> Learner<'a> {
         self
     }
 
-    /// Lets no query or test wait more than this many time units with nothing happening. Longer
+    /// Has the tests wait this many time units with nothing happening, and no query wait more. Longer
     /// timeouts are then not looked for, and [`Learned::doubts`] says so.
     pub fn max_delay(mut self, units: u64) -> Self {
         self.config.options.reach.delay = Some(units);
@@ -318,7 +326,8 @@ impl<'a> Learner<'a> {
         self
     }
 
-    /// Stops after this long. A query that is under way is not cut short.
+    /// Stops after this long. A query that is under way is not cut short, but a run on a real
+    /// clock is.
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.config.options.timeout = Some(timeout);
         self
@@ -407,6 +416,7 @@ impl<'a> Learner<'a> {
             self.watcher,
             teacher,
         )
+        .map(LearnedModel::with_doubts)
     }
 
     /// Learns from reset queries as well.

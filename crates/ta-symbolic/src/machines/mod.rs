@@ -20,8 +20,8 @@ use ta_core::{
     },
 };
 
-pub use self::side::Side;
 use self::side::{Move, Slot, UNREAD};
+pub use self::side::{Side, in_steps};
 use crate::{
     equivalence::{EquivalenceError, Work, check_size, zone_bytes},
     path::Path,
@@ -195,14 +195,16 @@ impl<'a> Search<'a, '_> {
                         self.step(node, &moves, [taken[0], Some(position)], &both)?;
                     }
                 }
-                if let Some(alone) = rest.first() {
-                    found.extend(self.parting(node, (side, own), None, alone)?);
+                if let Some(alone) = rest.into_iter().find_map(|it| self.visible(it)) {
+                    found.extend(self.parting(node, (side, own), None, &alone)?);
                 }
                 // An automaton has no invariant, so it may go on where a machine must give an output.
                 if own.is_timer && self.sides[1 - side].machine().is_none() {
                     let late = overdue(&enabled);
                     for other in &moves[1 - side] {
-                        if let Some(late) = restricted(&late, &other.guard) {
+                        if let Some(late) =
+                            restricted(&late, &other.guard).and_then(|it| self.visible(it))
+                        {
                             found.extend(self.parting(
                                 node,
                                 (1 - side, other),
@@ -215,6 +217,17 @@ impl<'a> Search<'a, '_> {
             }
         }
         Ok(found)
+    }
+
+    /// The part of a zone that the clock can show.
+    fn visible(&self, zone: Zone) -> Option<Zone> {
+        match self.sides[0].1 {
+            None => Some(zone),
+            Some(_) => restricted(
+                &zone,
+                &Vec::from_iter(zone.constraints().map(|it| in_steps(it, 1))),
+            ),
+        }
     }
 
     /// The states after some moves, with a new clock for their instant.

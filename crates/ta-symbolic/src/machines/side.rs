@@ -12,8 +12,9 @@ pub(super) type Slot = u16;
 /// Stands for an instant that nothing will read.
 pub(super) const UNREAD: Slot = Slot::MAX;
 
-/// A model whose words include the beginnings of each.
-pub struct Side<'a>(Kind<'a>);
+/// A model whose words include the beginnings of each. It may count time in steps of a clock, of
+/// which a unit has so many.
+pub struct Side<'a>(Kind<'a>, pub(super) Option<i64>);
 
 enum Kind<'a> {
     Machine(&'a Machine),
@@ -46,10 +47,21 @@ fn bounds(clock: Clock, range: Range) -> impl Iterator<Item = Constraint> {
         .chain((range.low > 0).then(|| upper(range.low - 1).negated()))
 }
 
+/// The constraint on a clock that counts so many steps in a unit, and shows only whole ones.
+pub fn in_steps(constraint: Constraint, steps: i64) -> Constraint {
+    let bound = constraint.bound();
+    let most = bound.constant() * steps - i64::from(bound.is_strict());
+    Constraint::new(
+        constraint.left(),
+        constraint.right(),
+        Bound::new(most, false),
+    )
+}
+
 impl<'a> Side<'a> {
     /// Any machine will do.
     pub fn of_machine(machine: &'a Machine) -> Self {
-        Self(Kind::Machine(machine))
+        Self(Kind::Machine(machine), None)
     }
 
     /// `None` if it may reject a word and accept a longer one, or rejects them all.
@@ -58,7 +70,18 @@ impl<'a> Side<'a> {
             .iter()
             .all(|&steps| steps <= Some(0));
         (is_closed && automaton.is_accepting(automaton.initial()))
-            .then(|| Self(Kind::Automaton(automaton, ceilings(automaton))))
+            .then(|| Self(Kind::Automaton(automaton, ceilings(automaton)), None))
+    }
+
+    /// The same model at whole steps only, of which a unit has so many. Its words then count steps.
+    #[must_use]
+    pub fn in_steps(self, steps: i64) -> Self {
+        Self(self.0, Some(steps))
+    }
+
+    fn scaled(&self, constraint: Constraint) -> Constraint {
+        self.1
+            .map_or(constraint, |steps| in_steps(constraint, steps))
     }
 
     pub(super) fn machine(&self) -> Option<&'a Machine> {
@@ -102,11 +125,12 @@ impl<'a> Side<'a> {
     }
 
     pub(super) fn ceiling(&self, location: usize, time: Variable) -> Option<i64> {
-        match (&self.0, time) {
+        let units = match (&self.0, time) {
             (Kind::Machine(machine), _) => machine.ceiling(location, time),
             (Kind::Automaton(_, ceilings), Variable::Clock(clock)) => ceilings[location][clock],
             _ => None,
-        }
+        };
+        units.map(|units| self.1.map_or(units, |steps| units * steps + 1))
     }
 
     /// What holds for as long as time can pass.
@@ -116,7 +140,7 @@ impl<'a> Side<'a> {
             .into_iter()
             .flat_map(|it| state.deadlines(it));
         deadlines
-            .map(|(time, at)| Constraint::upper(clock(state, time), at, false))
+            .map(|(time, at)| self.scaled(Constraint::upper(clock(state, time), at, false)))
             .collect()
     }
 
@@ -131,6 +155,7 @@ impl<'a> Side<'a> {
                         .times
                         .iter()
                         .flat_map(|&(time, range)| bounds(clock(state, time), range))
+                        .map(|it| self.scaled(it))
                         .collect(),
                 }
             })),
@@ -147,7 +172,7 @@ impl<'a> Side<'a> {
                                 .guard
                                 .constraints()
                                 .iter()
-                                .map(|it| it.renamed(slot))
+                                .map(|it| self.scaled(it.renamed(slot)))
                                 .collect(),
                         }
                     },

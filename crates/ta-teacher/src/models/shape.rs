@@ -21,20 +21,43 @@ pub struct NotReactive(String);
 
 /// The inputs of a reactive model, sorted.
 pub(super) fn inputs(model: &Automaton) -> Result<Vec<String>, NotReactive> {
+    survey(model, &[]).map_err(|it| it.1)
+}
+
+/// Why the model is not that of a system with these inputs, if it is not, and at which location.
+pub fn shortfall(model: &Automaton, inputs: &[String]) -> Option<(Option<Location>, String)> {
+    survey(model, inputs)
+        .err()
+        .map(|(location, cause)| (location, cause.0))
+}
+
+/// The model's own inputs and the given ones.
+fn survey(
+    model: &Automaton,
+    given: &[String],
+) -> Result<Vec<String>, (Option<Location>, NotReactive)> {
     let used = BTreeSet::from_iter(model.edges().iter().map(|edge| &edge.action));
     let mut events = BTreeMap::new();
     for action in used {
         let event = Event::parse(action).ok_or_else(|| {
-            NotReactive(format!(
-                "the action {action:?} is none of INPUT/OUTPUT, INPUT/ and /OUTPUT"
-            ))
+            (
+                None,
+                NotReactive(format!(
+                    "the action {action:?} is none of INPUT/OUTPUT, INPUT/ and /OUTPUT"
+                )),
+            )
         })?;
         events.insert(action, event);
     }
-    let inputs: BTreeSet<_> = events.values().filter_map(Event::input).collect();
+    let inputs: BTreeSet<_> = (events.values().filter_map(Event::input))
+        .chain(given.iter().map(String::as_str))
+        .collect();
     let fault = |location: Location, fault: &str| {
         let name = &model.locations()[location.index()];
-        NotReactive(format!("the location {name:?} {fault}"))
+        (
+            Some(location),
+            NotReactive(format!("the location {name:?} {fault}")),
+        )
     };
     let mut locations = (0..model.locations().len()).map(Location::new);
     if let Some(location) = locations.find(|&location| !model.is_accepting(location)) {

@@ -2,11 +2,9 @@
 
 use ta_core::{Action, Automaton, TimedWord};
 
-use crate::{Teacher, TestReport, TestResult, Testing, TestingError, Trace, testing::shrink};
-
-/// The words tried while shrinking a mismatch. A person reads the result, and only a failed check
-/// pays, so they are many.
-pub(super) const SHRINK_TRIES: usize = 10_000;
+use crate::{
+    Teacher, TestReport, TestResult, Testing, TestingError, Trace, testing::conform::conform_words,
+};
 
 /// Why an implementation did not pass.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -73,19 +71,11 @@ pub fn check_with<T: Teacher + ?Sized>(
         .into());
     }
     testing.check(&actions)?;
-    // No cache: it would take for granted that the implementation's timeouts are whole units.
-    match testing
-        .search(&mut implementation, model, seed, 0)
-        .map_err(CheckError::Teacher)?
-    {
+    match conform_words(model, &mut implementation, testing, seed).map_err(CheckError::Teacher)? {
         TestResult::Passed(report) => Ok(report),
-        TestResult::Failed(word) => {
-            let word = shrink(&mut implementation, model, word, SHRINK_TRIES)
-                .map_err(CheckError::Teacher)?;
-            Err(CheckError::Mismatch {
-                expected: model.accepts(&word) == Ok(true),
-                word,
-            })
-        }
+        TestResult::Failed(word) => Err(CheckError::Mismatch {
+            expected: model.accepts(&word) == Ok(true),
+            word,
+        }),
     }
 }

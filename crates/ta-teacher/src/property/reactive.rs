@@ -1,25 +1,24 @@
 //! Checking a reactive system against a model.
 
-use ta_core::{
-    Action, Automaton, Event, Model, TimedWord,
-    internal::{Form, form},
-};
+use ta_core::{Action, Automaton, Model, TimedWord, internal::abridged};
 
-use super::{CheckError, check::SHRINK_TRIES};
+use super::CheckError;
 use crate::{
-    ReactiveTeacher, TestReport, Testing, TestingError, Trace,
-    questions::models::abridged,
-    testing::check_for_inputs,
-    testing::expected_end,
-    testing::machine::{all_tests, mismatch, tally},
+    ReactiveTeacher, TestReport, Testing, Trace,
+    testing::{
+        budget_waits,
+        conform::{Parting, check_actions, conform, judge_for},
+        expected_end,
+    },
 };
 
-/// A longer run is printed with its repeats counted.
-const WHOLE: usize = 40;
+/// The runs tried while shrinking a mismatch. Only a failed check pays, so they are many.
+const SHRINK_TRIES: usize = 10_000;
 
 /// Tests a reactive system against a model with [`Testing::default`], and shrinks a run that fails.
 ///
-/// Bounds are tried exactly, and one step of the system's clock to each side.
+/// Bounds are tried exactly, and one step of the system's clock to each side. If the system states a
+/// tolerance, the tests keep clear of them.
 ///
 /// # Errors
 ///
@@ -53,8 +52,7 @@ pub fn check_run<T: ReactiveTeacher + ?Sized>(
     check(model, system, &Testing::new().words([word.clone()]), 0, 0).map(drop)
 }
 
-/// [`check_reactive`] for any model. With variables, the tests reach every count, and a run that
-/// fails is cut where they part.
+/// [`check_reactive`] for any model. With variables, the tests reach every count.
 pub fn check_model<T: ReactiveTeacher + ?Sized>(
     model: &Model,
     system: &mut T,
@@ -70,22 +68,17 @@ pub fn check_model_with<T: ReactiveTeacher + ?Sized>(
     testing: &Testing,
     seed: u64,
 ) -> Result<TestReport, CheckError<T::Error>> {
-    let machine = match form(model) {
-        Form::Automaton(automaton) => return check_reactive_with(automaton, system, testing, seed),
-        Form::Machine(machine) => machine,
-    };
-    check_actions(&model.actions(), &system.inputs(), testing)?;
-    let mut report = TestReport::default();
-    for (script, figure) in all_tests(machine, testing, &system.hints(), seed) {
-        let trace = system.play(&script).map_err(CheckError::Teacher)?;
-        if let Some((trace, expected)) =
-            mismatch(&trace, model).map_err(|it| TestingError(it.to_string()))?
-        {
-            return Err(CheckError::Run { trace, expected });
-        }
-        *figure(tally(&mut report, &trace)) += 1;
-    }
-    Ok(report)
+    let judge = judge_for(model, &system.inputs(), &system.hints(), testing)?;
+    let mut testing = testing.clone();
+    budget_waits(&mut testing, system).map_err(CheckError::Teacher)?;
+    let result = conform(model, &judge, system, (&testing, seed)).map_err(CheckError::Teacher)?;
+    result.map_err(|Parting { trace, expected }| {
+        let last = trace.word.last().map(|it| it.delay);
+        // An output that the model gives only later is not its event in place of this one.
+        let expected = expected.filter(|it| trace.silence.is_some() || Some(it.delay) <= last);
+        let expected = expected.map(|it| it.action);
+        CheckError::Run { trace, expected }
+    })
 }
 
 fn check<T: ReactiveTeacher + ?Sized>(
@@ -95,6 +88,9 @@ fn check<T: ReactiveTeacher + ?Sized>(
     seed: u64,
     tries: usize,
 ) -> Result<TestReport, CheckError<T::Error>> {
+    if system.hints().inexact().is_some() {
+        return check_model_with(&model.clone().into(), system, testing, seed);
+    }
     check_actions(model.actions(), &system.inputs(), testing)?;
     let result = testing.test_reactive(system, model, (seed, 0), tries);
     result.map_err(CheckError::Teacher)?.map_err(|trace| {
@@ -103,33 +99,9 @@ fn check<T: ReactiveTeacher + ?Sized>(
     })
 }
 
-fn check_actions(
-    actions: &[Action],
-    inputs: &[String],
-    testing: &Testing,
-) -> Result<(), TestingError> {
-    let fault = |action: &Action| {
-        let Some(event) = Event::parse(action) else {
-            return Some(format!(
-                "the model's action {action:?} is not INPUT/OUTPUT, INPUT/ or /OUTPUT"
-            ));
-        };
-        let input = event.input()?;
-        let is_known = inputs.iter().any(|known| known == input);
-        (!is_known).then(|| format!("the implementation lacks the model's input {input:?}"))
-    };
-    if let Some(fault) = actions.iter().find_map(fault) {
-        return Err(TestingError(fault));
-    }
-    check_for_inputs(testing, inputs)
-}
-
 /// The text of [`CheckError::Run`].
 pub(super) fn describe(trace: &Trace, expected: Option<&Action>) -> String {
-    let word = match trace.word.len() {
-        ..=WHOLE => trace.word.to_string(),
-        _ => abridged(&trace.word),
-    };
+    let word = abridged(&trace.word);
     let expected = expected.map_or("nothing".to_owned(), |action| format!("{action:?}"));
     match trace.silence {
         Some(time) => format!(

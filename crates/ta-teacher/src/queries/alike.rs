@@ -25,6 +25,7 @@ impl Script {
         Self {
             inputs: timeline.prefix(length),
             listen: timeline.get(length).map_or(Time::ZERO, |end| end.delay),
+            is_stopped: self.is_stopped.clone(),
             ..*self
         }
     }

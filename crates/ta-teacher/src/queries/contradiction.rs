@@ -2,26 +2,31 @@
 
 use ta_core::{ClockSet, Time, TimedWord};
 
-use super::{culprit, play::place};
+use super::{culprit, play::place, script::briefly};
 use crate::{RunError, Script, Trace};
+
+const RANDOM: &str = "so it is random, or keeps something from one run to the next: switch off its \
+                      jitter, or seed its random numbers anew at each start";
 
 /// A teacher's answers fit no timed automaton. The message names the words and the answers.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
-pub struct Contradiction(Box<Kind>);
+pub struct Contradiction(pub(super) Box<Kind>);
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-enum Kind {
-    #[error("the teacher contradicts itself: it accepted {word} once, and rejected it once")]
+pub(super) enum Kind {
+    #[error(
+        "the teacher contradicts itself: it accepted {word} once, and rejected it once; {RANDOM}"
+    )]
     Flaky { word: TimedWord },
     #[error(
         "the teacher contradicts itself: it accepted {accepted} and rejected {rejected}, which no \
-         guard with a whole constant tells apart; {}",
-        culprit::of_pair(accepted, rejected)
+         guard with a whole constant tells apart; {cause}"
     )]
     Alike {
         accepted: TimedWord,
         rejected: TimedWord,
+        cause: String,
     },
     #[error(
         "the teacher contradicts itself: a rejected word is declared to stay rejected, but it \
@@ -54,7 +59,7 @@ enum Kind {
     },
     #[error(
         "the system contradicts itself: {}, it went on with `{before}` once, and with `{now}` \
-         another time",
+         another time; {RANDOM}",
         place(run)
     )]
     Runs {
@@ -63,11 +68,16 @@ enum Kind {
         now: Trace,
     },
     #[error(
-        "the system contradicts itself: it gave the runs `{one}` and `{other}`, whose inputs no \
-         guard with a whole constant tells apart; {}",
-        culprit::of_pair(&one.word, &other.word)
+        "the system contradicts itself: it gave the runs `{}` and `{}`, whose inputs no \
+         guard with a whole constant tells apart; {cause}",
+        briefly(one),
+        briefly(other)
     )]
-    AlikeRuns { one: Trace, other: Trace },
+    AlikeRuns {
+        one: Trace,
+        other: Trace,
+        cause: String,
+    },
     #[error("the teacher's trace `{trace}` is not a run of its script, {script:?}")]
     Misfit { script: Script, trace: Trace },
     #[error(transparent)]
@@ -82,7 +92,9 @@ impl Contradiction {
             Kind::Flaky { word } | Kind::Resets { word, .. } | Kind::NoSuchClock { word, .. } => {
                 vec![word.clone()]
             }
-            Kind::Alike { accepted, rejected }
+            Kind::Alike {
+                accepted, rejected, ..
+            }
             | Kind::Revived {
                 word: accepted,
                 prefix: rejected,
@@ -92,7 +104,7 @@ impl Contradiction {
             Kind::Runs { run, before, now } => [before, now]
                 .map(|end| run.iter().chain(&end.word).cloned().collect())
                 .into(),
-            Kind::AlikeRuns { one, other } => vec![one.word.clone(), other.word.clone()],
+            Kind::AlikeRuns { one, other, .. } => vec![one.word.clone(), other.word.clone()],
             Kind::Misfit { trace, .. } => vec![trace.word.clone()],
             Kind::Run(error) => vec![error.run().clone()],
             Kind::Count { .. } => Vec::new(),
@@ -180,14 +192,20 @@ pub fn alike(accepted: &TimedWord, rejected: &TimedWord) -> Contradiction {
     Contradiction(Box::new(if accepted == rejected {
         Kind::Flaky { word: accepted }
     } else {
-        Kind::Alike { accepted, rejected }
+        let cause = culprit::of_pair(&accepted, &rejected);
+        Kind::Alike {
+            accepted,
+            rejected,
+            cause,
+        }
     }))
 }
 
 /// The system answered two alike scripts with runs that are not alike.
 pub fn alike_runs(one: &Trace, other: &Trace) -> Contradiction {
     let (one, other) = (one.clone(), other.clone());
-    Contradiction(Box::new(Kind::AlikeRuns { one, other }))
+    let cause = culprit::of_pair(&one.word, &other.word);
+    Contradiction(Box::new(Kind::AlikeRuns { one, other, cause }))
 }
 
 /// The run fits no timed automaton.
@@ -204,8 +222,7 @@ pub fn uneven(run: &TimedWord) -> Contradiction {
 pub fn noisy(run: &TimedWord, count: usize, tolerance: Time) -> Contradiction {
     let cause = format!(
         "the system is too noisy for a tolerance of {tolerance}, or has a timeout that is not a whole \
-         number of time units; set a larger tolerance. Several outputs at one instant can also \
-         cause this. {count} of its runs did not bear repeating, the last"
+         number of time units; set a larger tolerance. {count} of its runs did not bear repeating, the last"
     );
     broken_run(RunError::new(run.clone(), cause))
 }

@@ -52,43 +52,78 @@ fn between(a: Time, b: Time, parts: u64) -> Option<Time> {
     Time::ratio(count, parts.into()).filter(|time| *time >= a.min(b) && !time.is_integer())
 }
 
-/// The causes for which two alike words may get different answers.
+const FLOAT_ADVICE: &str =
+    "count its time in whole numbers, or learn with a tolerance such as 1/1000";
+
+/// The causes for which two alike words may get different answers, before any experiment.
 pub(crate) fn of_pair(one: &[Step], other: &[Step]) -> String {
+    let (timeout, rounding) = (uneven_timeout(one, other), rounding(one));
+    format!("either the system is unreliable; or {timeout}; or {rounding}")
+}
+
+/// That a timeout lies between two spans of these words.
+pub(super) fn uneven_timeout(one: &[Step], other: &[Step]) -> String {
     let steps = one.len().min(other.len());
     let pairs = || spans(&one[..steps]).zip(spans(&other[..steps]));
-    let mut causes = vec!["the system is unreliable".to_owned()];
     let timeout = PARTS.into_iter().find_map(|parts| {
         let mut differing = pairs().filter(|(a, b)| a.length != b.length);
         differing.find_map(|(a, b)| Some((a, between(a.length, b.length, parts)?, parts)))
     });
-    causes.push(match timeout {
+    match timeout {
         Some((span, length, parts)) => format!(
             "one of its timeouts is not a whole number of time units, such as {length} {span}, so \
              that it needs a unit {parts} times shorter"
         ),
         None => "one of its timeouts is not a whole number of time units".into(),
-    });
-    let exact = pairs().find(|(a, _)| a.length.is_integer() && a.length != Time::ZERO);
-    let bound = exact.map_or("a bound".into(), |(span, _)| {
+    }
+}
+
+/// That rounding decides where the word meets a bound exactly.
+pub(super) fn rounding(word: &[Step]) -> String {
+    let exact = spans(word).find(|it| it.length.is_integer() && it.length != Time::ZERO);
+    let bound = exact.map_or("a bound".into(), |span| {
         format!("the exact {} {span}", span.length)
     });
-    causes.push(format!(
-        "floating-point rounding decides at {bound}, so that it needs a tolerance"
-    ));
-    format!("either {}", causes.join("; or "))
+    format!("floating-point rounding decides at {bound}: {FLOAT_ADVICE}")
 }
 
 /// The causes for which the last step of a run may come at no whole time after any other.
 pub(crate) fn of_output(run: &[Step]) -> String {
     let spans = spans(run).take_while(|span| span.step == run.len());
     let simplest = spans.min_by_key(|span| span.length.denominator());
-    let unit = simplest.map_or(String::new(), |span| {
-        let (length, parts) = (span.length, span.length.denominator());
-        format!(" (it took {length} {span}, which is whole in a unit {parts} times shorter)")
-    });
+    let unit = simplest.map_or(String::new(), in_parts);
     format!(
-        "an output came that is not a whole number of time units after the start or any input, so \
-         the system needs a shorter time unit{unit}, or a tolerance if it has floating-point rounding \
-         or jitter"
+        "{UNEVEN}, so the system needs a shorter time unit{unit}, or a tolerance if it has floating-point rounding or jitter"
     )
+}
+
+/// The cause, where that output is known to keep its distance from the step `since`.
+pub(super) fn of_timer(run: &[Step], since: usize) -> String {
+    let Some(span) = spans(run).find(|it| (it.since, it.step) == (since, run.len())) else {
+        return of_output(run);
+    };
+    match is_nearly_whole(span.length) {
+        true => format!(
+            "{UNEVEN}, but within floating-point rounding of one (it took {} {span}): {FLOAT_ADVICE}",
+            span.length
+        ),
+        false => format!(
+            "{UNEVEN}, so the system needs a shorter time unit{}",
+            in_parts(span)
+        ),
+    }
+}
+
+const UNEVEN: &str =
+    "an output came that is not a whole number of time units after the start or any input";
+
+fn in_parts(span: Span) -> String {
+    let (length, parts) = (span.length, span.length.denominator());
+    format!(" (it took {length} {span}, which is whole in a unit {parts} times shorter)")
+}
+
+/// To within what the rounding of a 64-bit float comes to, and far less than anyone would choose.
+fn is_nearly_whole(time: Time) -> bool {
+    let parts = time.fraction().checked_mul(10_000_000.into());
+    parts.is_ok_and(|it| matches!(it.floor(), 0 | 9_999_999))
 }

@@ -1,6 +1,6 @@
 //! Playing a script on anything that is driven one step at a time.
 
-use ta_core::{Action, Event, Overflow, Step, Time, TimedWord};
+use ta_core::{Action, Event, Overflow, Step, Time, TimedWord, internal::brief};
 
 use crate::{Script, Trace};
 
@@ -30,19 +30,11 @@ impl RunError {
     }
 }
 
-/// Where in a run something happened. The middle of a very long run is left out.
+/// Where in a run something happened.
 pub(crate) fn place(run: &[Step]) -> String {
-    const HEAD: usize = 60;
-    const TAIL: usize = 10;
-    let word = |steps: &[Step]| TimedWord::from(steps.to_vec());
-    match run.len() {
-        0 => "at the start of a run".into(),
-        steps if steps <= 2 * HEAD => format!("after the run `{}`", word(run)),
-        steps => format!(
-            "after the run `{} ... {}` of {steps} steps",
-            word(&run[..HEAD]),
-            word(&run[steps - TAIL..])
-        ),
+    match run {
+        [] => "at the start of a run".into(),
+        _ => format!("after the run `{}`", brief(run)),
     }
 }
 

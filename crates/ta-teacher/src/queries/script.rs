@@ -1,8 +1,10 @@
 //! One run of a reactive system: what is done to it, and what is seen.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
-use ta_core::{Action, Event, Overflow, Time, TimedWord};
+use ta_core::{Action, Event, Overflow, Time, TimedWord, internal::brief};
+
+use super::aside::Aside;
 
 /// Whether the action names an output that comes by itself. An input's own slash is escaped.
 pub(crate) fn is_output(action: &Action) -> bool {
@@ -24,6 +26,8 @@ pub struct Script {
     pub max_outputs: usize,
     /// The run also ends, with this silence, where it would wait longer with nothing happening.
     pub max_silence: Option<Time>,
+    /// Whether the caller has stopped, which ends a real wait.
+    pub(crate) is_stopped: Aside<dyn Fn() -> bool + Send + Sync>,
 }
 
 impl Script {
@@ -35,6 +39,7 @@ impl Script {
             last_outputs: 0,
             max_outputs: usize::MAX,
             max_silence: None,
+            is_stopped: Aside::default(),
         }
     }
 
@@ -55,6 +60,26 @@ impl Script {
     /// The part of a wait that may pass with nothing happening.
     pub(crate) fn within_silence(&self, wait: Time) -> Time {
         self.max_silence.map_or(wait, |most| most.min(wait))
+    }
+}
+
+/// The script, which a real clock gives up once `is_stopped` says so.
+pub fn interruptible(
+    script: &Script,
+    is_stopped: impl Fn() -> bool + Send + Sync + 'static,
+) -> Script {
+    Script {
+        is_stopped: Aside(Some(Arc::new(is_stopped))),
+        ..script.clone()
+    }
+}
+
+/// The trace for a message, with its repeats counted.
+pub fn briefly(trace: &Trace) -> String {
+    match trace.silence {
+        Some(_) if trace.word.is_empty() => trace.to_string(),
+        Some(time) => format!("{}, then silence for {time}", brief(&trace.word)),
+        None => brief(&trace.word),
     }
 }
 

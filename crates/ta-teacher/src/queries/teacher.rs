@@ -4,6 +4,8 @@ use std::time::Duration;
 
 use ta_core::{Action, Automaton, ClockSet, Time, TimedWord};
 
+use super::aside::Aside;
+
 /// Answers queries about one timed language.
 ///
 /// ```
@@ -94,6 +96,26 @@ pub struct Hints {
     pub real_unit: Option<Duration>,
     /// How many queries of a batch are answered side by side. It is only used on a real clock.
     pub copies: Option<usize>,
+    /// How long a time unit lasts, on any clock. Tests then wait past a year, and messages and the
+    /// model have real times.
+    pub unit: Option<Duration>,
+    /// Outputs that a reactive system is known to give. A tested model that lacks one is incomplete.
+    pub outputs: Vec<String>,
+    pub(crate) memo: Aside<dyn WaitMemo>,
+}
+
+/// Where the longest wait that a system can afford is kept, since measuring again may give another.
+pub(crate) trait WaitMemo: Send + Sync {
+    fn recall(&self) -> Option<u64>;
+
+    fn keep(&self, units: u64);
+}
+
+impl Hints {
+    /// The length of a time unit, from whichever field has it.
+    pub(crate) fn known_unit(&self) -> Option<Duration> {
+        self.real_unit.or(self.unit).filter(|unit| !unit.is_zero())
+    }
 }
 
 macro_rules! forward {

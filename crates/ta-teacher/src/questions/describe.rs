@@ -1,6 +1,8 @@
 //! A difference in plain terms: what each model does at the step where they part.
 
-use ta_core::{Action, Automaton, Edge, Event, Overflow, Run, Step, Time, TimedWord};
+use ta_core::{
+    Action, Automaton, Edge, Event, Overflow, Run, Step, Time, TimedWord, internal::brief,
+};
 use ta_symbolic::graph;
 
 use super::names;
@@ -46,7 +48,7 @@ impl<'a> Describer<'a> {
         let what = Moment::after(self, &prefix)?.describe(&word[position])?;
         Ok(match position {
             0 => format!("at the start, {what}"),
-            _ => format!("after `{prefix}`, {what}"),
+            _ => format!("after `{}`, {what}", brief(&prefix)),
         })
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use ta_core::{Automaton, BuildError, Location, TimedWord};
 use ta_symbolic::{equivalence::Product, graph};
 
-use super::{QuestionError, describe::Describer, unfolding::Unfolding};
+use super::{QuestionError, describe::Describer, stepped::Stepped, unfolding::Unfolding};
 use crate::EquivalenceCheck;
 
 /// A place where two models part. It prints in plain terms, where "here" is the first model.
@@ -46,6 +46,16 @@ impl EquivalenceCheck<'_> {
         &self,
         a: &Automaton,
         b: &Automaton,
+        take: impl FnMut(Difference) -> ControlFlow<()>,
+    ) -> Result<(), QuestionError> {
+        self.diff_on(Stepped::Dense, a, b, take)
+    }
+
+    pub(super) fn diff_on(
+        &self,
+        clock: Stepped,
+        a: &Automaton,
+        b: &Automaton,
         mut take: impl FnMut(Difference) -> ControlFlow<()>,
     ) -> Result<(), QuestionError> {
         // This proves equivalence without unrolling loops, which the search below cannot.
@@ -64,13 +74,16 @@ impl EquivalenceCheck<'_> {
         // The product leaves out what cannot go on to accept, and we need the edges that lead there.
         let [left, right] = complete
             .each_ref()
-            .map(|model| rebuilt(model, model, |_| true));
+            .map(|model| clock.automaton(rebuilt(model, model, |_| true)?));
         let (left, right) = (left?, right?);
         let product = Product::new(&left, &right);
 
         let describer = Describer::new([a, b]);
         let mut told = FxHashSet::default();
         let mut report = |word: TimedWord, step: Option<usize>, accepted| {
+            let Some(word) = clock.word(word)? else {
+                return Ok(ControlFlow::Continue(()));
+            };
             let text = describer.describe(&word, step)?;
             // In reactive models each side has a word of its own for one changed reply.
             Ok::<_, QuestionError>(match told.insert(text.clone()) {
@@ -100,6 +113,10 @@ impl EquivalenceCheck<'_> {
                 continue;
             }
             for next in graph.successors(node)? {
+                // Both are complete, so one has no edge only between two steps of the clock.
+                if next.label.edges().contains(&None) {
+                    continue;
+                }
                 let place = parted.unwrap_or((at, next.label.edges()));
                 let [here, there] = accepts(next.at);
                 if here != there && found.insert(place) {

@@ -40,6 +40,7 @@ pub(crate) mod models;
 mod monitor;
 mod names;
 mod property;
+mod stepped;
 mod times;
 mod unfolding;
 

@@ -1,22 +1,20 @@
 //! The questions about models that may have variables.
 
-use std::{borrow::Cow, fmt::Write, ops::ControlFlow};
+use std::{borrow::Cow, ops::ControlFlow};
 
 use rustc_hash::FxHashSet;
 use ta_core::{
-    Automaton, Event, MAX_CONSTANT, Model, Overflow, Step, TimedWord, internal::machine::Silent,
+    Automaton, Event, MAX_CONSTANT, Model, Overflow, Step, TimedWord,
+    internal::{brief, machine::Silent},
 };
 use ta_symbolic::machines::{Parting, partings};
 
-use super::{Difference, Property, QuestionError, Span, Timing};
+use super::{Difference, Property, QuestionError, Span, Timing, stepped::Stepped};
 use crate::{
     EquivalenceCheck,
     models::{equivalence::Subject, played::Played},
     queries::script::is_output,
 };
-
-/// The longest cycle of steps that a description abbreviates.
-const CYCLE: usize = 4;
 
 fn unfolded(model: &Model, silent: Silent) -> Result<Cow<'_, Automaton>, QuestionError> {
     Subject::of(model)
@@ -27,19 +25,26 @@ fn unfolded(model: &Model, silent: Silent) -> Result<Cow<'_, Automaton>, Questio
 impl EquivalenceCheck<'_> {
     /// As [`diff`](Self::diff), for any two models. Where there are variables, a place is a pair of
     /// locations with what each model does there, whatever the counts.
+    ///
+    /// If a model knows the [step](Model::step) of its clock, only what that clock can show is a difference.
     pub fn diff_models(
         &self,
         a: &Model,
         b: &Model,
         mut take: impl FnMut(Difference) -> ControlFlow<()>,
     ) -> Result<(), QuestionError> {
-        let Some(sides) = Subject::sides([a, b].map(Subject::of)) else {
-            return self.diff(
+        let clock = Stepped::of([a, b]);
+        let Some(mut sides) = Subject::sides([a, b].map(Subject::of)) else {
+            return self.diff_on(
+                clock,
                 &*unfolded(a, Silent::Hidden)?,
                 &*unfolded(b, Silent::Hidden)?,
                 take,
             );
         };
+        if let Stepped::Coarse(steps) = clock {
+            sides = sides.map(|it| it.in_steps(steps));
+        }
         let (mut told, mut fault) = (FxHashSet::default(), None);
         partings(
             sides,
@@ -50,6 +55,10 @@ impl EquivalenceCheck<'_> {
                  is_first,
                  locations,
              }| {
+                let word = clock
+                    .word(word)
+                    .unwrap_or_else(|error| fault.replace(error).and(None))
+                    .unwrap_or_default();
                 let Some((last, before)) = word.split_last() else {
                     return ControlFlow::Continue(());
                 };
@@ -152,36 +161,6 @@ fn describe(before: &[Step], last: &Step, deeds: &[Option<Step>; 2]) -> String {
     };
     match before {
         [] => format!("at the start, {what}"),
-        _ => format!("after `{}`, {what}", abridged(before)),
+        _ => format!("after `{}`, {what}", brief(before)),
     }
-}
-
-/// The word with its repeats counted, as in `open/@0 (get/page@1)×100`.
-pub fn abridged(mut steps: &[Step]) -> String {
-    let mut text = String::new();
-    while !steps.is_empty() {
-        let laps = |length: usize| {
-            steps
-                .chunks(length)
-                .take_while(|it| *it == &steps[..length])
-                .count()
-        };
-        let cycles = (1..=CYCLE.min(steps.len()))
-            .rev()
-            .map(|length| (length, laps(length)));
-        let (length, laps) = cycles
-            .filter(|it| it.1 > 2)
-            .max_by_key(|it| it.0 * it.1)
-            .unwrap_or((1, 1));
-        let (gap, cycle) = (
-            if text.is_empty() { "" } else { " " },
-            TimedWord::from(steps[..length].to_vec()),
-        );
-        let _ = match laps {
-            1 => write!(text, "{gap}{cycle}"),
-            _ => write!(text, "{gap}({cycle})×{laps}"),
-        };
-        steps = &steps[length * laps..];
-    }
-    text
 }

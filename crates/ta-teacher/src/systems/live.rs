@@ -58,6 +58,8 @@ impl<S: Reactive> ReactiveTeacher for ReactiveSystem<S> {
     fn hints(&self) -> Hints {
         Hints {
             resolution: Some(self.scale.resolution()),
+            unit: Some(self.scale.unit()),
+            outputs: self.system.outputs(),
             ..Hints::default()
         }
     }

@@ -7,8 +7,13 @@ pub trait Reactive {
     /// How driving the system can fail.
     type Error: Error + 'static;
 
-    /// The inputs to try. Outputs need not be declared.
+    /// The inputs to try.
     fn inputs(&self) -> Vec<String>;
+
+    /// Outputs that must be seen, or else the model is incomplete. Others need not be listed.
+    fn outputs(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Starts afresh, at time zero.
     fn start(&mut self) -> Result<(), Self::Error>;
@@ -37,6 +42,10 @@ macro_rules! forward {
 
             fn inputs(&self) -> Vec<String> {
                 (**self).inputs()
+            }
+
+            fn outputs(&self) -> Vec<String> {
+                (**self).outputs()
             }
 
             fn start(&mut self) -> Result<(), S::Error> {

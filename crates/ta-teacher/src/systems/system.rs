@@ -178,6 +178,7 @@ impl<S: System> Teacher for SystemTeacher<S> {
         Hints {
             resolution: Some(self.scale.resolution()),
             prefix_closed: true,
+            unit: Some(self.scale.unit()),
             ..Hints::default()
         }
     }

@@ -3,15 +3,15 @@
 use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 
-use super::walk::{Walk, Window};
+use super::{
+    horizon::horizon,
+    walk::{Walk, Window},
+};
 use crate::Hints;
 
 /// The ticks in a time unit when the system's clock sets no limit. That lets each step of most
 /// tests have a fractional part of its own.
 const FINE_GRID: i128 = 64;
-/// The longest delay tried with no reason to go further, in units: over eight hours of
-/// milliseconds, or a year of seconds.
-const HORIZON: i128 = 1 << 25;
 
 /// The delays worth trying, in ticks.
 #[derive(Debug, Clone)]
@@ -20,6 +20,8 @@ pub(super) struct Delays {
     pub grid: i128,
     /// The longest delay that is drawn blindly.
     pub horizon: i128,
+    /// Whether that follows from a stated ceiling, so that no longer one is of use.
+    is_capped: bool,
     /// The constants that are known to matter.
     pub constants: Vec<i128>,
 }
@@ -41,11 +43,12 @@ impl Delays {
         let horizon = if hints.ceiling.is_some() {
             beyond
         } else {
-            beyond.max(HORIZON * grid)
+            beyond.max(i128::from(horizon(hints)) * grid)
         };
         Self {
             grid,
             horizon,
+            is_capped: hints.ceiling.is_some(),
             constants,
         }
     }
@@ -53,6 +56,18 @@ impl Delays {
     /// Brings the horizon down to this many time units, but not below one.
     pub fn limit(&mut self, units: u64) {
         self.horizon = self.horizon.min(i128::from(units.max(1)) * self.grid);
+    }
+
+    /// Moves the horizon up or down to the caller's own longest wait, if there is one.
+    pub fn honour(&mut self, max_delay: Option<u64>) {
+        if let Some(units) = max_delay {
+            self.horizon = if self.is_capped {
+                self.horizon
+            } else {
+                i128::MAX
+            };
+            self.limit(units);
+        }
     }
 
     /// A length of time of any order of magnitude, the small ones more often.

@@ -1,8 +1,10 @@
 //! Looking for a counterexample with membership queries alone.
 
+pub(crate) mod conform;
 mod coverage;
 mod delays;
 mod gaps;
+mod horizon;
 pub(crate) mod machine;
 mod onward;
 mod random;
@@ -18,13 +20,14 @@ use std::{fmt, sync::Arc};
 
 use ta_core::{Action, Automaton, TimedWord};
 
-#[cfg(feature = "proptest")]
-pub(crate) use self::{reactive::expected_end, run::shrink, shrink::Shrinker};
 pub use self::{
-    reactive::{check_for_inputs, lasting_runs, refutation, test_runs},
+    horizon::budget_waits,
+    reactive::{check_for_inputs, lasting_runs, refutation, replay_of, test_runs},
     run::{TestReport, TestResult},
     sampler::{Sampler, WordClass},
 };
+#[cfg(feature = "proptest")]
+pub(crate) use self::{reactive::expected_end, shrink::Shrinker};
 
 /// The most words that one PAC stage may need in its first round. More would take days, so the
 /// caller has likely mistyped a number.
@@ -68,6 +71,8 @@ enum Stage {
 pub struct Testing {
     stages: Vec<Stage>,
     max_delay: Option<u64>,
+    /// The longest blind wait, where waiting has been measured to be dear.
+    affordable: Option<u64>,
     max_count: u64,
     effort: f64,
 }
@@ -83,6 +88,7 @@ impl Testing {
         Self {
             stages: Vec::new(),
             max_delay: None,
+            affordable: None,
             max_count: MAX_COUNT,
             effort: 1.0,
         }
@@ -107,7 +113,7 @@ impl Testing {
     }
 
     /// Adds this many random walks along the hypothesis and off it. Their delays span the orders of
-    /// magnitude up to 2^25 time units, or up to twice the ceiling if that is known.
+    /// magnitude up to 400 days, or 2^25 time units of unknown length, or twice a known ceiling.
     pub fn random_walks(self, walks: u64) -> Self {
         self.then(Stage::RandomWalks(Some(walks)))
     }
@@ -143,15 +149,20 @@ impl Testing {
         self
     }
 
+    /// Whether it has tests that are derived from the model.
+    fn covers(&self) -> bool {
+        (self.stages.iter()).any(|it| matches!(it, Stage::Coverage(None | Some(1..))))
+    }
+
     /// The tests of a stage that was given this amount, or else has the usual one for the model.
     fn amount(&self, given: Option<u64>, (least, each): (u64, u64), model: &Automaton) -> usize {
         let usual = least + each * model.edges().len() as u64;
         (given.unwrap_or(usual) as f64 * self.effort).ceil() as usize
     }
 
-    /// Waits about this many time units at most, unless a bound of the model calls for more. It is
-    /// for a system that runs on a real clock, or whose timers have a limit. Tests of a reactive
-    /// system expect no longer silence than this, whatever the model's bounds.
+    /// Makes the longest waits this many time units, be that less than usual or more, unless a bound
+    /// of the model calls for more. Tests of a reactive system expect no longer silence than this,
+    /// whatever the model's bounds.
     pub fn max_delay(mut self, units: u64) -> Self {
         self.max_delay = Some(units);
         self

@@ -1,18 +1,21 @@
 //! Putting tests to a teacher.
 
-use std::{fmt, hash::BuildHasher, iter};
+use std::{fmt, hash::BuildHasher, iter, time::Duration};
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use ta_core::{Automaton, Time, TimedWord};
+use ta_core::{
+    Automaton, Time, TimedWord,
+    internal::{length, most_laps},
+};
 use ta_symbolic::timestamps::{fit_to_clock, timing};
 
 use super::{
     Stage, Testing, coverage::Coverage, delays::Delays, gaps, pac_samples, random,
     shrink::Shrinker, terrain::Terrain,
 };
-use crate::{Cache, CacheError, Teacher};
+use crate::{Cache, CacheError, Hints, Teacher};
 
 /// The tests sent at once: enough to keep parallel copies busy, and few to waste once one has
 /// failed. It does not depend on the teacher, so that neither do the results.
@@ -56,18 +59,41 @@ pub struct TestReport {
     pub steps: u64,
     /// The longest time that passed in one of them with nothing happening.
     pub longest_wait: Time,
+    /// The most times in a row that one of them took a cycle of up to six steps.
+    pub most_laps: u64,
+    /// The length of a time unit, if that is known.
+    #[serde(skip)]
+    pub unit: Option<Duration>,
 }
 
 impl TestReport {
+    /// Of no tests yet, on such a system.
+    pub(crate) fn on(hints: &Hints) -> Self {
+        let unit = hints.known_unit();
+        Self {
+            unit,
+            ..Self::default()
+        }
+    }
+
     /// The tests of all kinds.
     pub fn tests(&self) -> u64 {
         self.words + self.coverage + self.random_walks + self.pac_samples
     }
 
-    pub(super) fn count(&mut self, stage: &Stage, word: &TimedWord) {
+    /// Notes how far a test has gone, without counting it.
+    pub(crate) fn note(&mut self, word: &TimedWord, silence: Option<Time>) {
         self.steps += word.len() as u64;
-        let delays = word.iter().map(|step| step.delay);
+        let delays = word.iter().map(|step| step.delay).chain(silence);
         self.longest_wait = delays.fold(self.longest_wait, Time::max);
+        if word.len() as u64 > self.most_laps {
+            let actions = Vec::from_iter(word.iter().map(|step| &step.action));
+            self.most_laps = self.most_laps.max(most_laps(&actions) as u64);
+        }
+    }
+
+    pub(super) fn count(&mut self, stage: &Stage, word: &TimedWord, silence: Option<Time>) {
+        self.note(word, silence);
         *match stage {
             Stage::Words(_) => &mut self.words,
             Stage::Coverage(_) => &mut self.coverage,
@@ -83,10 +109,12 @@ impl fmt::Display for TestReport {
         let (tests, steps) = (self.tests(), self.steps);
         write!(
             f,
-            "{tests} word{} of {steps} step{} in all, and no wait longer than {}",
+            "{tests} word{} of {steps} step{} in all, up to {} lap{} of a loop, and no wait longer than {}",
             plural(tests),
             plural(steps),
-            self.longest_wait.floor() + i128::from(!self.longest_wait.is_integer())
+            self.most_laps,
+            plural(self.most_laps),
+            length(self.longest_wait, self.unit)
         )?;
         if self.words > 0 && self.words == tests {
             f.write_str(" (only the words given, and none of the default tests)")?;
@@ -132,10 +160,8 @@ impl Testing {
         let (actions, hints) = (teacher.actions(), teacher.hints());
         let mut terrain = Terrain::new(hypothesis, &actions, &hints);
         let mut blind = Delays::new(&hints, iter::empty());
-        if let Some(units) = self.max_delay {
-            terrain.delays.limit(units);
-            blind.limit(units);
-        }
+        terrain.delays.honour(self.max_delay);
+        blind.honour(self.max_delay);
         let mut seeds = ChaCha8Rng::seed_from_u64(seed);
         seeds.set_stream(round);
         let tests = |stage| {
@@ -152,7 +178,7 @@ impl Testing {
             )
         };
         let mut stages: std::collections::VecDeque<_> = self.stages.iter().map(tests).collect();
-        let mut report = TestReport::default();
+        let mut report = TestReport::on(&hints);
         while let Some((stage, mut words)) = stages.pop_front() {
             let batch: Vec<_> = words.by_ref().take(BATCH).collect();
             if batch.is_empty() {
@@ -170,7 +196,9 @@ impl Testing {
             if let Some((word, _)) = failed.min_by_key(|(word, _)| word.len()) {
                 return Ok(TestResult::Failed(word.clone()));
             }
-            batch.iter().for_each(|word| report.count(stage, word));
+            batch
+                .iter()
+                .for_each(|word| report.count(stage, word, None));
             stages.push_back((stage, words));
         }
         Ok(TestResult::Passed(report))

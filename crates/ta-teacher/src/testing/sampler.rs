@@ -101,7 +101,7 @@ pub struct Sampler<'a> {
 #[derive(Debug)]
 enum Source<'a> {
     Automaton(Box<Terrain<'a>>),
-    Machine(Words),
+    Machine(Box<Words>),
 }
 
 /// The drawing of one word of an automaton.
@@ -128,7 +128,9 @@ impl<'a> Sampler<'a> {
     pub fn of_model(model: &'a Model, seed: u64) -> Self {
         match form(model) {
             Form::Automaton(automaton) => Self::new(automaton, seed),
-            Form::Machine(machine) => Self::with(Source::Machine(Words::new(machine)), seed),
+            Form::Machine(machine) => {
+                Self::with(Source::Machine(Box::new(Words::new(machine))), seed)
+            }
         }
     }
 

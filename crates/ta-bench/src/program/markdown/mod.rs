@@ -66,6 +66,7 @@ fn describe(setup: &Setup) -> String {
         setup
             .effort
             .map_or(String::new(), |effort| format!("effort {effort}")),
+        (setup.jitter).map_or(String::new(), |jitter| format!("a jitter of {jitter}")),
         pick(setup.evidence_closed, "evidence-closed", ""),
         pick(setup.no_minimize, "not minimized", ""),
         pick(

@@ -87,6 +87,11 @@ impl Inquiry {
         }
     }
 
+    /// Takes up tests whose waits may have been shortened since.
+    pub fn heed(&mut self, testing: &Testing) {
+        (self.testing, self.bounds) = (testing.clone(), Bounds::new(testing, &self.settings.hints));
+    }
+
     /// Keeps a run, and tells whether it could.
     pub fn add(&mut self, trace: &Trace) -> bool {
         let run = self.search.alphabet.run(trace);

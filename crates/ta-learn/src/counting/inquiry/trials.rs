@@ -13,6 +13,7 @@ use ta_teacher::{
     EquivalenceCheck, Script, TestReport, Trace,
     internal::{
         confirming,
+        conform::Judge,
         machine::{Scenarios, Size, Walk, gallops, given, mismatch, sizes, tally},
         resemble,
     },
@@ -352,25 +353,19 @@ impl Inquiry {
         walks: Vec<Walk>,
         mut report: TestReport,
     ) -> Result<Result<TestReport, Trace>, Halt> {
+        let tolerance = self.settings.hints.tolerance;
+        let slack = tolerance.map(|it| it.checked_add(it)).transpose()?;
+        let Some(judge) = Judge::new(model, slack) else {
+            return Ok(Ok(report));
+        };
         for walk in walks {
-            let play = |examiner: &mut dyn Examiner| {
-                Ok::<_, Halt>(examiner.play_runs(&[walk.script()])?.swap_remove(0))
-            };
-            let trace = play(examiner)?;
-            let refutation = match self.settings.hints.tolerance {
-                None => mismatch(&trace, model)?.map(|it| it.0),
-                Some(tolerance) => match walk
-                    .steps
-                    .iter()
-                    .zip(&trace.word)
-                    .position(|(own, step)| walk.action(own) != Some(&step.action))
-                {
-                    Some(at) if resemble(&trace, &play(examiner)?, tolerance) => {
-                        Some(Trace::new(trace.word.prefix(at + 1), None))
-                    }
-                    _ => None,
-                },
-            };
+            let mut play = || Ok::<_, Halt>(examiner.play_runs(&[walk.script()])?.swap_remove(0));
+            let trace = play()?;
+            let mut refutation = judge.parting(&trace)?.map(|it| it.trace);
+            // A run that noise has spoilt does not come again.
+            if refutation.is_some() && tolerance.is_some() && judge.parting(&play()?)?.is_none() {
+                refutation = None;
+            }
             self.add(&trace);
             match refutation {
                 Some(trace) => return Ok(Err(trace)),

@@ -1,7 +1,7 @@
 //! Testing a hypothesis under a tolerance: the usual tests, moved clear of every known bound.
 
 use ta_core::Automaton;
-use ta_teacher::{Script, TestReport, Trace};
+use ta_teacher::{Script, TestReport, Trace, internal::machine::tally};
 
 use super::lab::{Detour, Lab};
 use crate::{
@@ -38,11 +38,14 @@ pub fn test(lab: &mut Lab<'_>, hypothesis: &Automaton) -> Result<Trial, Halt> {
                 let word = lab.evidence.word(run, lab.routes()[run].edges.len() + 1);
                 return Ok(Err(Trace::new(word, None)));
             }
-            let (run, grid) = (&lab.evidence[run], lab.evidence.grid);
-            let times = run.times.iter().chain(&run.quiet);
-            let waits = times.clone().skip(1).zip(times).map(|(to, from)| to - from);
-            report.steps += run.len() as u64;
-            report.longest_wait = report.longest_wait.max(grid.time(waits.max().unwrap_or(0)));
+            let (steps, grid) = (&lab.evidence[run], lab.evidence.grid);
+            let silence = steps
+                .quiet
+                .map(|it| grid.time(it - steps.times[steps.len()]));
+            tally(
+                &mut report,
+                &Trace::new(lab.evidence.word(run, usize::MAX), silence),
+            );
         }
     }
     Ok(Ok(report))

@@ -56,6 +56,11 @@ pub trait SansIo {
     /// The inputs to try.
     fn inputs(&self) -> Vec<String>;
 
+    /// Outputs that must be seen, or else the model is incomplete. Others need not be listed.
+    fn outputs(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Starts afresh, at time zero.
     fn start(&mut self) -> Result<(), Self::Error>;
 
@@ -103,6 +108,10 @@ impl<S: SansIo> Reactive for SansIoAdapter<S> {
 
     fn inputs(&self) -> Vec<String> {
         self.code.inputs()
+    }
+
+    fn outputs(&self) -> Vec<String> {
+        self.code.outputs()
     }
 
     fn start(&mut self) -> Result<(), Self::Error> {

@@ -60,6 +60,7 @@ const NANOS_PER_TICK: u32 = 1_000_000;
 /// ```
 pub struct TokioAdapter<F, E> {
     inputs: Vec<String>,
+    expected: Vec<String>,
     task: F,
     running: Option<Running<E>>,
 }
@@ -82,10 +83,18 @@ where
     /// An adapter with these inputs, which calls `task` at the start of each run.
     pub fn new(inputs: impl IntoIterator<Item: Into<String>>, task: F) -> Self {
         Self {
+            expected: Vec::new(),
             inputs: inputs.into_iter().map(Into::into).collect(),
             task,
             running: None,
         }
+    }
+
+    /// Names outputs that must be seen, or else the model is incomplete.
+    #[must_use]
+    pub fn expecting(mut self, outputs: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.expected = outputs.into_iter().map(Into::into).collect();
+        self
     }
 }
 
@@ -136,6 +145,10 @@ where
 
     fn inputs(&self) -> Vec<String> {
         self.inputs.clone()
+    }
+
+    fn outputs(&self) -> Vec<String> {
+        self.expected.clone()
     }
 
     fn start(&mut self) -> Result<(), Self::Error> {

@@ -55,6 +55,7 @@ impl Description {
                 .time("tolerance")?
                 .filter(|&units| units != Time::ZERO),
             real_unit: is_real(reply)?.then_some(unit.unwrap_or(SECOND)),
+            outputs: (reply.optional("outputs", "a list of names")?).unwrap_or_default(),
             ..Hints::default()
         };
         if hints.clocks > Some(MAX_CLOCKS) {
@@ -84,6 +85,7 @@ impl Description {
             return Err("a time unit must last more than 0 s".into());
         }
         self.hints.real_unit = unit;
+        self.hints.unit = unit.or(settings.unit).or(self.unit);
         if let Some((own, unit)) = self.other_unit() {
             let rescaled = self.rescale(real::units(own, unit));
             rescaled.map_err(|error| error.to_string())?;

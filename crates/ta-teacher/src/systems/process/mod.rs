@@ -97,7 +97,7 @@ impl ProcessBuilder {
         self
     }
 
-    /// On a real clock, the length of the model's time unit. A teacher that states a `unit` of its
+    /// The length of the model's time unit. On a real clock, a teacher that states a `unit` of its
     /// own still gets its requests in that.
     #[must_use]
     pub fn unit(mut self, unit: Duration) -> Self {

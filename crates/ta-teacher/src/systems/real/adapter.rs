@@ -23,8 +23,13 @@ pub trait RealSystem {
     /// How driving the system can fail.
     type Error: Error + 'static;
 
-    /// The inputs to try. Outputs need not be declared.
+    /// The inputs to try.
     fn inputs(&self) -> Vec<String>;
+
+    /// Outputs that must be seen, or else the model is incomplete. Others need not be listed.
+    fn outputs(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Starts afresh, and drops the outputs of earlier runs. Time zero is when it returns.
     fn start(&mut self) -> Result<(), Self::Error>;
@@ -51,8 +56,8 @@ pub trait RealSystem {
 /// Plays scripts on a [`RealSystem`], by this machine's clock.
 ///
 /// It times each step, and plays a run again if one was later than the tolerance. After eight late
-/// tries it fails with the lateness that it measured and the tolerance to set. A long burst of
-/// inputs that the system cannot take within the tolerance ends the trace at the last one in time.
+/// tries it fails with the lateness that it measured and the tolerance to set. Inputs that come
+/// faster than the system takes them are put off, and the trace has the times at which they came.
 ///
 /// ```
 /// use std::{convert::Infallible, time::Duration};
@@ -115,8 +120,8 @@ impl<S: RealSystem> RealClock<S> {
         self
     }
 
-    /// Ends a run with an error once the flag is set, even in the middle of a wait. Give the
-    /// learner the same flag.
+    /// Ends a run with an error once the flag is set, even in the middle of a wait. The
+    /// learner's own flag and its timeout do so without this.
     #[must_use]
     pub fn stop_flag(mut self, flag: Arc<AtomicBool>) -> Self {
         self.stop = flag;
@@ -144,6 +149,8 @@ impl<S: RealSystem> ReactiveTeacher for RealClock<S> {
         Hints {
             tolerance: Some(self.tolerance),
             real_unit: Some(self.unit),
+            unit: Some(self.unit),
+            outputs: self.system.outputs(),
             ..Hints::default()
         }
     }

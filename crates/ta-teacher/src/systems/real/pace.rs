@@ -1,7 +1,6 @@
 //! Playing a script by our own clock, and again if a step was late.
 
 use std::{
-    cmp::Reverse,
     sync::mpsc::Sender,
     thread,
     time::{Duration, Instant},
@@ -12,7 +11,10 @@ use ta_core::{Action, Step, Time, TimedWord};
 use super::{duration, round_down, units};
 use crate::{
     RunError, Script, Trace,
-    queries::play::{Fault, Stepwise, play},
+    queries::{
+        play::{Fault, Stepwise, play},
+        script::is_output,
+    },
     systems::system::then_tear_down,
 };
 
@@ -21,11 +23,9 @@ const TRIES: u32 = 8;
 /// The pause before another try starts at about this, and doubles up to under a second,
 /// so that a burst of load can pass.
 const FIRST_PAUSE: Duration = Duration::from_millis(10);
-/// A run that falls behind over this many inputs in a row asks for more than the system can take
-/// within the tolerance. One that does so sooner leaves too little to learn from.
-const CROWD: usize = 8;
-/// After this many such tries it is not chance.
-const CROWDED_TRIES: usize = 3;
+/// The tolerances by which the bursts of one run may put off its inputs. Then it is cut short, since
+/// a burst of thousands would take too long to be worth it.
+const MOST_SLIP: u32 = 50;
 /// A stop is noticed between two parts of a wait, so none is longer.
 const LONGEST_PART: Duration = Duration::from_millis(100);
 /// Shorter parts would only keep a processor busy.
@@ -86,14 +86,14 @@ impl Pace {
         }
     }
 
-    /// The trace of the first try in which no step was later than the tolerance. If the inputs come
-    /// faster than the system takes them, it ends with the last that was in time.
+    /// The trace of the first try in which no step was later than the tolerance. Inputs that come
+    /// faster than the system takes them are put off, with all that follows.
     pub fn play<S: Live>(&self, system: &mut S, script: &Script) -> Result<Trace, S::Error> {
-        let (mut latenesses, mut crowded) = (Vec::new(), Vec::new());
+        let mut latenesses = Vec::new();
         loop {
             let tried = then_tear_down(
                 system,
-                |system| play(&mut Run::new(system, self), script),
+                |system| Run::new(system, self, script).play(),
                 |system| system.tear_down().map_err(Miss::Failed),
             );
             let late = match tried {
@@ -102,10 +102,8 @@ impl Pace {
                 Err(Miss::Late(late)) => late,
             };
             let in_time = Trace::new(late.run, None);
-            crowded.extend(late.is_crowded.then(|| in_time.clone()));
-            if crowded.len() == CROWDED_TRIES {
-                crowded.sort_by_key(|trace| Reverse(trace.word.len()));
-                return Ok(crowded.swap_remove(0));
+            if late.is_crowded {
+                return Ok(in_time);
             }
             if let Some(listener) = &self.late_runs {
                 let _ = listener.send(in_time.clone());
@@ -148,6 +146,7 @@ struct Late {
     by: Duration,
     /// The steps before the late one.
     run: TimedWord,
+    /// Whether nothing was late but for bursts, which have put off too much.
     is_crowded: bool,
 }
 
@@ -155,6 +154,15 @@ impl<E: From<RunError>> From<RunError> for Miss<E> {
     fn from(error: RunError) -> Self {
         Self::Failed(error.into())
     }
+}
+
+fn late<E>(by: Duration, is_crowded: bool) -> Fault<Miss<E>> {
+    let run = TimedWord::new();
+    Fault::Failed(Miss::Late(Late {
+        by,
+        run,
+        is_crowded,
+    }))
 }
 
 fn failed<E>(fault: Fault<E>) -> Fault<Miss<E>> {
@@ -168,27 +176,71 @@ fn failed<E>(fault: Fault<E>) -> Fault<Miss<E>> {
 struct Run<'a, S> {
     system: &'a mut S,
     pace: &'a Pace,
+    script: &'a Script,
     allowed: Duration,
     zero: Instant,
     /// Where the trace has got to, which is never ahead of the clock.
     at: Time,
     /// The next output came no sooner than this.
     quiet: Duration,
-    /// The inputs since there last was time to spare.
-    rushed: usize,
+    /// The inputs so far, and whether there has been no time to spare since the last.
+    inputs: usize,
+    is_rushed: bool,
+    /// The number of each input that was put off, and by how much.
+    slips: Vec<(usize, Time)>,
+    slipped: Duration,
 }
 
 impl<'a, S: Live> Run<'a, S> {
-    fn new(system: &'a mut S, pace: &'a Pace) -> Self {
+    fn new(system: &'a mut S, pace: &'a Pace, script: &'a Script) -> Self {
         Self {
             zero: system.now(),
             system,
             pace,
+            script,
             allowed: duration(pace.tolerance, pace.unit),
             at: Time::ZERO,
             quiet: Duration::ZERO,
-            rushed: 0,
+            inputs: 0,
+            is_rushed: false,
+            slips: Vec::new(),
+            slipped: Duration::ZERO,
         }
+    }
+
+    fn play(mut self) -> Result<Trace, Miss<S::Error>> {
+        let script = self.script;
+        let mut played = play(&mut self, script);
+        if let Ok(Trace { word, .. }) | Err(Miss::Late(Late { run: word, .. })) = &mut played {
+            let mut steps = word.to_vec();
+            let mut inputs = Vec::from_iter(steps.iter_mut().filter(|it| !is_output(&it.action)));
+            for &(number, slip) in &self.slips {
+                if let Some(step) = inputs.get_mut(number) {
+                    step.delay = step.delay.checked_add(slip).unwrap_or(step.delay);
+                }
+            }
+            *word = steps.into();
+        }
+        played
+    }
+
+    /// Moves the schedule up to the clock, if a burst has used up half of the tolerance.
+    fn catch_up(&mut self) -> Result<(), Fault<Miss<S::Error>>> {
+        let now = self.elapsed();
+        let behind = now.saturating_sub(duration(self.at, self.pace.unit));
+        if !self.is_rushed || behind <= self.allowed / 2 {
+            return Ok(());
+        }
+        // A single step that was slow is noise, and shows here if no check has seen it.
+        self.in_time(self.quiet)?;
+        self.slipped += behind;
+        if self.slipped > self.allowed.saturating_mul(MOST_SLIP) {
+            return Err(late(behind, true));
+        }
+        let at = round_down(units(now, self.pace.unit), self.pace.grid)?.max(self.at);
+        let slip = at.checked_sub(std::mem::replace(&mut self.at, at))?;
+        self.slips.push((self.inputs, slip.unwrap_or_default()));
+        Ok(())
     }
 
     fn elapsed(&self) -> Duration {
@@ -199,11 +251,7 @@ impl<'a, S: Live> Run<'a, S> {
     fn in_time(&self, earliest: Duration) -> Result<Duration, Fault<Miss<S::Error>>> {
         let now = self.elapsed();
         match now.saturating_sub(earliest) {
-            by if by > self.allowed => Err(Fault::Failed(Miss::Late(Late {
-                by,
-                run: TimedWord::new(),
-                is_crowded: self.rushed >= CROWD,
-            }))),
+            by if by > self.allowed => Err(late(by, false)),
             _ => Ok(now),
         }
     }
@@ -219,9 +267,10 @@ impl<S: Live> Stepwise for Run<'_, S> {
     }
 
     fn input(&mut self, input: &Action, _: Option<Time>) -> Result<Action, Fault<Self::Error>> {
+        self.catch_up()?;
         let action = self.system.input(input).map_err(failed)?;
         self.in_time(duration(self.at, self.pace.unit))?;
-        self.rushed += 1;
+        (self.inputs, self.is_rushed) = (self.inputs + 1, true);
         Ok(action)
     }
 
@@ -234,8 +283,9 @@ impl<S: Live> Stepwise for Run<'_, S> {
         loop {
             let asked = self.elapsed();
             let part = due.saturating_sub(asked).min(longest);
-            if !part.is_zero() {
-                self.rushed = 0;
+            self.is_rushed &= part.is_zero();
+            if self.script.is_stopped.0.as_ref().is_some_and(|it| it()) {
+                return Err(Fault::Rule("stopped while waiting for the system".into()));
             }
             if let Some(output) = self.system.output(part).map_err(failed)? {
                 self.quiet = self.in_time(self.quiet.min(due))?;

@@ -146,13 +146,22 @@ fn a_run_whose_output_was_held_up_is_played_again() {
 }
 
 #[test]
-fn a_burst_that_the_system_cannot_take_ends_with_the_last_input_in_time() {
-    let mut bell = Bell {
-        drag: ms(1),
-        ..Bell::default()
-    };
-    let trace = played(&pace(None), &mut bell, &"set@0 ".repeat(50)).unwrap();
-    assert_eq!((trace, bell.starts), (["set/@0"; 10].join(" "), 3));
+fn a_burst_that_the_system_cannot_take_at_once_is_recorded_as_it_came() {
+    for (drag, inputs, played) in [(1, 50, 50), (4, 5, 5), (1, 5000, 504)] {
+        let mut bell = Bell {
+            drag: ms(drag),
+            epoch: Some(Instant::now()),
+            ..Bell::default()
+        };
+        let script = Script::new(format!("set@0 x{inputs}").parse().unwrap());
+        let trace = pace(None).play(&mut bell, &script).unwrap();
+        assert_eq!((trace.word.len(), bell.starts), (played, 1));
+        let mut at = Duration::ZERO;
+        for (step, &given) in trace.word.iter().zip(&bell.given) {
+            at += super::duration(step.delay, ms(100));
+            assert!((at..=at + ms(20)).contains(&given), "{trace}");
+        }
+    }
 }
 
 #[test]

@@ -7,8 +7,6 @@ use ta_core::internal::machine::Machine;
 
 use super::{Bounds, Scenarios, Size, Walk};
 
-/// The inputs of all runs together, for each count that is looked for.
-const INPUTS_EACH: usize = 5;
 /// The short runs whose states the loops are entered from, and the most of those states.
 const APPROACHES: (u64, usize) = (64, 48);
 /// The most cycles that are tried from one state.
@@ -67,7 +65,7 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
     loops.sort_by_key(|it| !it.is_main);
     loops.truncate(most);
     let (mut left, whole) = (
-        INPUTS_EACH * bounds.count,
+        bounds.inputs_each * bounds.count,
         bounds.laps.min(bounds.count + SPARE_LAPS),
     );
     let (all, main) = (loops.len(), loops.iter().filter(|it| it.is_main).count());
@@ -97,7 +95,7 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
         let _ =
             (0..machine.inputs.len()).try_for_each(|input| walk.give(input, walk.end).map(drop));
         let _ = drain(&mut walk, bounds);
-        walk.listen(bounds.horizon, 2);
+        walk.listen(bounds.farthest, 2);
         left = left.saturating_sub(walk.steps.iter().filter(|it| it.input.is_some()).count());
         runs.extend((laps > SPARE_LAPS).then_some(walk));
     }

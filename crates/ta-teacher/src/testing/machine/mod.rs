@@ -17,11 +17,16 @@ pub use self::{
     scenario::{Scenarios, Size},
     walk::{Planned, Walk},
 };
-use super::{Stage, TestReport, Testing};
+use super::{
+    Stage, TestReport, Testing,
+    horizon::{USUAL_SHARE, horizon},
+};
 use crate::{Hints, Script, Trace, models::played::Played, queries::script::is_output};
 
-/// The longest wait in time units, unless a constant calls for more.
-const HORIZON: i128 = 1 << 25;
+/// The longest wait of most runs in time units, which keeps thousands of them within 64 bits.
+const LONG: u64 = 1 << 36;
+/// The usual inputs of all gallops, for each count.
+const INPUTS_EACH: usize = 5;
 /// The most ticks in a time unit.
 const GRID: i128 = 100;
 /// The default numbers of runs that reach the counts, and of those that do not.
@@ -43,11 +48,14 @@ pub struct Bounds {
     pub count: usize,
     /// The most laps of one gallop, whatever its share.
     pub laps: usize,
-    /// The longest wait that looks for a timer.
+    /// The longest wait that looks for a timer: in most runs, and in a few.
     pub horizon: i128,
+    farthest: i128,
     /// The longest silence of any.
     silence: i128,
-    is_real: bool,
+    pub(super) is_real: bool,
+    /// The inputs of all gallops together, for each count that is looked for.
+    inputs_each: usize,
 }
 
 impl Bounds {
@@ -66,25 +74,38 @@ impl Bounds {
         let silence = testing
             .max_delay
             .map_or(i128::MAX, |units| i128::from(units) * grid);
-        let ceiling = hints
+        let stated = hints
             .ceiling
-            .map_or(HORIZON, |units| 2 * i128::from(units) + 2);
-        let covers = testing
-            .stages
-            .iter()
-            .any(|it| matches!(it, Stage::Coverage(None | Some(1..))));
+            .map(|units| units.saturating_mul(2).saturating_add(2));
+        let given = stated.into_iter().chain(testing.max_delay).min();
+        let farthest = given
+            .or(testing.affordable)
+            .unwrap_or(horizon(hints))
+            .max(1);
+        let long = testing
+            .affordable
+            .map_or(LONG, |units| (units / USUAL_SHARE).max(1));
         Self {
             grid,
             margin: hints.inexact().map_or(0, margin),
-            count: if covers {
+            count: if testing.covers() {
                 testing.max_count as usize
             } else {
                 0
             },
             laps: usize::MAX,
-            horizon: silence.min(ceiling * grid).max(grid),
+            horizon: i128::from(farthest.min(long)) * grid,
+            farthest: i128::from(farthest) * grid,
             silence,
             is_real: hints.real_unit.is_some(),
+            inputs_each: INPUTS_EACH,
+        }
+    }
+
+    pub(super) fn spending(self, inputs_each: usize) -> Self {
+        Self {
+            inputs_each,
+            ..self
         }
     }
 }
@@ -133,10 +154,9 @@ pub fn given(
     testing.stages.iter().flat_map(scripts).collect()
 }
 
-/// Counts a run that a model has passed.
+/// Notes a run that a model has passed, for the caller to count.
 pub fn tally<'r>(report: &'r mut TestReport, trace: &Trace) -> &'r mut TestReport {
-    report.steps += trace.word.len() as u64;
-    report.longest_wait = trace.delays().fold(report.longest_wait, Time::max);
+    report.note(&trace.word, trace.silence);
     report
 }
 
@@ -165,41 +185,4 @@ pub fn mismatch(trace: &Trace, model: &Model) -> Result<Option<(Trace, Option<Ac
         Some(Some(own)) => cut(trace.word.len(), Some(own.delay), Some(own.action)),
         _ => Ok(None),
     }
-}
-
-/// Every test of a machine, each with the figure of a report that counts it.
-#[cfg(feature = "proptest")]
-pub(crate) fn all_tests(
-    machine: &std::sync::Arc<ta_core::internal::machine::Machine>,
-    testing: &Testing,
-    hints: &Hints,
-    seed: u64,
-) -> impl Iterator<Item = (Script, fn(&mut TestReport) -> &mut u64)> {
-    type Figure = fn(&mut TestReport) -> &mut u64;
-    let [words, samples, coverage, walks]: [Figure; 4] = [
-        |it| &mut it.words,
-        |it| &mut it.pac_samples,
-        |it| &mut it.coverage,
-        |it| &mut it.random_walks,
-    ];
-    let bounds = Bounds::new(testing, hints);
-    let scenarios = Scenarios::new(machine, bounds, &[]).explored(seed);
-    let given = given(testing, &machine.inputs, hints, (seed, 0)).into_iter();
-    // Nothing here chooses among the runs, as a learner does, so there are more of them.
-    let drawn = sizes(testing, bounds, scenarios.largest_count())
-        .into_iter()
-        .flat_map(|size| [size; 8])
-        .zip(0..);
-    (given.map(move |(script, is_word)| (script, if is_word { words } else { samples })))
-        .chain(drawn.map(move |(size, number)| {
-            (
-                scenarios.run(seed, number, size).script(),
-                if size.is_heavy { coverage } else { walks },
-            )
-        }))
-        .chain(
-            gallops(machine, bounds, seed, usize::MAX)
-                .into_iter()
-                .map(move |it| (it.script(), coverage)),
-        )
 }

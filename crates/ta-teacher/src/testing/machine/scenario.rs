@@ -21,6 +21,8 @@ const PACED: usize = 1200;
 const FAR: i64 = 1000;
 /// The moves that look for new kinds of state, and the most of those.
 const EXPLORING: (u64, usize) = (160, 40);
+/// One run in so many has the longest wait in its middle.
+const FAR_EVERY: u64 = 16;
 /// The inputs of one poll.
 const PROBES: i128 = 24;
 
@@ -155,7 +157,10 @@ impl Scenarios {
             let mut walk = approach.clone();
             let mut inputs = lead.into_iter().chain(std::iter::repeat_n(input, laps));
             let _ = inputs.try_for_each(|input| walk.give(input, walk.end).map(drop));
-            walk.listen(self.bounds.horizon, 2);
+            walk.listen(
+                self.bounds.horizon.max(2 * self.spans.last().unwrap_or(&0)),
+                2,
+            );
             walk
         });
         walks.scan(runs * laps.max(FAR as usize), |left, walk| {
@@ -188,7 +193,8 @@ impl Scenarios {
     /// The same numbers give the same run.
     pub fn run(&self, seed: u64, number: u64, size: Size) -> Walk {
         let mut author = self.author(generator([seed, number, 1]), size.is_heavy);
-        if self.machine.inputs.is_empty() || author.write(size.moves).is_some() {
+        let is_far = number % FAR_EVERY == FAR_EVERY - 1;
+        if self.machine.inputs.is_empty() || author.write(size.moves, is_far).is_some() {
             let outputs = one_of([2, 3, author.most_laps], &mut author.rng);
             let longest = self.spans.last().map_or(0, |it| it * (outputs as i128 + 2));
             author
@@ -200,7 +206,8 @@ impl Scenarios {
 }
 
 impl Author<'_> {
-    fn write(&mut self, moves: usize) -> Option<()> {
+    /// If it `is_far`, the longest wait of all comes before the last burst.
+    fn write(&mut self, moves: usize, is_far: bool) -> Option<()> {
         for _ in 0..moves {
             self.pause()?;
             match self.rng.random_range(0..8) {
@@ -209,6 +216,10 @@ impl Author<'_> {
             }
         }
         self.pause()?;
+        if is_far {
+            self.walk.listen(self.scenarios.bounds.farthest, LIGHT);
+            self.next = self.walk.end;
+        }
         match self.rng.random_range(0..4) {
             0 if self.leisure > 0 => self.poll(),
             _ => self.burst(true),

@@ -12,7 +12,7 @@ use super::{
     generator,
     plan::{Course, Plan},
 };
-use crate::{Hints, Script};
+use crate::{Hints, Script, Testing};
 
 /// The most steps round a cycle. A deadline is seldom more than a hundred laps of two steps away.
 const MOST_STEPS: usize = 256;
@@ -27,7 +27,7 @@ pub fn lasting_runs(
     hints: &Hints,
     longest: u64,
 ) -> Vec<Script> {
-    let course = Course::new(model, inputs, hints, Some(longest));
+    let course = Course::new(model, inputs, hints, &Testing::new().max_delay(longest));
     let (terrain, rng) = (&course.terrain, &mut generator([0; 3]));
     let (error, grid) = (hints.tolerance.unwrap_or_default(), terrain.delays.grid);
     let margin = (MARGIN * grid).saturating_mul(error.numerator()) / error.denominator() + 1;

@@ -22,8 +22,9 @@ use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
 
 #[cfg(feature = "proptest")]
 pub(crate) use self::agree::expected_end;
-pub use self::{agree::refutation, lasting::lasting_runs};
-use self::{plan::Course, shorten::shorten};
+use self::plan::Course;
+pub(super) use self::shorten::shorten;
+pub use self::{agree::refutation, lasting::lasting_runs, shorten::replay_of};
 use super::{
     Stage, TestReport, Testing, TestingError, delays::Delays, pac_samples, random, run::BATCH,
 };
@@ -66,13 +67,13 @@ impl Testing {
         tries: usize,
     ) -> Result<Result<TestReport, Trace>, T::Error> {
         let hints = teacher.hints();
-        let course = Course::new(model, &teacher.inputs(), &hints, self.max_delay);
+        let course = Course::new(model, &teacher.inputs(), &hints, self);
         let tests = |(position, stage)| {
             let seed = generator([seed, position as u64, 0]).random();
             (stage, self.scripts(stage, &course, &hints, seed, round))
         };
         let mut stages: VecDeque<_> = self.stages.iter().enumerate().map(tests).collect();
-        let mut report = TestReport::default();
+        let mut report = TestReport::on(&hints);
         while let Some((stage, mut scripts)) = stages.pop_front() {
             // Most hypotheses fail early, and the rest of that batch is wasted.
             let size = (report.tests() as usize / 8).clamp(2, BATCH);
@@ -87,15 +88,43 @@ impl Testing {
             }
             let failed = traces.iter().filter_map(|t| refutation(t, model).ok()?);
             if let Some(wrong) = failed.min_by_key(|trace| trace.word.len()) {
-                return shorten(teacher, model, wrong, self.max_delay, tries).map(Err);
+                let fails = |it: &_| Ok(refutation(&teacher.play(it)?, model).ok().flatten());
+                return shorten(wrong, hints.resolution, self.max_delay, tries, fails).map(Err);
             }
             for trace in &traces {
-                report.count(stage, &trace.word);
-                report.longest_wait = report.longest_wait.max(trace.silence.unwrap_or_default());
+                report.count(stage, &trace.word, trace.silence);
             }
             stages.push_back((stage, scripts));
         }
         Ok(Ok(report))
+    }
+
+    /// The tests that follow from the model, as far as each stage has so many inputs.
+    pub(super) fn derived_scripts(
+        &self,
+        model: &Automaton,
+        inputs: &[String],
+        hints: &Hints,
+        seed: u64,
+        budget: usize,
+    ) -> Vec<(&Stage, Script)> {
+        let (course, mut tests) = (Course::new(model, inputs, hints, self), Vec::new());
+        for (position, stage) in (0..).zip(&self.stages) {
+            let mut left = match stage {
+                Stage::Coverage(_) => budget,
+                Stage::RandomWalks(_) => budget / 3,
+                _ => continue,
+            };
+            let seed = generator([seed, position, 0]).random();
+            tests.extend(
+                self.scripts(stage, &course, hints, seed, 0)
+                    .map_while(|script| {
+                        left = left.checked_sub(script.inputs.len())?;
+                        Some((stage, script))
+                    }),
+            );
+        }
+        tests
     }
 
     /// The tests of one stage.
@@ -150,7 +179,7 @@ impl Testing {
             } => {
                 let mut rng = generator([seed, round, 0]);
                 let mut blind = Delays::new(hints, iter::empty());
-                blind.limit(self.max_delay.unwrap_or(u64::MAX));
+                blind.honour(self.max_delay.or(self.affordable));
                 let untimed = hints.clocks == Some(0) || self.max_delay == Some(0);
                 let words = iter::repeat_with(move || match distribution {
                     Some(draw) => draw(rng.random()),

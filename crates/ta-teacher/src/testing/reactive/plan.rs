@@ -6,8 +6,8 @@ use ta_core::{Action, Automaton, Edge, Event, Step, Time};
 
 use super::agree::is_timer;
 use crate::{
-    Hints, Script,
-    testing::{terrain::Terrain, walk::Walk},
+    Hints, Script, Testing,
+    testing::{horizon::USUAL_SHARE, terrain::Terrain, walk::Walk},
 };
 
 /// The most outputs that come during one wait for an input, unless the run has some to spare. Then
@@ -32,20 +32,20 @@ pub(super) struct Course<'a> {
 }
 
 impl<'a> Course<'a> {
-    pub fn new(
-        model: &'a Automaton,
-        inputs: &[String],
-        hints: &Hints,
-        max_delay: Option<u64>,
-    ) -> Self {
+    pub fn new(model: &'a Automaton, inputs: &[String], hints: &Hints, testing: &Testing) -> Self {
         let mut terrain = Terrain::new(model, model.actions(), hints);
-        let limit = (hints.clocks == Some(0)).then_some(0).or(max_delay);
-        if let Some(units) = limit {
-            terrain.delays.limit(units);
+        let limit = (hints.clocks == Some(0)).then_some(0).or(testing.max_delay);
+        let beyond = 2 * model.max_constant() + 2;
+        terrain.delays.honour(limit);
+        if let Some(units) = testing.affordable {
+            terrain.delays.limit(units.max(beyond));
         }
         let patience = limit.map_or(i128::MAX, |units| i128::from(units) * terrain.delays.grid);
         let horizon = terrain.delays.horizon.min(patience);
-        terrain.delays.limit(LONG.max(2 * model.max_constant() + 2));
+        let long = testing
+            .affordable
+            .map_or(LONG, |units| LONG.min(units / USUAL_SHARE));
+        terrain.delays.limit(long.max(beyond));
         let input_of = model.actions().iter().filter_map(|action| {
             let event = Event::parse(action)?;
             let is_given = |name: &String| event.input() == Some(name);

@@ -1,12 +1,12 @@
 //! Making a failing run shorter and its delays simpler.
 
-use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
+use ta_core::{Action, Event, Step, Time, TimedWord};
 
-use super::{
-    MOST_OUTPUTS,
-    agree::{is_timer, refutation},
-};
-use crate::{ReactiveTeacher, Script, Trace, testing::shrink::Shrinker};
+use super::{MOST_OUTPUTS, agree::is_timer};
+use crate::{Script, Trace, testing::shrink::Shrinker};
+
+/// The outputs by which another play may exceed a run.
+const SPARE_OUTPUTS: usize = 8;
 
 /// The inputs among these steps with the time between them, and then a nameless step for the time
 /// after the last. A step is a plain input if it is one of `plain`, and otherwise an event.
@@ -32,18 +32,26 @@ pub(super) fn script(stimuli: &TimedWord, outputs: usize) -> Script {
         .max_outputs(outputs)
 }
 
-/// A simpler trace that the model is wrong about, from at most this many runs.
-pub(super) fn shorten<T: ReactiveTeacher + ?Sized>(
-    teacher: &mut T,
-    model: &Automaton,
+/// The script that gives a run's inputs again, and waits as long. A last output may come `later`.
+pub fn replay_of(trace: &Trace, later: Time) -> Script {
+    let ends_by_itself = trace.word.last().is_some_and(|it| is_timer(&it.action));
+    let rest = trace.silence.or(ends_by_itself.then_some(later));
+    let stimuli = stimuli(&trace.word, rest.unwrap_or_default(), &[]);
+    script(&stimuli, trace.word.len() + SPARE_OUTPUTS)
+}
+
+/// A simpler trace that fails, from at most this many runs. `fails` plays one, and cuts it at its fault.
+pub(crate) fn shorten<E>(
     mut best: Trace,
+    resolution: Option<Time>,
     max_delay: Option<u64>,
     mut tries: usize,
-) -> Result<Trace, T::Error> {
-    let grid = teacher.hints().resolution.map(Time::denominator);
+    mut fails: impl FnMut(&Script) -> Result<Option<Trace>, E>,
+) -> Result<Trace, E> {
+    let grid = resolution.map(Time::denominator);
     let stimuli_of = |trace: &Trace| stimuli(&trace.word, trace.silence.unwrap_or_default(), &[]);
     let outputs = best.word.iter().filter(|step| is_timer(&step.action));
-    let outputs = MOST_OUTPUTS.min(2 * outputs.count() + 8);
+    let outputs = MOST_OUTPUTS.min(2 * outputs.count() + SPARE_OUTPUTS);
     let mut shrinker = Shrinker::new(stimuli_of(&best));
     let longest = shrinker.best().iter().map(|step| step.delay).max();
     let longest = max_delay.map(|units| Time::from(units).max(longest.unwrap_or_default()));
@@ -64,7 +72,7 @@ pub(super) fn shorten<T: ReactiveTeacher + ?Sized>(
         }
         tries -= 1;
         let length = simpler.len();
-        if let Ok(Some(wrong)) = refutation(&teacher.play(&script(simpler, outputs))?, model) {
+        if let Some(wrong) = fails(&script(simpler, outputs))? {
             shrinker.keep();
             let cut = stimuli_of(&wrong);
             if cut.len() < length {

@@ -1,6 +1,7 @@
 //! Asking nothing twice.
 
 mod audit;
+mod log;
 mod record;
 mod runs;
 mod tree;

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
+use ta_core::{Action, Event, Model, Step, Time, TimedWord};
 
 use super::POLL_EVERY;
 use crate::{
     Contradiction, RunError, Script, Trace,
-    models::simulator::Simulator,
+    models::played::Played,
     queries::{
         play::{Fault, Stepwise, play},
         script::is_output,
@@ -149,9 +149,9 @@ impl Record {
     }
 
     /// A shortest known trace that the model is wrong about. It gives up once `stop` says so.
-    pub fn refutation(&self, model: &Automaton, stop: &dyn Fn() -> bool) -> Option<Trace> {
-        let simulator = Simulator::new(model);
-        if !simulator.is_accepting() {
+    pub fn refutation(&self, model: &Model, stop: &dyn Fn() -> bool) -> Option<Trace> {
+        let simulator = Played::new(model);
+        if model.accepts(&TimedWord::new()) == Ok(false) {
             return Some(Trace::new(TimedWord::new(), None));
         }
         let (mut best, mut path) = (None::<Trace>, Vec::new());

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 use ta_core::{Automaton, Model};
 
-use super::{CacheError, Stopping, audit::extremes, record::Record};
+use super::{CacheError, Stopping, audit::extremes, log::Log, record::Record};
 use crate::{
     Contradiction, Hints, ReactiveTeacher, Script, Trace, Verdict, queries::alike::translate,
     queries::contradiction,
@@ -15,17 +15,18 @@ use crate::{
 /// not whole shows again at a later audit.
 const KEPT: usize = 2;
 
-/// A run with more steps is played to find a count. No other will go on from it, and a few
-/// hundred of them would fill the memory.
+/// A run with more steps is played to find a count. No other will go on from it, so it goes to
+/// the log.
 const LONGEST: usize = 1024;
 
 /// Remembers every run, and plays no script whose trace follows from them.
 #[derive(Debug, Clone)]
 pub struct RunCache<T> {
     inner: T,
-    /// Under a tolerance no run stands for another, so none is kept.
+    /// Under a tolerance no run stands for another, so all go to the log.
     is_exact: bool,
     record: Record,
+    log: Log,
     /// The latest scripts that have others like them.
     movable: VecDeque<Script>,
     is_stopping: Stopping<T>,
@@ -38,6 +39,7 @@ impl<T: ReactiveTeacher> RunCache<T> {
             is_exact: inner.hints().inexact().is_none(),
             inner,
             record: Record::default(),
+            log: Log::default(),
             movable: VecDeque::new(),
             is_stopping: |_, _| false,
         }
@@ -69,12 +71,27 @@ impl<T: ReactiveTeacher> RunCache<T> {
 
     /// About how much memory the runs take.
     pub fn bytes(&self) -> usize {
-        self.record.bytes()
+        self.record.bytes() + self.log.bytes()
     }
 
     /// A shortest known trace that the hypothesis is wrong about, unless the teacher is stopping.
     pub fn refutation(&self, hypothesis: &Automaton) -> Option<Trace> {
-        self.record.refutation(hypothesis, &|| self.is_stopping())
+        self.model_refutation(&hypothesis.clone().into())
+    }
+
+    /// The same for any model. Like that, it leaves out the [logged](Self::logged) runs.
+    pub fn model_refutation(&self, model: &Model) -> Option<Trace> {
+        self.record.refutation(model, &|| self.is_stopping())
+    }
+
+    /// One of the runs that were very long or under a tolerance, by its number from 0.
+    pub fn logged(&self, run: usize) -> Option<Trace> {
+        self.log.get(run)
+    }
+
+    /// Leaves nothing of one that noise has spoilt.
+    pub fn dismiss(&mut self, run: usize) {
+        self.log.clear(run);
     }
 
     /// Plays the script even if its trace is known, and checks it against all that is.
@@ -102,12 +119,14 @@ impl<T: ReactiveTeacher> RunCache<T> {
 
     fn keep(&mut self, script: &Script, trace: &Trace) -> Result<Trace, Contradiction> {
         if !self.is_exact {
+            self.log.add(trace);
             return Ok(trace.clone());
         }
         if let Some(error) = trace.uneven() {
             return Err(contradiction::broken_run(error));
         }
         if script.inputs.len().max(trace.word.len()) > LONGEST {
+            self.log.add(trace);
             return Ok(trace.clone());
         }
         let mut delays = script.inputs.iter().map(|step| step.delay);

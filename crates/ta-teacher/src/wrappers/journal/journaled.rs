@@ -1,6 +1,9 @@
 //! A teacher that answers from a journal where it can.
 
-use std::{fmt::Display, sync::MutexGuard};
+use std::{
+    fmt::Display,
+    sync::{Arc, Mutex, MutexGuard, Weak},
+};
 
 use ta_core::{Action, Automaton, ClockSet, Model, TimedWord};
 
@@ -11,7 +14,12 @@ use super::{
 };
 use crate::{
     Contradiction, Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict,
-    queries::wire::{Request, clock_numbers},
+    queries::{
+        aside::Aside,
+        script::briefly,
+        teacher::WaitMemo,
+        wire::{Request, clock_numbers},
+    },
 };
 
 /// A teacher behind a [`Journal`].
@@ -163,7 +171,7 @@ fn changed_word(word: &TimedWord, now: bool) -> String {
 }
 
 fn changed_run(before: &Trace, now: &Trace) -> String {
-    format!("the run `{before}` is now `{now}`")
+    format!("the run `{}` is now `{}`", briefly(before), briefly(now))
 }
 
 impl<T: Teacher> Teacher for Journaled<T> {
@@ -267,6 +275,25 @@ impl<T: ReactiveTeacher> ReactiveTeacher for Journaled<T> {
     }
 
     fn hints(&self) -> Hints {
-        self.teacher.hints()
+        Hints {
+            memo: Aside(Some(Arc::new(Arc::downgrade(&self.journal.0)))),
+            ..self.teacher.hints()
+        }
+    }
+}
+
+/// It is weak, so that hints do not keep the file locked.
+impl WaitMemo for Weak<Mutex<State>> {
+    fn recall(&self) -> Option<u64> {
+        Journal(self.upgrade()?).state().answers.affordable
+    }
+
+    fn keep(&self, units: u64) {
+        if let Some(journal) = self.upgrade().map(Journal) {
+            let mut state = journal.state();
+            state.answers.affordable = Some(units);
+            // A file that takes no more fails at the next answer too, which is reported.
+            let _ = state.append(&record::affordable(units));
+        }
     }
 }

@@ -41,6 +41,11 @@ pub(super) fn header(alphabet: Alphabet<'_>) -> String {
     format!("{{\"format\":\"{FORMAT}\",\"{key}\":{}}}\n", json(&names))
 }
 
+/// The line for the longest wait that the system was measured to afford.
+pub(super) fn affordable(units: u64) -> String {
+    format!("{{\"op\":\"afford\",\"wait\":{units}}}\n")
+}
+
 pub(super) fn run(script: &Script, trace: &Trace, timing: Option<Timing>) -> String {
     #[derive(Serialize)]
     #[serde(tag = "op", rename = "run")]
@@ -108,6 +113,7 @@ pub(crate) struct Answers {
     pub counterexamples: HashMap<String, Option<TimedWord>>,
     pub runs: Record,
     pub run_count: usize,
+    pub affordable: Option<u64>,
     pub(super) repeats: Repeats,
     /// Some of the earlier answers, in an order that looks random: first those that say more.
     doubts: [BTreeMap<u64, Script>; 2],
@@ -230,6 +236,10 @@ impl Answers {
                 self.runs.add(&script, &trace).map_err(|e| e.to_string())?;
                 self.run_count += 1;
                 self.doubt(script, trace.word.len() > 2);
+                Ok(())
+            }
+            ("afford", Alphabet::Events(_)) => {
+                self.affordable = Some(entry.required("wait", "a whole number")?);
                 Ok(())
             }
             ("equivalent", _) => {

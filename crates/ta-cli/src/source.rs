@@ -1,0 +1,138 @@
+//! The live system that `learn` and `test` talk to: its options, and starting its copies.
+
+use std::{
+    ffi::OsString,
+    process::Command,
+    sync::{Arc, atomic::AtomicBool, mpsc::Sender},
+    thread,
+    time::Duration,
+};
+
+use clap::{Args, ValueEnum, value_parser};
+use ta_learn::{ProcessError, ProcessTeacher, ReactiveProcess, Time, Trace};
+use ta_teacher::internal::{Spawned, spawn_either, with_late_runs, with_resolution};
+
+use crate::{
+    status::{Failure, Status},
+    units,
+};
+
+#[derive(Args)]
+#[command(next_help_heading = "The system")]
+pub struct SourceArgs {
+    /// A program that answers queries
+    #[arg(last = true)]
+    pub command: Vec<OsString>,
+    /// Run N copies of the teacher, each with its number from 0 in the variable TA_JOB
+    #[arg(short, long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = value_parser!(u16).range(1..=256))]
+    pub jobs: u16,
+    /// Whether COMMAND's waits really wait; --unit then sets the length of a time unit
+    #[arg(long, value_name = "KIND")]
+    pub clock: Option<ClockKind>,
+    /// The finest step of the system's clock, such as 1/1000; every delay is a multiple of it
+    #[arg(long, value_name = "TIME", value_parser = units::positive_time)]
+    pub resolution: Option<Time>,
+    /// Each input and output may be off by this many time units, such as 1/5; 0 is exact
+    /// [default on a real clock: 20 ms, or a tenth of a unit if that is more]
+    #[arg(long, value_name = "TIME")]
+    pub tolerance: Option<Time>,
+    /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
+    #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
+    pub query_timeout: Option<Duration>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ClockKind {
+    Real,
+    Simulated,
+}
+
+/// What a command adds to those options.
+pub struct Setting {
+    /// The length of the model's time unit, if that is chosen.
+    pub unit: Option<Duration>,
+    /// The tolerance on a real clock, unless an option gives one.
+    pub tolerance: Option<Time>,
+    /// Once it is set, queries in flight are dropped.
+    pub abandon: Arc<AtomicBool>,
+    /// Is told of each run that was given up for being late.
+    pub late_runs: Option<Sender<Trace>>,
+}
+
+/// At least one copy, and all of one kind.
+pub enum Copies {
+    Words(Vec<ProcessTeacher>),
+    Runs(Vec<ReactiveProcess>),
+}
+
+impl SourceArgs {
+    /// Starts all copies at once, as each may have to wait for a login or a scheduler.
+    pub fn start(&self, setting: Setting) -> Result<Copies, Failure> {
+        let mut builder = ProcessTeacher::builder().stop_flag(setting.abandon);
+        if let Some(listener) = setting.late_runs {
+            builder = with_late_runs(builder, listener);
+        }
+        if let Some(units) = self.tolerance.or(setting.tolerance) {
+            builder = builder.tolerance(units);
+        }
+        if let Some(kind) = self.clock {
+            builder = builder.real_clock(kind == ClockKind::Real);
+        }
+        if let Some(unit) = setting.unit {
+            builder = builder.unit(unit);
+        }
+        if let Some(step) = self.resolution {
+            builder = with_resolution(builder, step);
+        }
+        let builder = match self.query_timeout {
+            Some(Duration::ZERO) => builder.query_timeout(Duration::MAX),
+            Some(timeout) => builder.query_timeout(timeout),
+            None => builder,
+        };
+        let start = |job: u16| {
+            let mut command = Command::new(&self.command[0]);
+            spawn_either(
+                &builder,
+                command
+                    .args(&self.command[1..])
+                    .env("TA_JOB", job.to_string()),
+            )
+        };
+        let started: Vec<_> = thread::scope(|scope| {
+            let starting: Vec<_> = (0..self.jobs)
+                .map(|job| scope.spawn(move || start(job)))
+                .collect();
+            let started = starting.into_iter().map(|thread| thread.join());
+            started
+                .map(|copy| copy.expect("starting a teacher does not panic"))
+                .collect()
+        });
+        let (mut words, mut runs) = (Vec::new(), Vec::new());
+        for copy in started {
+            match copy? {
+                Spawned::Teacher(teacher) => words.push(teacher),
+                Spawned::Reactive(system) => runs.push(system),
+            }
+        }
+        match (words.is_empty(), runs.is_empty()) {
+            (true, _) => Ok(Copies::Runs(runs)),
+            (_, true) => Ok(Copies::Words(words)),
+            _ => Err(Failure::teacher(
+                "some copies of the teacher list actions, and some inputs",
+            )),
+        }
+    }
+}
+
+impl From<ProcessError> for Failure {
+    fn from(error: ProcessError) -> Self {
+        match error {
+            ProcessError::Stopped => Self::new(Status::Stopped, error),
+            ProcessError::Unsupported { .. } => Self::input(error),
+            ProcessError::Timeout { .. } => Self::teacher(error)
+                .hint("it must flush its output after each reply; --query-timeout sets the limit"),
+            _ => Self::teacher(error),
+        }
+    }
+}
