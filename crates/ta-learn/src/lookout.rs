@@ -24,6 +24,9 @@ const SHARE: usize = 16;
 const PERIODS: [i128; 3] = [3, 53, 1009];
 /// The most steps that one period is tried with.
 const MOST_STEPS: usize = 3;
+/// The most bounds within one period.
+const PER_PERIOD: usize = 3;
+
 /// A bound that a learner has found.
 pub(crate) struct Sighting {
     /// The run that stays just below it.
@@ -102,6 +105,7 @@ pub(crate) fn look(
                         is_busy: steps > 0,
                         is_modelled: false,
                         suggests_model: false,
+                        is_searched: false,
                     }));
                 }
             }
@@ -110,15 +114,14 @@ pub(crate) fn look(
     Ok(())
 }
 
-/// The common divisor of the distances between the bounds, unless a stray bound makes that less
-/// than a distance that most neighbours have.
+/// The distance at which most bounds have another, or else the common divisor of all distances.
 fn period(bounds: &[i64]) -> i64 {
-    let distances: Vec<_> = bounds.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let is_usual = |&&distance: &&i64| {
-        2 * distances.iter().filter(|&&other| other == distance).count() >= distances.len()
-    };
+    let pairs = (1..=PER_PERIOD).flat_map(|apart| bounds.windows(apart + 1).map(move |it| it[apart] - it[0]));
+    let distances = Vec::from_iter(pairs);
+    let count = |&distance: &i64| distances.iter().filter(|&&other| other == distance).count();
+    let usual = distances.iter().copied().max_by_key(|it| (count(it), -it));
     let common = distances.iter().fold(0, |a, &b| num_integer::gcd(a, b));
-    distances.iter().find(is_usual).copied().unwrap_or(common)
+    usual.filter(|it| 2 * count(it) + 1 >= bounds.len()).unwrap_or(common)
 }
 
 struct Pump<'p> {
@@ -139,7 +142,7 @@ impl Pump<'_> {
         steps: usize,
     ) -> Result<Option<u64>, Halt> {
         let known = i128::from((self.last - sighting.constant) / self.period);
-        let mut periods = 0;
+        let (mut periods, period) = (0, self.period);
         for more in PERIODS {
             // A silence costs the same runs however long it is, and copies of steps do not.
             periods = if steps == 0 {
@@ -147,7 +150,9 @@ impl Pump<'_> {
             } else {
                 more + known.min(more)
             };
-            if !self.has_bound(&sighting.script, place, steps, periods)? {
+            let mut has_bound = |within| self.has_bound(&sighting.script, place, (steps, periods), within);
+            // A phase may last only while the steps come nearly on time.
+            if !(has_bound(i128::from(period))? || steps > 0 && period > 2 && has_bound(2)?) {
                 return Ok(None);
             }
         }
@@ -155,13 +160,14 @@ impl Pump<'_> {
         Ok(Some(farthest.try_into().unwrap_or(u64::MAX)))
     }
 
-    /// Whether the end of the drawn-out run depends on a span that covers all the new periods.
+    /// Whether the end of the drawn-out run depends on a span that covers all the new periods. To
+    /// see that, the run is shifted by half of `within`.
     fn has_bound(
         &mut self,
         script: &Script,
         place: usize,
-        steps: usize,
-        periods: i128,
+        (steps, periods): (usize, i128),
+        within: i128,
     ) -> Result<bool, Halt> {
         let ratio = |above, below| Time::ratio(above, below).ok_or_else(Overflow::default);
         let period = i128::from(self.period);
@@ -171,9 +177,9 @@ impl Pump<'_> {
             .resolution
             .is_some_and(|step| step.denominator() % 2 == 1);
         let shift = if is_whole {
-            ratio(period / 2, 1)
+            ratio(within / 2, 1)
         } else {
-            ratio(period, 2)
+            ratio(within, 2)
         }?;
         let tolerance = self.settings.hints.tolerance;
         // Each end of the span may be off by the tolerance, so a smaller shift proves nothing.

@@ -170,6 +170,9 @@ pub(crate) trait Examiner {
 pub(crate) trait Host: Player + Examiner {
     fn testing(&self) -> &Testing;
 
+    /// Says where the algorithm stood, once the run is ending.
+    fn remark(&mut self, standing: String);
+
     /// Fits the longest waits of those tests to what they cost, unless that is done.
     fn budget_waits(&mut self) -> Result<(), Halt>;
 

@@ -29,6 +29,8 @@ pub struct Recurrence {
     pub(crate) is_modelled: bool,
     /// Whether the caller asked for an automaton, and could ask for variables.
     pub(crate) suggests_model: bool,
+    /// Whether a model with variables was looked for in vain, so that the phase is not all.
+    pub(crate) is_searched: bool,
 }
 
 impl Recurrence {
@@ -42,6 +44,7 @@ impl Recurrence {
             is_busy: false,
             is_modelled: true,
             suggests_model: true,
+            is_searched: false,
         }
     }
 }
@@ -70,6 +73,14 @@ impl fmt::Display for Recurrence {
             "the system has bounds of {} and so on from {since}, and still has one at about {farthest}",
             bounds.join(", ")
         )?;
+        if self.is_searched {
+            return write!(
+                f,
+                "so it keeps a phase, with a period of {period}, but no model with variables was found either: it may \
+                 keep many counts, as for the statistics of a rolling window\n\
+                 no limit or unit helps with that; learn it with that part switched off, or with fewer inputs"
+            );
+        }
         match (self.is_busy, period) {
             (true, _) => writeln!(
                 f,
@@ -85,14 +96,11 @@ impl fmt::Display for Recurrence {
             ),
         }?;
         if self.suggests_model {
-            writeln!(
-                f,
-                "`learn_model` looks for a model with variables, which can keep a phase"
-            )?;
+            return write!(f, "`learn_model` looks for a model with variables, which can keep a phase");
         }
         write!(
             f,
-            "a limit on the length of runs, such as `--max-run-time {}`, gives a model that is right up to that length",
+            "unless it also counts, a limit on the length of runs, such as `--max-run-time {}`, gives a model that is right up to that length",
             self.bounds[self.bounds.len().min(MANY_BOUNDS) - 1]
         )
     }

@@ -105,15 +105,33 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
             Err(Halt::Unlearnable(_)) if !settings.needs_automaton => Some(Turn::LONG),
             Err(_) => None,
         };
-        if let Some(turn) = turn
-            && desk.borrow_mut().take_turn(turn, settings)?
-        {
-            return Ok(None);
+        if let Some(turn) = turn {
+            if let Err(Halt::Unlearnable(evidence)) = &mut result {
+                evidence.is_searched = true;
+            }
+            let is_found = desk.borrow_mut().take_turn(turn, settings);
+            let is_found = is_found.inspect_err(|_| {
+                desk.borrow_mut().host.remark(searching(&result));
+                base.leave();
+            });
+            if is_found? {
+                return Ok(None);
+            }
         }
         if let Some(trace) = result.inspect_err(|_| base.leave())? {
             base.refute(&trace)?;
         }
     }
+}
+
+/// What a run that is stopped in a turn of the search was doing, after this step of the other learner.
+fn searching<T>(step: &Result<T, Halt>) -> String {
+    let sign = match step {
+        Err(Halt::Unlearnable(it)) => format!("the system keeps a phase, with a period of {}, so that no timed automaton fits", it.period),
+        Err(_) => "the system counts too far for an automaton".to_owned(),
+        Ok(_) => "the system seems to count or to keep a phase".to_owned(),
+    };
+    format!("{sign}; the search for a model with variables was still under way")
 }
 
 impl Desk<'_> {

@@ -266,6 +266,10 @@ impl<T: ReactiveTeacher> Host for Session<'_, RunCache<Gate<T>>> {
         &self.options.testing
     }
 
+    fn remark(&mut self, standing: String) {
+        self.activity = Some(standing);
+    }
+
     fn budget_waits(&mut self) -> Result<(), Halt> {
         self.budget()
     }

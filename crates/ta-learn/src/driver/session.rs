@@ -71,6 +71,8 @@ pub(super) struct Session<'a, C: Cached> {
     pub remarks: Vec<String>,
     /// Why the run was stopped, where its reason does not say it all.
     pub diagnosis: Vec<String>,
+    /// What the algorithm was doing then, if it has said so.
+    pub activity: Option<String>,
     /// Whether the cost of long waits has been measured.
     pub is_budgeted: bool,
     /// The locations and clocks of each hypothesis.
@@ -120,6 +122,7 @@ impl<'a, C: Cached> Session<'a, C> {
             intervals: Vec::new(),
             remarks: Vec::new(),
             diagnosis: Vec::new(),
+            activity: None,
             is_budgeted: false,
             sizes: Vec::new(),
             offered: None,
@@ -189,6 +192,7 @@ impl<'a, C: Cached> Session<'a, C> {
             refutation: refutation.or(self.refuted.take()),
             unchanged: offered.map(|it| self.queries() - it),
             sizes: &self.sizes,
+            activity: self.activity.take(),
         };
         standing.sentences()
     }

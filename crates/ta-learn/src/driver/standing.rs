@@ -21,6 +21,8 @@ pub(super) struct Standing<'a> {
     pub unchanged: Option<u64>,
     /// The locations and clocks of the hypothesis of each round.
     pub sizes: &'a [(usize, usize)],
+    /// What the algorithm says that it was doing.
+    pub activity: Option<String>,
 }
 
 impl Standing<'_> {
@@ -32,9 +34,9 @@ impl Standing<'_> {
                     "the model was unchanged for the last {tests} tests, and is at odds with none"
                 )];
             }
-            (None, _) => "the model was unfinished, and has not been tested".to_owned(),
+            (None, _) => "the model had not been tested yet".to_owned(),
         };
-        [verdict].into_iter().chain(self.growth()).collect()
+        [verdict].into_iter().chain(self.activity.clone().or_else(|| self.growth())).collect()
     }
 
     fn growth(&self) -> Option<String> {

@@ -98,8 +98,9 @@ impl Stepwise for Run<'_> {
 
     fn input(&mut self, input: &Action, _: Option<Time>) -> Result<Action, Fault<RunError>> {
         let effect = self.delayed(self.asked)?.max(self.own);
+        let most = self.unseen.len() + MOST_AT_ONCE;
         while self.advance(effect)? {
-            if self.unseen.len() > MOST_AT_ONCE {
+            if self.unseen.len() > most {
                 return Err(Fault::Rule("the model gives outputs without end".into()));
             }
         }

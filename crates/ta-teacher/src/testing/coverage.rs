@@ -94,6 +94,9 @@ pub(super) struct Coverage<'a> {
     terrain: &'a Terrain<'a>,
     passes: usize,
     aims: Vec<Aim<'a>>,
+    /// The words so far, and those of a sweep, which has every other one while it lasts.
+    words: usize,
+    swept: usize,
 }
 
 impl<'a> Coverage<'a> {
@@ -102,10 +105,17 @@ impl<'a> Coverage<'a> {
             terrain,
             passes: 0,
             aims: Vec::new(),
+            words: 0,
+            swept: 0,
         }
     }
 
     pub fn next(&mut self, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
+        self.words += 1;
+        if self.swept < gaps::sweeps(self.terrain) && self.words.is_multiple_of(2) {
+            self.swept += 1;
+            return Some(gaps::sweep(self.terrain, self.swept - 1));
+        }
         loop {
             let Some(aim) = self.aims.pop() else {
                 self.passes += 1;
@@ -115,6 +125,7 @@ impl<'a> Coverage<'a> {
                     } else {
                         GUESSING_PASSES
                     }
+                    && self.swept >= gaps::sweeps(self.terrain)
                 {
                     return None;
                 }

@@ -20,6 +20,9 @@ const SPAN: (i128, i128) = (20, 256);
 const TRIES: usize = 4;
 /// The most missing edges in a row that are guessed at. With two actions there are 4,096 ways.
 const STRETCH: usize = 12;
+/// The words of a sweep, which is all of up to six steps with five actions, and its most steps.
+const SWEEP: usize = 40_000;
+const LONGEST_SWEEP: usize = 64;
 /// The words spent on the search for each edge that is open only for a while, and the most edges
 /// that count. At this rate about a fifth of small random automata still end wrong.
 const WINDOW: u64 = 6_000;
@@ -39,7 +42,7 @@ pub(super) fn words(terrain: &Terrain<'_>) -> u64 {
     }
     let windows = windows(terrain).min(MOST_WINDOWS);
     let shares = windows + windows.saturating_sub(1).min(FIRST_WINDOWS);
-    WINDOW.max(shares * WINDOW * terrain.model.max_constant().min(WIDE) / WIDE)
+    sweeps(terrain) as u64 + WINDOW.max(shares * WINDOW * terrain.model.max_constant().min(WIDE) / WIDE)
 }
 
 /// How many of 16 searches are for a [`stretch`]. The missing guards are probably like the known.
@@ -95,6 +98,29 @@ pub(super) fn stretch<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option
         }
     }
     Some(walk)
+}
+
+/// The word with this number among all that start at the start, the shortest first. Each comes with
+/// all steps at once, and with all very late. Drawn at random, most would be repeats or too long.
+pub(super) fn sweep<'a>(terrain: &Terrain<'a>, number: usize) -> Walk<'a> {
+    let (mut walk, mut rest) = (terrain.start(), number / 2 + 1);
+    let delay = terrain.delays.horizon * (number % 2) as i128;
+    while rest > 0 {
+        walk.step(&terrain.actions[(rest - 1) % terrain.actions.len()], delay);
+        rest = (rest - 1) / terrain.actions.len();
+    }
+    walk
+}
+
+/// How many such words the model gets before any other search. Only one that accepts next to nothing
+/// does, as it offers no other way to go.
+pub(super) fn sweeps(terrain: &Terrain<'_>) -> usize {
+    let is_blank = terrain.revival == Revival::Likely && terrain.model.edges().is_empty();
+    match terrain.actions.len() {
+        1 if is_blank => 2 * LONGEST_SWEEP,
+        2.. if is_blank => SWEEP,
+        _ => 0,
+    }
 }
 
 /// A word that tries an action in some window where the model has no edge for it.

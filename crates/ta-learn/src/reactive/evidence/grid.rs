@@ -26,6 +26,8 @@ pub struct Grid {
     /// Within this distance of a bound a span proves nothing. It is more than the error where that
     /// leaves a constant in doubt.
     pub dead_band: Ticks,
+    /// Whether some constant is too short for an input to keep its full distance from both its ends.
+    is_cramped: bool,
 }
 
 impl Grid {
@@ -38,6 +40,7 @@ impl Grid {
             spacing: 0,
             error: 0,
             dead_band: 0,
+            is_cramped: false,
         };
         if let Some(tolerance) = hints.tolerance {
             grid.error = 2 * grid.nearest(tolerance)?.max(1);
@@ -76,6 +79,16 @@ impl Grid {
     /// its planned time by as much again as a span can be.
     pub fn safe_distance(&self, has_output: bool) -> Ticks {
         self.dead_band + Ticks::from(self.has_tolerance()) + self.error * Ticks::from(has_output)
+    }
+
+    /// The distance of an input after an output, or before a bound. Where room is short it counts on
+    /// outputs being late and not early, and a run in which one is early proves nothing.
+    pub fn close_distance(&self, has_output: bool) -> Ticks {
+        self.safe_distance(has_output && !self.is_cramped)
+    }
+
+    pub fn make_room_within(&mut self, constant: i64) {
+        self.is_cramped |= (1..2 * self.safe_distance(true)).contains(&self.ticks(constant));
     }
 
     /// The ticks that are nearest to a time.

@@ -119,6 +119,7 @@ impl Evidence {
         }
         self.constants.known.insert(constant);
         self.grid.spread();
+        self.grid.make_room_within(constant);
         Ok(())
     }
 

@@ -17,6 +17,8 @@ use crate::{
 /// The time that the tests may wait for each edge, in multiples of the largest constant. With the
 /// learner's own runs and the rounds before, the sum is to stay under 60.
 const WAIT: Ticks = 20;
+/// The same on a clock whose waits are not real.
+const CHEAP_WAIT: Ticks = 100;
 /// No one test takes more than this part of that time, unless it is one wait at the limit.
 const LONGEST_PART: Ticks = 16;
 /// The most tests: so many for any model, and so many more for each edge.
@@ -64,7 +66,8 @@ fn choose(
     let longest = evidence.longest_wait();
     let largest = evidence.constants.known.last().map(|&it| grid.ticks(it));
     let scale = longest.map(|longest| largest.unwrap_or(longest / 2).max(grid.unit));
-    let budget = scale.map_or(Ticks::MAX, |scale| scaled(WAIT * edges as Ticks * scale));
+    let wait = evidence.settings.hints.real_unit.map_or(CHEAP_WAIT, |_| WAIT);
+    let budget = scale.map_or(Ticks::MAX, |scale| scaled(wait * edges as Ticks * scale));
     let most = (budget / LONGEST_PART).max(longest.unwrap_or(0) + 2 * scale.unwrap_or(0));
     let (mut plans, mut left) = (Vec::new(), budget);
     for script in &tests.given {

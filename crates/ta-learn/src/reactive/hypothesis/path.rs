@@ -127,7 +127,7 @@ impl Path {
         self.roots
             .push(cause.map_or_else(|since| self.roots[since], |_| step));
         let is_after_output = input.is_some() && step > 1 && !self.is_input(step - 1);
-        let least = self.grid.safe_distance(true) * Ticks::from(is_after_output);
+        let least = self.grid.close_distance(true) * Ticks::from(is_after_output);
         let room = input.map_or(0, |_| self.grid.gap(step));
         self.keep(step - 1, step, least, room);
         let limits = self.reach.gaps(step, self.grid.unit);
@@ -160,6 +160,7 @@ impl Path {
         // The bound may be a timer's, so any span may be between outputs.
         let safe_distance = match self.roots[step] == self.roots[since] {
             true => 0,
+            false if side.below => self.grid.close_distance(self.has_outputs),
             false => self.grid.safe_distance(self.has_outputs),
         };
         match side.below {

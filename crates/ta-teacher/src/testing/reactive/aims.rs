@@ -35,6 +35,9 @@ const ONWARD: usize = 4;
 /// can seldom be reached together.
 const MIXED: usize = 3;
 
+/// The instants that are tried for one run, since the edge's guard rules out many.
+const INSTANTS: usize = 4;
+
 /// What to do at an edge.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Aim {
@@ -46,6 +49,9 @@ enum Aim {
     Bound,
     /// Take it when a known constant has passed since some earlier event.
     Constant,
+    /// Take it when a clock is exactly at a known constant, or at half of one, which shows what
+    /// happens only at that instant.
+    Instant,
     /// Take it when some clocks have run out and others have long to go, which shows a guard that
     /// the model lacks on a clock that it has.
     Mixed,
@@ -63,11 +69,11 @@ enum Aim {
 
 /// One pass over the edges for each of these, over and over. Each aim comes early, so that a low
 /// effort serves them all. Those with the most ways to go about it come most often.
-const PASSES: [Aim; 32] = {
+const PASSES: [Aim; 35] = {
     use Aim::*;
     [
-        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Outlast, Mixed, Onward, Mixed,
-        Linger, Constant, Mixed, Onward, Late, Mixed, Bound, Linger, Mixed, Constant, Onward,
+        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Outlast, Instant, Mixed, Onward, Mixed,
+        Linger, Constant, Instant, Mixed, Onward, Late, Instant, Mixed, Bound, Linger, Mixed, Constant, Onward,
         Count, Mixed, Linger, Late, Mixed, Constant, Onward, Linger, Mixed,
     ]
 };
@@ -128,11 +134,12 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
     let bounds = edge.guard.constraints();
     let bound = bounds.choose(rng).filter(|_| aim == Aim::Bound);
     let aimed = match aim {
+        Aim::Instant => instant(course, edge, turn, &habit.pace, rng),
         Aim::Mixed => mixed(course, edge, turn, &habit.pace, rng),
         _ => bound.and_then(|&bound| course.terrain.graze(edge, bound, Side::Inside, rng)),
     };
     // An aim that this edge gives no room for makes way for the one that suits every edge.
-    let aim = if aimed.is_none() && matches!(aim, Aim::Bound | Aim::Mixed) {
+    let aim = if aimed.is_none() && matches!(aim, Aim::Bound | Aim::Instant | Aim::Mixed) {
         Aim::Onward
     } else {
         aim
@@ -167,7 +174,7 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
         Aim::Onward | Aim::Count | Aim::Outlast | Aim::Linger => true,
         Aim::Constant => rng.random(),
         Aim::Mixed => rng.random_ratio(1, 4),
-        Aim::Early | Aim::Late | Aim::Bound | Aim::Listen => false,
+        Aim::Early | Aim::Late | Aim::Bound | Aim::Instant | Aim::Listen => false,
     };
     for _ in 0..run_on {
         let places_first = aim == Aim::Mixed && !is_onward || rng.random_ratio(1, 3);
@@ -183,6 +190,19 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
         is_onward = true;
     }
     habit.end(plan, rng)
+}
+
+/// A walk to the edge, and a delay after which a clock has exactly one of the values to try. Those
+/// that the edge's guard allows take turns.
+fn instant<'a>(course: &Course<'a>, edge: &Edge, turn: usize, pace: &Pace<'_, 'a>, rng: &mut ChaCha8Rng) -> Option<(Walk<'a>, i128)> {
+    let clocks = || (0..).map(Clock::new).zip(&course.constants);
+    let own = clocks().flat_map(|(x, all)| all.iter().map(move |&it| (x, it)));
+    let halves = own.clone().filter(|it| it.1 % 2 == 0).map(|(x, it)| (x, it / 2));
+    let guards = own.chain(halves).map(|(x, it)| edge.guard.and([Constraint::lower(x, it, false), Constraint::upper(x, it, false)]));
+    let mut guards = Vec::from_iter(guards);
+    let first = turn.checked_rem(guards.len())?;
+    guards.rotate_left(first);
+    guards.iter().take(INSTANTS).find_map(|guard| pace.schedule(&course.terrain.way(edge.source, guard, rng)?, guard, rng))
 }
 
 /// A walk to the edge, and a delay after which a few clocks are each past one of their constants,

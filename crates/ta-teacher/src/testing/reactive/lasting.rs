@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use ta_core::{Automaton, Edge, Event, Guard};
 
 use super::{
+    apart::identify,
     cycles::Cycle,
     generator,
     plan::{Course, Plan},
@@ -54,6 +55,7 @@ pub fn lasting_runs(
             served.extend(taken);
             // A change may have come in silence.
             take_loops(&mut plan, 0);
+            identify(&mut plan, true, rng);
             (0..inputs.len()).for_each(|input| plan.input(input, 0));
             scripts.push(plan.listen(0, 0));
         }
