@@ -1,0 +1,2 @@
+export { learn } from "./learning.js";
+export { snapshot } from "./snapshot.js";
