@@ -116,12 +116,15 @@ pub(crate) fn look(
 
 /// The distance at which most bounds have another, or else the common divisor of all distances.
 fn period(bounds: &[i64]) -> i64 {
-    let pairs = (1..=PER_PERIOD).flat_map(|apart| bounds.windows(apart + 1).map(move |it| it[apart] - it[0]));
+    let pairs = (1..=PER_PERIOD)
+        .flat_map(|apart| bounds.windows(apart + 1).map(move |it| it[apart] - it[0]));
     let distances = Vec::from_iter(pairs);
     let count = |&distance: &i64| distances.iter().filter(|&&other| other == distance).count();
     let usual = distances.iter().copied().max_by_key(|it| (count(it), -it));
     let common = distances.iter().fold(0, |a, &b| num_integer::gcd(a, b));
-    usual.filter(|it| 2 * count(it) + 1 >= bounds.len()).unwrap_or(common)
+    usual
+        .filter(|it| 2 * count(it) + 1 >= bounds.len())
+        .unwrap_or(common)
 }
 
 struct Pump<'p> {
@@ -150,7 +153,8 @@ impl Pump<'_> {
             } else {
                 more + known.min(more)
             };
-            let mut has_bound = |within| self.has_bound(&sighting.script, place, (steps, periods), within);
+            let mut has_bound =
+                |within| self.has_bound(&sighting.script, place, (steps, periods), within);
             // A phase may last only while the steps come nearly on time.
             if !(has_bound(i128::from(period))? || steps > 0 && period > 2 && has_bound(2)?) {
                 return Ok(None);

@@ -96,7 +96,10 @@ impl fmt::Display for Recurrence {
             ),
         }?;
         if self.suggests_model {
-            return write!(f, "`learn_model` looks for a model with variables, which can keep a phase");
+            return write!(
+                f,
+                "`learn_model` looks for a model with variables, which can keep a phase"
+            );
         }
         write!(
             f,

@@ -196,7 +196,7 @@ pub fn measure(options: &Mutation) -> Result<String> {
         let model = target.load(1)?.unfold()?;
         let test = |system: &Automaton, seed| -> Result<_> {
             let mut system = MeteredSystem::new(ReactiveModel::new(system)?);
-            let verdict = test_runs(&testing, &mut system, &model, seed, 0)?;
+            let verdict = test_runs(&testing, &mut system, &model, seed, 0, &mut 0)?;
             Ok((verdict.is_err(), system.cost))
         };
         let (_, cost) =

@@ -72,7 +72,10 @@ pub fn serve<'a>(find: impl Fn(&Setup) -> Result<&'a LearnerConfig>) -> Result<(
     let ending = match learned {
         Ok(learned) => match learned.outcome() {
             Outcome::Stopped(StopReason::Memory) => Ending::OutOfMemory,
-            Outcome::Stopped(reason) => Ending::Failed(format!("stopped: {reason}")),
+            Outcome::Stopped(reason) => Ending::Failed(format!(
+                "stopped by {reason}: {}",
+                learned.model().doubts().join("; ")
+            )),
             _ => {
                 let mut doubts = learned.doubts();
                 // Every run under jitter has this one.

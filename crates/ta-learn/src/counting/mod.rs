@@ -54,7 +54,7 @@ use ta_core::{
     Automaton, Step, Time,
     internal::{machine::Machine, most_laps},
 };
-use ta_teacher::{Script, Trace};
+use ta_teacher::{Script, Trace, internal::parts};
 
 pub(crate) use self::fold::fold;
 use self::{
@@ -127,7 +127,10 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
 /// What a run that is stopped in a turn of the search was doing, after this step of the other learner.
 fn searching<T>(step: &Result<T, Halt>) -> String {
     let sign = match step {
-        Err(Halt::Unlearnable(it)) => format!("the system keeps a phase, with a period of {}, so that no timed automaton fits", it.period),
+        Err(Halt::Unlearnable(it)) => format!(
+            "the system keeps a phase, with a period of {}, so that no timed automaton fits",
+            it.period
+        ),
         Err(_) => "the system counts too far for an automaton".to_owned(),
         Ok(_) => "the system seems to count or to keep a phase".to_owned(),
     };
@@ -202,7 +205,10 @@ impl Desk<'_> {
         let Some(machine) = Machine::of(automaton).or_else(blank) else {
             return Ok(None);
         };
-        let most = (runs / RUNS_EACH).max(1) as usize;
+        let effort = parts(self.host.testing()).2.min(1.0);
+        let most = (((runs / RUNS_EACH) as f64 * effort) as usize)
+            .max(machine.inputs.len().min(runs as usize / RUNS_EACH as usize))
+            .max(1);
         let result = self
             .inquiry
             .gallop(self.host, &model, Arc::new(machine), report, most);

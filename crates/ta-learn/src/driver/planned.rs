@@ -36,7 +36,7 @@ pub(super) fn planned(
             scripts: Vec::new(),
         };
         let _ = match inputs {
-            Some(_) => test_runs(testing, &mut noting, hypothesis, seed, round).is_ok(),
+            Some(_) => test_runs(testing, &mut noting, hypothesis, seed, round, &mut 0).is_ok(),
             None => testing
                 .run(&mut Cache::new(&mut noting), hypothesis, seed, round)
                 .is_ok(),

@@ -101,7 +101,14 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
                 let Options { testing, seed, .. } = &self.options;
                 let (teacher, reach) = (&mut self.teacher, self.reach);
                 let mut within = Within::runs(teacher, reach);
-                let result = test_runs(testing, &mut within, hypothesis, *seed, self.rounds);
+                let result = test_runs(
+                    testing,
+                    &mut within,
+                    hypothesis,
+                    *seed,
+                    self.rounds,
+                    &mut self.survived,
+                );
                 Ok(match self.settle(result)? {
                     Ok(report) => Judgement::Earned(Outcome::Tested(report)),
                     Err(trace) => Judgement::Refuted(trace),

@@ -73,6 +73,8 @@ pub(super) struct Session<'a, C: Cached> {
     pub diagnosis: Vec<String>,
     /// What the algorithm was doing then, if it has said so.
     pub activity: Option<String>,
+    /// The most tests that a wrong hypothesis has passed.
+    pub survived: u64,
     /// Whether the cost of long waits has been measured.
     pub is_budgeted: bool,
     /// The locations and clocks of each hypothesis.
@@ -123,6 +125,7 @@ impl<'a, C: Cached> Session<'a, C> {
             remarks: Vec::new(),
             diagnosis: Vec::new(),
             activity: None,
+            survived: 0,
             is_budgeted: false,
             sizes: Vec::new(),
             offered: None,

@@ -36,7 +36,10 @@ impl Standing<'_> {
             }
             (None, _) => "the model had not been tested yet".to_owned(),
         };
-        [verdict].into_iter().chain(self.activity.clone().or_else(|| self.growth())).collect()
+        [verdict]
+            .into_iter()
+            .chain(self.activity.clone().or_else(|| self.growth()))
+            .collect()
     }
 
     fn growth(&self) -> Option<String> {
@@ -60,8 +63,7 @@ impl Standing<'_> {
             "the system may just be large, so give it more time or fewer inputs".to_owned()
         };
         Some(format!(
-            "it was still growing, from {} to {locations} locations and from {} to {clocks} clocks: {why}",
-            earlier.0, earlier.1
+            "it was still growing, to {locations} locations and {clocks} clocks: {why}"
         ))
     }
 }

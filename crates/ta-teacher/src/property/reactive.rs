@@ -92,7 +92,7 @@ fn check<T: ReactiveTeacher + ?Sized>(
         return check_model_with(&model.clone().into(), system, testing, seed);
     }
     check_actions(model.actions(), &system.inputs(), testing)?;
-    let result = testing.test_reactive(system, model, (seed, 0), tries);
+    let result = testing.test_reactive(system, model, (seed, 0), tries, &mut 0);
     result.map_err(CheckError::Teacher)?.map_err(|trace| {
         let expected = expected_end(model, &trace);
         CheckError::Run { trace, expected }

@@ -88,6 +88,8 @@ enum Aim<'a> {
     Gap,
     /// Several edges in a row may be missing, each open at once or from some time on.
     Stretch,
+    /// The steps of an accepted word may come in another order.
+    Order,
 }
 
 pub(super) struct Coverage<'a> {
@@ -141,6 +143,7 @@ impl<'a> Coverage<'a> {
                 Aim::Cycle(edge, laps) => self.cycle(edge, laps, rng),
                 Aim::Gap => gaps::probe(self.terrain, rng),
                 Aim::Stretch => gaps::stretch(self.terrain, rng),
+                Aim::Order => gaps::reordered(self.terrain, rng),
             };
             if walk.is_some() {
                 return walk;
@@ -225,7 +228,19 @@ impl<'a> Coverage<'a> {
                 .map(probe)
                 .collect()
         };
-        let mut kinds = [edges, shared, probes(&plain), probes(&aimed), cycles];
+        // Where a rejected word stays so, one step shows a missing edge.
+        let orders = vec![
+            Aim::Order;
+            2 * reachable.len() * usize::from(self.terrain.revival == Revival::Likely)
+        ];
+        let mut kinds = [
+            edges,
+            shared,
+            probes(&plain),
+            probes(&aimed),
+            cycles,
+            orders,
+        ];
         kinds.iter_mut().for_each(|aims| aims.shuffle(rng));
         while kinds.iter().any(|aims| !aims.is_empty()) {
             self.aims.extend(kinds.iter_mut().filter_map(Vec::pop));

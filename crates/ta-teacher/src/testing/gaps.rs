@@ -42,7 +42,8 @@ pub(super) fn words(terrain: &Terrain<'_>) -> u64 {
     }
     let windows = windows(terrain).min(MOST_WINDOWS);
     let shares = windows + windows.saturating_sub(1).min(FIRST_WINDOWS);
-    sweeps(terrain) as u64 + WINDOW.max(shares * WINDOW * terrain.model.max_constant().min(WIDE) / WIDE)
+    sweeps(terrain) as u64
+        + WINDOW.max(shares * WINDOW * terrain.model.max_constant().min(WIDE) / WIDE)
 }
 
 /// How many of 16 searches are for a [`stretch`]. The missing guards are probably like the known.
@@ -121,6 +122,26 @@ pub(super) fn sweeps(terrain: &Terrain<'_>) -> usize {
         2.. if is_blank => SWEEP,
         _ => 0,
     }
+}
+
+/// An accepted word with one of its steps moved to another place, as steps that do not depend on one
+/// another come in any order. Only the whole word shows that.
+pub(super) fn reordered<'a>(terrain: &Terrain<'a>, rng: &mut ChaCha8Rng) -> Option<Walk<'a>> {
+    let (mut accepted, _) = terrain.approach_at(
+        *terrain.reachable.choose(rng)?,
+        &Guard::TRUE,
+        Some(true),
+        rng,
+    )?;
+    terrain.finish(&mut accepted, rng);
+    let mut steps = Some(accepted.steps).filter(|it| it.len() > 1)?;
+    let moved = steps.remove(rng.random_range(0..steps.len()));
+    steps.insert(rng.random_range(0..=steps.len()), moved);
+    let mut walk = terrain.start();
+    steps
+        .into_iter()
+        .for_each(|(action, delay)| walk.step(action, delay));
+    Some(walk)
 }
 
 /// A word that tries an action in some window where the model has no edge for it.

@@ -66,7 +66,11 @@ fn choose(
     let longest = evidence.longest_wait();
     let largest = evidence.constants.known.last().map(|&it| grid.ticks(it));
     let scale = longest.map(|longest| largest.unwrap_or(longest / 2).max(grid.unit));
-    let wait = evidence.settings.hints.real_unit.map_or(CHEAP_WAIT, |_| WAIT);
+    let wait = evidence
+        .settings
+        .hints
+        .real_unit
+        .map_or(CHEAP_WAIT, |_| WAIT);
     let budget = scale.map_or(Ticks::MAX, |scale| scaled(wait * edges as Ticks * scale));
     let most = (budget / LONGEST_PART).max(longest.unwrap_or(0) + 2 * scale.unwrap_or(0));
     let (mut plans, mut left) = (Vec::new(), budget);

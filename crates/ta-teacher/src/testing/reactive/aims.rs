@@ -72,9 +72,10 @@ enum Aim {
 const PASSES: [Aim; 35] = {
     use Aim::*;
     [
-        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Outlast, Instant, Mixed, Onward, Mixed,
-        Linger, Constant, Instant, Mixed, Onward, Late, Instant, Mixed, Bound, Linger, Mixed, Constant, Onward,
-        Count, Mixed, Linger, Late, Mixed, Constant, Onward, Linger, Mixed,
+        Early, Onward, Late, Bound, Mixed, Constant, Listen, Count, Outlast, Instant, Mixed,
+        Onward, Mixed, Linger, Constant, Instant, Mixed, Onward, Late, Instant, Mixed, Bound,
+        Linger, Mixed, Constant, Onward, Count, Mixed, Linger, Late, Mixed, Constant, Onward,
+        Linger, Mixed,
     ]
 };
 
@@ -194,15 +195,32 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
 
 /// A walk to the edge, and a delay after which a clock has exactly one of the values to try. Those
 /// that the edge's guard allows take turns.
-fn instant<'a>(course: &Course<'a>, edge: &Edge, turn: usize, pace: &Pace<'_, 'a>, rng: &mut ChaCha8Rng) -> Option<(Walk<'a>, i128)> {
+fn instant<'a>(
+    course: &Course<'a>,
+    edge: &Edge,
+    turn: usize,
+    pace: &Pace<'_, 'a>,
+    rng: &mut ChaCha8Rng,
+) -> Option<(Walk<'a>, i128)> {
     let clocks = || (0..).map(Clock::new).zip(&course.constants);
     let own = clocks().flat_map(|(x, all)| all.iter().map(move |&it| (x, it)));
-    let halves = own.clone().filter(|it| it.1 % 2 == 0).map(|(x, it)| (x, it / 2));
-    let guards = own.chain(halves).map(|(x, it)| edge.guard.and([Constraint::lower(x, it, false), Constraint::upper(x, it, false)]));
+    let halves = own
+        .clone()
+        .filter(|it| it.1 % 2 == 0)
+        .map(|(x, it)| (x, it / 2));
+    let guards = own.chain(halves).map(|(x, it)| {
+        edge.guard.and([
+            Constraint::lower(x, it, false),
+            Constraint::upper(x, it, false),
+        ])
+    });
     let mut guards = Vec::from_iter(guards);
     let first = turn.checked_rem(guards.len())?;
     guards.rotate_left(first);
-    guards.iter().take(INSTANTS).find_map(|guard| pace.schedule(&course.terrain.way(edge.source, guard, rng)?, guard, rng))
+    guards
+        .iter()
+        .take(INSTANTS)
+        .find_map(|guard| pace.schedule(&course.terrain.way(edge.source, guard, rng)?, guard, rng))
 }
 
 /// A walk to the edge, and a delay after which a few clocks are each past one of their constants,

@@ -48,6 +48,14 @@ const MOST_OUTPUTS: usize = 4096;
 /// few.
 const SHORTEN_TRIES: usize = 12;
 
+/// The runs that any such model gets, and those for each of its edges.
+fn amounts((first, each): (u64, u64), model: &Automaton) -> (u64, u64) {
+    (
+        first * (model.edges().len() as u64).clamp(FIRST_EDGES.0, FIRST_EDGES.1),
+        each,
+    )
+}
+
 /// Random choices that depend on these numbers alone.
 pub(super) fn generator(numbers: [u64; 3]) -> ChaCha8Rng {
     let mut seed = [0; 32];
@@ -65,12 +73,14 @@ impl Testing {
         model: &Automaton,
         (seed, round): (u64, u64),
         tries: usize,
+        survived: &mut u64,
     ) -> Result<Result<TestReport, Trace>, T::Error> {
         let hints = teacher.hints();
         let course = Course::new(model, &teacher.inputs(), &hints, self);
+        let testing = &self.after_surviving(*survived, model);
         let tests = |(position, stage)| {
             let seed = generator([seed, position as u64, 0]).random();
-            (stage, self.scripts(stage, &course, &hints, seed, round))
+            (stage, testing.scripts(stage, &course, &hints, seed, round))
         };
         let mut stages: VecDeque<_> = self.stages.iter().enumerate().map(tests).collect();
         let mut report = TestReport::on(&hints);
@@ -88,6 +98,7 @@ impl Testing {
             }
             let failed = traces.iter().filter_map(|t| refutation(t, model).ok()?);
             if let Some(wrong) = failed.min_by_key(|trace| trace.word.len()) {
+                *survived = (report.coverage + report.random_walks).max(*survived);
                 let fails = |it: &_| Ok(refutation(&teacher.play(it)?, model).ok().flatten());
                 return shorten(wrong, hints.resolution, self.max_delay, tries, fails).map(Err);
             }
@@ -97,6 +108,16 @@ impl Testing {
             stages.push_back((stage, scripts));
         }
         Ok(Ok(report))
+    }
+
+    /// These tests, or more of them where a wrong hypothesis has passed many. Its fault was hard to
+    /// find, and the next is likely to be so too.
+    fn after_surviving(&self, survived: u64, model: &Automaton) -> Self {
+        let usual = [COVERAGE, WALKS].map(|it| self.amount(None, amounts(it, model), model));
+        let k = |n, d: f64| std::env::var(n).map_or(d, |it| it.parse().unwrap());
+        let factor = k("AK", 8.0) * survived as f64 / (usual[0] + usual[1]) as f64;
+        self.clone()
+            .effort(self.effort * factor.clamp(1.0, k("AM", 4.0)))
     }
 
     /// The tests that follow from the model, as far as each stage has so many inputs.
@@ -136,10 +157,9 @@ impl Testing {
         seed: u64,
         round: u64,
     ) -> Box<dyn Iterator<Item = Script> + 'c> {
-        let distinct = |scripts: Box<dyn Iterator<Item = Script> + 'c>, given, (first, each)| {
+        let distinct = |scripts: Box<dyn Iterator<Item = Script> + 'c>, given, usual| {
             let model = course.terrain.model;
-            let least = first * (model.edges().len() as u64).clamp(FIRST_EDGES.0, FIRST_EDGES.1);
-            let count = self.amount(given, (least, each), model);
+            let count = self.amount(given, amounts(usual, model), model);
             let mut seen = FxHashSet::default();
             let drawn = scripts.take(count.saturating_mul(DRAWS));
             let is_new = move |script: &Script| seen.insert(FxBuildHasher.hash_one(script));
@@ -204,7 +224,8 @@ pub fn check_for_inputs(testing: &Testing, inputs: &[String]) -> Result<(), Test
 }
 
 /// Tests a hypothesis about a reactive system. It passes, or a short trace refutes it, as
-/// [`refutation`] cuts it. A learner numbers its hypotheses from 0 as `round`.
+/// [`refutation`] cuts it. A learner numbers its hypotheses from 0 as `round`, and keeps the most
+/// tests that a wrong one has `survived`.
 ///
 /// Only PAC samples are drawn anew in each round, so the teacher should have a cache.
 pub fn test_runs<T: ReactiveTeacher + ?Sized>(
@@ -213,8 +234,10 @@ pub fn test_runs<T: ReactiveTeacher + ?Sized>(
     hypothesis: &Automaton,
     seed: u64,
     round: u64,
+    survived: &mut u64,
 ) -> Result<Result<TestReport, Trace>, T::Error> {
-    testing.test_reactive(teacher, hypothesis, (seed, round), SHORTEN_TRIES)
+    let tries = std::env::var("ST").map_or(SHORTEN_TRIES, |it| it.parse().unwrap());
+    testing.test_reactive(teacher, hypothesis, (seed, round), tries, survived)
 }
 
 fn at_once(word: &TimedWord) -> TimedWord {
