@@ -160,3 +160,52 @@ fn differences(old: &Model, new: &Model) -> String {
         ),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ta_teacher::ReactiveModel;
+
+    use super::*;
+
+    fn limiter(pause: u32) -> Model {
+        let rules = format!("ask / grant if x >= {pause} do x := 0\n ask / deny");
+        let text = format!("machine\ninputs ask\nclock x\nlocation on\n {rules}");
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn a_snapshot_is_made_held_and_replaced_only_when_asked() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("snapshots/limiter.ta");
+        let run = |pause, mode| {
+            let mut system = ReactiveModel::playing(&limiter(pause)).unwrap();
+            check(Learner::new(), &path, &mut system, mode).map_err(|it| it.to_string())
+        };
+        assert!(run(30, Mode::Check).unwrap_err().contains("CI is set"));
+        assert!(!path.exists());
+
+        run(30, Mode::Create).unwrap();
+        let first = fs::read_to_string(&path).unwrap();
+        for mode in [Mode::Check, Mode::Create, Mode::Update] {
+            run(30, mode).unwrap();
+        }
+        let failure = run(31, Mode::Create).unwrap_err();
+        for part in [
+            "has changed",
+            "where the model has `grant`",
+            "\n- ",
+            "TA_UPDATE=1",
+        ] {
+            assert!(failure.contains(part), "{failure}");
+        }
+        assert_eq!(fs::read_to_string(&path).unwrap(), first);
+
+        run(31, Mode::Update).unwrap();
+        assert_eq!(formats::read_model(&path).unwrap().max_constant(), 31);
+
+        // A file that does not open may be somebody's work.
+        fs::write(&path, "<<<<<<< ours").unwrap();
+        run(31, Mode::Update).unwrap_err();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "<<<<<<< ours");
+    }
+}

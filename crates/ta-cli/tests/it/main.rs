@@ -2,6 +2,7 @@
 
 mod counting;
 mod doubts;
+mod guarding;
 mod harness;
 mod learning;
 mod long_runs;
@@ -9,3 +10,4 @@ mod models;
 mod questions;
 mod reactive;
 mod real_clock;
+mod trust;

@@ -172,7 +172,7 @@ impl Desk<'_> {
         {
             return Ok(false);
         }
-        let model = self.inquiry.pursue(self.host, turn.work, turn.may_ask)?;
+        let model = self.inquiry.pursue(self.host, turn)?;
         // Within a limit on the length of runs, a caller can count on an automaton.
         let model = model.filter(|it| settings.reach.run_time.is_none() || it.unfold().is_ok());
         if model.is_none() {
@@ -206,9 +206,9 @@ impl Desk<'_> {
             return Ok(None);
         };
         let effort = parts(self.host.testing()).2.min(1.0);
-        let most = (((runs / RUNS_EACH) as f64 * effort) as usize)
-            .max(machine.inputs.len().min(runs as usize / RUNS_EACH as usize))
-            .max(1);
+        // A low effort leaves fewer, but one for each input.
+        let share = (runs / RUNS_EACH).max(1) as usize;
+        let most = ((share as f64 * effort) as usize).max(share.min(machine.inputs.len()));
         let result = self
             .inquiry
             .gallop(self.host, &model, Arc::new(machine), report, most);

@@ -10,7 +10,9 @@ use crate::{oracle::Settings, reactive::Learning};
 /// The laps of a chain of locations, and of a counterexample, that are a sign.
 const CHAIN: usize = 12;
 const LAPS: usize = 24;
-/// The bounds in one location that are.
+/// A long counterexample may be a test that was not shortened, and so few counts are better as locations.
+const FEW: usize = 4;
+/// The bounds in one location that are a sign.
 const CROWD: usize = 4;
 /// The registers in one that are, once the other learner has done this much work.
 const THRONG: (usize, usize) = (5, 2000);
@@ -26,6 +28,8 @@ pub struct Turn {
     pub work: u64,
     /// Whether the search may ask for runs before it has a program that explains the known ones.
     pub may_ask: bool,
+    /// The least count for which it may then. A program that counts less does not explain the sign.
+    pub least_count: usize,
 }
 
 /// The most laps of one cycle in a counterexample, and the most that take no time.
@@ -51,10 +55,12 @@ impl Turn {
     pub const LONG: Self = Self {
         work: 128 * FIRST_TURN,
         may_ask: true,
+        least_count: 0,
     };
     pub const LAST: Self = Self {
         work: 1024 * FIRST_TURN,
         may_ask: true,
+        least_count: 0,
     };
 }
 
@@ -101,6 +107,11 @@ impl Signs {
         self.turns += 1;
         let may_ask = chain.is_some() || is_lasting && self.turns > PASSIVE_TURNS;
         let work = FIRST_TURN << (self.turns - 1 + 3 * u32::from(may_ask)).min(10);
-        Some(Turn { work, may_ask })
+        let least_count = if is_lasting { 0 } else { FEW + 1 };
+        Some(Turn {
+            work,
+            may_ask,
+            least_count,
+        })
     }
 }

@@ -175,3 +175,21 @@ fn a_model_guards_its_count_and_its_period() {
         assert!(matches!(error, property::CheckError::Run { .. }), "{error}");
     }
 }
+
+#[test]
+fn a_long_test_that_fails_gives_a_small_system_no_counters() {
+    let target: Model = "machine\ninputs bad, good\nclock x
+        location a\n bad / error -> b\n good / ok
+        location b\n bad / error -> c\n good / ok -> a
+        location c\n bad / error do x := 0 -> open\n good / ok -> a
+        location open\n bad / error if x >= 5000 do x := 0\n good / ok if x >= 5000 -> half
+          bad / refused\n good / refused
+        location half\n bad / error do x := 0 -> open\n good / ok -> a"
+        .parse()
+        .unwrap();
+    let learner = Learner::new().max_delay(10_000);
+    let learner = learner.tolerance(Time::ratio(1, 5).unwrap());
+    let learned = learner.learn_model(&mut live(&target)).unwrap();
+    assert_same(learned.model(), &target);
+    assert_eq!(learned.model().counters(), []);
+}

@@ -126,3 +126,43 @@ fn the_outcome_says_how_little_was_tested() {
          (only the words given, and none of the default tests)"
     );
 }
+
+#[test]
+fn steps_that_may_come_in_another_order_are_tried_so() {
+    let target = Automaton::builder()
+        .actions(["a", "b", "c", "d", "e"])
+        .locations(["0", "1", "2", "3", "4", "5", "x", "y"])
+        .accepting(["5"]);
+    let edges = [
+        "0 c 1", "1 a 2", "2 e 3", "3 b 4", "4 d 5", "1 e x", "x b y", "y a 4",
+    ];
+    let target = edges.iter().fold(target, |builder, edge| {
+        let [from, action, to] = edge.split(' ').collect::<Vec<_>>()[..] else {
+            unreachable!()
+        };
+        builder.edge(from, action, "true", &[], to)
+    });
+    let target = target.build().unwrap();
+    let learned = by_testing(&target, Testing::default());
+    assert_eq!(find_difference(learned.automaton(), &target), Ok(None));
+}
+
+#[test]
+fn a_reset_that_is_skipped_at_one_instant_is_found() {
+    let target = over(&["go/", "ask/early", "ask/late"], &["on"])
+        .edge("on", "go/", "x < 700", &["x"], "on")
+        .edge("on", "go/", "x == 700", &[], "on")
+        .edge("on", "go/", "x > 700", &["x"], "on")
+        .edge("on", "ask/early", "x < 700", &[], "on")
+        .edge("on", "ask/late", "x >= 700", &[], "on")
+        .build()
+        .unwrap();
+    for seed in 0..3 {
+        let mut system = Live(ReactiveModel::new(&target).unwrap());
+        let learned = Learner::new()
+            .seed(seed)
+            .learn_reactive(&mut system)
+            .unwrap();
+        assert_eq!(find_difference(learned.automaton(), &target), Ok(None));
+    }
+}

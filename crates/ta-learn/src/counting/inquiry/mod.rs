@@ -16,7 +16,7 @@ use ta_teacher::{
     internal::machine::{Bounds, Scenarios},
 };
 
-use super::{polish::polish, program::Program, runs::Alphabet, search::Search};
+use super::{polish::polish, program::Program, runs::Alphabet, search::Search, signs::Turn};
 use crate::{
     halt::Halt,
     oracle::{Examiner, Ruling, Settings},
@@ -98,15 +98,13 @@ impl Inquiry {
         run.map(|run| self.search.runs.push(run)).is_some()
     }
 
-    /// A model that has passed, if one is found with this much work. Unless it `may_ask`, it asks
-    /// nothing while no program that counts explains the runs so far.
+    /// A model that has passed, if one is found in this turn.
     pub fn pursue(
         &mut self,
         examiner: &mut dyn Examiner,
-        work: u64,
-        mut may_ask: bool,
+        turn: Turn,
     ) -> Result<Option<Model>, Halt> {
-        let mut end = self.search.work + work;
+        let (mut end, mut may_ask) = (self.search.work + turn.work, turn.may_ask);
         if may_ask && self.round == 0 {
             self.search.forget();
             if let Some(mut trial) = self.prepare(0) {
@@ -125,6 +123,9 @@ impl Inquiry {
                 continue;
             };
             if !std::mem::replace(&mut may_ask, true) {
+                if trial.scenarios.largest_count() < turn.least_count {
+                    break;
+                }
                 end += MOST_WORK
                     * if trial.scenarios.largest_count() > SURE {
                         24

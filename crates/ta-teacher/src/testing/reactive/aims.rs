@@ -178,7 +178,11 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
         Aim::Early | Aim::Late | Aim::Bound | Aim::Instant | Aim::Listen => false,
     };
     for _ in 0..run_on {
-        let places_first = aim == Aim::Mixed && !is_onward || rng.random_ratio(1, 3);
+        let places_first = match aim {
+            Aim::Mixed if !is_onward => true,
+            Aim::Instant if !is_onward => turn / 2 % 3 == 2,
+            _ => rng.random_ratio(1, 3),
+        };
         if is_onward && rng.random() {
             habit.wander(&mut plan, rng.random_range(1..=ONWARD), rng);
         } else if is_onward {
@@ -204,6 +208,8 @@ fn instant<'a>(
 ) -> Option<(Walk<'a>, i128)> {
     let clocks = || (0..).map(Clock::new).zip(&course.constants);
     let own = clocks().flat_map(|(x, all)| all.iter().map(move |&it| (x, it)));
+    // The earliest delay is an aim of its own.
+    let own = own.filter(|it| it.1 > 0);
     let halves = own
         .clone()
         .filter(|it| it.1 % 2 == 0)

@@ -48,6 +48,10 @@ const MOST_OUTPUTS: usize = 4096;
 /// few.
 const SHORTEN_TRIES: usize = 12;
 
+/// A hypothesis gets so many times the tests that a wrong one has passed, up to so many times the
+/// usual. That halves the wrong models of random programs.
+const SURVIVAL: (u64, f64) = (8, 4.0);
+
 /// The runs that any such model gets, and those for each of its edges.
 fn amounts((first, each): (u64, u64), model: &Automaton) -> (u64, u64) {
     (
@@ -114,10 +118,8 @@ impl Testing {
     /// find, and the next is likely to be so too.
     fn after_surviving(&self, survived: u64, model: &Automaton) -> Self {
         let usual = [COVERAGE, WALKS].map(|it| self.amount(None, amounts(it, model), model));
-        let k = |n, d: f64| std::env::var(n).map_or(d, |it| it.parse().unwrap());
-        let factor = k("AK", 8.0) * survived as f64 / (usual[0] + usual[1]) as f64;
-        self.clone()
-            .effort(self.effort * factor.clamp(1.0, k("AM", 4.0)))
+        let factor = (SURVIVAL.0 * survived) as f64 / (usual[0] + usual[1]) as f64;
+        (self.clone()).effort(self.effort * factor.clamp(1.0, SURVIVAL.1))
     }
 
     /// The tests that follow from the model, as far as each stage has so many inputs.
@@ -236,8 +238,7 @@ pub fn test_runs<T: ReactiveTeacher + ?Sized>(
     round: u64,
     survived: &mut u64,
 ) -> Result<Result<TestReport, Trace>, T::Error> {
-    let tries = std::env::var("ST").map_or(SHORTEN_TRIES, |it| it.parse().unwrap());
-    testing.test_reactive(teacher, hypothesis, (seed, round), tries, survived)
+    testing.test_reactive(teacher, hypothesis, (seed, round), SHORTEN_TRIES, survived)
 }
 
 fn at_once(word: &TimedWord) -> TimedWord {
