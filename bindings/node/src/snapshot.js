@@ -17,14 +17,14 @@ export async function snapshot(test, system, given = {}) {
   const path = nextPath(test);
   // A test that times out must give the real clock back.
   const options = { signal: test.signal, ...given };
-  if (process.env.TA_UPDATE !== "1") {
+  if (!isSet("TA_UPDATE")) {
     if (existsSync(path)) {
       const difference = await findDifference(path, system, options);
       if (difference === null) return;
       const advice = `The system differs from ${basename(path)}. To accept that, ${ACCEPT}.`;
       throw new Error(`${difference}\n${advice}`);
     }
-    if (process.env.CI) throw new Error(`${path} is missing: ${ACCEPT}, and commit it`);
+    if (isSet("CI")) throw new Error(`${path} is missing: ${ACCEPT}, and commit it`);
   }
   const model = await learnUntilStopped(system, options);
   if (model.outcome === "stopped") {
@@ -32,6 +32,11 @@ export async function snapshot(test, system, given = {}) {
   }
   await model.save(path);
   for (const doubt of model.doubts) process.emitWarning(`${basename(path)}: ${doubt}`);
+}
+
+/** @param {string} variable */
+function isSet(variable) {
+  return !["", "0", "false"].includes(process.env[variable] ?? "");
 }
 
 /** @param {TestContext} test */

@@ -31,13 +31,13 @@ class Timed:
         """Tests `system` against the `.ta` file beside the test, or learns that file if missing."""
         __tracebackhide__ = True
         path = self._next_path()
-        if self._request.config.getoption("timed_update") or os.environ.get("TA_UPDATE") == "1":
+        if self._request.config.getoption("timed_update") or _is_set("TA_UPDATE"):
             _record(path, system, options)
         elif path.exists():
             if difference := find_difference(path, system, options):
                 advice = f"The system differs from {path.name}. To accept that, {_ACCEPT}."
                 pytest.fail(f"{difference}\n{advice}", pytrace=False)
-        elif os.environ.get("CI"):
+        elif _is_set("CI"):
             pytest.fail(f"{path} is missing: {_ACCEPT}, and commit it", pytrace=False)
         else:
             _record(path, system, options)
@@ -50,6 +50,10 @@ class Timed:
             name += "-" + hashlib.sha256(test.encode()).hexdigest()[:8]
         count = f".{self._count}" if self._count > 1 else ""
         return self._request.path.with_suffix(f".{name}{count}.ta")
+
+
+def _is_set(variable: str) -> bool:
+    return os.environ.get(variable, "") not in ("", "0", "false")
 
 
 def _record(path: Path, system: System, options: Options) -> None:

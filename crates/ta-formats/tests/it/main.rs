@@ -6,6 +6,7 @@ mod files;
 mod json;
 mod machines;
 mod mealy;
+mod origins;
 mod pictures;
 mod reactive;
 mod round_trips;

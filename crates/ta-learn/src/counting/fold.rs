@@ -13,7 +13,7 @@ use ta_teacher::{
     },
 };
 
-use super::inquiry::Inquiry;
+use super::{inquiry::Inquiry, signs::Turn};
 use crate::{
     halt::Halt,
     limit::Limit,
@@ -69,7 +69,11 @@ pub fn fold(automaton: &Automaton, settings: &Settings) -> Option<Model> {
                 .ok()?,
         );
     }
-    let model = inquiry.pursue(&mut original, WORK, true).ok()??;
+    let turn = Turn {
+        work: WORK,
+        ..Turn::LONG
+    };
+    let model = inquiry.pursue(&mut original, turn).ok()??;
     (model.edge_count() < machine.rules.len() && !model.counters().is_empty()).then_some(model)
 }
 

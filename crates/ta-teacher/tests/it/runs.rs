@@ -217,6 +217,15 @@ fn session(path: &Path, target: &Automaton) -> Result<(String, u64, u64), String
 }
 
 #[test]
+fn a_journal_with_a_measured_cost_of_waiting_opens_whole() {
+    let (file, target) = (tempfile::NamedTempFile::new().unwrap(), alarm(5));
+    let stored = format!("{VERSION_1}{{\"op\":\"afford\",\"wait\":4096}}\n");
+    fs::write(&file, &stored).unwrap();
+    session(file.path(), &target).unwrap();
+    assert_eq!(fs::read_to_string(&file).unwrap(), stored);
+}
+
+#[test]
 fn a_journal_of_runs_is_written_and_taken_up_after_any_byte() {
     let (file, target) = (tempfile::NamedTempFile::new().unwrap(), alarm(5));
     let (answers, runs, verdicts) = session(file.path(), &target).unwrap();
