@@ -79,9 +79,10 @@ pub mod internal {
         Ending, Form, MOST_UNFOLDED, MachineFile, Origin, Spelling, form, in_place_of,
         into_automaton, machine_of, model_of, origin, parse_fault, unfold_within, with_origin,
     };
-    pub use crate::repeats::{abridged, brief, most_laps};
+    pub use crate::repeats::{abridged, brief, most_laps, repeated};
     pub use crate::serial::{EdgeFile, ModelFile};
     pub use crate::time::overflow;
+    pub use crate::word::{LONGEST_LAP, MOST_REPEATED, parse_word};
     pub use crate::zone::sets::{
         add_past, add_to_union, convex_union, extrapolate, subtract, zone_of,
     };

@@ -7,8 +7,8 @@ use crate::{
     word::{Name, Quoted},
 };
 
-/// The most steps of a cycle.
-pub(crate) const LONGEST_CYCLE: usize = 6;
+/// The most steps of a cycle that is looked for.
+const LONGEST_CYCLE: usize = 6;
 /// The most steps and cycles of a word in a message, and how many of them come from its start.
 const BRIEF: (usize, usize) = (40, 28);
 
@@ -64,18 +64,25 @@ fn parts(mut steps: &[Step], is_timed: bool) -> Vec<String> {
             .map(|length| (length, laps(length)));
         let longest = cycles.filter(|it| it.1 > 2).max_by_key(|it| it.0 * it.1);
         let (length, laps) = longest.unwrap_or((1, 1));
-        let cycle = steps[..length]
-            .iter()
-            .map(|it| spelled(it, is_timed || laps == 1));
-        let cycle = Vec::from_iter(cycle).join(" ");
-        parts.push(match (length, laps) {
-            (_, 1) => cycle,
-            (1, _) => format!("{cycle} x{laps}"),
-            _ => format!("({cycle}) x{laps}"),
-        });
+        parts.push(counted(&steps[..length], laps as u64, is_timed));
         steps = &steps[length * laps..];
     }
     parts
+}
+
+/// So many laps of a cycle, in a form that reads back.
+pub fn repeated(cycle: &[Step], laps: u64) -> String {
+    counted(cycle, laps, true)
+}
+
+fn counted(cycle: &[Step], laps: u64, is_timed: bool) -> String {
+    let steps = cycle.iter().map(|it| spelled(it, is_timed || laps == 1));
+    let steps = Vec::from_iter(steps).join(" ");
+    match (cycle.len(), laps) {
+        (_, 1) => steps,
+        (1, _) => format!("{steps} x{laps}"),
+        _ => format!("({steps}) x{laps}"),
+    }
 }
 
 fn spelled(step: &Step, is_timed: bool) -> String {

@@ -139,14 +139,6 @@ pub struct EdgeFile {
     pub(crate) to: String,
 }
 
-impl EdgeFile {
-    /// No fewer than the constraints of its guard, told without reading it.
-    pub fn comparisons(&self) -> usize {
-        let signs = self.guard.matches(['<', '>', '≤', '≥']).count();
-        signs + self.guard.matches("false").count() + 2 * self.guard.matches("==").count()
-    }
-}
-
 /// The length of a time unit, as a time in seconds.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[serde(try_from = "Time", into = "Time")]

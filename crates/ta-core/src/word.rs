@@ -3,7 +3,6 @@
 use std::{borrow::Borrow, fmt, ops::Deref, str::FromStr, sync::Arc};
 
 use crate::Time;
-use crate::repeats::LONGEST_CYCLE;
 
 /// The name of an action: any text. Cloning is cheap.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -213,35 +212,49 @@ pub struct ParseWordError {
 }
 
 /// The most steps of a word that counts its repeats.
-const MOST_REPEATED: usize = 5_000_000;
+pub const MOST_REPEATED: usize = 5_000_000;
+/// The most steps of a cycle in brackets.
+pub const LONGEST_LAP: usize = 1000;
+
+/// Reads a delay, or tells why not.
+type Delays<'a> = &'a dyn Fn(&str) -> Result<Time, String>;
 
 /// Repeats may be counted, as in `get@0 x100 (put@0 get@1) x5`.
 impl FromStr for TimedWord {
     type Err = ParseWordError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let mut rest = text.trim();
-        let mut steps = Vec::new();
-        while !(rest.is_empty() || rest == "ε" && steps.is_empty()) {
-            let at = |cause| ParseWordError {
-                step: steps.len() + 1,
-                cause,
-            };
-            let (cycle, after) = match parse_cycle(rest) {
-                Some(cycle) => cycle,
-                None => parse_step(rest).map(|it| (vec![it.0], it.1)).map_err(at)?,
-            };
-            let (laps, after) = parse_laps(after).unwrap_or((1, after));
-            if laps > 1 && laps > MOST_REPEATED.saturating_sub(steps.len()) / cycle.len() {
-                return Err(at(format!(
-                    "its repeats are past the limit of {MOST_REPEATED} steps"
-                )));
-            }
-            steps.extend(cycle.iter().cycle().take(laps * cycle.len()).cloned());
-            rest = after.trim_start();
-        }
-        Ok(Self(steps))
+        parse_word(text, &|delay| {
+            delay.parse().map_err(|error| format!("{error}"))
+        })
     }
+}
+
+/// A word whose delays have the caller's own spelling.
+pub fn parse_word(text: &str, delays: Delays<'_>) -> Result<TimedWord, ParseWordError> {
+    let (mut rest, mut steps) = (text.trim(), Vec::new());
+    let has_cycles = text.contains(") ");
+    while !(rest.is_empty() || rest == "ε" && steps.is_empty()) {
+        let at = |cause| ParseWordError {
+            step: steps.len() + 1,
+            cause,
+        };
+        let (cycle, after) = match has_cycles.then(|| parse_cycle(rest, delays)).flatten() {
+            Some(cycle) => cycle,
+            None => parse_step(rest, delays)
+                .map(|it| (vec![it.0], it.1))
+                .map_err(at)?,
+        };
+        let (laps, after) = parse_laps(after).unwrap_or((1, after));
+        if laps > 1 && laps > MOST_REPEATED.saturating_sub(steps.len()) / cycle.len() {
+            return Err(at(format!(
+                "its repeats are past the limit of {MOST_REPEATED} steps"
+            )));
+        }
+        steps.extend(cycle.iter().cycle().take(laps * cycle.len()).cloned());
+        rest = after.trim_start();
+    }
+    Ok(TimedWord(steps))
 }
 
 /// The count in ` x98`, and the text after it.
@@ -252,14 +265,14 @@ fn parse_laps(text: &str) -> Option<(usize, &str)> {
 }
 
 /// The steps of `(a@0 b@1)`, if a count follows. Otherwise the bracket is part of a name.
-fn parse_cycle(text: &str) -> Option<(Vec<Step>, &str)> {
+fn parse_cycle<'a>(text: &'a str, delays: Delays<'_>) -> Option<(Vec<Step>, &'a str)> {
     let (mut rest, mut cycle) = (text.strip_prefix('(')?, Vec::new());
-    while cycle.len() < LONGEST_CYCLE {
-        let Ok((step, after)) = parse_step(rest) else {
+    while cycle.len() < LONGEST_LAP {
+        let Ok((step, after)) = parse_step(rest, delays) else {
             let (end, _) =
                 (rest.match_indices(") ")).find(|it| parse_laps(&rest[it.0 + 1..]).is_some())?;
             cycle.push(
-                parse_step(&rest[..end])
+                parse_step(&rest[..end], delays)
                     .ok()
                     .filter(|it| it.1.is_empty())?
                     .0,
@@ -272,7 +285,7 @@ fn parse_cycle(text: &str) -> Option<(Vec<Step>, &str)> {
     None
 }
 
-fn parse_step(text: &str) -> Result<(Step, &str), String> {
+fn parse_step<'a>(text: &'a str, delays: Delays<'_>) -> Result<(Step, &'a str), String> {
     let (quoted, text) = match text.strip_prefix('"') {
         Some(inside) => unquote(inside)?,
         None => (String::new(), text),
@@ -281,8 +294,7 @@ fn parse_step(text: &str) -> Result<(Step, &str), String> {
     let (bare, delay) = token
         .rsplit_once('@')
         .ok_or_else(|| format!("expected ACTION@DELAY, found {token:?}"))?;
-    let delay: Time = delay.parse().map_err(|error| format!("{error}"))?;
-    Ok((Step::new(quoted + bare, delay), rest))
+    Ok((Step::new(quoted + bare, delays(delay)?), rest))
 }
 
 /// The name up to the closing quote, and the text after it.

@@ -120,6 +120,10 @@ impl Fault {
         }
     }
 
+    pub(crate) fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
     pub(crate) fn invalid(at: usize, cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Invalid, at, cause)
     }

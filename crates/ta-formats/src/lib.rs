@@ -53,6 +53,7 @@ mod network;
 mod overlap;
 mod picture;
 mod read;
+mod store;
 mod tchecker;
 mod text;
 mod uppaal;
@@ -66,5 +67,10 @@ pub use write::{Writer, to_string, write_file, write_file_as, write_model};
 /// For the program `ta`. Not part of the public interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::{error::printable, read::read_text, write::write_text};
+    pub use crate::{
+        error::printable,
+        read::read_text,
+        store::{is_stream, write_text},
+        write::model_notes,
+    };
 }

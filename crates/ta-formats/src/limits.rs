@@ -1,4 +1,7 @@
 //! Limits on what is read and written. `docs/formats.md` states them.
+//!
+//! A file that once opened must go on opening, so a limit may rise and never fall. What a file
+//! spells out is bounded by its size alone; the counts here are of what a few bytes can multiply.
 
 use crate::error::Fault;
 
@@ -10,14 +13,20 @@ pub(crate) fn check(at: usize, count: usize, limit: usize, things: &str) -> Resu
     }
 }
 
-/// Locations in a file. With the next two, this keeps loading within 2 GB.
-pub(crate) const LOCATIONS: usize = 3_000_000;
+/// States of a Mealy machine.
+pub(crate) const MEALY_STATES: usize = 3_000_000;
 
-/// Edges in a file.
-pub(crate) const EDGES: usize = 3_000_000;
+/// Inputs of a Mealy machine, and likewise its actions.
+pub(crate) const MEALY_ACTIONS: usize = 1_000_000;
 
-/// Actions, and likewise other declared names, constants and templates.
-pub(crate) const NAMES: usize = 1_000_000;
+/// States of a Mealy machine in the groups that edges join, counted at each use.
+pub(crate) const GROUP_MEMBERS: usize = 20_000_000;
+
+/// Edges of a Mealy machine, or those that unions of intervals add.
+pub(crate) const MADE_EDGES: usize = 3_000_000;
+
+/// Constants that are copied into the parameters of a template.
+pub(crate) const ARGUMENTS: usize = 1_000_000;
 
 /// Clocks in a model.
 pub(crate) const CLOCKS: usize = ta_core::internal::ModelFile::MAX_CLOCKS;
@@ -61,14 +70,11 @@ pub(crate) const UNFOLD_STEPS: usize = 200_000_000;
 /// Steps, each about one constraint, that parting edges which overlap and agree may take.
 pub(crate) const OVERLAP_STEPS: usize = 1_000_000;
 
-/// Comparisons of clocks in the code of one guard.
-pub(crate) const GUARD_CONSTRAINTS: usize = 100_000;
-
 /// Bytes in an identifier. This is UPPAAL's own limit.
 pub(crate) const IDENTIFIER_BYTES: usize = 4000;
 
-/// Constraints in all guards together, once invariants have been copied into them.
-pub(crate) const CONSTRAINTS: usize = 10_000_000;
+/// Constraints that are copied from invariants, and likewise those that unfolding or timers make.
+pub(crate) const CONSTRAINTS: usize = 20_000_000;
 
 /// The largest constant that fits a difference bound of UPPAAL or TChecker.
 pub(crate) const CHECKER_CONSTANT: u64 = (1 << 30) - 2;

@@ -1,8 +1,6 @@
-//! The way out: from an automaton to text, and to a file that is never seen half written.
+//! The way out: from a model to the text of its format.
 
-use std::fs;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use ta_core::{
@@ -11,6 +9,7 @@ use ta_core::{
 };
 
 use crate::error::printable;
+use crate::store::write_text;
 use crate::{Error, ErrorKind, Format, json, mealy, picture::Drawing, tchecker, uppaal};
 
 /// Writes models, with the length of their time unit.
@@ -93,7 +92,7 @@ impl Writer {
     pub fn notes(&self, automaton: &Automaton, format: Format) -> Vec<String> {
         let notes = match format {
             Format::Uppaal => uppaal::notes(automaton),
-            Format::Dot => Vec::from_iter(mealy::obstacle(automaton)),
+            Format::Dot => mealy::notes(automaton),
             _ => Vec::new(),
         };
         notes.iter().map(|note| printable(note)).collect()
@@ -107,6 +106,17 @@ impl Writer {
     fn write_as(&self, path: &Path, automaton: &Automaton, format: Format) -> Result<(), Error> {
         let text = self.to_string(automaton, format);
         write_text(path, &text.map_err(|error| error.in_file(path))?)
+    }
+}
+
+/// As [`Writer::notes`], for any model. One with variables has none, as it keeps its own form.
+pub fn model_notes(model: &Model, format: Format) -> Vec<String> {
+    match (form(model), format) {
+        (Form::Automaton(automaton), _) => Writer::new().notes(automaton, format),
+        (Form::Machine(machine), Format::Uppaal | Format::Dot) if !machine.has_variables() => {
+            (model.unfold()).map_or(Vec::new(), |it| Writer::new().notes(&it, format))
+        }
+        _ => Vec::new(),
     }
 }
 
@@ -138,46 +148,4 @@ pub fn write_file_as(
     format: Format,
 ) -> Result<(), Error> {
     Writer::new().write_as(path.as_ref(), automaton, format)
-}
-
-/// Replaces any text file atomically.
-pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
-    replace(path, text).map_err(|error| Error::io("write", &error).in_file(path))
-}
-
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        // A pipe or a device is written to, never replaced.
-        return fs::write(path, text);
-    }
-    let path = follow_links(path)?;
-    let folder = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty());
-    // A temporary file is private by default, where a model should be like any new file.
-    let mut new = tempfile::Builder::new()
-        .prefix(".ta-")
-        .make_in(folder.unwrap_or(Path::new(".")), |path| {
-            fs::File::create_new(path)
-        })?;
-    if let Some(old) = old {
-        new.as_file().set_permissions(old.permissions())?;
-    }
-    new.as_file_mut().write_all(text.as_bytes())?;
-    new.as_file().sync_all()?;
-    new.persist(&path)?;
-    Ok(())
-}
-
-/// The file at the end of a chain of symbolic links, which need not exist yet.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    let mut path = path.to_owned();
-    for _ in 0..40 {
-        match fs::read_link(&path) {
-            Ok(target) => path = path.parent().unwrap_or(Path::new("")).join(target),
-            Err(_) => return Ok(path),
-        }
-    }
-    Err(io::Error::other("too many levels of symbolic links"))
 }

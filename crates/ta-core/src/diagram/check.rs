@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::outline::ends;
 use super::reactive::{Exits, Waits};
 use super::zones::{Effort, by_last_edge, by_runs, later};
 use super::{Reaction, equalities};
@@ -67,10 +68,11 @@ impl<'r, 'a> Stay<'r, 'a> {
     }
 
     fn place(&self, entries: &[Zone], effort: &mut Effort) -> Option<Place> {
-        let ends = |timer: &Reaction<'a>| {
-            equalities(&timer.edge.guard).map(|(x, value)| Constraint::upper(x, value, false))
-        };
-        let mut bounds: Vec<_> = self.timers.iter().flat_map(|timer| ends(timer)).collect();
+        let mut bounds: Vec<_> = self
+            .timers
+            .iter()
+            .flat_map(|timer| ends(timer.edge))
+            .collect();
         for entry in entries {
             let quiet = self.quiet(entry, effort)?;
             self.exits.take_every_input(&quiet, effort).ok()?;
@@ -79,7 +81,10 @@ impl<'r, 'a> Stay<'r, 'a> {
         }
         bounds.sort_unstable();
         let is_bound = |c| bounds.binary_search(&c).is_ok();
-        let forced = self.timers.iter().all(|timer| ends(timer).any(is_bound));
+        let forced = self
+            .timers
+            .iter()
+            .all(|timer| ends(timer.edge).any(is_bound));
         let invariant = bounds.into_iter().collect();
         let guards = self.all.iter();
         let guards = guards.map(|reaction| self.shown(reaction, &invariant, entries, effort));

@@ -4,6 +4,7 @@
 //! is always taken. A drawing leaves both unsaid, so it is only made when [`check`] proves them.
 
 mod check;
+mod outline;
 pub(crate) mod reactive;
 #[cfg(test)]
 mod tests;
@@ -49,21 +50,29 @@ struct Timer {
 }
 
 impl<'a> Diagram<'a> {
-    /// `None` if the automaton is not reactive, or too intricate to tell in a fraction of a second.
-    pub fn of(automaton: &'a Automaton) -> Option<Self> {
-        let events = automaton.actions.iter().map(Event::parse);
-        let events: Vec<Event> = events.collect::<Option<_>>()?;
-        if events.is_empty() || automaton.accepting.contains(&false) {
-            return None;
-        }
+    /// The event of each action, if there are some, each has one, and every location accepts.
+    pub fn events(automaton: &Automaton) -> Option<Vec<Event>> {
+        let may_be = !automaton.actions.is_empty() && !automaton.accepting.contains(&false);
+        may_be.then(|| automaton.actions.iter().map(Event::parse).collect())?
+    }
+
+    /// The reactions alone, and the events.
+    fn unchecked(automaton: &'a Automaton) -> Option<(Self, Vec<Event>)> {
+        let events = Self::events(automaton)?;
         let edges = automaton.edges.iter().zip(&automaton.edge_actions);
         let reactions = edges.map(|(edge, &action)| Reaction::new(edge, events[action].clone()));
-        let mut diagram = Self {
+        let diagram = Self {
             reactions: reactions.collect::<Option<_>>()?,
             invariants: Vec::new(),
             unforced: Vec::new(),
             named: ClockSet::new(),
         };
+        Some((diagram, events))
+    }
+
+    /// `None` if the automaton is not reactive, or too intricate to tell in a fraction of a second.
+    pub fn of(automaton: &'a Automaton) -> Option<Self> {
+        let (mut diagram, events) = Self::unchecked(automaton)?;
         let inputs: BTreeSet<_> = events.iter().filter_map(Event::input).collect();
         let places = check::places(automaton, &diagram.reactions, &inputs)?;
         // The clocks that every edge from elsewhere resets, if there is such an edge.

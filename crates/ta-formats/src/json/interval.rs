@@ -38,7 +38,6 @@ pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
         _ => root.required("l")?,
     };
     let locations = Names::new("location", locations)?;
-    root.required("sigma")?.at_most(limits::NAMES, "actions")?;
     let actions = Names::new("action", root.required("sigma")?)?;
     let shared: Vec<Action> = actions
         .names
@@ -52,7 +51,7 @@ pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
     let (mut edges, mut width) = (Vec::with_capacity(rows.len()), None);
     // The offset of each edge's row.
     let mut places = Vec::new();
-    for row in &rows {
+    for (earlier, row) in rows.iter().enumerate() {
         let read = row.value.list().and_then(|cells| {
             let width = *width.get_or_insert(cells.len());
             let [from, action, timing @ .., to] = check_width(row.value, &cells, width)? else {
@@ -62,7 +61,8 @@ pub(super) fn read(root: &Object<'_>) -> Result<Automaton, Fault> {
             let action = &shared[actions.find(*action)?];
             let (from, to) = (locations.find(*from)?, locations.find(*to)?);
             let [from, to] = [from, to].map(Location::new);
-            limits::check(row.at, edges.len() + guards.len(), limits::EDGES, "edges")?;
+            let added = edges.len() + guards.len() - (earlier + 1);
+            limits::check(row.at, added, limits::MADE_EDGES, "edges from unions")?;
             let edge = |guard| Edge::new(from, action, guard, reset.clone(), to);
             edges.extend(guards.into_iter().map(edge));
             Ok(())
@@ -128,7 +128,7 @@ fn read_timing(cells: &[Node<'_>]) -> Result<(Vec<Guard>, ClockSet), Fault> {
         let text: String = cell.parse()?;
         let parts = text.split(['U', 'u', '∪']);
         let count = guards.len().saturating_mul(parts.clone().count());
-        limits::check(cell.at(), count, limits::EDGES, "edges")?;
+        limits::check(cell.at(), count, limits::MADE_EDGES, "edges from unions")?;
         let mut longer = Vec::with_capacity(count);
         for part in parts {
             let part = read_interval(cell, part, Clock::new(index))?;

@@ -18,30 +18,12 @@ pub(super) fn read<'a>(root: &Object<'a>) -> Result<Model, Fault> {
         ModelFile::check_version(&format.parse::<String>()?)
             .map_err(|cause| Fault::unsupported(format.at(), cause))?;
     }
-    for (key, limit) in [
-        ("clocks", limits::CLOCKS),
-        ("actions", limits::NAMES),
-        ("locations", limits::LOCATIONS),
-        ("accepting", limits::LOCATIONS),
-        ("edges", limits::EDGES),
-    ] {
-        root.optional(key)
-            .map_or(Ok(()), |list| list.at_most(limit, key))?;
+    if let Some(clocks) = root.optional("clocks") {
+        clocks.at_most(limits::CLOCKS, "clocks")?;
     }
     let mut file: ModelFile<Vec<&RawValue>> = root.node.parse()?;
-    let (mut fault, mut constraints) = (None, 0);
-    let mut parse = |raw: &'a RawValue| {
-        let edge = root.node.child(raw);
-        if raw.get().len() > limits::NAMES
-            && let Some(list) = edge.object()?.optional("reset")
-        {
-            list.at_most(limits::NAMES, "resets")?;
-        }
-        let edge: EdgeFile = edge.parse()?;
-        constraints += edge.comparisons();
-        let at = root.node.child(raw).at();
-        limits::check(at, constraints, limits::CONSTRAINTS, "constraints").map(|()| edge)
-    };
+    let mut fault = None;
+    let parse = |raw: &'a RawValue| root.node.child(raw).parse::<EdgeFile>();
     let edges = std::mem::take(&mut file.edges).into_iter();
     let edges = edges.map_while(|raw| parse(raw).map_err(|cause| fault = Some(cause)).ok());
     let built = file.build_model(edges);

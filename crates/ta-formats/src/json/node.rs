@@ -7,10 +7,6 @@ use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Vis
 use serde_json::value::RawValue;
 
 use crate::error::{Fault, offset};
-use crate::limits;
-
-/// No list or object of a model is longer than that of its edges may be.
-const MOST: usize = limits::EDGES;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node<'a> {
@@ -62,7 +58,6 @@ impl<'a> Node<'a> {
     }
 
     pub(super) fn list(self) -> Result<Vec<Self>, Fault> {
-        self.at_most(MOST, "items in a list")?;
         let items: Vec<&RawValue> = self.parse()?;
         Ok(items.into_iter().map(|raw| self.child(raw)).collect())
     }
@@ -82,7 +77,6 @@ impl<'a> Node<'a> {
     pub(super) fn object(self) -> Result<Object<'a>, Fault> {
         let (mut members, mut seen) = (Vec::new(), HashSet::new());
         let Pairs(pairs) = self.parse()?;
-        limits::check(self.at(), pairs.len(), MOST, "keys in an object")?;
         for (key, value) in pairs {
             let (at, key) = (self.child(key).at(), self.child(key).parse::<String>()?);
             if !seen.insert(key.clone()) {
@@ -150,7 +144,7 @@ impl<'de> Visitor<'de> for Nth {
     }
 }
 
-/// The members of an object, up to one past the limit.
+/// The members of an object, repeated keys included.
 struct Pairs<'a>(Vec<(&'a RawValue, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Pairs<'de> {
@@ -168,7 +162,7 @@ impl<'de> Visitor<'de> for Pairs<'de> {
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
         while let Some(pair) = map.next_entry()? {
-            self.0.extend((self.0.len() <= MOST).then_some(pair));
+            self.0.push(pair);
         }
         Ok(self)
     }

@@ -47,7 +47,7 @@ impl<'a, 's> Parser<'a, 's> {
             }
             all = self.evaluate(|| all.apply("&&", value, at))?;
         }
-        self.store.work += self.tokens.at();
+        self.store.conclude(self.tokens.at());
         self.store.blocked |= self.store.changed.is_some() && all.as_integer() == Some(0);
         Ok(all.constraints(0)?.into_iter().collect())
     }
@@ -61,7 +61,7 @@ impl<'a, 's> Parser<'a, 's> {
         }
         let direction = self.tokens.take(&["!", "?"]);
         self.tokens.expect_end()?;
-        self.store.work += self.tokens.at();
+        self.store.conclude(self.tokens.at());
         Ok((item.first, direction.and_then(|sign| sign.chars().next())))
     }
 
@@ -87,7 +87,7 @@ impl<'a, 's> Parser<'a, 's> {
 
     /// Whether the code is run. Otherwise only its syntax and its names are checked.
     pub(super) fn runs(&self) -> bool {
-        !(self.skipping || self.store.stalled || self.store.blocked)
+        !(self.skipping || self.store.stalled || self.store.blocked || self.store.moot)
     }
 
     fn evaluate(&self, value: impl FnOnce() -> Result<Value, Fault>) -> Result<Value, Fault> {

@@ -8,6 +8,7 @@ mod scope;
 mod tokens;
 mod unfold;
 mod update;
+mod uses;
 mod value;
 
 pub(crate) use expression::Parser;

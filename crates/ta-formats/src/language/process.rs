@@ -49,8 +49,6 @@ pub(crate) struct Process {
     pub(crate) transitions: Vec<Transition>,
     pub(crate) marks: Marks,
     pub(crate) notes: Vec<String>,
-    /// The number of constraints in all guards and invariants.
-    pub(crate) constraints: usize,
 }
 
 /// The index of the template or process to read, among names and their offsets.
@@ -96,35 +94,6 @@ pub(crate) fn choose(
 }
 
 impl Process {
-    pub(crate) fn add_site(&mut self, site: Site) -> Result<(), Fault> {
-        limits::check(
-            site.at,
-            self.sites.len() + 1,
-            limits::LOCATIONS,
-            "locations",
-        )?;
-        self.count(site.at, &site.invariant)?;
-        self.sites.push(site);
-        Ok(())
-    }
-
-    pub(crate) fn add_transition(&mut self, step: Transition) -> Result<(), Fault> {
-        limits::check(step.at, self.transitions.len() + 1, limits::EDGES, "edges")?;
-        self.count(step.at, &step.guard)?;
-        self.transitions.push(step);
-        Ok(())
-    }
-
-    pub(crate) fn take_transitions(&mut self) -> Vec<Transition> {
-        self.constraints = 0;
-        std::mem::take(&mut self.transitions)
-    }
-
-    fn count(&mut self, at: usize, guard: &Guard) -> Result<(), Fault> {
-        self.constraints += guard.constraints().len();
-        limits::check(at, self.constraints, limits::CONSTRAINTS, "constraints")
-    }
-
     /// `text` is the file, for the lines of overlapping edges.
     pub(crate) fn finish(mut self, text: &str) -> Result<Loaded, Fault> {
         self.stop_time_where_urgent();
@@ -249,15 +218,15 @@ impl Process {
         {
             return Err(initial.false_start());
         }
-        let mut edges = Vec::with_capacity(self.transitions.len());
+        let (mut edges, mut copied) = (Vec::with_capacity(self.transitions.len()), 0);
         for transition in std::mem::take(&mut self.transitions) {
             let reset = &transition.reset;
             let kept = |clock: Option<Clock>| clock.filter(|&clock| !reset.contains(clock));
             let leaving = self.sites[transition.source].invariant.constraints();
             let entering = self.sites[transition.target].invariant.constraints();
-            self.constraints += leaving.len() + entering.len();
-            let things = "constraints, with those copied from invariants";
-            limits::check(transition.at, self.constraints, limits::CONSTRAINTS, things)?;
+            copied += leaving.len() + entering.len();
+            let things = "constraints copied from invariants";
+            limits::check(transition.at, copied, limits::CONSTRAINTS, things)?;
             let entering = entering
                 .iter()
                 .map(|c| Constraint::new(kept(c.left()), kept(c.right()), c.bound()));

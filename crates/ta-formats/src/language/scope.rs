@@ -1,8 +1,10 @@
 //! Declared names, and the values of variables.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 
+use super::uses::Uses;
 use crate::error::Fault;
 use crate::limits;
 
@@ -56,6 +58,12 @@ pub(crate) struct Store {
     pub(crate) overflowed: Option<usize>,
     /// The bytes of code that were read.
     pub(crate) work: usize,
+    /// On a reading that only finds out what each variable is for.
+    pub(super) uses: Option<Uses>,
+    /// The variables whose values are not kept, each array by its first element.
+    pub(super) idle: Option<Rc<BTreeSet<usize>>>,
+    /// Whether this statement has read one of them. The rest of it can then only set others.
+    pub(super) moot: bool,
 }
 
 #[derive(Default)]
@@ -65,11 +73,29 @@ pub(crate) struct Scope {
     /// Each symbol, and the level at which it was declared.
     symbols: HashMap<String, (usize, Symbol)>,
     level: usize,
-    array_elements: usize,
+    /// Of the arrays with one dimension, and of the others.
+    array_elements: [usize; 2],
     pub(crate) clocks: Vec<DeclaredClock>,
     pub(crate) channels: Vec<String>,
     pub(crate) constants: Vec<i64>,
     pub(crate) variables: Vec<Variable>,
+    /// For each variable, the first element of its array.
+    pub(super) arrays: Vec<usize>,
+}
+
+impl Store {
+    pub(super) fn is_idle(&self, array: usize) -> bool {
+        self.idle.as_ref().is_some_and(|idle| idle.contains(&array))
+    }
+
+    /// A guard or a channel ends here, and depends on all that it has read.
+    pub(super) fn conclude(&mut self, bytes: usize) {
+        self.work += bytes;
+        if let Some(uses) = &mut self.uses {
+            uses.decide();
+            uses.in_force = None;
+        }
+    }
 }
 
 /// The number of elements of an array.
@@ -104,7 +130,6 @@ impl Scope {
     }
 
     pub(crate) fn declare(&mut self, name: &str, at: usize, symbol: Symbol) -> Result<(), Fault> {
-        limits::check(at, self.symbols.len() + 1, limits::NAMES, "declared names")?;
         match self.symbols.insert(name.to_owned(), (self.level, symbol)) {
             Some((level, _)) if level == self.level => {
                 Err(Fault::invalid(at, format!("`{name}` is declared twice")))
@@ -122,9 +147,10 @@ impl Scope {
         shape: Vec<Range>,
     ) -> Result<Item, Fault> {
         if !shape.is_empty() {
-            let total = self.array_elements.saturating_add(size(&shape));
+            let elements = &mut self.array_elements[usize::from(shape.len() > 1)];
+            let total = elements.saturating_add(size(&shape));
             limits::check(at, total, limits::ARRAY_ELEMENTS, "elements in all arrays")?;
-            self.array_elements = total;
+            *elements = total;
         }
         let first;
         if sort == Sort::Clock {
@@ -162,6 +188,7 @@ impl Scope {
         if !(0..total - first).all(|index| pattern.range.contains(&initial(index))) {
             return Err(Fault::invalid(0, "it starts outside its range"));
         }
+        self.arrays.resize(total, first);
         let names = elements(&pattern.name, &shape, |i| format!("[{i}]"));
         for (index, name) in names.into_iter().enumerate() {
             self.variables.push(Variable {

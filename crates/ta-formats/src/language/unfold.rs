@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use ta_core::Guard;
 
+use super::uses::Uses;
 use super::{Kind, Process, Scope, Site, Store, Transition};
 use crate::error::Fault;
-use crate::limits;
+use crate::{ErrorKind, limits};
 
 /// The code of a process, which can be run again with other values of the variables.
 pub(crate) trait Code {
@@ -23,7 +24,8 @@ type Values = BTreeMap<usize, i64>;
 
 struct Unfolding<'a, C> {
     code: &'a C,
-    sites: Vec<Site>,
+    sites: &'a [Site],
+    idle: Rc<BTreeSet<usize>>,
     /// What each new location stands for.
     states: Vec<Rc<(usize, Values)>>,
     numbers: HashMap<Rc<(usize, Values)>, usize>,
@@ -33,59 +35,122 @@ struct Unfolding<'a, C> {
     name_bytes: usize,
     overflowed: BTreeSet<usize>,
     work: usize,
+    constraints: usize,
 }
 
 impl Process {
     pub(crate) fn unfold(&mut self, code: &impl Code) -> Result<(), Fault> {
-        let mut leaving = vec![Vec::new(); self.sites.len()];
-        for (index, transition) in self.take_transitions().iter().enumerate() {
-            leaving[transition.source].push(index);
-        }
-        let mut all = Unfolding {
-            code,
-            sites: std::mem::take(&mut self.sites),
-            states: Vec::new(),
-            numbers: HashMap::new(),
-            varied: BTreeSet::new(),
-            overflowed: BTreeSet::new(),
-            name_bytes: 0,
-            work: 0,
+        let (sites, initial) = (std::mem::take(&mut self.sites), self.initial);
+        let mut leaving = vec![Vec::new(); sites.len()];
+        let mut store = Store {
+            uses: Some(Uses::default()),
+            ..Store::default()
         };
-        let initial = all.enter(self, (self.initial, Values::new()))?;
-        self.initial = initial.ok_or_else(|| all.sites[self.initial].false_start())?;
-        let mut source = 0;
-        while let Some(state) = all.states.get(source).cloned() {
-            for &index in &leaving[state.0] {
-                let step = all.run(&state, |store| code.transition(index, store))?;
-                if let Some((step, values)) = step
-                    && let Some(target) = all.enter(self, (step.target, values))?
-                {
-                    let count = self.transitions.len() + 1;
-                    limits::check(step.at, count, limits::UNFOLDED_EDGES, "unfolded edges")?;
-                    self.add_transition(Transition {
-                        source,
-                        target,
-                        ..step
-                    })?;
-                }
-            }
-            source += 1;
+        for (index, transition) in self.transitions.iter().enumerate() {
+            leaving[transition.source].push(index);
+            code.transition(index, &mut store)?;
         }
-        for (site, state) in self.sites.iter_mut().zip(&all.states) {
-            site.values = all.describe(&state.1);
+        for site in 0..sites.len() {
+            code.invariant(site, &mut store)?;
         }
-        let note =
-            "integer variables were unfolded into locations, as if no other process set them";
-        self.notes.push(note.to_owned());
-        self.notes.extend(all.overflowed.iter().map(|&index| {
-            let name = &code.scope().variables[index].name;
-            format!("an edge is left out where it would take `{name}` out of its range")
-        }));
-        Ok(())
+        let (uses, variables) = (store.uses.unwrap_or_default(), &code.scope().variables);
+        let mut attempt = |idle: &BTreeSet<usize>| {
+            let is_plain = !idle.is_empty() && *idle == uses.assigned();
+            let all = Unfolding {
+                code,
+                sites: &sites,
+                idle: Rc::new(idle.clone()),
+                states: Vec::new(),
+                numbers: HashMap::new(),
+                varied: BTreeSet::new(),
+                overflowed: BTreeSet::new(),
+                name_bytes: 0,
+                work: 0,
+                constraints: 0,
+            };
+            all.fill(self, initial, &leaving, is_plain)
+        };
+        let (idle, unread) = (uses.idle(variables, true), uses.idle(variables, false));
+        match attempt(&idle) {
+            // A range that is too large to unfold was not meant as a bound either.
+            Err(fault) if fault.kind() == ErrorKind::Limit && unread != idle => attempt(&unread),
+            result => result,
+        }
     }
 }
 
 impl<C: Code> Unfolding<'_, C> {
+    /// Makes all locations and edges. If no variable is left to unfold, the process `is_plain`, and
+    /// keeps each location in its place, reachable or not.
+    fn fill(
+        mut self,
+        new: &mut Process,
+        initial: usize,
+        leaving: &[Vec<usize>],
+        is_plain: bool,
+    ) -> Result<(), Fault> {
+        let code = self.code;
+        new.sites.clear();
+        new.transitions.clear();
+        for site in (0..self.sites.len()).filter(|_| is_plain) {
+            self.enter(new, (site, Values::new()))?;
+        }
+        let start = self.enter(new, (initial, Values::new()))?;
+        new.initial = start.ok_or_else(|| self.sites[initial].false_start())?;
+        let mut source = 0;
+        while let Some(state) = self.states.get(source).cloned() {
+            for &index in &leaving[state.0] {
+                let step = self.run(&state, |store| code.transition(index, store))?;
+                if let Some((step, values)) = step
+                    && let Some(target) = self.enter(new, (step.target, values))?
+                {
+                    let count = new.transitions.len() + 1;
+                    limits::check(step.at, count, limits::UNFOLDED_EDGES, "unfolded edges")?;
+                    self.count(step.at, &step.guard)?;
+                    new.transitions.push(Transition {
+                        source,
+                        target,
+                        ..step
+                    });
+                }
+            }
+            source += 1;
+        }
+        for (site, state) in new.sites.iter_mut().zip(&self.states) {
+            site.values = self.describe(&state.1);
+        }
+        new.notes.extend(self.notes(is_plain));
+        Ok(())
+    }
+
+    fn notes(&self, is_plain: bool) -> Vec<String> {
+        let name = |index: &usize| &self.code.scope().variables[*index].name;
+        let unfolded =
+            "integer variables were unfolded into locations, as if no other process set them";
+        let mut notes = Vec::from_iter((!is_plain).then(|| unfolded.to_owned()));
+        let whole = |index| format!("`{}`", name(index).split('[').next().unwrap_or_default());
+        let idle = Vec::from_iter(self.idle.iter().map(whole)).join(", ");
+        notes.extend(
+            (!idle.is_empty()).then(|| {
+                format!("no guard depends on {idle}: left out, and taken never to overflow")
+            }),
+        );
+        notes.extend(self.overflowed.iter().map(name).map(|name| {
+            format!("an edge is left out where it would take `{name}` out of its range")
+        }));
+        notes
+    }
+
+    fn count(&mut self, at: usize, guard: &Guard) -> Result<(), Fault> {
+        self.constraints += guard.constraints().len();
+        limits::check(
+            at,
+            self.constraints,
+            limits::CONSTRAINTS,
+            "unfolded constraints",
+        )
+    }
+
     /// `(i=1,j=0)`, or nothing if no variable changes.
     fn describe(&self, values: &Values) -> String {
         let all = self.varied.iter().map(|index| {
@@ -107,6 +172,7 @@ impl<C: Code> Unfolding<'_, C> {
     ) -> Result<Option<(T, Values)>, Fault> {
         let mut store = Store {
             changed: Some(values.clone()),
+            idle: Some(self.idle.clone()),
             ..Store::default()
         };
         let result = code(&mut store).map_err(|fault| match self.describe(values) {
@@ -144,13 +210,14 @@ impl<C: Code> Unfolding<'_, C> {
             "bytes of unfolded variables",
         )?;
         self.work += new.marks.original(Kind::Location, &site.name).len();
-        new.add_site(Site {
+        self.count(site.at, &invariant)?;
+        new.sites.push(Site {
             name: site.name.clone(),
             invariant,
             labels: String::new(),
             values: String::new(),
             ..*site
-        })?;
+        });
         self.states.push(Rc::new(state));
         self.numbers.insert(self.states[number].clone(), number);
         Ok(Some(number))

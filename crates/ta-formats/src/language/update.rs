@@ -29,9 +29,15 @@ impl Parser<'_, '_> {
     fn statements(&mut self) -> Result<(), Fault> {
         let closes = |this: &Self, word| this.scope.get(word).is_none();
         loop {
-            match self.tokens.peek() {
-                word @ ("" | "else" | "end") if closes(self, word) => return Ok(()),
-                _ => self.statement()?,
+            if matches!(self.tokens.peek(), word @ ("" | "else" | "end") if closes(self, word)) {
+                return Ok(());
+            }
+            let in_force = self.store.uses.as_ref().and_then(|uses| uses.in_force);
+            let moot = self.store.moot;
+            self.statement()?;
+            self.store.moot = moot;
+            if let Some(uses) = &mut self.store.uses {
+                uses.in_force = in_force;
             }
             if self.tokens.take(&[",", ";"]).is_none() {
                 return Ok(());
@@ -96,6 +102,13 @@ impl Parser<'_, '_> {
         mut value: Value,
         at: usize,
     ) -> Result<Value, Fault> {
+        let combines = item.sort == Sort::Variable && !operator.is_empty();
+        let old = combines.then(|| self.load(item.first));
+        match (&mut self.store.uses, item.sort) {
+            (Some(uses), Sort::Variable) => uses.assign(self.scope.arrays[item.first]),
+            (Some(uses), _) => uses.decide(),
+            (None, _) => {}
+        }
         let runs = self.runs();
         let (reset, count) = self.effects.get_or_insert_default();
         *count += 1;
@@ -112,8 +125,8 @@ impl Parser<'_, '_> {
                 if !self.runs() {
                     return Ok(0.into());
                 }
-                if !operator.is_empty() {
-                    value = Value::from(self.load(item.first)).apply(operator, value, at)?;
+                if let Some(old) = old {
+                    value = Value::from(old).apply(operator, value, at)?;
                 }
                 Ok(self.save(item.first, value.integer(at)?).into())
             }
@@ -126,6 +139,11 @@ impl Parser<'_, '_> {
 
     pub(super) fn load(&mut self, index: usize) -> i64 {
         let variable = &self.scope.variables[index];
+        let array = self.scope.arrays[index];
+        self.store.moot |= self.store.is_idle(array);
+        if let Some(uses) = &mut self.store.uses {
+            uses.read(array);
+        }
         let Some(changed) = &self.store.changed else {
             self.store.stalled |= variable.range.start() != variable.range.end();
             return variable.initial;
@@ -138,10 +156,11 @@ impl Parser<'_, '_> {
         if variable.boolean {
             value = i64::from(value != 0);
         }
+        let is_idle = self.store.is_idle(self.scope.arrays[index]);
         let changed = self.store.changed.get_or_insert_default();
         if !variable.range.contains(&value) {
             (self.store.blocked, self.store.overflowed) = (true, Some(index));
-        } else if value == variable.initial {
+        } else if value == variable.initial || is_idle {
             changed.remove(&index);
         } else {
             changed.insert(index, value);

@@ -2,8 +2,8 @@
 
 use ta_core::{Bound, Clock, Constraint, MAX_CONSTANT};
 
+use crate::ErrorKind;
 use crate::error::Fault;
-use crate::{ErrorKind, limits};
 
 /// `plus - minus + constant`.
 #[derive(Clone, Copy, Default)]
@@ -93,12 +93,6 @@ impl Value {
             _ => {
                 let mut all = self.constraints(at)?;
                 all.extend(other.constraints(at)?);
-                limits::check(
-                    at,
-                    all.len(),
-                    limits::GUARD_CONSTRAINTS,
-                    "constraints in a guard",
-                )?;
                 Ok(Self::All(all))
             }
         }

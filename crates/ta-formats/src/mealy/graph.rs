@@ -5,13 +5,11 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::ops::Range;
 
+use super::strings::{Id, bracketed, is_word, quoted, skip_blanks};
 use crate::error::{Fault, offset};
 use crate::{foreign, limits};
-
-/// An identifier as it is written, with its quotes. It is empty for an attribute that is not set.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Id<'a>(pub(super) &'a str);
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Attributes<'a> {
@@ -39,66 +37,6 @@ pub(super) struct Graph<'a> {
     pub(super) arrows: Vec<Arrow<'a>>,
 }
 
-/// The length of the quoted string at the start, if it ends.
-fn quoted(text: &str) -> Option<usize> {
-    let mut escaped = true;
-    let end = text.bytes().position(|byte| {
-        let ends = byte == b'"' && !escaped;
-        escaped = byte == b'\\' && !escaped;
-        ends
-    });
-    end.map(|end| end + 1)
-}
-
-/// The length of the HTML string at the start, if it ends.
-fn bracketed(text: &str) -> Option<usize> {
-    let mut depth = 0;
-    let end = text.bytes().position(|byte| {
-        depth += isize::from(byte == b'<') - isize::from(byte == b'>');
-        depth == 0
-    });
-    end.map(|end| end + 1)
-}
-
-fn skip_blanks(mut text: &str) -> &str {
-    loop {
-        text = text.trim_start();
-        let comment = text.strip_prefix("/*").and_then(|t| t.split_once("*/"));
-        text = match comment {
-            Some((_, rest)) => rest,
-            None if text.starts_with("//") || text.starts_with('#') => {
-                &text[text.find('\n').unwrap_or(text.len())..]
-            }
-            None => return text,
-        };
-    }
-}
-
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '.') || !(c.is_ascii() || c.is_whitespace())
-}
-
-impl<'a> Id<'a> {
-    /// The text that it stands for. Only a quote and a line end are escaped.
-    pub(super) fn text(self) -> Cow<'a, str> {
-        let mut rest = self.0;
-        if !rest.starts_with('"') {
-            return rest.into();
-        }
-        if quoted(rest) == Some(rest.len()) && !rest.contains('\\') {
-            return rest[1..rest.len() - 1].into();
-        }
-        let mut text = String::new();
-        while let Some(length) = quoted(rest) {
-            text += &rest[1..length - 1]
-                .replace("\\\"", "\"")
-                .replace("\\\n", "");
-            rest = skip_blanks(skip_blanks(&rest[length..]).trim_start_matches('+'));
-        }
-        text.into()
-    }
-}
-
 pub(crate) fn is_dot(text: &str) -> bool {
     let mut parser = Parser::new(text);
     parser.keyword("strict");
@@ -111,6 +49,12 @@ struct Parser<'a> {
     rest: &'a str,
     graph: Graph<'a>,
     numbers: HashMap<Cow<'a, str>, usize>,
+    /// Each node that a subgraph names, in the order of the file.
+    members: Vec<usize>,
+    /// The stretches of `members` for each name, as a subgraph can be opened again.
+    subgraphs: HashMap<Cow<'a, str>, Vec<Range<usize>>>,
+    /// How many members have been looked up as the ends of edges.
+    looked_up: usize,
 }
 
 pub(super) fn parse(text: &str) -> Result<Graph<'_>, Fault> {
@@ -137,6 +81,9 @@ impl<'a> Parser<'a> {
             rest: skip_blanks(file),
             graph: Graph::default(),
             numbers: HashMap::new(),
+            members: Vec::new(),
+            subgraphs: HashMap::new(),
+            looked_up: 0,
         }
     }
 
@@ -207,52 +154,98 @@ impl<'a> Parser<'a> {
         limits::check(self.at(), depth, limits::NESTING, "nested subgraphs")?;
         self.expect("{")?;
         while !self.eat("}") {
-            if self.keyword("subgraph") || self.rest.starts_with('{') {
-                if !self.rest.starts_with('{') {
-                    self.id()?;
-                }
-                self.block(defaults, depth + 1)?;
-            } else if self.keyword("graph") {
+            if self.keyword("graph") {
                 self.attributes(Attributes::default(), "")?;
             } else if self.keyword("node") {
                 defaults[0] = self.attributes(defaults[0], "timers")?;
             } else if self.keyword("edge") {
                 defaults[1] = self.attributes(defaults[1], "resets")?;
             } else if !self.eat(";") {
-                self.statement(defaults)?;
+                self.statement(defaults, depth)?;
             }
         }
         Ok(())
     }
 
-    fn statement(&mut self, [for_nodes, for_edges]: [Attributes<'a>; 2]) -> Result<(), Fault> {
-        let (at, id) = (self.at(), self.id()?);
-        if self.eat("=") {
+    fn statement(&mut self, defaults: [Attributes<'a>; 2], depth: usize) -> Result<(), Fault> {
+        let (at, start) = (self.at(), self.rest);
+        if self.id().is_ok() && self.eat("=") {
             return self.id().map(drop);
         }
-        let (mut from, first) = (self.node(id, for_nodes)?, self.graph.arrows.len());
+        self.rest = start;
+        let (mut from, mut pairs) = (self.end(defaults, depth, false)?, Vec::new());
+        if !self.rest.starts_with("->") {
+            let given = self.attributes(Attributes::default(), "timers")?;
+            let or = |new: Id<'a>, old| if new.0.is_empty() { old } else { new };
+            for node in from {
+                let own = &mut self.graph.nodes[node].attributes;
+                (own.label, own.timers) =
+                    (or(given.label, own.label), or(given.timers, own.timers));
+            }
+            return Ok(());
+        }
         while self.eat("->") {
-            let id = self.id()?;
-            let (to, attributes) = (self.node(id, for_nodes)?, for_edges);
-            limits::check(at, self.graph.arrows.len(), limits::EDGES, "edges")?;
-            self.graph.arrows.push(Arrow {
+            let to = self.end(defaults, depth, true)?;
+            let count = self.graph.arrows.len() + pairs.len() + from.len() * to.len();
+            limits::check(at, count.saturating_sub(1), limits::MADE_EDGES, "edges")?;
+            pairs.extend(
+                from.iter()
+                    .flat_map(|&from| to.iter().map(move |&to| (from, to))),
+            );
+            from = to;
+        }
+        let attributes = self.attributes(defaults[1], "resets")?;
+        self.graph
+            .arrows
+            .extend(pairs.into_iter().map(|(from, to)| Arrow {
                 at,
                 from,
                 to,
                 attributes,
-            });
-            from = to;
-        }
-        if first == self.graph.arrows.len() {
-            let earlier = self.graph.nodes[from].attributes;
-            self.graph.nodes[from].attributes = self.attributes(earlier, "timers")?;
-        } else {
-            let attributes = self.attributes(for_edges, "resets")?;
-            for arrow in &mut self.graph.arrows[first..] {
-                arrow.attributes = attributes;
-            }
-        }
+            }));
         Ok(())
+    }
+
+    /// The nodes of a list, or those of a subgraph that is the end of an edge.
+    fn end(
+        &mut self,
+        defaults: [Attributes<'a>; 2],
+        depth: usize,
+        is_head: bool,
+    ) -> Result<Vec<usize>, Fault> {
+        let mut nodes = Vec::new();
+        if !(self.keyword("subgraph") || self.rest.starts_with('{')) {
+            while nodes.is_empty() || self.eat(",") {
+                let id = self.id()?;
+                nodes.push(self.node(id, defaults[0])?);
+            }
+            self.members.extend(nodes.iter().filter(|_| depth > 1));
+            return Ok(nodes);
+        }
+        let name = (!self.rest.starts_with('{'))
+            .then(|| self.id())
+            .transpose()?;
+        let (at, first, mut unnamed) = (self.at(), self.members.len(), Vec::new());
+        self.block(defaults, depth + 1)?;
+        let parts = name.map_or(&mut unnamed, |it| {
+            self.subgraphs.entry(it.text()).or_default()
+        });
+        parts.push(first..self.members.len());
+        if is_head || self.rest.starts_with("->") {
+            for part in parts {
+                self.looked_up += 1 + part.len();
+                limits::check(
+                    at,
+                    self.looked_up,
+                    limits::GROUP_MEMBERS,
+                    "states in groups",
+                )?;
+                nodes.extend(&self.members[part.clone()]);
+            }
+            nodes.sort_unstable();
+            nodes.dedup();
+        }
+        Ok(nodes)
     }
 
     /// The number of a node. A port after it only says where to draw.
@@ -266,7 +259,7 @@ impl<'a> Parser<'a> {
             limits::check(
                 offset(self.file, id.0),
                 count,
-                limits::LOCATIONS,
+                limits::MEALY_STATES,
                 "locations",
             )?;
             self.graph.nodes.push(Node { id, attributes });

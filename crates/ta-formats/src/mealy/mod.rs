@@ -2,12 +2,13 @@
 
 mod graph;
 mod read;
+mod strings;
 mod timers;
 mod write;
 
 pub(crate) use graph::is_dot;
 pub(crate) use read::read;
-pub(crate) use write::{obstacle, write};
+pub(crate) use write::{notes, write};
 
 /// LearnLib's word for no output.
 const SILENCE: &str = "void";

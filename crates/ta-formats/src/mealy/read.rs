@@ -62,14 +62,14 @@ pub(crate) fn read(text: &str) -> Result<Loaded, Fault> {
         constraints: 0,
         bytes: 0,
     };
-    let initial = machine.initial()?;
+    let (initial, is_marked) = machine.initial()?;
     let mut arrows: Vec<_> = graph.arrows.iter().collect();
     arrows.retain(|arrow| machine.locations[arrow.from].is_some());
     arrows.sort_by_key(|arrow| arrow.from);
     for arrow in &arrows {
         for (input, _) in machine.labels(arrow)? {
             let count = machine.inputs.len();
-            limits::check(arrow.at, count, limits::NAMES, "inputs")?;
+            limits::check(arrow.at, count, limits::MEALY_ACTIONS, "inputs")?;
             if !input.starts_with(TIMEOUT) {
                 machine.inputs.entry(input).or_insert(count);
             }
@@ -96,15 +96,19 @@ pub(crate) fn read(text: &str) -> Result<Loaded, Fault> {
         notes.push("some state has no edge for some input, which is then rejected there".into());
     }
     // Labels are for people, and serve as names only if they tell the states apart.
-    let labels = states.iter().map(|node| node.attributes.label.text());
-    let mut seen = HashSet::new();
-    let mut all = labels.clone();
-    let names: Vec<String> =
-        if all.all(|l| !l.is_empty() && !l.contains(['\\', '<']) && seen.insert(l)) {
-            labels.map(Into::into).collect()
-        } else {
-            states.iter().map(|node| node.id.text().into()).collect()
-        };
+    let labels = states
+        .iter()
+        .map(|node| node.attributes.label.plain_label());
+    let labels = labels.collect::<Option<Vec<_>>>();
+    let names = labels
+        .filter(|all| HashSet::<_>::from_iter(all).len() == all.len())
+        .unwrap_or_else(|| states.iter().map(|node| node.id.text().into()).collect());
+    if !is_marked {
+        notes.push(format!(
+            "no edge `{START}0 -> STATE` marks the initial state, so it is {:?}, where the first edge starts",
+            names[initial.index()]
+        ));
+    }
     let mut actions: Vec<_> = machine.actions.into_values().collect();
     actions.sort_unstable();
     let builder = Automaton::builder()
@@ -115,7 +119,7 @@ pub(crate) fn read(text: &str) -> Result<Loaded, Fault> {
         .accepting(&names)
         .locations(names);
     let edges = machine.edges;
-    drop((seen, arrows));
+    drop(arrows);
     drop(graph);
     let built = builder.edges(edges).build();
     Ok(Loaded::new(
@@ -130,27 +134,33 @@ impl Machine<'_> {
             .ok_or_else(|| Fault::invalid(at, format!("an edge leads to `{START}`")))
     }
 
-    fn initial(&self) -> Result<Location, Fault> {
+    /// The initial state, and whether it is marked as that.
+    fn initial(&self) -> Result<(Location, bool), Fault> {
         let all = self.graph.arrows.iter();
         let mut starts = all
             .clone()
             .filter(|arrow| self.locations[arrow.from].is_none());
         let Some(start) = starts.next() else {
-            let name = |node: usize| self.graph.nodes[node].id.0;
-            if all
-                .take(1)
-                .any(|a| name(a.from) == "start" && name(a.to).starts_with('n'))
-            {
-                return Err(Fault::unsupported(0, foreign::PICTURE));
-            }
-            let cause = "DOT is read only as a Mealy machine, and no edge `__start0 -> STATE` \
-                marks its initial state";
-            return Err(Fault::invalid(0, cause));
+            return match all.min_by_key(|arrow| arrow.at) {
+                Some(first) if self.is_our_picture(first) => {
+                    Err(Fault::unsupported(0, foreign::PICTURE))
+                }
+                Some(first) => Ok((self.location(first.from, first.at)?, false)),
+                None => Err(Fault::invalid(
+                    0,
+                    "DOT is read only as a Mealy machine, and no edge `__start0 -> STATE` marks its initial state",
+                )),
+            };
         };
         match starts.find(|other| other.to != start.to) {
             Some(second) => Err(Fault::unsupported(second.at, "a second initial state")),
-            None => self.location(start.to, start.at),
+            None => Ok((self.location(start.to, start.at)?, true)),
         }
+    }
+
+    fn is_our_picture(&self, first: &Arrow<'_>) -> bool {
+        let [from, to] = [first.from, first.to].map(|node| self.graph.nodes[node].id.0);
+        from == "start" && to.starts_with('n') && first.attributes.label.0.is_empty()
     }
 
     /// The input and the output on each line of an edge's label. Silence is empty.
@@ -159,11 +169,16 @@ impl Machine<'_> {
             let cause = "an HTML label is not supported; write it as \"input/output\"";
             return Err(Fault::unsupported(arrow.at, cause));
         }
-        let label = arrow.attributes.label.text();
-        let broken = label.replace("\\n", "\n").replace("\\l", "\n");
+        let label = arrow.attributes.label;
+        let (label, broken) = (label.label(), label.broken_label());
         let lines = broken.lines().filter(|line| !line.trim().is_empty());
-        let mut lines: Vec<_> = lines.take(limits::NAMES + 1).collect();
-        limits::check(arrow.at, lines.len(), limits::NAMES, "lines in a label")?;
+        let mut lines: Vec<_> = lines.take(limits::MEALY_ACTIONS + 1).collect();
+        limits::check(
+            arrow.at,
+            lines.len(),
+            limits::MEALY_ACTIONS,
+            "lines in a label",
+        )?;
         if lines.is_empty() || !lines.iter().all(|line| line.contains('/')) {
             lines = vec![&label];
         }
@@ -209,7 +224,7 @@ impl Machine<'_> {
                 limits::check(
                     arrow.at,
                     effects.len(),
-                    limits::NAMES + limits::TIMERS,
+                    limits::MEALY_ACTIONS + limits::TIMERS,
                     "inputs",
                 )?;
                 let (known, first) = effects.entry(key).or_insert((effect.clone(), arrow.at));
@@ -259,7 +274,7 @@ impl Machine<'_> {
     ) -> Result<(), Fault> {
         self.constraints += guard.constraints().len();
         limits::check(at, self.constraints, limits::CONSTRAINTS, "constraints")?;
-        limits::check(at, self.edges.len() + 1, limits::EDGES, "edges")?;
+        limits::check(at, self.edges.len() + 1, limits::MADE_EDGES, "edges")?;
         self.bytes += event.input().map_or(0, str::len) + event.output().map_or(0, str::len);
         limits::check(at, self.bytes, limits::LABEL_BYTES, LABELS)?;
         let count = self.actions.len();
@@ -267,6 +282,6 @@ impl Machine<'_> {
         let (_, action) = entry.or_insert_with_key(|event| (count, event.action()));
         self.edges
             .push(Edge::new(source, &*action, guard, reset, target));
-        limits::check(at, self.actions.len(), limits::NAMES, "actions")
+        limits::check(at, self.actions.len(), limits::MEALY_ACTIONS, "actions")
     }
 }

@@ -173,8 +173,9 @@ impl Timers {
                     return Err(Fault::invalid(at, cause));
                 }
                 _ => {
-                    let parts: BTreeSet<_> = due.iter().flat_map(|t| t.output.split('|')).collect();
-                    Vec::from_iter(parts).join("|")
+                    let mut parts: Vec<_> = due.iter().flat_map(|t| t.output.split('|')).collect();
+                    parts.sort_unstable();
+                    parts.join("|")
                 }
             };
             let again = || (due.iter().map(|timer| timer.clock).collect(), here);

@@ -10,7 +10,7 @@ use crate::markup::is_unprintable;
 fn fits(name: &str) -> bool {
     let entity = name.contains('&') && name.contains(';');
     let awkward = name.contains(|c| is_unprintable(c) || c == '\\');
-    name.trim() == name && name.len() < 1000 && !entity && !awkward
+    !name.is_empty() && name.trim() == name && name.len() < 1000 && !entity && !awkward
 }
 
 /// The machine, if it is a Mealy machine, and a name that the format cannot hold.
@@ -37,12 +37,45 @@ fn survey(automaton: &Automaton) -> Option<(Diagram<'_>, Option<String>)> {
     Some((machine, misfit))
 }
 
-/// Why a Mealy machine is written as a mere picture.
-pub(crate) fn obstacle(automaton: &Automaton) -> Option<String> {
-    let name = survey(automaton)?.1?;
-    Some(format!(
-        "a Mealy machine in DOT cannot hold the name {name:?}, so this is only a picture"
-    ))
+/// What a Mealy machine loses in the file, or on its way into AALpy.
+pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
+    let machine = match survey(automaton) {
+        None => return Vec::new(),
+        Some((_, Some(name))) => {
+            return vec![format!(
+                "a Mealy machine in DOT cannot hold the name {name:?}, so this is only a picture"
+            )];
+        }
+        Some((machine, None)) => machine,
+    };
+    let (title, states) = (automaton.name(), automaton.locations());
+    let lost = states.iter().find(|name| !fits(name));
+    let mut notes = Vec::from_iter(lost.map(|name| {
+        format!("a Mealy machine in DOT cannot hold the name {name:?}, so the states are numbered")
+    }));
+    if !title.is_empty() && !fits(title) {
+        notes.push(format!(
+            "DOT cannot hold the model's name {title:?}, so it is left out"
+        ));
+    }
+    // AALpy matches each line against patterns, and knows no escapes.
+    let trips = |text: &str| {
+        text.contains('"')
+            || text.contains("__start0")
+            || text.starts_with('{') && text.ends_with('}')
+    };
+    let labels = machine.reactions.iter().map(|it| it.edge.action.as_str());
+    let states = states.iter().map(String::as_str).filter(|_| lost.is_none());
+    let misread = (labels.filter(|it| trips(it)))
+        .chain(states.filter(|it| trips(it) || it.contains("->")))
+        .chain(Some(title).filter(|it| fits(it) && (it.contains("label") || it.contains("->"))))
+        .next();
+    notes.extend(misread.map(|name| {
+        format!(
+            "the name {name:?} is valid DOT and reads back here, but AALpy's reader gets it wrong"
+        )
+    }));
+    notes
 }
 
 /// `None` unless the model is a Mealy machine whose names the format can hold.
@@ -51,7 +84,7 @@ pub(crate) fn write(automaton: &Automaton) -> Option<String> {
         return None;
     };
     let quote = |text: &str| format!("\"{}\"", text.replace('"', "\\\""));
-    let name = Some(automaton.name()).filter(|name| !name.is_empty() && fits(name));
+    let name = Some(automaton.name()).filter(|name| fits(name));
     let mut out = format!("digraph {} {{\n", quote(name.unwrap_or("model")));
     let named = automaton.locations().iter().all(|name| fits(name));
     for (index, name) in automaton.locations().iter().enumerate() {

@@ -57,7 +57,6 @@ fn process(text: &str, options: &Reader) -> Result<Process, Fault> {
             keyword, fields, ..
         } = declaration?;
         let at = offset(text, keyword);
-        limits::check(at, processes.len(), limits::NAMES, "processes")?;
         match (keyword, &fields[..]) {
             ("system", _) if index > 0 => {
                 return Err(Fault::invalid(at, "a second `system` declaration"));
@@ -216,7 +215,7 @@ impl<'a> File<'a> {
             ("location", &[_, name]) => return self.location(at, name, attributes, new),
             ("edge", _) => {
                 let mut store = Store::default();
-                new.add_transition(self.edge(declaration, &mut store)?)?;
+                new.transitions.push(self.edge(declaration, &mut store)?);
                 self.places[1].push(at);
                 self.stalled |= store.stalled;
                 return Ok(());
@@ -231,7 +230,6 @@ impl<'a> File<'a> {
                 {
                     return Err(self.invalid(name, format!("the event {name:?} is declared twice")));
                 }
-                limits::check(at, self.events.len(), limits::NAMES, "events")?;
                 new.actions
                     .push(new.marks.original(Kind::Action, name).into());
             }
@@ -304,7 +302,8 @@ impl<'a> File<'a> {
         site.read_mark(&site.labels.clone(), ACCEPTING, &mut new.notes);
         self.places[0].push(at);
         self.stalled |= store.stalled;
-        new.add_site(site)
+        new.sites.push(site);
+        Ok(())
     }
 
     fn edge(&self, edge: &Declaration<'a>, store: &mut Store) -> Result<Transition, Fault> {

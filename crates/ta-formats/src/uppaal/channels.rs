@@ -50,7 +50,7 @@ pub(super) fn join_replies(process: &mut Process, channels: &[String]) -> Result
             as an action";
         Fault::unsupported(at, cause)
     };
-    let all = process.take_transitions();
+    let all = std::mem::take(&mut process.transitions);
     let sites = std::mem::take(&mut process.sites);
     let (outputs, rest): (Vec<_>, Vec<_>) = all.into_iter().partition(|t| sites[t.source].urgent);
     let mut replies = HashMap::new();
@@ -93,7 +93,7 @@ pub(super) fn join_replies(process: &mut Process, channels: &[String]) -> Result
                 .push(Event::reply(&input, output.as_deref()).action());
             process.actions.len() - 1
         });
-        process.add_transition(step)?;
+        process.transitions.push(step);
     }
     Ok(())
 }

@@ -19,6 +19,8 @@ const SIZED: [(&str, Range); 5] = [
 pub(super) struct Declarations {
     pub(super) scope: Scope,
     types: HashMap<String, Type>,
+    /// The number of values that parameters have been given.
+    pub(super) copied: usize,
 }
 
 #[derive(Clone)]
@@ -74,7 +76,11 @@ impl Declarations {
                 .chain(others)
                 .map(|(name, t)| (name.to_owned(), t)),
         );
-        Ok(Self { scope, types })
+        Ok(Self {
+            scope,
+            types,
+            copied: 0,
+        })
     }
 
     /// Reads the declarations in an element, and passes over its instances and its `system` line.
@@ -131,7 +137,6 @@ impl Declarations {
             }
             let kind = self.dimensions(tokens, &base)?;
             if typedef {
-                limits::check(at, self.types.len() + 1, limits::ARRAY_ELEMENTS, "types")?;
                 self.types.insert(name.to_owned(), kind);
             } else {
                 let symbol = self.declarator(tokens, kind, name, at)?;
@@ -297,8 +302,6 @@ impl Declarations {
         out: &mut Vec<i64>,
     ) -> Result<(), Fault> {
         let Some((_, rest)) = shape.split_first() else {
-            let count = self.scope.constants.len() + out.len() + 1;
-            limits::check(tokens.at(), count, limits::NAMES, "constants")?;
             out.push(self.integer(tokens)?);
             return Ok(());
         };

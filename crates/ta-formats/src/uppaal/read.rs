@@ -6,7 +6,7 @@ use super::template;
 use super::xml::{Document, Element};
 use crate::error::Fault;
 use crate::language::{Process, REACTIVE, Tokens, choose};
-use crate::{Loaded, LoadedModel, Reader, limits};
+use crate::{Loaded, LoadedModel, Reader};
 
 pub(crate) fn read(text: &str, options: &Reader) -> Result<LoadedModel, Fault> {
     let document = Document::parse(text)?;
@@ -47,14 +47,13 @@ fn process(root: Element<'_>, options: &Reader) -> Result<Process, Fault> {
     }
     let (mut templates, mut names) = (Vec::new(), Vec::new());
     for template in root.all("template") {
-        limits::check(template.at(), names.len() + 1, limits::NAMES, "templates")?;
         names.push(template.required("name")?.text().text);
         templates.push(template);
     }
     let places = templates.iter().map(|template| template.at());
     let names: Vec<_> = names.iter().map(|name| name.trim()).zip(places).collect();
     let sections = root.all("instantiation").chain(root.optional("system")?);
-    let sections: Vec<_> = sections.take(limits::NAMES).collect();
+    let sections: Vec<_> = sections.collect();
     let texts: Vec<_> = sections.iter().map(|section| section.text()).collect();
     let system = System::scan(&texts)?;
 

@@ -31,9 +31,9 @@ impl<'a> System<'a> {
         for text in texts {
             let mut tokens = Tokens::new(&text.text);
             while !tokens.is_done() {
-                let (at, name) = (text.offset(tokens.at()), tokens.next());
+                let name = tokens.next();
                 let mut listed = name == "system";
-                while listed && system.processes.len() < limits::NAMES {
+                while listed {
                     let at = text.offset(tokens.at());
                     system.processes.push((tokens.next(), at));
                     listed = tokens.take(&[",", "<"]).is_some();
@@ -46,8 +46,6 @@ impl<'a> System<'a> {
                 }
                 if tokens.take(&["=", ":="]).is_some() && tokens.at_name() {
                     let template = tokens.next();
-                    let count = system.instances.len() + 1;
-                    limits::check(at, count, limits::NAMES, "instances")?;
                     system.instances.extend(tokens.eat("(").then_some(Instance {
                         name,
                         template,
@@ -182,8 +180,8 @@ impl Declarations {
                 vec![is_whole(tokens).then_some(value).ok_or_else(misfit)?]
             }
         };
-        let count = self.scope.constants.len() + values.len();
-        limits::check(0, count, limits::NAMES, "constants")?;
+        self.copied += values.len();
+        limits::check(0, self.copied, limits::ARGUMENTS, "constants in arguments")?;
         self.integers(kind, name, values).map(Ok)
     }
 }

@@ -77,12 +77,14 @@ pub(super) fn read(
         for (_, label) in labels(*location)?.iter().filter(|l| l.0 == "comments") {
             site.read_mark(&label.text().text, ACCEPTING, &mut process.notes);
         }
-        process.add_site(site)?;
+        process.sites.push(site);
         stalled |= std::mem::take(&mut store.stalled);
     }
     process.initial = template.reference(element, "init")?;
     for index in 0..template.transitions.len() {
-        process.add_transition(template.transition(index, &mut store)?)?;
+        process
+            .transitions
+            .push(template.transition(index, &mut store)?);
         stalled |= std::mem::take(&mut store.stalled);
     }
     process.notes.extend(template.ignored());
@@ -152,7 +154,6 @@ impl<'a> Template<'a> {
         let mut taken = HashSet::new();
         for location in template.all("location") {
             let (id, index) = (location.attribute("id")?, self.locations.len());
-            limits::check(location.at(), index + 1, limits::LOCATIONS, "locations")?;
             if self.ids.insert(id.clone(), index).is_some() {
                 return Err(Fault::invalid(
                     location.at(),

@@ -35,6 +35,11 @@ const PROLOGUE: &str = r#"<?xml version="1.0" encoding="utf-8"?>
 /// The room for a character and for a line in UPPAAL's editor.
 const CELL: Point = Point { x: 8.0, y: 17.0 };
 
+/// The reactive form, unless every action has to be a send.
+fn diagram(automaton: &Automaton) -> Option<Diagram<'_>> {
+    Diagram::of(automaton).or_else(|| Diagram::outline(automaton))
+}
+
 /// What the file will not say as the model does.
 pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
     let mut notes = Vec::new();
@@ -45,7 +50,7 @@ pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
              use a coarser time unit"
         ));
     }
-    if let Some(diagram) = Diagram::of(automaton) {
+    if let Some(diagram) = diagram(automaton) {
         notes.extend(diagram.unforced.first().map(|location| {
             let name = &automaton.locations()[location.index()];
             format!(
@@ -53,6 +58,10 @@ pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
                  UPPAAL may let it pass"
             )
         }));
+    } else if Diagram::events(automaton).is_some() {
+        let note = "the model is not known to take every input and to give each output at one \
+            instant, so every action is written as a send (`!`), with no invariant and no `Environment`";
+        notes.push(note.to_owned());
     } else if let Some(name) = automaton
         .actions()
         .iter()
@@ -67,7 +76,7 @@ pub(crate) fn notes(automaton: &Automaton) -> Vec<String> {
 
 pub(crate) fn write(automaton: &Automaton) -> Result<String, Error> {
     check_constants(automaton.max_constant(), "UPPAAL")?;
-    let diagram = Diagram::of(automaton);
+    let diagram = diagram(automaton);
     let export = match &diagram {
         Some(diagram) => Export::reactive(automaton, diagram, RESERVED),
         None => Export::plain(automaton, RESERVED),

@@ -208,7 +208,11 @@ fn bounded_integers_become_locations() {
             && !accepts(&bounded, "a@0 a@0 a@0")
     );
     let endless = edited(
-        &edited(&text, "0:9:0", "0:999999:0"),
+        &edited(
+            &edited(&text, "0:9:0", "0:999999:0"),
+            "{do",
+            "{provided: n >= 0 : do",
+        ),
         "location",
         "‸location",
     );
@@ -217,6 +221,63 @@ fn bounded_integers_become_locations() {
         &edited(&text, "n + 1", "n + 1; n = n + 0 ‸/ (n - 2)"),
         Invalid,
         "with (n=1): division",
+    );
+}
+
+#[test]
+fn a_variable_that_no_guard_depends_on_is_left_out() {
+    let global =
+        "chan a, b[2]; clock x; int steps, total, mean, seen[2]; bool odd; int[0,2] n, last;";
+    let read = |loops: &[&str]| from_str(&uppaal(global, "", loops, "")).unwrap();
+    for update in [
+        "steps++",
+        "++steps, total += steps, mean = total / steps, x = 0",
+        "seen[steps++ % 2]--, odd = !odd",
+        "last = 2, steps > 5 ? total++ : total--",
+    ] {
+        let model = read(&[&format!("x < 3 @ a! @ {update}")]);
+        assert_eq!(model.locations(), ["l"], "{update}");
+        assert!(accepts(&model, "a@0 x40000") && !accepts(&model, "a@3"));
+    }
+    let told = notes(&uppaal(global, "", &["@ a! @ steps++, seen[1]++"], ""));
+    assert!(
+        told.contains("`steps`, `seen`: left out") && !told.contains("unfolded"),
+        "{told}"
+    );
+
+    // Each of these reads `odd` or `n` in a way that shows.
+    for (edge, yes, no) in [
+        (
+            "total == 0 @ a! @ total = odd, odd = !odd",
+            "a@0 x2",
+            "a@0 x3",
+        ),
+        ("@ b[odd]! @ odd = !odd", "b[0]@0 b[1]@0", "b[0]@0 x2"),
+        (
+            "x < 2 @ a! @ odd ? (x = 0) : total++, odd = !odd",
+            "a@0 a@1 a@1",
+            "a@1 a@1",
+        ),
+        ("@ a! @ n++", "a@0 x2", "a@0 x3"),
+        ("@ a! @ last = 3 * odd, odd = !odd", "a@0", "a@0 x2"),
+    ] {
+        let model = read(&[&format!("{edge}, steps++")]);
+        assert!(accepts(&model, yes) && !accepts(&model, no), "{edge}");
+        assert!(model.locations().len() <= 3, "{edge}");
+    }
+
+    // These ranges are narrow, but too large together.
+    let counted = tchecker(
+        "int:1:0:9999:0:m\nint:1:0:9999:0:n",
+        &[
+            "a{do: m = m + 1}",
+            "b{do: if m > 2 then n = n + 1 end; x = 0}",
+        ],
+    );
+    let counted = counted + "location:P:unreachable";
+    assert_eq!(
+        from_str(&counted).unwrap().locations(),
+        ["l", "unreachable"]
     );
 }
 

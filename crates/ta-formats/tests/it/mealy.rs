@@ -110,6 +110,116 @@ fn a_model_without_clocks_is_written_as_a_mealy_machine() {
 }
 
 #[test]
+fn timers_that_expire_together_keep_equal_outputs() {
+    let text = r#"digraph { __start0 -> s; s [timers="a=4, b=4, c=8"]
+        s -> s [label="to[a] / ding\nto[b] / ding\nto[c] / dong|ding"] }"#;
+    assert_eq!(
+        from_str(text).unwrap().actions(),
+        ["/ding|ding", "/ding|ding|ding|dong"]
+    );
+}
+
+#[test]
+fn an_escaped_backslash_starts_no_escape() {
+    for (label, actions) in [
+        (r"pwd / D:\\logs/today", &[r"pwd/D:\logs/today"][..]),
+        (r"a/\\new/x\\\nb/y\rc/z", &[r"a/\new/x\", "b/y", "c/z"]),
+        (r#"a/\\\"q\\"#, &[r#"a/\"q\"#]),
+    ] {
+        let text =
+            format!(r#"digraph {{ __start0 -> s; s [label="C:\\n"]; s -> s [label="{label}"] }}"#);
+        let model = from_str(&text).unwrap();
+        assert_eq!(model.actions(), actions);
+        assert_eq!(model.locations(), [r"C:\n"]);
+    }
+}
+
+#[test]
+fn an_edge_joins_each_state_of_a_group() {
+    let read = |more: &str| {
+        let text = format!(r#"digraph {{ __start0 -> a; a -> b [label="go/ok"]; {more} }}"#);
+        from_str(&text).unwrap()
+    };
+    let expected = read(r#"b -> b [label="go/no"] a -> a [label="r/ok"] b -> a [label="r/ok"]"#);
+    for group in [
+        r#"b -> b [label="go/no"] {a b} -> a"#,
+        r#"b -> b [label="go/no"] a, b -> {a a}"#,
+        r#"subgraph { a { b -> b [label="go/no"] } } -> subgraph t { a }"#,
+        r#"subgraph s { b -> b [label="go/no"] } subgraph s { a } -> a"#,
+        r#"b -> b [label="go/no"] b -> {a} -> a"#,
+    ] {
+        assert_eq!(
+            read(&format!(r#"{group} [label="r/ok"]"#)),
+            expected,
+            "{group}"
+        );
+    }
+}
+
+#[test]
+fn with_no_marker_the_first_edge_starts() {
+    let text = r#"digraph { n1; start -> n1 [label="a/b"]; n1 -> start [label="a/c"] }"#;
+    let loaded = Reader::new().read_str(text).unwrap();
+    assert!(accepts(loaded.automaton(), "a/b@0 a/c@0"));
+    assert!(loaded.notes()[0].contains(r#"it is "start""#));
+}
+
+#[test]
+fn a_name_is_kept_or_its_loss_is_told() {
+    let notes = |model| Writer::new().notes(&model, Format::Dot).concat();
+    for (state, action, told) in [
+        ("n<3", "a/b", ""),
+        ("<b>", "a/b", ""),
+        ("p", r#"get/say "hi""#, "AALpy"),
+        ("p->q", "a/b", "AALpy"),
+        ("{p}", "a/b", "AALpy"),
+    ] {
+        let model = system(&format!("{state}; {action}; ; ; {state}"));
+        let back = from_str(&to_string(&model, Format::Dot).unwrap()).unwrap();
+        assert_eq!(
+            (back.locations(), back.actions()),
+            (model.locations(), model.actions())
+        );
+        let notes = notes(model);
+        assert!(
+            notes.contains(told) && notes.is_empty() == told.is_empty(),
+            "{notes}"
+        );
+    }
+    assert!(notes(system(r"p\q; a/b; ; ; p\q")).contains("numbered"));
+    assert!(notes(system("p; a/b; ; ; p").with_name("labeller")).contains("AALpy"));
+}
+
+#[test]
+fn any_number_of_timers_keeps_its_invariants_in_uppaal() {
+    for lengths in [&[2, 3, 5, 7, 11, 13, 17][..], &[2, 4, 6, 1009, 1013, 1019]] {
+        let timers = Vec::from_iter(lengths.iter().map(|n| format!("t{n}={n}"))).join(",");
+        let ticks = String::from_iter(lengths.iter().map(|n| format!(r"to[t{n}]/o{n}\n")));
+        let model = from_str(&format!(
+            r#"digraph {{ __start0 -> p; p, q [timers="{timers}"]; p -> q -> p [label="i/ok"]
+            edge [label="{ticks}"] p -> p; q -> q }}"#
+        ))
+        .unwrap();
+        let text = to_string(&model, Format::Uppaal).unwrap();
+        let bounds = lengths
+            .iter()
+            .enumerate()
+            .map(|(x, n)| format!("x{x} &lt;= {n}"));
+        let invariant = format!(">{}<", Vec::from_iter(bounds).join(" &amp;&amp; "));
+        let lines = text.lines().filter(|line| line.contains("\"invariant\""));
+        assert_eq!(lines.filter(|line| line.contains(&invariant)).count(), 2);
+        assert!(text.contains(", Environment;"));
+        assert_eq!(Writer::new().notes(&model, Format::Uppaal), [""; 0]);
+        let edges = |it: &ta_core::Automaton| {
+            std::collections::HashSet::<_>::from_iter(it.edges().to_vec())
+        };
+        assert_eq!(edges(&from_str(&text).unwrap()), edges(&model));
+    }
+    let vague = system("p; /ring; x >= 5; ; p");
+    assert!(Writer::new().notes(&vague, Format::Uppaal)[0].contains("no invariant"));
+}
+
+#[test]
 fn each_fault_has_its_place_and_cause() {
     let many = Vec::from_iter((0..11).map(|n| format!("t{n}=1"))).join(",");
     for (old, new, kind, cause) in [
@@ -195,7 +305,8 @@ fn other_known_formats_are_named() {
         ),
         (r#"{"jani-version": 1}"#, "JANI"),
         ("digraph G { 1 [init=1][match=0] }", "monaa"),
-        ("digraph G { a -> b }", "__start0"),
+        ("digraph G { a }", "__start0"),
+        ("digraph G { a -> b }", "a DFA"),
         ("automaton p\nloc a: invariant True\nend", "IMITATOR"),
         ("pta\nmodule m\nendmodule", "PRISM"),
         (&written(Format::Dot), "picture"),

@@ -68,7 +68,8 @@ fn many_locations() {
 #[test]
 fn too_many_parts_are_refused_before_any_is_checked() {
     let elements = format!("<nta>{}", "<a/>".repeat(8_000_000));
-    let edges = format!(r#"{{"edges": [{}0]}}"#, "0,".repeat(3_000_000));
+    let group = String::from_iter((0..2000).map(|n| format!("s{n} ")));
+    let edges = format!("digraph {{ {{{group}}} -> {{{group}}} }}");
     let arrows = format!("digraph {{ a{}", "->a".repeat(3_100_000));
     for (text, cause) in [
         (elements, "8000000 elements"),
@@ -94,9 +95,37 @@ fn a_long_name_cannot_be_repeated_without_end() {
         format!("digraph {{ __start0->s s[timers=\"t=1\"] s->s[label=\"to[t]/{long}\"] }}"),
         format!(
             "# ta:name location l \"{long}\"\nsystem:S\nevent:a\nint:1:0:9999:0:n\nprocess:P
-            location:P:l{{initial:}}\nedge:P:l:l:a{{do: n = n + 1}}"
+            location:P:l{{initial:}}\nedge:P:l:l:a{{provided: n >= 0 : do: n = n + 1}}"
         ),
     ] {
         assert_eq!(from_str(&text).unwrap_err().kind(), ErrorKind::Limit);
     }
+}
+
+#[test]
+fn what_a_file_spells_out_is_bounded_by_its_size_alone() {
+    let names = |count: usize| String::from_iter((1..count).map(|n| format!(r#","{n}""#)));
+    let json = |actions, locations| {
+        let (actions, locations) = (names(actions), names(locations));
+        let rest = r#""clocks": [], "initial": "0", "accepting": [], "edges": []"#;
+        from_str(&format!(
+            r#"{{"format": "ta/1", "actions": ["0"{actions}], "locations": ["0"{locations}], {rest}}}"#
+        ))
+        .unwrap()
+    };
+    assert_eq!(json(1_000_001, 1).actions().len(), 1_000_001);
+    assert_eq!(json(1, 3_000_001).locations().len(), 3_000_001);
+
+    let guard = "x<5 && ".repeat(100_001);
+    let tchecker = format!(
+        "system:s\nclock:1:x\nprocess:P\nevent:a\nlocation:P:l{{initial:}}\nedge:P:l:l:a{{provided:{guard}x<4}}"
+    );
+    assert_eq!(from_str(&tchecker).unwrap().max_constant(), 4);
+
+    let types = String::from_iter((0..11_000).map(|n| format!("typedef int t{n};")));
+    let uppaal = format!(
+        "<nta><declaration>{types} chan a[100][99], b[200];</declaration>
+        <template><name>T</name><location id='l'/><init ref='l'/></template></nta>"
+    );
+    assert_eq!(from_str(&uppaal).unwrap().locations(), ["l"]);
 }
