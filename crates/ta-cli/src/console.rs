@@ -6,6 +6,8 @@ use std::{
     fs,
     io::{self, Write},
     sync::{Arc, atomic::AtomicBool},
+    thread,
+    time::{Duration, Instant},
 };
 
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -36,6 +38,17 @@ pub fn catch_interrupts() -> Result<Arc<AtomicBool>, Failure> {
         signal_hook::flag::register(signal, flag.clone()).map_err(Failure::input)?;
     }
     Ok(flag)
+}
+
+/// Waits a moment for a signal, after a teacher has failed. A service manager or a scheduler tells
+/// every process to stop, in any order, and the teacher's end is then no fault of its own.
+pub fn is_interrupted_soon(is_interrupted: impl Fn() -> bool) -> bool {
+    const GRACE: Duration = Duration::from_millis(500);
+    let start = Instant::now();
+    while !is_interrupted() && start.elapsed() < GRACE {
+        thread::sleep(GRACE / 100);
+    }
+    is_interrupted()
 }
 
 /// SIGHUP, where it is known not to be ignored. A handler would undo `nohup`.

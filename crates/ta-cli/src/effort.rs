@@ -41,7 +41,7 @@ pub struct EffortArgs {
 impl EffortArgs {
     /// The tests of a teacher that answers yes or no.
     pub fn for_actions(&self, actions: &[Action]) -> Result<Testing, Failure> {
-        self.testing(|line| files::parse_word(line, actions))
+        self.testing(|line| files::parse_word(line, actions, None))
     }
 
     pub fn for_inputs(&self, inputs: &[String]) -> Result<Testing, Failure> {

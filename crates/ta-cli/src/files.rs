@@ -8,14 +8,18 @@ use std::{
 };
 
 use clap::{Args, ValueEnum};
-use ta_core::internal::{Form, form, into_automaton};
-use ta_formats::internal::printable;
+use ta_core::internal::into_automaton;
+use ta_formats::internal::{is_stream, model_notes, printable};
 use ta_learn::{
     Automaton, Model, TimedWord,
     formats::{Format, Reader, Writer},
 };
 
-use crate::{console, status::Failure, units};
+use crate::{
+    console,
+    status::Failure,
+    units::{self, ModelTime},
+};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading UPPAAL and TChecker files")]
@@ -102,9 +106,19 @@ pub fn read_words(
         .collect()
 }
 
+/// Its delays may be real times, if the unit is known.
+pub fn timed_word(text: &str, unit: Option<Duration>) -> Result<TimedWord, Failure> {
+    ta_core::internal::parse_word(text, &|delay| ModelTime::parse(delay)?.in_units(unit))
+        .map_err(Failure::input)
+}
+
 /// An unknown action is far more likely a typo than a wish to hear "rejected".
-pub fn parse_word(text: &str, actions: &[ta_learn::Action]) -> Result<TimedWord, Failure> {
-    let word: TimedWord = text.parse().map_err(Failure::input)?;
+pub fn parse_word(
+    text: &str,
+    actions: &[ta_learn::Action],
+    unit: Option<Duration>,
+) -> Result<TimedWord, Failure> {
+    let word = timed_word(text, unit)?;
     match word.iter().position(|step| !actions.contains(&step.action)) {
         None => Ok(word),
         Some(index) => Err(Failure::input(format_args!(
@@ -205,10 +219,8 @@ impl Output<'_> {
             .writer
             .model_to_string(model, format)
             .map_err(Failure::input)?;
-        if let Form::Automaton(automaton) = form(model) {
-            for note in self.writer.notes(automaton, format) {
-                console::note(format_args!("note: {note}"));
-            }
+        for note in model_notes(model, format) {
+            console::note(format_args!("note: {note}"));
         }
         match self.path {
             Some(path) => write_text(path, &text),
@@ -217,7 +229,7 @@ impl Output<'_> {
     }
 }
 
-/// Replaces the file in one step.
+/// Replaces a file in one step, or adds to a stream such as `/dev/stdout`.
 pub fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
     ta_formats::internal::write_text(path, text).map_err(Failure::input)
 }
@@ -227,7 +239,7 @@ pub fn check_writable(path: &Path) -> Result<(), Failure> {
     let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator);
     match fs::metadata(path) {
         Ok(old) if old.is_dir() => return Err(cannot_write(path, "it is a folder")),
-        Ok(old) if !old.is_file() => return Ok(()),
+        Ok(old) if !old.is_file() || is_stream(path) => return Ok(()),
         _ if names_a_folder => return Err(cannot_write(path, "it names a folder")),
         Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
             return Err(cannot_write(path, error));

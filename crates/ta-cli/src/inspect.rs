@@ -1,6 +1,6 @@
 //! The commands that ask about a model: `equiv`, `run` and `sample`.
 
-use std::{path::PathBuf, sync::Arc, time::Duration};
+use std::{io, path::PathBuf, sync::Arc, time::Duration};
 
 use clap::{Args, ValueEnum};
 use ta_core::internal::{
@@ -70,19 +70,28 @@ pub fn equiv(args: &EquivArgs) -> Result<Status, Failure> {
 pub struct RunArgs {
     /// The model file
     model: PathBuf,
-    /// Steps ACTION@DELAY, where the delay comes before the action; "" is the empty word
+    /// Steps ACTION@DELAY, where the delay comes before the action; "" is the empty word, and
+    /// `-` reads them from standard input
     #[arg(required = true)]
     word: Vec<String>,
     /// Show the location, the clocks and the counters after each step
     #[arg(long)]
     trace: bool,
+    /// The length of a time unit, for a delay such as 2s [default: the model's]
+    #[arg(long, value_name = "TIME", value_parser = units::time_unit)]
+    unit: Option<Duration>,
     #[command(flatten)]
     read: ReadArgs,
 }
 
 pub fn run(args: &RunArgs) -> Result<Status, Failure> {
     let model = args.read.subject(&args.model)?;
-    let word = parse_word(&args.word.join(" "), &model.actions())?;
+    let text = match args.word.join(" ") {
+        dash if dash == "-" => io::read_to_string(io::stdin())
+            .map_err(|error| Failure::input(format_args!("cannot read the word: {error}")))?,
+        text => text,
+    };
+    let word = parse_word(&text, &model.actions(), args.unit.or(model.unit()))?;
     let accepted = model.accepts(&word).map_err(Failure::input)?;
     match form(&model) {
         _ if !args.trace => {}

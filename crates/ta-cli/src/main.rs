@@ -14,7 +14,7 @@ mod status;
 mod test;
 mod units;
 
-use std::{env, panic, process::ExitCode};
+use std::{env, ffi::OsString, panic, process::ExitCode};
 
 use clap::{
     Parser, Subcommand,
@@ -87,6 +87,20 @@ fn with_tip(mut error: clap::Error) -> clap::Error {
     error
 }
 
+/// The arguments, with a space before each step of `ta run` that looks like an option, as `-v@0`
+/// does. Letting the word take hyphens would make it swallow the options after it.
+fn arguments() -> impl Iterator<Item = OsString> {
+    let is_run = env::args_os().nth(1).is_some_and(|name| name == "run");
+    let is_step = |text: &&str| {
+        let is_option = text.starts_with("--template=") || text.starts_with("--accepting=");
+        text.starts_with('-') && text.contains('@') && !is_option
+    };
+    env::args_os().map(move |argument| match argument.to_str().filter(is_step) {
+        Some(step) if is_run => format!(" {step}").into(),
+        _ => argument,
+    })
+}
+
 fn run(command: Command) -> Result<Status, Failure> {
     match command {
         Command::Learn(args) => learn::learn(&args),
@@ -104,7 +118,7 @@ fn run(command: Command) -> Result<Status, Failure> {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| with_tip(error).exit());
+    let cli = Cli::try_parse_from(arguments()).unwrap_or_else(|error| with_tip(error).exit());
     let bug = |_| Err(Failure::new(Status::Bug, "the panic above is a bug in ta"));
     let result = panic::catch_unwind(|| run(cli.command)).unwrap_or_else(bug);
     ExitCode::from(result.unwrap_or_else(Failure::print) as u8)

@@ -8,23 +8,25 @@ use std::{
 };
 
 use clap::{ArgGroup, Args};
+use ta_core::internal::{MOST_REPEATED, abridged};
 use ta_learn::{
     EquivalenceCheck, EquivalenceError, Model,
     questions::{Difference, Extreme, Property, QuestionError, Span},
 };
+use ta_teacher::internal::breach;
 
 use crate::{
     console::{note, print},
     deadline::Deadline,
     files::{ReadArgs, compare_units},
     status::{Failure, Status},
-    units,
+    units::{self, ModelTime},
 };
 
-/// A longer word is left to `--json`, as the description has it in short.
+/// A longer word is shown in short.
 const LONGEST_WORD: usize = 50;
 const NAMES: &str = "\
-Times are whole units of the model. A name is an action or, in a reactive model, an input or an \
+Times are whole units of the model, unless a unit follows. A name is an action or, in a reactive model, an input or an \
 output. If it is both, write `NAME/*` for the input and `*/NAME` for the output.";
 
 #[derive(Args)]
@@ -58,6 +60,10 @@ impl Common {
             QuestionError::Search(EquivalenceError::Cancelled) => {
                 Failure::new(Status::Stopped, "stopped at the time limit")
             }
+            QuestionError::Search(EquivalenceError::DepthLimit { limit, .. }) => Failure::new(
+                Status::Stopped,
+                format_args!("gave up: the answer rests on words of over {limit} steps"),
+            ),
             QuestionError::Search(_) => Failure::new(Status::Stopped, error),
             _ => Failure::input(error),
         })
@@ -147,35 +153,38 @@ pub struct CheckArgs {
     /// A model that must accept every word; it ignores the actions that it does not list
     spec: Option<PathBuf>,
     /// This never happens
-    #[arg(long, value_name = "A")]
+    #[arg(long, value_name = "A", allow_hyphen_values = true)]
     never: Option<String>,
     /// The most times that A happens in any window of T, its last instant left out
     #[arg(long, value_name = "N", requires_all = ["of", "within"])]
     at_most: Option<u64>,
     /// What --at-most counts
-    #[arg(long, value_name = "A", conflicts_with_all = ["spec", "never", "from"])]
+    #[arg(long, value_name = "A", allow_hyphen_values = true, conflicts_with_all = ["spec", "never", "from"])]
     of: Option<String>,
     /// What starts a span, each time that it happens
-    #[arg(long, value_name = "A", requires_all = ["to", "bound"])]
+    #[arg(long, value_name = "A", allow_hyphen_values = true, requires_all = ["to", "bound"])]
     from: Option<String>,
     /// What ends the span
-    #[arg(long, value_name = "B", conflicts_with_all = ["spec", "never", "at_most"])]
+    #[arg(long, value_name = "B", allow_hyphen_values = true, conflicts_with_all = ["spec", "never", "at_most"])]
     to: Option<String>,
     /// What cancels the span; may be repeated
-    #[arg(long, value_name = "C", conflicts_with_all = ["spec", "never", "at_most"])]
+    #[arg(long, value_name = "C", allow_hyphen_values = true, conflicts_with_all = ["spec", "never", "at_most"])]
     unless: Vec<String>,
     /// The window of --at-most, or the time by which each span ends
-    #[arg(long, value_name = "T")]
-    within: Option<u64>,
+    #[arg(long, value_name = "T", value_parser = ModelTime::parse_whole)]
+    within: Option<ModelTime>,
     /// The least time that a span takes
-    #[arg(long, value_name = "T", conflicts_with = "at_most")]
-    at_least: Option<u64>,
+    #[arg(long, value_name = "T", conflicts_with = "at_most", value_parser = ModelTime::parse_whole)]
+    at_least: Option<ModelTime>,
+    /// The length of a time unit, for a T such as 2s [default: the model's]
+    #[arg(long, value_name = "TIME", value_parser = units::time_unit)]
+    unit: Option<Duration>,
     #[command(flatten)]
     common: Common,
 }
 
 impl CheckArgs {
-    fn property(&self) -> Result<Property, Failure> {
+    fn property(&self, model: &Model) -> Result<Property, Failure> {
         if let Some(path) = &self.spec {
             return (self
                 .common
@@ -185,16 +194,17 @@ impl CheckArgs {
         }
         let ends = self.from.as_ref().zip(self.to.as_ref());
         let span = ends.map(|(from, to)| span(from, to, &self.unless));
+        let unit = self.unit.or(model.unit());
+        let within = units::whole("--within", self.within, unit)?;
+        let at_least = units::whole("--at-least", self.at_least, unit)?;
         let counted = self.at_most.zip(self.of.as_ref());
-        Ok(
-            match (&self.never, counted, span, self.within, self.at_least) {
-                (Some(name), ..) => Property::never(name),
-                (_, Some((count, name)), _, Some(time), _) => Property::at_most(count, name, time),
-                (_, _, Some(span), Some(time), _) => Property::within(span, time),
-                (_, _, Some(span), _, Some(time)) => Property::at_least(span, time),
-                _ => return Err(Failure::input("the property is incomplete").hint("see --help")),
-            },
-        )
+        Ok(match (&self.never, counted, span, within, at_least) {
+            (Some(name), ..) => Property::never(name),
+            (_, Some((count, name)), _, Some(time), _) => Property::at_most(count, name, time),
+            (_, _, Some(span), Some(time), _) => Property::within(span, time),
+            (_, _, Some(span), _, Some(time)) => Property::at_least(span, time),
+            _ => return Err(Failure::input("the property is incomplete").hint("see --help")),
+        })
     }
 }
 
@@ -203,16 +213,23 @@ fn span(from: &str, to: &str, unless: &[String]) -> Span {
 }
 
 pub fn check(args: &CheckArgs) -> Result<Status, Failure> {
-    let (model, property) = (args.common.model(&args.model)?, args.property()?);
+    let model = args.common.model(&args.model)?;
+    let property = args.property(&model)?;
     let Some(word) = args
         .common
-        .ask(|limits| limits.check_model(&model, &property))?
+        .ask(|limits| breach(&limits, &model, &property))?
     else {
         print("holds")?;
         return Ok(Status::Yes);
     };
     // Only the word goes to standard output, so that `ta run` can take it.
     note(format_args!("does not hold: {property}"));
+    if word.steps() > MOST_REPEATED as u64 {
+        note(format_args!(
+            "note: the word has {} steps, which is more than `ta run` takes",
+            word.steps()
+        ));
+    }
     print(word)?;
     Ok(Status::No)
 }
@@ -226,13 +243,13 @@ pub struct TimeArgs {
     /// The model file
     model: PathBuf,
     /// What starts a span, each time that it happens
-    #[arg(long, value_name = "A")]
+    #[arg(long, value_name = "A", allow_hyphen_values = true)]
     from: String,
     /// What ends the span
-    #[arg(long, value_name = "B")]
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
     to: String,
     /// What cancels the span; may be repeated
-    #[arg(long, value_name = "C")]
+    #[arg(long, value_name = "C", allow_hyphen_values = true)]
     unless: Vec<String>,
     #[command(flatten)]
     common: Common,
@@ -247,7 +264,11 @@ pub fn time(args: &TimeArgs) -> Result<Status, Failure> {
     };
     let show = |extreme: Extreme, near| {
         let near = if extreme.attained { "" } else { near };
-        format!("{near}{}, as in {}", extreme.time, extreme.word)
+        let word = match extreme.word.len() {
+            ..=LONGEST_WORD => extreme.word.to_string(),
+            _ => abridged(&extreme.word),
+        };
+        format!("{near}{}, as in {word}", extreme.time)
     };
     let shortest = show(timing.shortest, "just over ");
     let longest = timing.longest.map(|longest| show(longest, "just under "));

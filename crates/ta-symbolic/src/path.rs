@@ -67,14 +67,19 @@ impl Path {
         clocks: usize,
     ) -> (Self, Vec<usize>) {
         let (mut path, mut resets) = (Self::default(), vec![0; clocks]);
+        path.follow(edges, &mut resets);
+        (path, resets)
+    }
+
+    /// Goes on along these edges, and keeps each clock's last reset up to date.
+    pub fn follow<'a>(&mut self, edges: impl IntoIterator<Item = &'a Edge>, resets: &mut [usize]) {
         for edge in edges {
-            path.push(edge.action.clone());
-            path.require(edge.guard.constraints().iter().copied(), &resets);
+            self.push(edge.action.clone());
+            self.require(edge.guard.constraints().iter().copied(), resets);
             for clock in edge.reset.iter() {
-                resets[clock.index()] = path.len();
+                resets[clock.index()] = self.len();
             }
         }
-        (path, resets)
     }
 
     /// Constrains the last action, given the timestamp at which each clock was last reset.

@@ -9,6 +9,7 @@ pub use crate::{
         alike::{on_clock, translate},
         script::{briefly, confirming, cost, interruptible},
     },
+    questions::breach::{Breach, breach},
     systems::process::{Spawned, spawn_either, with_late_runs, with_resolution},
     testing::{
         budget_waits, check_for_inputs, lasting_runs, parts, refutation, replay_of, test_runs,
@@ -16,7 +17,7 @@ pub use crate::{
     },
     wrappers::{
         cache::{RunCache, stop_when, teacher_of},
-        journal::limit_rechecks,
+        journal::{limit_rechecks, sync_journal},
         tolerance::resemble,
     },
 };

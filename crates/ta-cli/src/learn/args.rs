@@ -33,8 +33,9 @@ A teacher that only tells which words are possible answers:
 pub struct LearnArgs {
     /// A model file to learn as a black box
     pub model: Option<PathBuf>,
-    /// Play MODEL as a system that answers inputs; its actions are INPUT/OUTPUT, INPUT/ or /OUTPUT
-    #[arg(long, conflicts_with = "command")]
+    /// Play MODEL as a system that answers inputs; its actions are INPUT/OUTPUT, INPUT/ or /OUTPUT.
+    /// A COMMAND says itself what it is, and needs no such flag
+    #[arg(long)]
     pub reactive: bool,
     #[command(flatten)]
     pub output: OutputArgs,

@@ -1,6 +1,7 @@
 //! `ta learn`.
 
 mod args;
+mod counts;
 mod monitor;
 mod results;
 mod teachers;
@@ -91,6 +92,7 @@ fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Summary, Fai
     let started = args
         .source
         .start(setting)
+        .map_err(|failure| monitor.excuse(failure))
         .map_err(|failure| match monitor.reason() {
             Some(reason) => Failure::new(
                 Status::Stopped,
@@ -102,6 +104,10 @@ fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Summary, Fai
         Copies::Runs(systems) => return learn_reactive(systems, args, monitor),
         Copies::Words(copies) => copies,
     };
+    if args.reactive {
+        monitor
+            .note("note: --reactive has no effect, as this teacher lists actions and not inputs");
+    }
     let offered = copies[0].offers_resets();
     let powerful = match args.method.teacher {
         Some(TeacherKind::Powerful) if !offered => {
@@ -196,6 +202,7 @@ fn journal(
     let journal = args.system.journal.as_deref().map(open).transpose();
     let journal = journal.map_err(Failure::input)?;
     let kept = journal.as_ref().map_or(0, Journal::answers);
+    monitor.journal.get_or_init(|| journal.clone());
     // Most of a small budget must go to new queries, or a rerun would never get further.
     if let (Some(journal), Some(budget)) = (&journal, args.limits.max_queries) {
         let budget = usize::try_from(budget).unwrap_or(usize::MAX);

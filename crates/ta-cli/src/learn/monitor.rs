@@ -4,7 +4,7 @@ use std::{
     fmt::Display,
     process,
     sync::{
-        Arc, Mutex, MutexGuard, OnceLock, PoisonError,
+        Arc, Mutex, MutexGuard, Once, OnceLock, PoisonError,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
         mpsc::{self, RecvTimeoutError},
     },
@@ -15,12 +15,14 @@ use std::{
 use indicatif::{ProgressBar, ProgressStyle};
 use ta_core::internal::{Ending, Origin, brief, with_origin};
 use ta_learn::{
-    Automaton, Doubts, LearnedModel, Model, Outcome, Recurrence, StopReason, TimedWord, Trace,
+    Automaton, Doubts, Journal, LearnedModel, Model, Outcome, Recurrence, StopReason, TimedWord,
+    Trace,
 };
-use ta_teacher::internal::cost;
+use ta_teacher::internal::{cost, sync_journal};
 
 use super::{
     args::LimitArgs,
+    counts::Counts,
     results::{Destinations, Summary},
     waiting::Waiting,
 };
@@ -30,39 +32,10 @@ use crate::{
     status::{Failure, Status},
 };
 
+const INTERRUPT: &str = "an interrupt";
 const TICK: Duration = Duration::from_millis(25);
 /// Some programs, such as `timeout`, send one signal twice.
 const SECOND_SIGNAL: Duration = Duration::from_secs(1);
-
-/// The queries that the teacher has answered in this run.
-#[derive(Default)]
-pub struct Counts {
-    pub membership: AtomicU64,
-    pub resets: AtomicU64,
-    pub equivalence: AtomicU64,
-    /// Whether the system is reactive, so that the rest counts.
-    pub reactive: AtomicBool,
-    pub runs: AtomicU64,
-    pub inputs: AtomicU64,
-    pub waited: AtomicU64,
-}
-
-impl Display for Counts {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let [runs, inputs, waited] =
-            [&self.runs, &self.inputs, &self.waited].map(|n| n.load(Relaxed));
-        match self.reactive.load(Relaxed) {
-            true => write!(f, "{runs} runs ({inputs} inputs, {waited} time units)")?,
-            false => write!(f, "{} membership", self.membership.load(Relaxed))?,
-        }
-        match self.resets.load(Relaxed) {
-            0 => {}
-            resets => write!(f, ", {resets} reset")?,
-        }
-        let equivalence = self.equivalence.load(Relaxed);
-        write!(f, " and {equivalence} equivalence queries")
-    }
-}
 
 pub struct Monitor<'a> {
     limits: &'a LimitArgs,
@@ -79,7 +52,11 @@ pub struct Monitor<'a> {
     reason: OnceLock<&'static str>,
     /// Why no timed automaton fits, if the learner has stopped for that.
     pub recurrence: OnceLock<Recurrence>,
+    /// To be synced on every way out.
+    pub journal: OnceLock<Option<Journal>>,
     signalled: Arc<AtomicBool>,
+    /// The one wait for a signal that would explain a teacher's failure.
+    grace: Once,
     progress: ProgressBar,
     /// When the teachers were told so.
     halted: OnceLock<Instant>,
@@ -111,7 +88,9 @@ impl<'a> Monitor<'a> {
             abandon: Arc::default(),
             reason: OnceLock::new(),
             recurrence: OnceLock::new(),
+            journal: OnceLock::new(),
             signalled: console::catch_interrupts()?,
+            grace: Once::new(),
             progress: progress.with_style(style.expect("the template is valid")),
             halted: OnceLock::new(),
             latest: Mutex::default(),
@@ -139,9 +118,10 @@ impl<'a> Monitor<'a> {
         if self.signalled.swap(false, Relaxed) {
             if first_signal.get_or_insert_with(Instant::now).elapsed() >= SECOND_SIGNAL {
                 self.note("interrupted again");
+                self.sync_journal();
                 process::exit(Status::Stopped as i32);
             }
-            self.halt("an interrupt");
+            self.halt(INTERRUPT);
         }
         self.count_late_runs();
         if self.deadline.is_past() {
@@ -151,12 +131,9 @@ impl<'a> Monitor<'a> {
             self.halt("the memory limit");
         }
         // The lock is held to the end, so that only one result is ever written.
-        if let Some((model, rounds)) = &*self.latest() {
+        if let Some(latest @ (model, rounds)) = &*self.latest() {
             if self.halted.get().is_some_and(|at| at.elapsed() >= PATIENCE) {
-                let outcome = Outcome::Stopped(StopReason::Interrupted);
-                let written = self
-                    .write((model, None), &outcome, &Doubts::default(), *rounds)
-                    .map(Summary::print);
+                let written = self.write_stopped(latest).map(Summary::print);
                 process::exit(written.unwrap_or_else(Failure::print) as i32);
             }
             if !self.progress.is_hidden() {
@@ -190,8 +167,16 @@ impl<'a> Monitor<'a> {
 
     /// Writes what the learner has returned. The teacher's teardown can be slow, and comes later.
     pub fn conclude(&self, learned: Result<LearnedModel, Failure>) -> Result<Summary, Failure> {
-        *self.latest() = None;
-        let learned = learned?;
+        let learned = learned.map_err(|failure| self.excuse(failure));
+        let latest = self.latest().take();
+        self.sync_journal();
+        let learned = match (learned, latest) {
+            // A system that is shutting down may well contradict itself.
+            (Err(failure), Some(latest)) if failure.status == Status::Stopped => {
+                return self.write_stopped(&latest);
+            }
+            (learned, _) => learned?,
+        };
         let rounds = learned.statistics().rounds;
         let _ = learned
             .recurrence()
@@ -202,6 +187,49 @@ impl<'a> Monitor<'a> {
             &learned.doubts(),
             rounds,
         )
+    }
+
+    /// The failure of a teacher is part of the stop, if the run is stopped at about that time.
+    pub fn excuse(&self, mut failure: Failure) -> Failure {
+        if failure.status == Status::TeacherFailed {
+            let is_halted = || self.halted.get().is_some();
+            self.grace
+                .call_once(|| _ = console::is_interrupted_soon(is_halted));
+            if is_halted() {
+                failure.status = Status::Stopped;
+            }
+        }
+        failure
+    }
+
+    /// What a teacher has answered, unless a signal came meanwhile. That may have reached the system
+    /// too, and its last gasp must not go into the journal.
+    pub fn answer<A>(&self, answer: Result<A, impl Into<Failure>>) -> Result<A, Failure> {
+        let answer = answer.map_err(|error| self.excuse(error.into()))?;
+        if self.signalled.load(Relaxed) {
+            self.halt(INTERRUPT);
+        }
+        match self.reason() {
+            Some(INTERRUPT) => Err(Failure::new(Status::Stopped, "interrupted")),
+            _ => Ok(answer),
+        }
+    }
+
+    fn sync_journal(&self) {
+        if let Some(Err(error)) = self
+            .journal
+            .get()
+            .and_then(Option::as_ref)
+            .map(sync_journal)
+        {
+            self.note(format_args!("warning: {error}"));
+        }
+    }
+
+    fn write_stopped(&self, (model, rounds): &(Model, u64)) -> Result<Summary, Failure> {
+        self.sync_journal();
+        let outcome = Outcome::Stopped(StopReason::Interrupted);
+        self.write((model, None), &outcome, &Doubts::default(), *rounds)
     }
 
     fn write(

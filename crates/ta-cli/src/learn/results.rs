@@ -4,6 +4,7 @@ use std::{path::PathBuf, sync::atomic::Ordering::Relaxed};
 
 use serde_json::json;
 use ta_core::internal::in_place_of;
+use ta_formats::internal::is_stream;
 use ta_learn::{
     Automaton, Doubts, Model, Outcome,
     formats::{Format, Writer},
@@ -29,7 +30,7 @@ impl<'a> Destinations<'a> {
             .as_deref()
             .map(files::check_writable)
             .transpose()?;
-        let mut taken: Vec<(&str, PathBuf)> = Vec::new();
+        let mut taken: Vec<(&str, PathBuf, bool)> = Vec::new();
         for (role, path) in [
             ("MODEL", args.model.as_deref()),
             ("--words", args.testing.words.as_deref()),
@@ -40,13 +41,15 @@ impl<'a> Destinations<'a> {
             let Some(file) = path.and_then(|path| files::resolve(path).ok()) else {
                 continue;
             };
-            if let Some((other, _)) = taken.iter().find(|(_, known)| *known == file) {
+            // Both results may be added to one log.
+            let adds = matches!(role, "--output" | "--report") && path.is_some_and(is_stream);
+            if let Some((other, ..)) = taken.iter().find(|it| it.1 == file && !(it.2 && adds)) {
                 let file = file.display();
                 let why = format!("{other} and {role} are the same file, {file}");
                 return Err(Failure::input(why));
             }
             if file.is_file() || !file.exists() {
-                taken.push((role, file));
+                taken.push((role, file, adds));
             }
         }
         Ok(Self { model, args })

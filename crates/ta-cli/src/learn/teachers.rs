@@ -106,21 +106,20 @@ impl<T: ReactiveTeacher<Error: Into<Failure>>> ReactiveTeacher for Metered<'_, T
 
     fn play(&mut self, script: &Script) -> Result<Trace, Failure> {
         self.monitor.charge()?;
-        let trace = self.source.play(script).map_err(Into::into)?;
+        let trace = self.monitor.answer(self.source.play(script))?;
         self.monitor.add_run(&trace);
         Ok(trace)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
-        let verdict = self.source.equivalence(hypothesis).map_err(Into::into)?;
+        let verdict = self.monitor.answer(self.source.equivalence(hypothesis))?;
         Ok(self.counted(verdict))
     }
 
     fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, Failure> {
         let verdict = self
-            .source
-            .model_equivalence(hypothesis)
-            .map_err(Into::into)?;
+            .monitor
+            .answer(self.source.model_equivalence(hypothesis))?;
         Ok(self.counted(verdict))
     }
 
@@ -138,14 +137,14 @@ impl<T: Teacher<Error: Into<Failure>>> Teacher for Metered<'_, T> {
 
     fn accepts(&mut self, word: &TimedWord) -> Result<bool, Failure> {
         self.monitor.charge()?;
-        let accepted = self.source.accepts(word).map_err(Into::into)?;
+        let accepted = self.monitor.answer(self.source.accepts(word))?;
         self.monitor.counts.membership.fetch_add(1, Relaxed);
         self.monitor.waiting.add_word(word);
         Ok(accepted)
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, Failure> {
-        let verdict = self.source.equivalence(hypothesis).map_err(Into::into)?;
+        let verdict = self.monitor.answer(self.source.equivalence(hypothesis))?;
         Ok(self.counted(verdict))
     }
 
@@ -161,7 +160,7 @@ impl<T: ResetOracle<Error: Into<Failure>>> ResetOracle for Metered<'_, T> {
 
     fn resets(&mut self, word: &TimedWord) -> Result<Vec<ClockSet>, Failure> {
         self.monitor.charge()?;
-        let resets = self.source.resets(word).map_err(Into::into)?;
+        let resets = self.monitor.answer(self.source.resets(word))?;
         self.monitor.counts.resets.fetch_add(1, Relaxed);
         Ok(resets)
     }

@@ -10,4 +10,7 @@ mod models;
 mod questions;
 mod reactive;
 mod real_clock;
+mod spellings;
+mod streams;
+mod timers;
 mod trust;

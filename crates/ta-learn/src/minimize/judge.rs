@@ -7,6 +7,7 @@ use ta_symbolic::draft::Draft;
 use ta_symbolic::equivalence::{POLL_EVERY, Work, compare};
 use ta_teacher::{Sampler, WordClass};
 
+use super::timers::{self, Forced};
 use super::witness::{Runner, Witness};
 use crate::tidy::Budget;
 
@@ -31,13 +32,15 @@ pub(super) struct Judge<'a> {
     pub budget: Budget<'a>,
     /// The goals that ran out of work, unsettled.
     pub stalls: u32,
+    /// The form that a candidate must keep its timers in.
+    pub forced: Option<Forced>,
 }
 
 pub(super) enum Ruling {
     Equivalent,
     /// The positions of some witnesses that the candidate gets wrong.
     Differs(Vec<usize>),
-    /// The candidate is not deterministic, or the check ran out of work.
+    /// The candidate is not deterministic or loses the form of its timers, or the check ran out of work.
     Refused,
 }
 
@@ -48,6 +51,7 @@ impl<'a> Judge<'a> {
             witnesses: Vec::new(),
             budget,
             stalls: 0,
+            forced: None,
         }
     }
 
@@ -105,6 +109,11 @@ impl<'a> Judge<'a> {
         let steps = polls.get() * POLL_EVERY as usize + 64 * candidate.edges.len();
         self.budget.spend(steps)?;
         let Some(word) = difference.ok()? else {
+            if let Some(forced) = self.forced {
+                self.budget
+                    .spend(timers::STEPS_EACH * candidate.edges.len())?;
+                forced.holds(&automaton).then_some(())?;
+            }
             if candidate.edges.len() < self.reference.edges().len() {
                 self.reference = automaton;
             }

@@ -13,6 +13,7 @@ mod rewrite;
 mod search;
 #[cfg(test)]
 mod tests;
+mod timers;
 mod unknowns;
 mod witness;
 
@@ -21,8 +22,8 @@ use std::fmt;
 use ta_core::{Automaton, Event};
 use ta_symbolic::draft::Draft;
 
-use self::{copies::Copies, judge::Judge, search::Growth, unknowns::Vocabulary};
-use crate::tidy::{self, Budget};
+use self::{copies::Copies, judge::Judge, search::Growth, timers::Forced, unknowns::Vocabulary};
+use crate::tidy::Budget;
 
 /// A model of the same language, with no more locations, clocks or edges, and often far fewer.
 ///
@@ -82,19 +83,33 @@ impl<'a> Minimizer<'a> {
         self
     }
 
-    /// A model of the same language that is no larger.
+    /// A model of the same language that is no larger. If invariants can force all timers of a
+    /// reactive model, as UPPAAL needs, they still can.
     pub fn run(&self, automaton: &Automaton) -> Automaton {
-        self.draft(automaton, Growth::Forbidden)
-            .build()
-            .unwrap_or_else(|_| automaton.clone())
+        let Some(forced) = Forced::of(automaton) else {
+            let draft = self.draft(automaton, Growth::Forbidden, None);
+            return draft.build().unwrap_or_else(|_| automaton.clone());
+        };
+        // The way to the smallest model may lead through others that lack the form.
+        let half = self.work_limit(self.work_limit / 2);
+        let attempt = |forced| {
+            half.draft(automaton, Growth::Forbidden, forced)
+                .build()
+                .ok()
+        };
+        let mut results = [None, Some(forced)].into_iter().filter_map(attempt);
+        (results.find(|small| forced.holds(small))).unwrap_or_else(|| automaton.clone())
     }
 
-    fn draft(&self, automaton: &Automaton, growth: Growth) -> Draft {
+    /// With `forced`, every step keeps that form.
+    fn draft(&self, automaton: &Automaton, growth: Growth, forced: Option<Forced>) -> Draft {
         let mut budget = Budget::new(self.work_limit).stop_when(self.cancel);
         let mut draft = Draft::from(automaton);
-        budget.share(4, |budget| tidy::simplify(&mut draft, budget));
+        budget.share(4, |budget| rewrite::simplify(&mut draft, forced, budget));
         if let Ok(reference) = draft.build() {
-            draft = search::search(draft, growth, &mut Judge::new(reference, budget));
+            let mut judge = Judge::new(reference, budget);
+            judge.forced = forced;
+            draft = search::search(draft, growth, &mut judge);
         }
         automaton.name().clone_into(&mut draft.name);
         draft
@@ -134,7 +149,7 @@ pub(crate) fn shrink(automaton: &Automaton, stop: &dyn Fn() -> bool) -> Option<A
                 &mut Judge::new(automaton.clone(), budget),
             )
         }
-        false => minimizer.draft(automaton, Growth::ForAClock),
+        false => minimizer.draft(automaton, Growth::ForAClock, None),
     };
     draft.rename();
     draft.build().ok()

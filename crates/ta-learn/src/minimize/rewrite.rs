@@ -5,8 +5,20 @@ use std::cmp::Reverse;
 use ta_core::{Clock, Constraint, Location};
 use ta_symbolic::draft::Draft;
 
-use super::{judge::Judge, likeness::ranked_pairs};
-use crate::tidy::{self};
+use super::{judge::Judge, likeness::ranked_pairs, timers::Forced};
+use crate::tidy::{self, Budget};
+
+/// Tidies the model. Its guards stay as they are if it would lose the form of its timers.
+pub(super) fn simplify(model: &mut Draft, forced: Option<Forced>, budget: &mut Budget<'_>) {
+    let before = forced.map(|forced| (forced, model.clone()));
+    tidy::simplify(model, budget);
+    if let Some((forced, mut before)) = before
+        && !forced.holds_in(model)
+    {
+        before.trim();
+        *model = before;
+    }
+}
 
 /// Tries one edit, and tells whether it was kept.
 fn attempt(model: &mut Draft, judge: &mut Judge<'_>, edit: impl FnOnce(&mut Draft)) -> bool {
@@ -24,7 +36,7 @@ fn attempt(model: &mut Draft, judge: &mut Judge<'_>, edit: impl FnOnce(&mut Draf
 
 /// Drops the constraints that the language does not need, though some runs may, and tidies.
 pub(super) fn widen_guards(model: &mut Draft, judge: &mut Judge<'_>) {
-    tidy::simplify(model, &mut judge.budget);
+    simplify(model, judge.forced, &mut judge.budget);
     let mut changed = false;
     for position in 0..model.edges.len() {
         let mut order = model.edges[position].guard.constraints().to_vec();
@@ -45,7 +57,7 @@ pub(super) fn widen_guards(model: &mut Draft, judge: &mut Judge<'_>) {
         }
     }
     if changed {
-        tidy::simplify(model, &mut judge.budget);
+        simplify(model, judge.forced, &mut judge.budget);
     }
 }
 
@@ -59,7 +71,7 @@ pub(super) fn merge_copies(model: &mut Draft, judge: &mut Judge<'_>) {
             gone[p] = !gone[q] && redirect(model, judge, p, q);
         }
     }
-    tidy::simplify(model, &mut judge.budget);
+    simplify(model, judge.forced, &mut judge.budget);
     join_edges(model, judge);
     if model.weight() < before {
         widen_guards(model, judge);

@@ -5,7 +5,6 @@ use ta_core::Location;
 use ta_symbolic::draft::Draft;
 
 use super::{judge::Judge, merger::Merger, rewrite, unknowns::Vocabulary};
-use crate::tidy::{self};
 
 /// With more edges than this, the edits that need no solver come first of all. They make the
 /// solver's problem smaller, which matters only then.
@@ -129,7 +128,7 @@ fn drop_clock_by_unfolding(model: &Draft, merger: &mut Merger<'_, '_>) -> Option
     let mut unfolded = model.clone();
     for _ in 0..UNFOLDINGS {
         unfolded = unfold(&unfolded)?;
-        tidy::simplify(&mut unfolded, &mut merger.judge.budget);
+        rewrite::simplify(&mut unfolded, merger.judge.forced, &mut merger.judge.budget);
         if unfolded.edges.len() > MOST_UNFOLDED_EDGES {
             return None;
         }

@@ -34,8 +34,10 @@
 //! To set limits, ask through the methods of [`EquivalenceCheck`] that have the same names. Those
 //! that end in `model` or `models` take any [`Model`](ta_core::Model), variables included.
 
+pub(crate) mod breach;
 mod describe;
 mod differences;
+mod laps;
 pub(crate) mod models;
 mod monitor;
 mod names;
@@ -43,6 +45,7 @@ mod property;
 mod stepped;
 mod times;
 mod unfolding;
+mod witness;
 
 use std::ops::ControlFlow;
 
@@ -74,6 +77,9 @@ pub fn diff(a: &Automaton, b: &Automaton) -> Result<Vec<Difference>, QuestionErr
 }
 
 /// A shortest word that the model accepts and the property forbids, or `None` if it holds.
+///
+/// If [`Property::within`] is broken by going round a loop for over 50,000 steps, the word need not
+/// be a shortest one.
 ///
 /// # Errors
 ///

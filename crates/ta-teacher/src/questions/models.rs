@@ -16,7 +16,7 @@ use crate::{
     queries::script::is_output,
 };
 
-fn unfolded(model: &Model, silent: Silent) -> Result<Cow<'_, Automaton>, QuestionError> {
+pub(super) fn unfolded(model: &Model, silent: Silent) -> Result<Cow<'_, Automaton>, QuestionError> {
     Subject::of(model)
         .unfolded(silent)
         .map_err(|error| QuestionError::Search(error.into()))

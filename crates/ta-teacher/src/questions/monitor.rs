@@ -84,6 +84,8 @@ pub(super) struct Watched {
     pub automaton: Automaton,
     /// The model's action on each edge, or `None` on a tick.
     actions: Vec<Option<Action>>,
+    /// The monitor's state in each location, or `None` at a dead end.
+    pub states: Vec<Option<usize>>,
 }
 
 impl Monitor {
@@ -188,7 +190,12 @@ impl Monitor {
             .accepting(accepted.filter_map(|(name, yes)| yes.then_some(name)))
             .edges(edges)
             .build()?;
-        Ok(Watched { automaton, actions })
+        let states = pairs.iter().map(|pair| pair.map(|it| it.1)).collect();
+        Ok(Watched {
+            automaton,
+            actions,
+            states,
+        })
     }
 
     /// A shortest word that both the model and the monitor accept.
@@ -198,19 +205,37 @@ impl Monitor {
         limits: &EquivalenceCheck<'_>,
     ) -> Result<Option<TimedWord>, QuestionError> {
         let watched = self.watch(model)?;
-        let nothing = Automaton::builder().locations(["none"]).build()?;
-        let word = limits.run(&watched.automaton, &nothing)?;
-        let step = |step: Step| Some(Step::new(watched.action(&step.action)?, step.delay));
+        let word = watched.search(limits)?;
         Ok(word
-            .map(|word| without_silence(word.into_iter().filter_map(step).collect()))
+            .map(|word| without_silence(watched.told(&word)))
             .transpose()?)
     }
 }
 
 impl Watched {
+    /// A shortest word of the product.
+    pub fn search(
+        &self,
+        limits: &EquivalenceCheck<'_>,
+    ) -> Result<Option<TimedWord>, QuestionError> {
+        let nothing = Automaton::builder().locations(["none"]).build()?;
+        Ok(limits.run(&self.automaton, &nothing)?)
+    }
+
+    /// Steps of the product as steps of the model, silent ones included.
+    pub fn told(&self, steps: &[Step]) -> TimedWord {
+        let step = |step: &Step| Some(Step::new(self.action(&step.action)?, step.delay));
+        steps.iter().filter_map(step).collect()
+    }
+
     /// The model's action behind one of the product's, or `None` for a tick.
     pub fn action(&self, action: &Action) -> Option<&Action> {
-        self.actions[action.as_str().parse::<usize>().ok()?].as_ref()
+        self.actions[Self::position(action)?].as_ref()
+    }
+
+    /// The position of an action's one edge among all of the product's.
+    pub fn position(action: &Action) -> Option<usize> {
+        action.as_str().parse().ok()
     }
 }
 

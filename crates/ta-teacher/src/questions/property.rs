@@ -6,12 +6,17 @@ use ta_core::{Automaton, Bound, Clock, Constraint, MAX_CONSTANT, TimedWord};
 use ta_symbolic::graph;
 
 use super::{
-    QuestionError, limited,
+    QuestionError,
+    breach::Breach,
+    limited,
     monitor::{Monitor, Move, State},
 };
 use crate::EquivalenceCheck;
 
 const MAX_COUNT: u64 = 100_000;
+/// The states of a span's monitor before and during the span. The next is the one after it.
+pub(super) const IDLE: usize = 0;
+pub(super) const OPEN: usize = 1;
 
 /// The time from any occurrence of one [name](super) to the first of another after it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -33,7 +38,7 @@ impl Span {
     }
 
     /// Leaves out the spans in which this comes between. With the name that starts the span, only
-    /// its last occurrence counts.
+    /// its last occurrence counts. The reply to an input that starts the span is between, too.
     pub fn unless(mut self, name: impl Into<String>) -> Self {
         self.unless.push(name.into());
         self
@@ -46,9 +51,9 @@ impl Span {
         let names = [&self.to].into_iter().chain(&self.unless);
         let names: Vec<_> = names.chain([&self.from]).cloned().collect();
         let (to, from) = (0, names.len() - 1);
-        let (mut idle, mut open) = (stay(0, names.len()), open(Move::new(to, 2)));
-        idle.moves.push(Move::new(from, 1).resetting());
-        open.moves.push(Move::new(from, 1));
+        let (mut idle, mut open) = (stay(IDLE, names.len()), open(Move::new(to, OPEN + 1)));
+        idle.moves.push(Move::new(from, OPEN).resetting());
+        open.moves.push(Move::new(from, OPEN));
         finish(names, vec![idle, open])
     }
 
@@ -120,7 +125,15 @@ impl Property {
         Self(Kind::AcceptedBy(Box::new(specification)))
     }
 
-    fn monitor(&self) -> Result<Monitor, QuestionError> {
+    /// The span and the time of [`within`](Self::within).
+    pub(super) fn deadline(&self) -> Option<(&Span, u64)> {
+        match &self.0 {
+            Kind::Within(span, time) => Some((span, *time)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn monitor(&self) -> Result<Monitor, QuestionError> {
         Ok(match &self.0 {
             Kind::AtMost(count, name, window) => {
                 let count = limited("the count", *count, MAX_COUNT)? as usize;
@@ -175,7 +188,9 @@ impl EquivalenceCheck<'_> {
         model: &Automaton,
         property: &Property,
     ) -> Result<Option<TimedWord>, QuestionError> {
-        property.monitor()?.find(model, self)
+        Breach::find(self, model, property)?
+            .map(Breach::word)
+            .transpose()
     }
 }
 

@@ -1,9 +1,14 @@
 //! The shortest and the longest time of a span.
 //!
-//! Both are whole numbers, as all constants are, and bisection finds them. A span has no longest
-//! time exactly if time can pass on a cycle of the zone graph from which the span can be completed.
+//! Both are whole numbers, as all constants are. A search finds a path, and the next search asks for
+//! more than that path allows, so most spans take a few. A span has no longest time exactly if time
+//! can pass on a cycle of the zone graph from which the span can be completed.
+//!
+//! A *rank* stands for a bound on the time: 0 is `< 0`, 1 is `<= 0`, 2 is `< 1`, and so on.
 
-use ta_core::{Automaton, Bound, Location, TimedWord};
+use std::rc::Rc;
+
+use ta_core::{Automaton, Bound, Constraint, Location, MAX_CONSTANT, TimedWord};
 use ta_symbolic::equivalence::Product;
 
 use super::{
@@ -11,11 +16,15 @@ use super::{
     monitor::State,
     property::{constant, timer},
     unfolding::Unfolding,
+    witness::Witness,
 };
 use crate::EquivalenceCheck;
 
-/// The nodes in the first search for a cycle. Each later one has twice as many.
-const FIRST_NODES: usize = 256;
+/// The arcs in the first search for a cycle. Each later one has twice as many.
+const FIRST_ARCS: usize = 1024;
+/// The searches before that. The words that they find mostly show a loop by themselves.
+const FIRST_ROUNDS: usize = 4;
+const LAST_RANK: u64 = 2 * MAX_CONSTANT.unsigned_abs() + 1;
 
 /// How long a [`Span`] can take.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -39,59 +48,100 @@ pub struct Extreme {
     pub word: TimedWord,
 }
 
+/// A path on which the span is completed.
+#[derive(Clone)]
+struct Found {
+    witness: Rc<Witness>,
+    /// The lowest rank that it can keep, and the highest that it can pass, or else `u64::MAX`.
+    least: u64,
+    most: u64,
+}
+
+impl Found {
+    fn new(witness: Witness) -> Self {
+        let [below, above] = witness.bounds();
+        let twice = |bound: Bound| 2 * bound.constant().unsigned_abs();
+        Self {
+            witness: Rc::new(witness),
+            least: twice(below) + 1 + u64::from(below.is_strict()),
+            most: match above.is_finite() {
+                true => twice(above) - u64::from(above.is_strict()),
+                false => u64::MAX,
+            },
+        }
+    }
+}
+
+fn within(rank: u64) -> Result<Constraint, QuestionError> {
+    Ok(timer(Bound::new(
+        constant(rank / 2)?,
+        rank.is_multiple_of(2),
+    )))
+}
+
 impl EquivalenceCheck<'_> {
-    /// [`questions::timing`](super::timing) within these limits. It takes many searches, each of
+    /// [`questions::timing`](super::timing) within these limits. It takes several searches, each of
     /// which has the whole work limit.
     pub fn timing(&self, model: &Automaton, span: &Span) -> Result<Option<Timing>, QuestionError> {
-        // The bounds in order: 0 is `< 0`, 1 is `<= 0`, 2 is `< 1`, and so on.
-        let within = |rank: u64| {
-            let bound = Bound::new(constant(rank / 2)?, rank.is_multiple_of(2));
-            Ok::<_, QuestionError>(timer(bound))
+        let find = |time| Ok(Witness::find(&span.taking(time), model, self)?.map(Found::new));
+        let inside = |rank| find(within(rank)?);
+        let beyond = |rank| find(within(rank)?.negated());
+        // Many spans can take next to no time, and one search then settles much.
+        let (any, none) = match inside(2)? {
+            Some(brief) => (Some(brief), 0),
+            None => (beyond(0)?, 2),
         };
-        let inside = |rank| span.taking(within(rank)?).find(model, self);
-        let beyond = |rank| span.taking(within(rank)?.negated()).find(model, self);
-        let Some(any) = beyond(0)? else {
+        let Some(mut long) = any else {
             return Ok(None);
         };
-
-        let (mut low, mut high) = (0, 1);
-        let word = loop {
-            match inside(high)? {
-                Some(word) => break word,
-                None => (low, high) = (high, 2 * high),
-            }
-        };
-        let (rank, word) = bisect(high, word, low, inside)?;
+        let Found { witness, least, .. } = narrow(long.clone(), |it| it.least, none, inside)?;
         let shortest = Extreme {
-            time: (rank - 1) / 2,
-            attained: !rank.is_multiple_of(2),
-            word,
+            time: (least - 1) / 2,
+            attained: !least.is_multiple_of(2),
+            word: witness.meeting(within(least)?)?,
         };
 
-        let (mut low, mut word, mut high) = (0, any, 2 * model.max_constant() + 1);
-        let mut nodes = FIRST_NODES;
-        while let Some(longer) = beyond(high)? {
-            if self.finds_cycle(model, span, nodes)? {
+        let mut round = 0;
+        let none = loop {
+            let doubles = round > 0 && round % 2 == 0;
+            let is_endless = long.most == u64::MAX
+                || long.witness.is_endless()?
+                || doubles
+                    && round >= FIRST_ROUNDS
+                    && self.finds_cycle(
+                        model,
+                        span,
+                        FIRST_ARCS << ((round - FIRST_ROUNDS) / 2).min(20),
+                    )?;
+            if is_endless {
                 let longest = None;
                 return Ok(Some(Timing { shortest, longest }));
             }
-            (low, word, high, nodes) = (high, longer, 2 * high, nodes.saturating_mul(2));
-        }
-        let (rank, word) = bisect(low, word, high, beyond)?;
+            let leap = match round {
+                0 => 2 * model.max_constant(),
+                _ => u64::from(doubles) * 2 * long.most,
+            };
+            let next = leap.min(LAST_RANK).max(long.most + 1);
+            match beyond(next)? {
+                Some(longer) => (long, round) = (longer, round + 1),
+                None => break next,
+            }
+        };
+        let Found { witness, most, .. } = narrow(long, |it| it.most, none, beyond)?;
         let longest = Some(Extreme {
-            time: rank.div_ceil(2),
-            attained: rank.is_multiple_of(2),
-            word,
+            time: most.div_ceil(2),
+            attained: most.is_multiple_of(2),
+            word: witness.meeting(within(most)?.negated())?,
         });
         Ok(Some(Timing { shortest, longest }))
     }
 
-    /// Whether so many nodes hold a cycle that ticks while the span is open, and a way on from it.
+    /// Whether so many arcs hold a cycle that ticks while the span is open, and a way on from it.
     fn finds_cycle(
         &self,
         model: &Automaton,
         span: &Span,
-        nodes: usize,
+        most_arcs: usize,
     ) -> Result<bool, QuestionError> {
         let monitor = span.monitor(|end| State {
             moves: vec![end],
@@ -109,8 +159,9 @@ impl EquivalenceCheck<'_> {
         // are joined, so that every path of the graph is real.
         let mut graph = Unfolding::new(&product, *self, false);
         let (mut arcs, mut ticks, mut goals) = (Vec::new(), Vec::new(), Vec::new());
-        for node in 0..nodes {
-            let Some(([at, _], had_ticked)) = graph.get(node) else {
+        for node in 0.. {
+            let Some(([at, _], had_ticked)) = graph.get(node).filter(|_| arcs.len() < most_arcs)
+            else {
                 break;
             };
             if automaton.is_accepting(Location::new(at)) {
@@ -130,21 +181,27 @@ impl EquivalenceCheck<'_> {
     }
 }
 
-/// The rank nearest to `none` at which `find` has a word, given that it has this one at `some`.
-fn bisect(
-    mut some: u64,
-    mut word: TimedWord,
+/// The path whose rank is nearest to `none`, at which `find` has nothing. It asks by turns for any
+/// better path, as there are mostly few, and for one that is better by half.
+fn narrow(
+    mut best: Found,
+    rank: fn(&Found) -> u64,
     mut none: u64,
-    find: impl Fn(u64) -> Result<Option<TimedWord>, QuestionError>,
-) -> Result<(u64, TimedWord), QuestionError> {
-    while some.abs_diff(none) > 1 {
-        let middle = some.midpoint(none);
-        match find(middle)? {
-            Some(nearer) => (some, word) = (middle, nearer),
-            None => none = middle,
+    find: impl Fn(u64) -> Result<Option<Found>, QuestionError>,
+) -> Result<Found, QuestionError> {
+    let mut halves = false;
+    while rank(&best).abs_diff(none) > 1 {
+        let next = match rank(&best) {
+            some if halves => some.midpoint(none),
+            some => none.clamp(some.saturating_sub(1), some + 1),
+        };
+        match find(next)? {
+            Some(nearer) => best = nearer,
+            None => none = next,
         }
+        halves = !halves;
     }
-    Ok((some, word))
+    Ok(best)
 }
 
 /// Whether one of the marked arcs is on a cycle from which a goal can be reached.

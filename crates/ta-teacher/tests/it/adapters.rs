@@ -1,8 +1,13 @@
-use std::{convert::Infallible, io, time::Duration};
+use std::{
+    convert::Infallible,
+    io,
+    panic::{self, AssertUnwindSafe},
+    time::Duration,
+};
 
 use proptest::{collection::vec, prelude::*};
 use ta_teacher::{AdapterError, Reactive, SansIo, SansIoAdapter, TokioAdapter};
-use tokio::{task::yield_now, time::sleep};
+use tokio::{sync::mpsc::UnboundedReceiver, task::yield_now, time::sleep};
 
 use crate::models::seeded;
 
@@ -188,4 +193,34 @@ fn a_panic_of_the_task_is_not_taken_for_silence() {
     });
     system.start().unwrap();
     let _ = system.input("a");
+}
+
+/// Its worker panics a second after the first input, and nobody awaits it.
+async fn with_failing_worker(mut inputs: UnboundedReceiver<String>) -> Result<(), Infallible> {
+    while inputs.recv().await.is_some() {
+        tokio::spawn(async {
+            sleep(ms(1000)).await;
+            panic!("in the worker");
+        });
+    }
+    Ok(())
+}
+
+#[test]
+fn nor_is_a_panic_of_a_spawned_task_unless_that_is_allowed() {
+    let outcome = |mut system: TokioAdapter<_, _>| {
+        system.start().unwrap();
+        assert_eq!(system.input("a").unwrap(), None);
+        panic::catch_unwind(AssertUnwindSafe(|| system.wait(ms(2000)).unwrap()))
+    };
+    let task = |inputs, _| with_failing_worker(inputs);
+    let panic = outcome(TokioAdapter::new(["a"], task)).unwrap_err();
+    assert!(
+        panic
+            .downcast::<String>()
+            .unwrap()
+            .contains("in the worker")
+    );
+    let allowed = outcome(TokioAdapter::new(["a"], task).allowing_panics());
+    assert_eq!(allowed.unwrap(), None);
 }

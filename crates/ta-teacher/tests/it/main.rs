@@ -15,6 +15,7 @@ mod reactive;
 mod reactive_testing;
 mod regions;
 mod runs;
+mod spans;
 mod system;
 mod testing;
 mod tolerance;

@@ -1,5 +1,7 @@
 //! Adapters that make a [`Reactive`](crate::Reactive) of code that keeps its own timers.
 
+#[cfg(feature = "tokio")]
+mod panics;
 mod sans_io;
 #[cfg(feature = "tokio")]
 mod tokio;

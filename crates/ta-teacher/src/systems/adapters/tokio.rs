@@ -21,7 +21,7 @@ use tokio::{
     time::{Instant, sleep_until},
 };
 
-use super::AdapterError;
+use super::{AdapterError, panics};
 use crate::Reactive;
 
 const NANOS_PER_TICK: u32 = 1_000_000;
@@ -30,7 +30,8 @@ const NANOS_PER_TICK: u32 = 1_000_000;
 ///
 /// Each run has a fresh runtime, on which the task receives inputs from one channel and sends
 /// outputs to another. It may spawn other tasks. The reply to an input is the first output that comes
-/// before all tasks are idle. The task's error comes back intact, and its panic is resumed.
+/// before all tasks are idle. The task's error comes back intact, and its panic is resumed. So
+/// is the panic of any other task, which the adapter sees by adding to the process's panic hook.
 ///
 /// - Tokio's timers step by a millisecond, so that is the finest step of the
 ///   [`Timescale`](crate::Timescale). A unit of 100 ms or more leaves the learner enough steps.
@@ -62,6 +63,7 @@ pub struct TokioAdapter<F, E> {
     inputs: Vec<String>,
     expected: Vec<String>,
     task: F,
+    allows_panics: bool,
     running: Option<Running<E>>,
 }
 
@@ -86,6 +88,7 @@ where
             expected: Vec::new(),
             inputs: inputs.into_iter().map(Into::into).collect(),
             task,
+            allows_panics: false,
             running: None,
         }
     }
@@ -94,6 +97,14 @@ where
     #[must_use]
     pub fn expecting(mut self, outputs: impl IntoIterator<Item: Into<String>>) -> Self {
         self.expected = outputs.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// For code that catches panics on purpose, as a supervisor does. Only that of the first task
+    /// is then resumed.
+    #[must_use]
+    pub fn allowing_panics(mut self) -> Self {
+        self.allows_panics = true;
         self
     }
 }
@@ -179,15 +190,18 @@ where
     }
 
     fn input(&mut self, input: &str) -> Result<Option<String>, Self::Error> {
-        let running = self.running.as_mut().ok_or(AdapterError::NotStarted)?;
+        let running = self.running.as_ref().ok_or(AdapterError::NotStarted)?;
         // Code that no longer listens is silent.
         let _ = running.inputs.send(input.to_owned());
-        Ok(running.wait(Duration::ZERO)?.map(|(_, reply)| reply))
+        Ok(self.wait(Duration::ZERO)?.map(|(_, reply)| reply))
     }
 
     fn wait(&mut self, time: Duration) -> Result<Option<(Duration, String)>, Self::Error> {
         let running = self.running.as_mut().ok_or(AdapterError::NotStarted)?;
-        running.wait(time)
+        match panics::watching(|| running.wait(time)) {
+            (_, Some(message)) if !self.allows_panics => resume_unwind(Box::new(message)),
+            (result, _) => result,
+        }
     }
 
     fn tear_down(&mut self) -> Result<(), Self::Error> {

@@ -23,7 +23,7 @@ const SYNC_EVERY: Duration = Duration::from_secs(5);
 
 /// An append-only file of a teacher's answers.
 ///
-/// Each answer is written as it arrives. Since the same seed asks the same queries, a rerun after
+/// Each answer is written as it arrives, and synced to the disk every few seconds and on drop. Since the same seed asks the same queries, a rerun after
 /// a kill at any moment replays the file and goes on from its end. In case the system has changed,
 /// it first asks up to 12 of the earlier queries again, and it never replays the verdict that a
 /// model is equivalent.
@@ -61,6 +61,7 @@ struct State {
     /// The bytes in whole lines.
     length: u64,
     synced: Instant,
+    synced_length: u64,
     answers: Answers,
     /// What is still to be asked again.
     doubts: Vec<Script>,
@@ -129,12 +130,18 @@ impl Journal {
             file,
             length: contents.intact,
             synced: Instant::now(),
+            synced_length: 0,
             doubts: contents.answers.doubts(),
             answers: contents.answers,
         };
         state.cut_torn_line().map_err(failed)?;
         if contents.intact == 0 {
             state.append(&header)?;
+            state.sync()?;
+            // A new name is on disk once its folder is. Not every system can open or sync one.
+            let _ = path
+                .canonicalize()
+                .and_then(|it| File::open(it.with_file_name(""))?.sync_all());
         } else if contents.unfinished {
             state.append("\n")?;
         }
@@ -200,6 +207,11 @@ pub fn limit_rechecks(journal: &Journal, queries: usize) {
     state.answers.repeats.most_doubts = Some(queries);
 }
 
+/// Puts every answer so far on the disk, for a program that may exit without dropping the journal.
+pub fn sync_journal(journal: &Journal) -> Result<(), JournalError> {
+    journal.state().sync()
+}
+
 fn sorted(names: impl IntoIterator<Item: Into<Action>>) -> Vec<Action> {
     let mut names: Vec<_> = names.into_iter().map(Into::into).collect();
     names.sort();
@@ -215,9 +227,16 @@ impl State {
         }
         self.length += text.len() as u64;
         if self.synced.elapsed() >= SYNC_EVERY {
+            self.sync()?;
+        }
+        Ok(())
+    }
+
+    fn sync(&mut self) -> Result<(), JournalError> {
+        if self.synced_length < self.length {
             let synced = self.file.sync_data();
             synced.map_err(|error| JournalError::new(&self.path, error))?;
-            self.synced = Instant::now();
+            (self.synced, self.synced_length) = (Instant::now(), self.length);
         }
         Ok(())
     }
@@ -234,6 +253,7 @@ impl State {
 
 impl Drop for State {
     fn drop(&mut self) {
+        let _ = self.sync();
         // A process that another thread is starting shares the lock for a moment.
         let _ = self.file.unlock();
     }
