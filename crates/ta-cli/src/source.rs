@@ -2,6 +2,7 @@
 
 use std::{
     ffi::OsString,
+    path::PathBuf,
     process::Command,
     sync::{Arc, atomic::AtomicBool, mpsc::Sender},
     thread,
@@ -23,18 +24,22 @@ pub struct SourceArgs {
     /// A program that answers queries
     #[arg(last = true)]
     pub command: Vec<OsString>,
+    /// A file that says how to start a server, what to send it and what it answers
+    #[arg(long, value_name = "FILE")]
+    pub server: Option<PathBuf>,
     /// Run N copies of the teacher, each with its number from 0 in the variable TA_JOB
     #[arg(short, long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = value_parser!(u16).range(1..=256))]
     pub jobs: u16,
     /// Whether COMMAND's waits really wait; --unit then sets the length of a time unit
+    /// [default: what COMMAND says; virtual for a server]
     #[arg(long, value_name = "KIND")]
     pub clock: Option<ClockKind>,
     /// The finest step of the system's clock, such as 1/1000; every delay is a multiple of it
     #[arg(long, value_name = "TIME", value_parser = units::positive_time)]
     pub resolution: Option<Time>,
     /// Each input and output may be off by this many time units, such as 1/5; 0 is exact
-    /// [default on a real clock: 20 ms, or a tenth of a unit if that is more]
+    /// [default on a real clock: 20 ms, or a tenth of a unit if that is more; on a virtual one: 10 ms]
     #[arg(long, value_name = "TIME")]
     pub tolerance: Option<Time>,
     /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
@@ -44,8 +49,12 @@ pub struct SourceArgs {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum ClockKind {
+    /// It waits, and so does ta
     Real,
+    /// It counts time itself
     Simulated,
+    /// It waits as on a real clock, but time jumps ahead whenever all its processes are idle
+    Virtual,
 }
 
 /// What a command adds to those options.
@@ -76,9 +85,14 @@ impl SourceArgs {
         if let Some(units) = self.tolerance.or(setting.tolerance) {
             builder = builder.tolerance(units);
         }
-        if let Some(kind) = self.clock {
-            builder = builder.real_clock(kind == ClockKind::Real);
-        }
+        builder = match self.clock {
+            Some(ClockKind::Simulated) if self.server.is_some() => {
+                return Err(Failure::input("a server's clock is virtual or real"));
+            }
+            Some(ClockKind::Virtual) => builder.virtual_clock(true),
+            Some(kind) => builder.real_clock(kind == ClockKind::Real),
+            None => builder,
+        };
         if let Some(unit) = setting.unit {
             builder = builder.unit(unit);
         }
@@ -91,6 +105,9 @@ impl SourceArgs {
             None => builder,
         };
         let start = |job: u16| {
+            if let Some(file) = &self.server {
+                return builder.spawn_server(file).map(Spawned::Reactive);
+            }
             let mut command = Command::new(&self.command[0]);
             spawn_either(
                 &builder,
@@ -129,7 +146,9 @@ impl From<ProcessError> for Failure {
     fn from(error: ProcessError) -> Self {
         match error {
             ProcessError::Stopped => Self::new(Status::Stopped, error),
-            ProcessError::Unsupported { .. } => Self::input(error),
+            ProcessError::Unsupported { .. } | ProcessError::ServerFile { .. } => {
+                Self::input(error)
+            }
             ProcessError::Timeout { .. } => Self::teacher(error)
                 .hint("it must flush its output after each reply; --query-timeout sets the limit"),
             _ => Self::teacher(error),

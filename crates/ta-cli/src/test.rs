@@ -26,8 +26,8 @@ answer comes from the system. The unit, the clock's step, the tolerance and the 
 default those that the model was learned with.";
 
 #[derive(Args)]
-#[command(override_usage = "ta test [OPTIONS] MODEL -- COMMAND [ARGS]...", after_help = AFTER_HELP)]
-#[command(group(ArgGroup::new("source").required(true).args(["command"])))]
+#[command(override_usage = "ta test [OPTIONS] MODEL -- COMMAND [ARGS]...\n       ta test [OPTIONS] MODEL --server FILE", after_help = AFTER_HELP)]
+#[command(group(ArgGroup::new("source").required(true).args(["command", "server"])))]
 pub struct TestArgs {
     /// The model file
     model: PathBuf,

@@ -11,7 +11,7 @@ use crate::{
     units,
 };
 
-const USAGE: &str = "ta learn [OPTIONS] MODEL\n       ta learn [OPTIONS] -- COMMAND [ARGS]...";
+const USAGE: &str = "ta learn [OPTIONS] MODEL\n       ta learn [OPTIONS] -- COMMAND [ARGS]...\n       ta learn [OPTIONS] --server FILE";
 
 const EXAMPLES: &str = r#"Examples:
   ta learn target.json --format text
@@ -28,7 +28,7 @@ A teacher that only tells which words are possible answers:
 
 #[derive(Args)]
 #[command(override_usage = USAGE, after_help = EXAMPLES)]
-#[command(group(ArgGroup::new("source").required(true).args(["model", "command"])))]
+#[command(group(ArgGroup::new("source").required(true).args(["model", "command", "server"])))]
 #[command(group(ArgGroup::new("process").multiple(true).args(["clock", "query_timeout"]).conflicts_with("model")))]
 pub struct LearnArgs {
     /// A model file to learn as a black box
@@ -89,10 +89,10 @@ pub struct MethodArgs {
     #[arg(long)]
     pub evidence_closed: bool,
     /// Do not let MODEL's teacher tell its number of clocks
-    #[arg(long, conflicts_with = "command")]
+    #[arg(long, conflicts_with_all = ["command", "server"])]
     pub hide_clocks: bool,
     /// Let MODEL's teacher give counterexamples far from the bounds of guards
-    #[arg(long, value_name = "SEED", conflicts_with = "command")]
+    #[arg(long, value_name = "SEED", conflicts_with_all = ["command", "server"])]
     pub scatter: Option<u64>,
 }
 

@@ -8,7 +8,7 @@ use super::ProcessBuilder;
 use crate::{
     Hints,
     queries::wire::{MAX_CLOCKS, Object},
-    systems::real,
+    systems::real::{self, Pace},
 };
 
 /// The unit of a real clock that states none.
@@ -29,6 +29,8 @@ pub(crate) struct Description {
     pub unit: Option<Duration>,
     /// The step of the teacher's clock, in that unit.
     pub step: Option<Time>,
+    /// The length of the model's unit, if we keep the schedule, on a real clock or a virtual one.
+    pub paced_unit: Option<Duration>,
 }
 
 impl Description {
@@ -68,6 +70,7 @@ impl Description {
             reactive,
             unit,
             step: hints.resolution,
+            paced_unit: None,
             actions,
             sorted_actions,
             resets: flag("resets")?,
@@ -80,11 +83,12 @@ impl Description {
     /// Puts the caller's values in place of the teacher's, and fills in those of a real clock.
     pub fn adjust(&mut self, settings: &ProcessBuilder) -> Result<(), String> {
         let is_real = settings.is_real.unwrap_or(self.hints.real_unit.is_some());
+        let is_real = is_real || settings.is_virtual;
         let unit = is_real.then_some(settings.unit.or(self.unit).unwrap_or(SECOND));
         if unit == Some(Duration::ZERO) {
             return Err("a time unit must last more than 0 s".into());
         }
-        self.hints.real_unit = unit;
+        (self.hints.real_unit, self.paced_unit) = (unit, unit);
         self.hints.unit = unit.or(settings.unit).or(self.unit);
         if let Some((own, unit)) = self.other_unit() {
             let rescaled = self.rescale(real::units(own, unit));
@@ -92,18 +96,53 @@ impl Description {
         }
         let hints = &mut self.hints;
         hints.resolution = settings.resolution.or(hints.resolution);
+        let usual = match settings.is_virtual {
+            true => real::virtual_tolerance,
+            false => real::default_tolerance,
+        };
         hints.tolerance = (settings.tolerance.or(hints.tolerance))
-            .or(unit.map(real::default_tolerance))
+            .or(unit.map(usual))
             .filter(|&units| units != Time::ZERO);
-        match is_real && hints.tolerance.is_none() {
+        if settings.is_virtual {
+            // To the learner, waits cost no real time.
+            hints.real_unit = None;
+        }
+        match hints.real_unit.is_some() && hints.tolerance.is_none() {
             true => Err("on a real clock the tolerance must be more than 0".into()),
             false => Ok(()),
         }
     }
 
+    /// That of a reactive system which no teacher describes.
+    #[cfg(all(feature = "server", target_os = "linux"))]
+    pub fn of_inputs(inputs: Vec<Action>, unit: Duration, hints: Hints) -> Self {
+        let mut sorted_actions = inputs.clone();
+        sorted_actions.sort();
+        Self {
+            reactive: true,
+            actions: inputs,
+            sorted_actions,
+            resets: false,
+            equivalence: false,
+            variables: false,
+            step: hints.resolution,
+            hints,
+            unit: Some(unit),
+            paced_unit: None,
+        }
+    }
+
+    /// How runs are timed, if we keep the schedule.
+    pub fn pace(&self, settings: &ProcessBuilder) -> Option<Pace> {
+        let tolerance = self.hints.tolerance.unwrap_or_default();
+        let mut pace = Pace::new(self.paced_unit?, tolerance, self.hints.resolution);
+        (pace.late_runs, pace.is_virtual) = (settings.late_runs.clone(), settings.is_virtual);
+        Some(pace)
+    }
+
     /// The teacher's unit and the model's, if they differ on a real clock.
     pub fn other_unit(&self) -> Option<(Duration, Duration)> {
-        let units = self.unit.zip(self.hints.real_unit);
+        let units = self.unit.zip(self.paced_unit);
         units.filter(|(own, unit)| own != unit)
     }
 

@@ -1,6 +1,6 @@
 //! How a teacher's process can fail.
 
-use std::{io, process::ExitStatus, time::Duration};
+use std::{io, path::PathBuf, process::ExitStatus, time::Duration};
 
 /// A [`ProcessTeacher`](crate::ProcessTeacher) failed. Each `query` names the request and its word.
 #[derive(Debug, thiserror::Error)]
@@ -63,6 +63,29 @@ pub enum ProcessError {
         /// What it said, and why that does not do.
         cause: String,
     },
+    /// The virtual clock cannot run the system, or the system does not repeat a run on it.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Clock {
+        /// What went wrong, and in which program.
+        cause: String,
+    },
+    /// A server file cannot be read, or is not valid.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    ServerFile {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, and where.
+        cause: String,
+    },
+    /// A server did not start, crashed, or sent what no pattern names.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Server {
+        /// What happened, with its last words or the bytes.
+        cause: String,
+    },
     /// A reset query went to a teacher that offers none.
     #[error("the teacher does not offer reset queries")]
     NoResets,
@@ -78,5 +101,17 @@ fn ending(status: &Option<ExitStatus>) -> String {
     match status {
         Some(status) => format!("ended ({status})"),
         None => "closed its output".into(),
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl From<ta_clock::ClockError> for ProcessError {
+    fn from(error: ta_clock::ClockError) -> Self {
+        match error {
+            ta_clock::ClockError::Stopped => Self::Stopped,
+            _ => Self::Clock {
+                cause: error.to_string(),
+            },
+        }
     }
 }

@@ -1,12 +1,18 @@
 //! A teacher in another process, which speaks one JSON object a line.
 
+#[cfg_attr(not(target_os = "linux"), path = "no_clock.rs")]
+mod clocked;
 mod connection;
 #[cfg(unix)]
 mod descendants;
 mod description;
 mod error;
 mod family;
+mod pipes;
 mod reactive;
+mod repeats;
+#[cfg(feature = "server")]
+pub(crate) mod server;
 
 use std::{
     borrow::Cow,
@@ -17,10 +23,10 @@ use std::{
 
 use ta_core::{Action, Automaton, ClockSet, Overflow, Step, Time, TimedWord};
 
-use self::connection::Connection;
+use self::{connection::Connection, reactive::Behind};
 pub(crate) use self::{description::Description, reactive::timed_output};
 pub use self::{error::ProcessError, reactive::ReactiveProcess};
-use super::real::{self, Pace};
+use super::real;
 use crate::{
     Hints, ResetOracle, RunError, Teacher, Trace, Verdict,
     queries::wire::{Alphabet, MAX_CLOCKS, Request},
@@ -60,6 +66,7 @@ pub struct ProcessBuilder {
     stop: Arc<AtomicBool>,
     tolerance: Option<Time>,
     is_real: Option<bool>,
+    is_virtual: bool,
     unit: Option<Duration>,
     resolution: Option<Time>,
     late_runs: Option<Sender<Trace>>,
@@ -94,6 +101,17 @@ impl ProcessBuilder {
     #[must_use]
     pub fn real_clock(mut self, is_real: bool) -> Self {
         self.is_real = Some(is_real);
+        self
+    }
+
+    /// Runs a teacher that was written for a real clock, and all that it starts, on a virtual one.
+    /// That needs Linux with glibc; `docs/servers.md` says what it covers.
+    ///
+    /// Of the command, the program, the arguments, the folder and the variables that it sets or
+    /// removes are used. Its standard error is this process's.
+    #[must_use]
+    pub fn virtual_clock(mut self, is_virtual: bool) -> Self {
+        self.is_virtual = is_virtual;
         self
     }
 
@@ -153,24 +171,19 @@ pub fn spawn_either(
     let mut description = connection.ask(Request::Describe, Description::read)?;
     let adjusted = description.adjust(builder);
     adjusted.map_err(|cause| ProcessError::Unsupported { cause })?;
-    let hints = &description.hints;
-    connection.real_unit = hints.real_unit.map(|unit| description.unit.unwrap_or(unit));
-    let pace = hints
-        .real_unit
-        .zip(hints.tolerance)
-        .map(|(unit, tolerance)| {
-            let mut pace = Pace::new(unit, tolerance, hints.resolution);
-            pace.late_runs = builder.late_runs.clone();
-            pace
-        });
-    let teacher = ProcessTeacher {
+    connection.real_unit = (description.paced_unit).map(|unit| description.unit.unwrap_or(unit));
+    let pace = description.pace(builder);
+    let mut teacher = ProcessTeacher {
         connection,
         description,
     };
-    Ok(match teacher.description.reactive {
-        true => Spawned::Reactive(ReactiveProcess(teacher, pace)),
-        false => Spawned::Teacher(teacher),
-    })
+    if !teacher.description.reactive {
+        if builder.is_virtual {
+            repeats::check_word(&mut teacher)?;
+        }
+        return Ok(Spawned::Teacher(teacher));
+    }
+    ReactiveProcess::new(Behind::Teacher(Box::new(teacher)), pace).map(Spawned::Reactive)
 }
 
 /// A command, as the kind that it says it is.
@@ -200,6 +213,7 @@ impl ProcessTeacher {
             stop: Arc::default(),
             tolerance: None,
             is_real: None,
+            is_virtual: false,
             unit: None,
             resolution: None,
             late_runs: None,

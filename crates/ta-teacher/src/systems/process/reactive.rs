@@ -1,10 +1,13 @@
 //! A reactive system in another process.
 
-use std::{process::Command, time::Duration};
+use std::{
+    process::Command,
+    time::{Duration, Instant},
+};
 
 use ta_core::{Action, Automaton, Model, Step, Time};
 
-use super::{ProcessError, ProcessTeacher};
+use super::{Description, ProcessError, ProcessTeacher, repeats};
 use crate::{
     Hints, ReactiveTeacher, Script, Teacher, Trace, Verdict,
     queries::{
@@ -20,7 +23,17 @@ use crate::{
 /// [`ProcessTeacher`] is. [`ProcessBuilder::spawn_reactive`](crate::ProcessBuilder::spawn_reactive)
 /// takes options. On a real clock it keeps the schedule as [`RealClock`](crate::RealClock) does.
 #[derive(Debug)]
-pub struct ReactiveProcess(pub(super) ProcessTeacher, pub(super) Option<Pace>);
+pub struct ReactiveProcess {
+    behind: Behind,
+    pace: Option<Pace>,
+}
+
+#[derive(Debug)]
+pub(super) enum Behind {
+    Teacher(Box<ProcessTeacher>),
+    #[cfg(all(feature = "server", target_os = "linux"))]
+    Server(Box<super::server::Server>),
+}
 
 impl ReactiveProcess {
     /// Starts the command with the default settings.
@@ -32,14 +45,29 @@ impl ReactiveProcess {
         ProcessTeacher::builder().spawn_reactive(command)
     }
 
-    fn ask<T>(
-        &mut self,
-        request: Request<'_>,
-        next: Option<Time>,
-        read: impl FnOnce(&Object<'_>) -> Result<T, String>,
-    ) -> Result<T, Fault<ProcessError>> {
-        let answer = self.0.connection.ask_before(request, next, read);
-        answer.map_err(Fault::Failed)
+    pub(super) fn new(behind: Behind, pace: Option<Pace>) -> Result<Self, ProcessError> {
+        let is_virtual = pace.as_ref().is_some_and(|it| it.is_virtual);
+        let mut system = Self { behind, pace };
+        if is_virtual {
+            repeats::check_run(&mut system)?;
+        }
+        Ok(system)
+    }
+
+    fn description(&self) -> &Description {
+        match &self.behind {
+            Behind::Teacher(teacher) => &teacher.description,
+            #[cfg(all(feature = "server", target_os = "linux"))]
+            Behind::Server(server) => &server.description,
+        }
+    }
+
+    /// The teacher, if it answers equivalence queries.
+    fn judge(&mut self) -> Option<&mut ProcessTeacher> {
+        match &mut self.behind {
+            Behind::Teacher(teacher) if teacher.description.equivalence => Some(teacher),
+            _ => None,
+        }
     }
 }
 
@@ -47,39 +75,69 @@ impl ReactiveTeacher for ReactiveProcess {
     type Error = ProcessError;
 
     fn inputs(&self) -> Vec<String> {
-        let inputs = self.0.description.actions.iter();
+        let inputs = self.description().actions.iter();
         inputs.map(Action::to_string).collect()
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, ProcessError> {
-        match self.1.clone() {
-            Some(pace) => pace.play(self, script),
-            None => play(self, script),
+        match (&mut self.behind, &self.pace) {
+            (Behind::Teacher(teacher), None) => play(&mut **teacher, script),
+            (Behind::Teacher(teacher), Some(pace)) => {
+                let _attention = teacher.connection.clock().map(|it| it.attend());
+                pace.play(&mut **teacher, script)
+            }
+            #[cfg(all(feature = "server", target_os = "linux"))]
+            (Behind::Server(server), pace) => {
+                let pace = pace.as_ref().expect("a server has a unit");
+                pace.play(&mut **server, script)
+            }
         }
     }
 
     fn equivalence(&mut self, hypothesis: &Automaton) -> Result<Verdict, ProcessError> {
-        self.0.equivalence(hypothesis)
+        (self.judge()).map_or(Ok(Verdict::Unknown), |it| it.equivalence(hypothesis))
     }
 
     fn model_equivalence(&mut self, hypothesis: &Model) -> Result<Verdict, ProcessError> {
-        match &self.0.description {
-            it if !it.equivalence => Ok(Verdict::Unknown),
-            it if it.variables => self
-                .0
-                .verdict(Request::EquivalentModel { model: hypothesis }),
-            _ => hypothesis
+        match self.judge() {
+            None => Ok(Verdict::Unknown),
+            Some(it) if it.description.variables => {
+                it.verdict(Request::EquivalentModel { model: hypothesis })
+            }
+            Some(it) => hypothesis
                 .unfold()
-                .map_or(Ok(Verdict::Unknown), |it| self.equivalence(&it)),
+                .map_or(Ok(Verdict::Unknown), |model| it.equivalence(&model)),
         }
     }
 
     fn hints(&self) -> Hints {
-        self.0.hints()
+        self.description().hints.clone()
     }
 }
 
-impl Stepwise for ReactiveProcess {
+impl ProcessTeacher {
+    fn ask<T>(
+        &mut self,
+        request: Request<'_>,
+        next: Option<Time>,
+        read: impl FnOnce(&Object<'_>) -> Result<T, String>,
+    ) -> Result<T, Fault<ProcessError>> {
+        let answer = self.connection.ask_before(request, next, read);
+        answer.map_err(Fault::Failed)
+    }
+
+    /// One request to wait, by the teacher's clock.
+    fn listen(&mut self, within: Duration) -> Result<Option<Action>, Fault<ProcessError>> {
+        let unit = self.connection.real_unit.unwrap_or_default();
+        let step = self.description.step;
+        let step = step.unwrap_or(real::units(Duration::from_micros(1), unit));
+        let time = real::round_down(real::units(within, unit), step)?;
+        let output = self.ask(Request::Wait { time }, None, |reply| reply.output())?;
+        output.map(|name| event("", Some(&name))).transpose()
+    }
+}
+
+impl Stepwise for ProcessTeacher {
     type Error = ProcessError;
 
     fn start(&mut self, next: Option<Time>) -> Result<(), Fault<ProcessError>> {
@@ -87,7 +145,7 @@ impl Stepwise for ReactiveProcess {
     }
 
     fn input(&mut self, input: &Action, next: Option<Time>) -> Result<Action, Fault<ProcessError>> {
-        let inputs = &self.0.description.sorted_actions;
+        let inputs = &self.description.sorted_actions;
         inputs
             .binary_search(input)
             .map_err(|_| unknown_input(input))?;
@@ -110,11 +168,16 @@ impl Stepwise for ReactiveProcess {
         {
             *query = format!("{query} {}", place(run));
         }
+        if let (ProcessError::Clock { cause } | ProcessError::Server { cause }, [_, ..]) =
+            (&mut error, run)
+        {
+            *cause = format!("{cause}, {}", place(run));
+        }
         error
     }
 }
 
-impl Live for ReactiveProcess {
+impl Live for ProcessTeacher {
     type Error = ProcessError;
 
     fn start(&mut self) -> Result<(), Fault<ProcessError>> {
@@ -126,12 +189,30 @@ impl Live for ReactiveProcess {
     }
 
     fn output(&mut self, within: Duration) -> Result<Option<Action>, Fault<ProcessError>> {
-        let unit = self.0.connection.real_unit.unwrap_or_default();
-        let step = self.0.description.step;
-        let step = step.unwrap_or(real::units(Duration::from_micros(1), unit));
-        let time = real::round_down(real::units(within, unit), step)?;
-        let output = self.ask(Request::Wait { time }, None, |reply| reply.output())?;
-        output.map(|name| event("", Some(&name))).transpose()
+        /// Many runtimes cannot wait for more than 2^31 ms.
+        const LONGEST: Duration = Duration::from_secs(24 * 24 * 3600);
+        if self.connection.clock().is_none() {
+            return self.listen(within);
+        }
+        let (start, mut left) = (self.now(), within);
+        loop {
+            let asked = self.now();
+            let output = self.listen(left.min(LONGEST))?;
+            if output.is_some() || left.is_zero() {
+                return Ok(output);
+            }
+            // A teacher that does not wait itself is asked again whenever anything has happened.
+            if self.now() == asked
+                && let Some(clock) = self.connection.clock()
+            {
+                clock.step(left).map_err(Fault::Failed)?;
+            }
+            left = within.saturating_sub(self.now() - start);
+        }
+    }
+
+    fn now(&self) -> Instant {
+        self.connection.now()
     }
 
     fn locate(error: ProcessError, run: &[Step]) -> ProcessError {

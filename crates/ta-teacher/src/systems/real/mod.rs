@@ -21,6 +21,12 @@ pub(crate) fn default_tolerance(unit: Duration) -> Time {
     units(USUAL_LATENESS.max(unit / 10), unit)
 }
 
+/// The tolerance on a virtual clock where none is stated. Programs round their timeouts up to a
+/// millisecond and often add one, and some compute with floats.
+pub(crate) fn virtual_tolerance(unit: Duration) -> Time {
+    units(Duration::from_millis(10), unit)
+}
+
 /// How many units the duration is. The unit is not zero.
 pub(crate) fn units(duration: Duration, unit: Duration) -> Time {
     // A duration has fewer than 2^94 nanoseconds.
@@ -43,4 +49,29 @@ pub(crate) fn duration(time: Time, unit: Duration) -> Duration {
 pub(crate) fn round_down(time: Time, step: Time) -> Result<Time, Overflow> {
     let steps = Time::ratio(time.checked_div(step)?.floor(), 1);
     steps.unwrap_or_default().checked_mul(step)
+}
+
+/// The length of a model's time unit. It is printed again, so it is read exactly.
+#[cfg(feature = "server")]
+pub(crate) fn time_unit(text: &str) -> Result<Duration, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let nanos: Option<u64> = match &text[number.len()..] {
+        "ns" => Some(1),
+        "us" | "µs" => Some(1000),
+        "ms" => Some(1_000_000),
+        "s" | "" => Some(1_000_000_000),
+        "m" | "min" => Some(60_000_000_000),
+        "h" => Some(3_600_000_000_000),
+        _ => None,
+    };
+    let count = match number.trim() {
+        "" if !text.is_empty() => Some(Time::from(1)),
+        number => number.parse().ok(),
+    };
+    (count.zip(nanos))
+        .and_then(|(count, nanos)| count.checked_mul(nanos.into()).ok())
+        .filter(|&nanos| nanos.denominator() == 1 && nanos != Time::ZERO)
+        .and_then(|nanos| u64::try_from(nanos.floor()).ok())
+        .map(Duration::from_nanos)
+        .ok_or_else(|| "expected a time such as 1ms, 0.1s or 5min, in whole nanoseconds".into())
 }

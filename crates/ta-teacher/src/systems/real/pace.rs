@@ -70,6 +70,8 @@ pub(crate) struct Pace {
     grid: Time,
     /// Is told what each late run had done.
     pub late_runs: Option<Sender<Trace>>,
+    /// On a virtual clock an output is seen at its instant, and another try would go the same way.
+    pub is_virtual: bool,
 }
 
 impl Pace {
@@ -83,6 +85,7 @@ impl Pace {
             tolerance,
             grid: grid.unwrap_or(units(Duration::from_nanos(1), unit)),
             late_runs: None,
+            is_virtual: false,
         }
     }
 
@@ -105,6 +108,9 @@ impl Pace {
             if late.is_crowded {
                 return Ok(in_time);
             }
+            if self.is_virtual {
+                return Err(RunError::new(in_time.word, self.too_slow(late.by)).into());
+            }
             if let Some(listener) = &self.late_runs {
                 let _ = listener.send(in_time.clone());
             }
@@ -116,6 +122,15 @@ impl Pace {
             let pause = FIRST_PAUSE * (1 << (latenesses.len() - 1));
             system.sleep(pause / 2 + pause / 1000 * (late.by.subsec_micros() % 1000));
         }
+    }
+
+    fn too_slow(&self, by: Duration) -> String {
+        format!(
+            "the system took {by:?} on its own clock to answer, so it needs a tolerance of more \
+             than that, and not {} ({:?})",
+            self.tolerance,
+            duration(self.tolerance, self.unit),
+        )
     }
 
     fn too_noisy(&self, mut latenesses: Vec<Duration>) -> String {
@@ -232,8 +247,10 @@ impl<'a, S: Live> Run<'a, S> {
             return Ok(());
         }
         // A single step that was slow is noise, and shows here if no check has seen it.
-        self.in_time(self.quiet)?;
-        self.slipped += behind;
+        if !self.pace.is_virtual {
+            self.in_time(self.quiet)?;
+            self.slipped += behind;
+        }
         if self.slipped > self.allowed.saturating_mul(MOST_SLIP) {
             return Err(late(behind, true));
         }
@@ -279,7 +296,10 @@ impl<S: Live> Stepwise for Run<'_, S> {
     fn wait(&mut self, time: Time) -> Result<Option<Step>, Fault<Self::Error>> {
         let end = self.at.checked_add(time)?;
         let due = duration(end, self.pace.unit);
-        let longest = (self.allowed / 2).clamp(SHORTEST_PART, LONGEST_PART);
+        let longest = match self.pace.is_virtual {
+            true => Duration::MAX,
+            false => (self.allowed / 2).clamp(SHORTEST_PART, LONGEST_PART),
+        };
         loop {
             let asked = self.elapsed();
             let part = due.saturating_sub(asked).min(longest);
@@ -288,7 +308,10 @@ impl<S: Live> Stepwise for Run<'_, S> {
                 return Err(Fault::Rule("stopped while waiting for the system".into()));
             }
             if let Some(output) = self.system.output(part).map_err(failed)? {
-                self.quiet = self.in_time(self.quiet.min(due))?;
+                self.quiet = match self.pace.is_virtual {
+                    true => self.elapsed(),
+                    false => self.in_time(self.quiet.min(due))?,
+                };
                 let seen = round_down(units(self.quiet, self.pace.unit), self.pace.grid)?;
                 let seen = seen.clamp(self.at, end);
                 let delay = seen.checked_sub(self.at)?.unwrap_or_default();

@@ -1,0 +1,189 @@
+//! Whether every thread sleeps, by the kernel's own account.
+//!
+//! Whoever wakes a thread makes it runnable before going on. So if all threads sleep at one instant,
+//! nothing happens until time moves. They cannot be looked at in one instant, so their states are read
+//! between two readings of their scheduling counts. If no count has changed, no thread ran meanwhile.
+
+use std::{
+    collections::BTreeMap,
+    fs::{self, File},
+    io,
+    os::unix::fs::FileExt,
+    time::Duration,
+};
+
+use rustix::fs::{PROC_SUPER_MAGIC, fstatfs};
+
+/// Nanoseconds on a processor, and the number of turns there.
+type Count = [u64; 2];
+
+#[derive(Debug)]
+pub struct Task {
+    pub process: i32,
+    state: File,
+    counts: File,
+    count: Count,
+    /// Its processor time when all last slept.
+    rested: u64,
+    /// Whether it has run since it was last audited.
+    pub has_run: bool,
+}
+
+impl Task {
+    fn open(process: i32, thread: i32) -> io::Result<Self> {
+        let open = |name| File::open(format!("/proc/{process}/task/{thread}/{name}"));
+        Ok(Self {
+            process,
+            state: open("stat")?,
+            counts: open("schedstat")?,
+            count: [0; 2],
+            rested: 0,
+            has_run: true,
+        })
+    }
+
+    /// As `ps` shows it, or `None` once it has ended.
+    fn state(&self) -> Option<u8> {
+        let mut line = [0; 128];
+        let length = self.state.read_at(&mut line, 0).ok()?;
+        // The name in brackets can hold anything.
+        let name_end = line[..length].iter().rposition(|&it| it == b')')?;
+        line.get(name_end + 2).copied()
+    }
+
+    /// Whether the count is another than before.
+    fn recount(&mut self) -> bool {
+        let mut line = [0; 72];
+        let length = self.counts.read_at(&mut line, 0).unwrap_or(0);
+        let text = str::from_utf8(&line[..length]).unwrap_or_default();
+        let mut numbers = text.split_ascii_whitespace().flat_map(str::parse);
+        let count = [numbers.next(), numbers.nth(1)].map(Option::unwrap_or_default);
+        let has_changed = std::mem::replace(&mut self.count, count) != count;
+        self.has_run |= has_changed;
+        has_changed
+    }
+}
+
+/// What one look has found.
+#[derive(Debug, PartialEq)]
+pub enum Look {
+    Asleep,
+    /// Something has happened meanwhile, so another look may find all asleep.
+    Changed,
+    Awake,
+}
+
+/// The threads of all processes that descend from the keeper.
+#[derive(Debug)]
+pub struct Tasks {
+    keeper: i32,
+    pub all: BTreeMap<i32, Task>,
+    /// The thread that was last found awake, and so is likely to have run.
+    pub suspect: i32,
+    /// Ends in the last number that the kernel gave to any thread.
+    load: Option<File>,
+    /// That number, when all threads were last known.
+    newest: Option<u64>,
+}
+
+impl Tasks {
+    pub fn new(keeper: i32) -> io::Result<Self> {
+        // A container may put a file of its own there, which lags.
+        let is_true = |file: &File| fstatfs(file).is_ok_and(|it| it.f_type == PROC_SUPER_MAGIC);
+        Ok(Self {
+            keeper,
+            all: BTreeMap::from([(keeper, Task::open(keeper, keeper)?)]),
+            suspect: keeper,
+            load: File::open("/proc/loadavg").ok().filter(is_true),
+            newest: None,
+        })
+    }
+
+    pub fn look(&mut self) -> io::Result<Look> {
+        if let Some(task) = self.all.get_mut(&self.suspect) {
+            task.recount();
+        }
+        let mut ended = Vec::new();
+        for (&thread, task) in &self.all {
+            match task.state() {
+                Some(b'S') => {}
+                None | Some(b'Z' | b'X') => ended.push(thread),
+                Some(_) => {
+                    self.suspect = thread;
+                    return Ok(Look::Awake);
+                }
+            }
+        }
+        self.all.retain(|thread, _| !ended.contains(thread));
+        let newest = self.read_newest();
+        let mut has_changed = !ended.is_empty();
+        if newest.is_none() || newest != self.newest {
+            has_changed |= self.discover()?;
+        }
+        for task in self.all.values_mut() {
+            has_changed |= task.recount();
+        }
+        if has_changed {
+            return Ok(Look::Changed);
+        }
+        self.newest = newest;
+        // Once it has started the command, the keeper wakes nobody.
+        self.all.remove(&self.keeper);
+        (self.all.values_mut()).for_each(|task| task.rested = task.count[0]);
+        Ok(Look::Asleep)
+    }
+
+    /// The process of the thread that has worked most since all last slept, and for how long.
+    pub fn busiest(&mut self) -> io::Result<(i32, Duration)> {
+        self.discover()?;
+        let work = self.all.values_mut().map(|task| {
+            task.recount();
+            (task.count[0].saturating_sub(task.rested), task.process)
+        });
+        let (nanos, process) = work.max().unwrap_or((0, self.keeper));
+        Ok((process, Duration::from_nanos(nanos)))
+    }
+
+    fn read_newest(&self) -> Option<u64> {
+        let mut line = [0; 96];
+        let length = self.load.as_ref()?.read_at(&mut line, 0).ok()?;
+        let mut words = str::from_utf8(&line[..length]).ok()?.split_whitespace();
+        words.next_back()?.parse().ok()
+    }
+
+    /// Whether it has come upon a thread that is new, or that ended while it looked.
+    fn discover(&mut self) -> io::Result<bool> {
+        let (mut open, mut has_changed) = (vec![self.keeper], false);
+        while let Some(process) = open.pop() {
+            let Some(threads) = unless_ended(fs::read_dir(format!("/proc/{process}/task")))? else {
+                has_changed |= process != self.keeper;
+                continue;
+            };
+            for entry in threads.flatten() {
+                let children = unless_ended(fs::read_to_string(entry.path().join("children")))?;
+                let children = children.iter().flat_map(|it| it.split_whitespace());
+                open.extend(children.flat_map(str::parse::<i32>));
+                let thread = entry.file_name().to_string_lossy().parse().unwrap_or(0);
+                if process == self.keeper || self.all.contains_key(&thread) {
+                    continue;
+                }
+                match unless_ended(Task::open(process, thread))? {
+                    // It stays listed until its parent waits for it, which may be never.
+                    Some(task) if task.state() == Some(b'Z') => continue,
+                    Some(task) => _ = self.all.insert(thread, task),
+                    None => {}
+                }
+                has_changed = true;
+            }
+        }
+        Ok(has_changed)
+    }
+}
+
+/// Any other failure, such as too many open files, must not pass for an idle thread.
+fn unless_ended<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if matches!(error.raw_os_error(), Some(libc::ENOENT | libc::ESRCH)) => Ok(None),
+        result => result.map(Some),
+    }
+}
