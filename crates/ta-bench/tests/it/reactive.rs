@@ -25,6 +25,7 @@ fn programs_are_reactive_models_that_pass_their_own_tests() {
             &model,
             seed,
             0,
+            &mut 0,
         );
         assert_eq!(result.unwrap().err(), None, "{model}");
         with_timers += usize::from(model.actions().iter().any(|a| a.as_str().starts_with('/')));

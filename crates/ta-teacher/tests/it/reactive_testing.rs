@@ -114,7 +114,7 @@ impl<'a> Spy<'a> {
     }
 
     fn test(&mut self, testing: &Testing, model: &Automaton) -> Result<TestReport, Trace> {
-        test_runs(testing, self, model, 0, 0).unwrap()
+        test_runs(testing, self, model, 0, 0, &mut 0).unwrap()
     }
 }
 
