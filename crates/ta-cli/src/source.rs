@@ -11,11 +11,11 @@ use std::{
 
 use clap::{Args, ValueEnum, value_parser};
 use ta_learn::{ProcessError, ProcessTeacher, ReactiveProcess, Time, Trace};
-use ta_teacher::internal::{Spawned, spawn_either, with_late_runs, with_resolution};
+use ta_teacher::internal::{Spawned, spawn_either, with_late_runs, with_precision};
 
 use crate::{
     status::{Failure, Status},
-    units,
+    units::{self, ModelTime},
 };
 
 #[derive(Args)]
@@ -35,13 +35,13 @@ pub struct SourceArgs {
     /// [default: what COMMAND says; virtual for a server]
     #[arg(long, value_name = "KIND")]
     pub clock: Option<ClockKind>,
-    /// The finest step of the system's clock, such as 1/1000; every delay is a multiple of it
-    #[arg(long, value_name = "TIME", value_parser = units::positive_time)]
-    pub resolution: Option<Time>,
-    /// Each input and output may be off by this many time units, such as 1/5; 0 is exact
-    /// [default on a real clock: 20 ms, or a tenth of a unit if that is more; on a virtual one: 10 ms]
-    #[arg(long, value_name = "TIME")]
-    pub tolerance: Option<Time>,
+    /// The finest step of the system's clock, such as 1/1000 or 1ms; every delay is a multiple of it
+    #[arg(long, value_name = "TIME", value_parser = ModelTime::parse_positive)]
+    resolution: Option<ModelTime>,
+    /// Each input and output may be off by this much, such as 1/5 of a unit or 50ms; 0 is exact
+    /// [default: a tenth of a unit, but at least 20 ms on a real clock and 10 ms on a virtual one]
+    #[arg(long, value_name = "TIME", value_parser = ModelTime::parse)]
+    tolerance: Option<ModelTime>,
     /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
     #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
     pub query_timeout: Option<Duration>,
@@ -76,15 +76,23 @@ pub enum Copies {
 }
 
 impl SourceArgs {
+    pub fn tolerance(&self, unit: Option<Duration>) -> Result<Option<Time>, Failure> {
+        units::exact("--tolerance", self.tolerance, unit)
+    }
+
+    pub fn resolution(&self, unit: Option<Duration>) -> Result<Option<Time>, Failure> {
+        units::exact("--resolution", self.resolution, unit)
+    }
+
     /// Starts all copies at once, as each may have to wait for a login or a scheduler.
     pub fn start(&self, setting: Setting) -> Result<Copies, Failure> {
         let mut builder = ProcessTeacher::builder().stop_flag(setting.abandon);
         if let Some(listener) = setting.late_runs {
             builder = with_late_runs(builder, listener);
         }
-        if let Some(units) = self.tolerance.or(setting.tolerance) {
-            builder = builder.tolerance(units);
-        }
+        let tolerance = self.tolerance.or(setting.tolerance.map(ModelTime::Units));
+        let [tolerance, step] = [tolerance, self.resolution].map(|it| it.map(ModelTime::length));
+        builder = with_precision(builder, tolerance, step);
         builder = match self.clock {
             Some(ClockKind::Simulated) if self.server.is_some() => {
                 return Err(Failure::input("a server's clock is virtual or real"));
@@ -95,9 +103,6 @@ impl SourceArgs {
         };
         if let Some(unit) = setting.unit {
             builder = builder.unit(unit);
-        }
-        if let Some(step) = self.resolution {
-            builder = with_resolution(builder, step);
         }
         let builder = match self.query_timeout {
             Some(Duration::ZERO) => builder.query_timeout(Duration::MAX),

@@ -82,18 +82,25 @@ pub fn test(args: &TestArgs) -> Result<Status, Failure> {
 type Verdict = Result<TestReport, String>;
 
 fn run(args: &TestArgs, model: &Model, stop: &Arc<AtomicBool>) -> Result<Verdict, Failure> {
-    let mut learner = Learner::new().seed(args.seed).stop_flag(stop.clone());
-    if let Some(units) = args.source.tolerance {
-        learner = learner.tolerance(units);
-    }
-    if let Some(units) = args.effort.max_delay {
-        learner = learner.max_delay(units);
-    }
-    if let Some(units) = args.effort.max_run_time {
-        learner = learner.max_run_time(units);
-    }
+    let learner = |unit| -> Result<_, Failure> {
+        let mut learner = Learner::new().seed(args.seed).stop_flag(stop.clone());
+        if let Some(units) = args.source.tolerance(unit)? {
+            learner = learner.tolerance(units);
+        }
+        if let Some(step) = args.source.resolution(unit)? {
+            learner = learner.resolution(step);
+        }
+        if let Some(units) = args.effort.max_delay(unit)? {
+            learner = learner.max_delay(units);
+        }
+        if let Some(units) = args.effort.max_run_time(unit)? {
+            learner = learner.max_run_time(units);
+        }
+        Ok(learner)
+    };
+    let unit = args.unit.or(model.unit());
     let setting = Setting {
-        unit: args.unit.or(model.unit()),
+        unit,
         tolerance: origin(model).tolerance,
         abandon: stop.clone(),
         late_runs: None,
@@ -101,8 +108,9 @@ fn run(args: &TestArgs, model: &Model, stop: &Arc<AtomicBool>) -> Result<Verdict
     match args.source.start(setting)? {
         Copies::Words(copies) => {
             let mut teacher = Parallel::new(copies).map_err(Failure::teacher)?;
-            let tests = args.effort.for_actions(&teacher.actions())?;
-            verdict(learner.testing(tests).test(model, &mut teacher))
+            let unit = unit.or(teacher.hints().unit);
+            let tests = args.effort.for_actions(&teacher.actions(), unit)?;
+            verdict(learner(unit)?.testing(tests).test(model, &mut teacher))
         }
         Copies::Runs(copies) => {
             let mut system = Parallel::reactive(copies).map_err(Failure::teacher)?;
@@ -118,8 +126,9 @@ fn run(args: &TestArgs, model: &Model, stop: &Arc<AtomicBool>) -> Result<Verdict
                     "note: the model lacks the input {input:?}, which is not tested"
                 ));
             }
-            let tests = args.effort.for_inputs(&inputs)?;
-            verdict(learner.testing(tests).test_model(model, &mut system))
+            let unit = unit.or(system.hints().unit);
+            let tests = args.effort.for_inputs(&inputs, unit)?;
+            verdict(learner(unit)?.testing(tests).test_model(model, &mut system))
         }
     }
 }

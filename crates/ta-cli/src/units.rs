@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use ta_learn::Time;
+use ta_teacher::internal::Length;
 
 use crate::status::Failure;
 
@@ -87,6 +88,25 @@ impl ModelTime {
         }
     }
 
+    pub fn parse_positive(text: &str) -> Result<Self, String> {
+        match Self::parse(text)? {
+            Self::Units(time) | Self::Nanos(time) if time == Time::ZERO => {
+                Err("it must be more than 0".into())
+            }
+            time => Ok(time),
+        }
+    }
+
+    /// For a process, which has yet to say how long its unit is.
+    pub fn length(self) -> Length {
+        match self {
+            Self::Units(count) => Length::Units(count),
+            Self::Nanos(nanos) => Length::Real(Duration::from_nanos(
+                u64::try_from(nanos.floor()).unwrap_or(u64::MAX),
+            )),
+        }
+    }
+
     pub fn in_units(self, unit: Option<Duration>) -> Result<Time, String> {
         let unit = unit.and_then(|it| Time::ratio(i128::try_from(it.as_nanos()).ok()?, 1));
         match (self, unit) {
@@ -144,13 +164,6 @@ pub fn memory(text: &str) -> Result<usize, String> {
         .filter(|&bytes| bytes >= 1.0)
         .map(|bytes| bytes as usize)
         .ok_or_else(|| "expected MiB, or a size such as 512M or 2G".into())
-}
-
-pub fn positive_time(text: &str) -> Result<Time, String> {
-    match text.parse::<Time>() {
-        Ok(time) if time == Time::ZERO => Err("it must be more than 0".into()),
-        time => time.map_err(|error| format!("{error}")),
-    }
 }
 
 /// `ERROR,CONFIDENCE`, both strictly between 0 and 1.

@@ -43,6 +43,15 @@ pub fn journal(bytes: &[u8]) {
     }
 }
 
+/// Reads the bytes as a server file. Nothing is started.
+#[cfg(feature = "server")]
+pub fn server_file(bytes: &[u8]) {
+    match crate::systems::process::server::file::ServerFile::parse(bytes) {
+        Ok(file) => assert!(!file.command.is_empty() && !file.inputs.is_empty()),
+        Err(cause) => assert!(!cause.is_empty()),
+    }
+}
+
 /// A reactive system with the inputs `a` and `b`, whose replies are these lines in turn.
 #[derive(Debug)]
 pub struct Recital<I>(pub I);

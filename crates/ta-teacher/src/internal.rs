@@ -10,7 +10,7 @@ pub use crate::{
         script::{briefly, confirming, cost, interruptible},
     },
     questions::breach::{Breach, breach},
-    systems::process::{Spawned, spawn_either, with_late_runs, with_resolution},
+    systems::process::{Length, Spawned, spawn_either, with_late_runs, with_precision},
     testing::{
         budget_waits, check_for_inputs, lasting_runs, parts, refutation, replay_of, test_runs,
         with_default_stages,

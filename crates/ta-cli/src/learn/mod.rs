@@ -7,7 +7,7 @@ mod results;
 mod teachers;
 mod waiting;
 
-use std::{ops::ControlFlow, path::Path, sync::atomic::Ordering::Relaxed};
+use std::{ops::ControlFlow, path::Path, sync::atomic::Ordering::Relaxed, time::Duration};
 
 use ta_core::internal::{Form, form};
 use ta_learn::{
@@ -27,6 +27,7 @@ use crate::{
     files,
     source::{Copies, Setting},
     status::{Failure, Status},
+    units,
 };
 
 pub fn learn(args: &LearnArgs) -> Result<Status, Failure> {
@@ -54,6 +55,7 @@ fn learn_model(
     args: &LearnArgs,
     monitor: &Monitor<'_>,
 ) -> Result<Summary, Failure> {
+    let unit = args.output.unit.or(target.unit());
     let abandoned = || monitor.abandon.load(Relaxed);
     let check = EquivalenceCheck::new().cancel_when(&abandoned);
     if args.reactive || matches!(form(target), Form::Machine(_)) {
@@ -63,7 +65,7 @@ fn learn_model(
         if let Some(seed) = args.method.scatter {
             system = system.scatter(seed);
         }
-        return learn_reactive(vec![system; args.source.jobs.into()], args, monitor);
+        return learn_reactive(vec![system; args.source.jobs.into()], unit, args, monitor);
     }
     let target = files::unfolded(target.clone())?;
     let mut teacher = ModelTeacher::new(&target).check(check);
@@ -77,6 +79,7 @@ fn learn_model(
     learn_from(
         vec![teacher; args.source.jobs.into()],
         powerful,
+        unit,
         args,
         monitor,
     )
@@ -101,7 +104,7 @@ fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Summary, Fai
             None => failure,
         })?;
     let copies = match started {
-        Copies::Runs(systems) => return learn_reactive(systems, args, monitor),
+        Copies::Runs(systems) => return learn_reactive(systems, args.output.unit, args, monitor),
         Copies::Words(copies) => copies,
     };
     if args.reactive {
@@ -117,12 +120,13 @@ fn learn_command(args: &LearnArgs, monitor: &Monitor<'_>) -> Result<Summary, Fai
         Some(TeacherKind::Normal) => false,
         _ => offered,
     };
-    learn_from(copies, powerful, args, monitor)
+    learn_from(copies, powerful, args.output.unit, args, monitor)
 }
 
 fn learn_from<T>(
     copies: Vec<T>,
     powerful: bool,
+    unit: Option<Duration>,
     args: &LearnArgs,
     monitor: &Monitor<'_>,
 ) -> Result<Summary, Failure>
@@ -132,11 +136,13 @@ where
     let actions = copies[0].actions();
     monitor.waiting.set_clock(&copies[0].hints(), copies.len());
     let clocks_unknown = copies[0].hints().clocks.is_none() && copies[0].clocks() == 0;
-    let tests = args.testing.for_actions(&actions)?;
-    let learner = learner(args, monitor).testing(tests);
+    let unit = unit.or(copies[0].hints().unit);
+    let tolerance = args.source.tolerance(unit)?;
+    let tests = args.testing.for_actions(&actions, unit)?;
+    let learner = learner(args, unit, monitor)?.testing(tests);
     monitor.keep(rejecting(&actions)?, 0, None);
     let (journal, kept) = journal(args, monitor, |path| Journal::open(path, &actions))?;
-    let mut teacher = teachers::stack(copies, journal.as_ref(), args, monitor)?;
+    let mut teacher = teachers::stack(copies, tolerance, journal.as_ref(), args, monitor)?;
     // If the run is stopping, the learner still has to make the model to write.
     if powerful
         && clocks_unknown
@@ -158,6 +164,7 @@ where
 
 fn learn_reactive<T>(
     copies: Vec<T>,
+    unit: Option<Duration>,
     args: &LearnArgs,
     monitor: &Monitor<'_>,
 ) -> Result<Summary, Failure>
@@ -178,11 +185,13 @@ where
     monitor.counts.reactive.store(true, Relaxed);
     monitor.waiting.set_clock(&copies[0].hints(), copies.len());
     let inputs = copies[0].inputs();
-    let tests = args.testing.for_inputs(&inputs)?;
-    let learner = learner(args, monitor).testing(tests);
+    let unit = unit.or(copies[0].hints().unit);
+    let tolerance = args.source.tolerance(unit)?;
+    let tests = args.testing.for_inputs(&inputs, unit)?;
+    let learner = learner(args, unit, monitor)?.testing(tests);
     monitor.keep(rejecting(&[])?, 0, None);
     let (journal, kept) = journal(args, monitor, |path| Journal::open_reactive(path, &inputs))?;
-    let mut system = teachers::reactive_stack(copies, journal.as_ref(), args, monitor)?;
+    let mut system = teachers::reactive_stack(copies, tolerance, journal.as_ref(), args, monitor)?;
     let learned = learner.learn_model(&mut system);
     monitor.conclude(learned.map_err(|error| blame(error, kept)))
 }
@@ -224,7 +233,11 @@ fn blame(error: LearnError<Failure>, kept: usize) -> Failure {
     }
 }
 
-fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
+fn learner<'a>(
+    args: &'a LearnArgs,
+    unit: Option<Duration>,
+    monitor: &'a Monitor<'_>,
+) -> Result<Learner<'a>, Failure> {
     let mut learner = Learner::new()
         .algorithm(match args.method.algorithm {
             AlgorithmName::Auto => Algorithm::Auto,
@@ -249,16 +262,18 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
     if let Some(clocks) = args.known.clocks {
         learner = learner.clocks(clocks.into());
     }
-    if let Some(ceiling) = args.known.ceiling {
+    if let Some(ceiling) = units::whole("--ceiling", args.known.ceiling, unit)? {
         learner = learner.ceiling(ceiling);
     }
-    if let Some(step) = args.source.resolution {
+    if let Some(step) = args.source.resolution(unit)? {
         learner = learner.resolution(step);
     }
-    if let (Some(units), AlgorithmName::Auto) = (args.testing.max_delay, args.method.algorithm) {
+    if let (Some(units), AlgorithmName::Auto) =
+        (args.testing.max_delay(unit)?, args.method.algorithm)
+    {
         learner = learner.max_delay(units);
     }
-    if let Some(units) = args.testing.max_run_time {
+    if let Some(units) = args.testing.max_run_time(unit)? {
         learner = learner.max_run_time(units);
     }
     if let Some(timeout) = monitor.deadline.left() {
@@ -270,5 +285,5 @@ fn learner<'a>(args: &'a LearnArgs, monitor: &'a Monitor<'_>) -> Learner<'a> {
     if let Some(bytes) = args.limits.max_memory {
         learner = learner.memory_limit(bytes);
     }
-    learner
+    Ok(learner)
 }

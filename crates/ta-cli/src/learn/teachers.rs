@@ -18,6 +18,7 @@ pub type Stack<'a> = Adjusted<'a, Parallel<Boxed<'a>>>;
 
 pub fn stack<'a, T>(
     sources: Vec<T>,
+    tolerance: Option<Time>,
     journal: Option<&Journal>,
     args: &'a LearnArgs,
     monitor: &'a Monitor<'a>,
@@ -26,7 +27,7 @@ where
     T: ResetOracle<Error: Into<Failure>> + Send + 'a,
 {
     let wrap = |source| -> Result<Boxed<'a>, Failure> {
-        let vote = voted(source, args, monitor);
+        let vote = voted(source, tolerance, args, monitor);
         Ok(match journal {
             Some(journal) => {
                 let journaled = journal.wrap(vote).map_err(Failure::input)?;
@@ -42,6 +43,7 @@ where
 
 pub fn reactive_stack<'a, T>(
     sources: Vec<T>,
+    tolerance: Option<Time>,
     journal: Option<&Journal>,
     args: &'a LearnArgs,
     monitor: &'a Monitor<'a>,
@@ -50,7 +52,7 @@ where
     T: ReactiveTeacher<Error: Into<Failure>> + Send + 'a,
 {
     let wrap = |source| -> Result<Playing<'a>, Failure> {
-        let vote = voted(source, args, monitor);
+        let vote = voted(source, tolerance, args, monitor);
         Ok(match journal {
             Some(journal) => {
                 let journaled = journal.wrap_reactive(vote).map_err(Failure::input)?;
@@ -63,8 +65,12 @@ where
     Parallel::reactive(copies).map_err(Failure::teacher)
 }
 
-fn voted<'a, T>(source: T, args: &LearnArgs, monitor: &'a Monitor<'a>) -> Vote<Metered<'a, T>> {
-    let tolerance = args.source.tolerance;
+fn voted<'a, T>(
+    source: T,
+    tolerance: Option<Time>,
+    args: &LearnArgs,
+    monitor: &'a Monitor<'a>,
+) -> Vote<Metered<'a, T>> {
     let vote = Vote::new(
         Metered {
             source,

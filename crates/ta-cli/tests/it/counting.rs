@@ -61,7 +61,7 @@ fn another_limit_is_one_line() {
     sandbox.write("more.ta", sandbox.read("bucket.ta").replace("100", "101"));
     assert_eq!(
         sandbox.ta("diff bucket.ta more.ta", 1).out,
-        "after `(ask/grant@0)×100`, `ask` at a delay of 0 is answered by `deny` here and answered by `grant` there\n"
+        "after `ask/grant@0 x100`, `ask` at a delay of 0 is answered by `deny` here and answered by `grant` there\n"
     );
 }
 

@@ -23,12 +23,12 @@ fn doubts_are_printed_and_reported() {
         .says("the action \"rst\" was never possible\n")
         .says("dead end: nothing was possible after connect@0\n")
         .says("`inputs` in the protocol")
-        .says("no wait longer than 777:");
+        .says("no wait longer than 50 time units");
     assert!(printed.err.lines().last().unwrap().starts_with("tested"));
     let report = here.json("report.json");
     assert_eq!(report["unused_actions"], json!(["rst"]));
     assert_eq!(report["dead_ends"], json!(["connect@0"]));
-    assert_eq!(report["longest_wait"], "777");
+    assert_eq!(report["longest_wait"], "50");
     assert_eq!(here.ta(&format!("{line} -q"), 0).err, "");
 }
 

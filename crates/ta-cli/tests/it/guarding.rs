@@ -5,7 +5,12 @@ use crate::harness::Sandbox;
 #[test]
 fn a_change_by_one_gets_a_short_run_and_a_sentence() {
     let here = Sandbox::new();
-    let passed = here.ta("test bucket.ta -- TA mock bucket.ta", 0).out;
+    let passed = here
+        .ta(
+            "test bucket.ta --effort 0.2 --max-count 200 -- TA mock bucket.ta",
+            0,
+        )
+        .out;
     assert!(passed.starts_with("passed "), "{passed}");
     for (old, new) in [
         ("100", "99"),
@@ -48,12 +53,17 @@ fn a_tolerance_excuses_only_what_lies_within_it() {
 #[test]
 fn a_teacher_that_answers_yes_or_no_is_tested_too() {
     let here = Sandbox::new();
-    here.ta("test door.json --effort 0.1 -- python3 door.py", 0);
-    here.write(
-        "never.json",
-        here.read("door.json").replace("true", "x > 1"),
+    here.ta(
+        "test door.json --effort 0.1 --max-count 0 -- python3 door.py",
+        0,
     );
-    let out = here.ta("test never.json -- python3 door.py", 1).out;
+    here.write(
+        "early.json",
+        here.read("door.json").replace("x <= 3", "x <= 2"),
+    );
+    let out = here
+        .ta("test early.json --effort 0.1 -- python3 door.py", 1)
+        .out;
     assert!(out.contains("the system accepts this word"), "{out}");
 }
 

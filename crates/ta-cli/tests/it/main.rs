@@ -10,6 +10,7 @@ mod models;
 mod questions;
 mod reactive;
 mod real_clock;
+mod servers;
 mod spellings;
 mod streams;
 mod timers;

@@ -158,7 +158,7 @@ fn a_faulty_system_is_status_4_and_shows_the_run() {
     let here = Sandbox::new();
     here.write("out.json", "old");
     for (options, fault, parts) in [
-        ("", "--fault endless", ["without end", "/ring@0 /ring@0"]),
+        ("", "--fault endless", ["without end", "/ring@0 x10000"]),
         (
             "",
             "--fault changes --at 9",

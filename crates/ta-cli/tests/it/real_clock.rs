@@ -29,7 +29,7 @@ fn a_limit_ends_a_long_real_wait() {
 #[test]
 fn a_tolerance_in_the_options_reaches_the_journal() {
     let sandbox = sandbox();
-    let line = "learn --tolerance 1/5 --max-delay 10 --journal journal --report report.json \
+    let line = "learn --tolerance 1/5 --max-delay 10 --effort 0.2 --max-count 0 --journal journal --report report.json \
                 -o model.json -- python3 alarm.py";
     sandbox.ta(line, 0);
     sandbox.ta("equiv model.json alarm.json", 0);

@@ -55,3 +55,18 @@ fn a_command_may_be_called_reactive() {
     here.ta("learn --reactive -o out.json -- TA mock alarm.json", 0);
     here.ta("equiv out.json alarm.json", 0);
 }
+
+#[test]
+fn learning_and_testing_take_real_times_where_the_unit_is_known() {
+    let here = Sandbox::new();
+    let options = "--max-delay 2h --max-run-time 1d --tolerance 6s --resolution 1s --effort 0.1 \
+                   --max-count 0";
+    let system = "-- python3 alarm.py";
+    let learn = format!("learn -o m.ta --report r.json {options} --ceiling 10min");
+    here.ta(&format!("{learn} --unit 1min {system}"), 0);
+    let report = here.json("r.json");
+    assert_eq!([&report["max_delay"], &report["max_run_time"]], [120, 1440]);
+    assert!(here.read("m.ta").contains("1/10"));
+    here.ta(&format!("test m.ta {options} {system}"), 0);
+    here.ta(&format!("{learn} {system}"), 2).says("--unit 1ms");
+}

@@ -122,7 +122,7 @@ fn the_outcome_says_how_little_was_tested() {
     assert!(outcome(Testing::new().coverage(0)).starts_with("untested"));
     assert_eq!(
         outcome(Testing::new().words([word("open@41")])),
-        "tested with 1 word of 1 step in all, and no wait longer than 41 \
+        "tested with 1 word of 1 step in all, up to 1 lap of a loop, and no wait longer than 41 time units \
          (only the words given, and none of the default tests)"
     );
 }

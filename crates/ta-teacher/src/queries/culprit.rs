@@ -1,5 +1,7 @@
 //! Which span of time is to blame when no timed automaton fits, and which unit would help.
 
+use std::ops::Range;
+
 use ta_core::{Step, Time};
 
 /// Past this many steps, only the last ones are looked at. The work grows with the square of their
@@ -52,6 +54,7 @@ fn between(a: Time, b: Time, parts: u64) -> Option<Time> {
     Time::ratio(count, parts.into()).filter(|time| *time >= a.min(b) && !time.is_integer())
 }
 
+const NOT_WHOLE: &str = "one of its timeouts is not a whole number of time units";
 const FLOAT_ADVICE: &str =
     "count its time in whole numbers, or learn with a tolerance such as 1/1000";
 
@@ -61,21 +64,29 @@ pub(crate) fn of_pair(one: &[Step], other: &[Step]) -> String {
     format!("either the system is unreliable; or {timeout}; or {rounding}")
 }
 
-/// That a timeout lies between two spans of these words.
-pub(super) fn uneven_timeout(one: &[Step], other: &[Step]) -> String {
+/// The timeouts that may lie between two spans of these words, the likeliest first. Each comes with
+/// the steps whose delays make up its span, and in words.
+pub(super) fn uneven_timeouts<'w>(
+    one: &'w [Step],
+    other: &'w [Step],
+) -> impl Iterator<Item = (Range<usize>, String)> + 'w {
     let steps = one.len().min(other.len());
-    let pairs = || spans(&one[..steps]).zip(spans(&other[..steps]));
-    let timeout = PARTS.into_iter().find_map(|parts| {
-        let mut differing = pairs().filter(|(a, b)| a.length != b.length);
-        differing.find_map(|(a, b)| Some((a, between(a.length, b.length, parts)?, parts)))
-    });
-    match timeout {
-        Some((span, length, parts)) => format!(
-            "one of its timeouts is not a whole number of time units, such as {length} {span}, so \
-             that it needs a unit {parts} times shorter"
-        ),
-        None => "one of its timeouts is not a whole number of time units".into(),
-    }
+    PARTS.into_iter().flat_map(move |parts| {
+        let pairs = spans(&one[..steps]).zip(spans(&other[..steps]));
+        let differing = pairs.filter(|(a, b)| a.length != b.length);
+        differing.filter_map(move |(span, other)| {
+            let length = between(span.length, other.length, parts)?;
+            let cause = format!(
+                "{NOT_WHOLE}, such as {length} {span}, so that it needs a unit {parts} times shorter"
+            );
+            Some((span.since..span.step, cause))
+        })
+    })
+}
+
+/// The likeliest of them.
+pub(super) fn uneven_timeout(one: &[Step], other: &[Step]) -> String {
+    (uneven_timeouts(one, other).next()).map_or(NOT_WHOLE.into(), |it| it.1)
 }
 
 /// That rounding decides where the word meets a bound exactly.

@@ -3,7 +3,9 @@
 //! A random system, the rounding of floats, a timeout that is not whole and one that follows a
 //! measured time all show in the same way at first. Replays and small shifts tell them apart.
 
-use ta_core::{Overflow, Step, Time, TimedWord};
+use std::ops::Range;
+
+use ta_core::{Overflow, Time, TimedWord};
 
 use super::{
     contradiction::{Contradiction, Kind, alike, broken_run},
@@ -16,7 +18,9 @@ use crate::{ReactiveTeacher, RunError, Script, Teacher, Trace};
 const REPLAYS: u64 = 8;
 /// The last inputs of a run that are shifted.
 const SHIFTED: usize = 24;
-/// The parts of a unit by which they are, unless the clock is coarser. It is far above the rounding
+/// The spans that are tried as a timeout that is not whole.
+const SUSPECTS: usize = 8;
+/// The parts of a unit by which inputs are shifted, unless the clock is coarser. It is far above the rounding
 /// of floats, and below the gaps between the learner's steps.
 const PARTS: i128 = 5_000_000;
 
@@ -79,13 +83,29 @@ pub fn diagnose_words<T: Teacher>(
         }
     }
     let nudge = nudge(teacher.hints().resolution);
-    if let (Ok(one), Ok(other)) = (spread(accepted, nudge), spread(rejected, nudge)) {
-        *cause = match teacher.accepts(&one)? == teacher.accepts(&other)? {
-            true => culprit::rounding(accepted),
-            false => culprit::uneven_timeout(accepted, rejected),
-        };
+    let ask = |word: &TimedWord| teacher.accepts(word).map_err(Failed::Teacher);
+    match cause_of_pair([accepted, rejected], nudge, ask) {
+        Ok(found) => *cause = found,
+        Err(Failed::Teacher(error)) => return Err(error),
+        Err(Failed::Overflow) => {}
     }
     Ok(known)
+}
+
+/// Rounding decides only where a bound is met exactly, so it cannot part two words that meet none.
+/// A timeout that is not whole still does, if its own span stays as it was.
+fn cause_of_pair<A: PartialEq, E>(
+    [one, other]: [&TimedWord; 2],
+    nudge: Time,
+    mut ask: impl FnMut(&TimedWord) -> Result<A, Failed<E>>,
+) -> Result<String, Failed<E>> {
+    let suspects = culprit::uneven_timeouts(one, other).take(SUSPECTS);
+    for (kept, cause) in suspects.chain([(0..0, culprit::uneven_timeout(one, other))]) {
+        if ask(&spread(one, nudge, kept.clone())?)? != ask(&spread(other, nudge, kept)?)? {
+            return Ok(cause);
+        }
+    }
+    Ok(culprit::rounding(one))
 }
 
 fn nudge(step: Option<Time>) -> Time {
@@ -93,11 +113,22 @@ fn nudge(step: Option<Time>) -> Time {
     Time::ratio((steps / PARTS).max(1), steps).unwrap_or_default()
 }
 
-/// The word with every delay a little longer, so that it meets no bound exactly.
-fn spread(word: &TimedWord, nudge: Time) -> Result<TimedWord, Overflow> {
-    word.iter()
-        .map(|it| Ok(Step::new(&it.action, it.delay.checked_add(nudge)?)))
-        .collect()
+/// The word with every input a little later, so that it meets no bound exactly. The kept steps
+/// together take as long as before.
+fn spread(word: &TimedWord, nudge: Time, kept: Range<usize>) -> Result<TimedWord, Overflow> {
+    let (mut steps, mut added) = (word.to_vec(), Time::ZERO);
+    let inputs = || (0..word.len()).filter(|&at| !is_output(&word[at].action));
+    for at in inputs() {
+        steps[at].delay = steps[at].delay.checked_add(nudge)?;
+        if kept.contains(&at) {
+            added = added.checked_add(nudge)?;
+        }
+    }
+    let longest = (inputs().filter(|at| kept.contains(at))).max_by_key(|&at| word[at].delay);
+    if let Some(at) = longest {
+        steps[at].delay = steps[at].delay.checked_sub(added)?.unwrap_or_default();
+    }
+    Ok(steps.into())
 }
 
 struct Lab<'s, T> {
@@ -145,20 +176,15 @@ impl<T: ReactiveTeacher> Lab<'_, T> {
     }
 
     fn pair(&mut self, one: &Trace, other: &Trace) -> Finding<T::Error> {
-        let mut events = Vec::new();
         for trace in [one, other] {
             if let Some(random) = self.randomness(&trace.word)? {
                 return Ok(Some(random));
             }
-            let mut script = confirming(&trace.word)?;
-            script.inputs = spread(&script.inputs, self.nudge)?;
-            let played = self.play(&script)?.word;
-            events.push(Vec::from_iter(played.into_iter().map(|it| it.action)));
         }
-        let cause = match events[0] == events[1] {
-            true => culprit::rounding(&one.word),
-            false => culprit::uneven_timeout(&one.word, &other.word),
-        };
+        let cause = cause_of_pair([&one.word, &other.word], self.nudge, |word| {
+            let played = self.play(&confirming(word)?)?.word;
+            Ok(Vec::from_iter(played.into_iter().map(|it| it.action)))
+        })?;
         let (one, other) = (one.clone(), other.clone());
         Ok(Some(Contradiction(Box::new(Kind::AlikeRuns {
             one,

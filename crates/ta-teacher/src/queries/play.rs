@@ -190,8 +190,6 @@ impl<S: Stepwise> Playing<'_, S> {
         self.at_once += 1;
         self.outputs += 1;
         if self.at_once > MOST_AT_ONCE {
-            // The first few show what repeats.
-            self.steps.truncate(self.steps.len() - MOST_AT_ONCE + 7);
             return Err(Fault::Rule(format!(
                 "the system gives outputs without end at one instant (more than {MOST_AT_ONCE})"
             )));

@@ -15,6 +15,7 @@ mod reactive;
 mod reactive_testing;
 mod regions;
 mod runs;
+mod servers;
 mod spans;
 mod system;
 mod testing;

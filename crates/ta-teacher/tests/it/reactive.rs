@@ -151,7 +151,7 @@ fn a_model_and_a_live_system_play_by_the_rules() {
 
 #[test]
 fn a_system_that_breaks_a_rule_is_told_which() {
-    let endless = "without end at one instant (more than 10000), after the run `/a@0 /a@0";
+    let endless = "without end at one instant (more than 10000), after the run `/a@0 x10001";
     for (micros, output, outputs, cause) in [
         (0, "a", usize::MAX, endless),
         (0, "a", 1, endless),

@@ -30,8 +30,10 @@ const MOST_OUTPUTS: usize = 256;
 pub fn test(lab: &mut Lab<'_>, hypothesis: &Automaton) -> Result<Trial, Halt> {
     let (tests, mut report) = (lab.player.tests(hypothesis)?, TestReport::default());
     let mut plans = choose(lab.known(), &tests, hypothesis.edges().len(), &mut report)?;
-    // Most hypotheses fail, and a short test that fails is cheap to explain.
-    plans.sort_by_key(Plan::end);
+    // Most hypotheses fail, and where waits are real a short test that fails is cheap to explain.
+    if lab.evidence.settings.hints.real_unit.is_some() {
+        plans.sort_by_key(Plan::end);
+    }
     let copies = lab.evidence.copies();
     // Copies stand idle at the end of each batch, and one copy should stop at the first fault.
     for batch in plans.chunks(if copies > 1 { 3 * copies } else { 1 }) {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use ta_core::{Action, Overflow, Time};
 
-use super::ProcessBuilder;
+use super::{Length, ProcessBuilder};
 use crate::{
     Hints,
     queries::wire::{MAX_CLOCKS, Object},
@@ -95,12 +95,17 @@ impl Description {
             rescaled.map_err(|error| error.to_string())?;
         }
         let hints = &mut self.hints;
-        hints.resolution = settings.resolution.or(hints.resolution);
+        let known = hints.unit;
+        let in_units = |length| match length? {
+            Length::Units(count) => Some(count),
+            Length::Real(time) => known.map(|unit| real::units(time, unit)),
+        };
+        hints.resolution = in_units(settings.resolution).or(hints.resolution);
         let usual = match settings.is_virtual {
             true => real::virtual_tolerance,
             false => real::default_tolerance,
         };
-        hints.tolerance = (settings.tolerance.or(hints.tolerance))
+        hints.tolerance = (in_units(settings.tolerance).or(hints.tolerance))
             .or(unit.map(usual))
             .filter(|&units| units != Time::ZERO);
         if settings.is_virtual {

@@ -64,11 +64,11 @@ pub struct ProcessBuilder {
     timeout: Duration,
     equivalence_timeout: Duration,
     stop: Arc<AtomicBool>,
-    tolerance: Option<Time>,
+    tolerance: Option<Length>,
     is_real: Option<bool>,
     is_virtual: bool,
     unit: Option<Duration>,
-    resolution: Option<Time>,
+    resolution: Option<Length>,
     late_runs: Option<Sender<Trace>>,
 }
 
@@ -93,7 +93,7 @@ impl ProcessBuilder {
     /// Overrides the teacher's `tolerance`, in time units. Zero says that its times are exact.
     #[must_use]
     pub fn tolerance(mut self, units: Time) -> Self {
-        self.tolerance = Some(units);
+        self.tolerance = Some(Length::Units(units));
         self
     }
 
@@ -148,10 +148,23 @@ impl ProcessBuilder {
     }
 }
 
-/// Overrides the teacher's `resolution`.
+/// A time that is given before the teacher has stated its unit.
+#[derive(Debug, Clone, Copy)]
+pub enum Length {
+    /// So many of the model's units.
+    Units(Time),
+    /// So much time on the system's clock.
+    Real(Duration),
+}
+
+/// Overrides the teacher's `tolerance` and its `resolution`, where they are given.
 #[must_use]
-pub fn with_resolution(mut builder: ProcessBuilder, step: Time) -> ProcessBuilder {
-    builder.resolution = Some(step);
+pub fn with_precision(
+    mut builder: ProcessBuilder,
+    tolerance: Option<Length>,
+    resolution: Option<Length>,
+) -> ProcessBuilder {
+    (builder.tolerance, builder.resolution) = (tolerance, resolution);
     builder
 }
 

@@ -22,9 +22,9 @@ pub(crate) fn default_tolerance(unit: Duration) -> Time {
 }
 
 /// The tolerance on a virtual clock where none is stated. Programs round their timeouts up to a
-/// millisecond and often add one, and some compute with floats.
+/// millisecond and often add one, and those with long timeouts look at the time ten times a second.
 pub(crate) fn virtual_tolerance(unit: Duration) -> Time {
-    units(Duration::from_millis(10), unit)
+    units(Duration::from_millis(10).max(unit / 10), unit)
 }
 
 /// How many units the duration is. The unit is not zero.

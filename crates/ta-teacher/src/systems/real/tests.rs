@@ -147,7 +147,7 @@ fn a_run_whose_output_was_held_up_is_played_again() {
 
 #[test]
 fn a_burst_that_the_system_cannot_take_at_once_is_recorded_as_it_came() {
-    for (drag, inputs, played) in [(1, 50, 50), (4, 5, 5), (1, 5000, 504)] {
+    for (drag, inputs, played) in [(1, 50, 50), (4, 5, 5), (1, 5000, 503)] {
         let mut bell = Bell {
             drag: ms(drag),
             epoch: Some(Instant::now()),
