@@ -45,6 +45,8 @@ pub(crate) struct Tests {
     pub lasting: Vec<Script>,
     pub derived: Vec<Script>,
     pub effort: f64,
+    /// The longest wait that the system can afford, if waits cost it time.
+    pub affordable: Option<u64>,
 }
 
 /// The tests that were passed, or a run that refutes the hypothesis.

@@ -12,8 +12,8 @@ pub use crate::{
     questions::breach::{Breach, breach},
     systems::process::{Length, Spawned, spawn_either, with_late_runs, with_precision},
     testing::{
-        budget_waits, check_for_inputs, lasting_runs, parts, refutation, replay_of, test_runs,
-        with_default_stages,
+        affordable, budget_waits, check_for_inputs, lasting_runs, parts, refutation, replay_of,
+        test_runs, with_default_stages,
     },
     wrappers::{
         cache::{RunCache, stop_when, teacher_of},

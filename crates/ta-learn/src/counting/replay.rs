@@ -52,6 +52,10 @@ pub struct Replay<'a> {
     logs: [VecDeque<(Ticks, i64)>; MOST_COUNTERS],
     /// Whether an input has come too close to a timer to tell which was first.
     is_unsure: bool,
+    /// Whether a fault has been put down to that.
+    is_excused: bool,
+    /// How long after an input a timer may be due, and still go before it.
+    lead: Ticks,
     refutes: bool,
     firings: u32,
     /// How often an update has changed anything.
@@ -83,6 +87,8 @@ impl<'a> Replay<'a> {
             },
             logs: Default::default(),
             is_unsure: false,
+            is_excused: false,
+            lead: 0,
             refutes: false,
             firings: 0,
             changes: 0,
@@ -128,6 +134,30 @@ impl<'a> Replay<'a> {
 
     /// Takes a block or the silence, and returns its faults.
     fn part(&mut self, run: &Run, block: usize) -> i64 {
+        let faults = self.faults_in(run, block);
+        if faults > 0 && !self.refutes && !self.is_excused {
+            self.is_excused = self.turns_on_a_race(run, block, faults);
+            self.refutes = !self.is_excused;
+        }
+        faults
+    }
+
+    /// Whether a run's first faults change if the close timers all go first, or all go last. Without
+    /// this test, the search adds an idle tick to have every fault excused.
+    fn turns_on_a_race(&mut self, run: &Run, block: usize, faults: i64) -> bool {
+        let slack = self.alphabet.slack;
+        [slack, -slack - 1].into_iter().any(|lead| {
+            let mut other = Replay::new(self.program, self.alphabet);
+            (other.lead, other.most_work) = (lead, self.most_work);
+            other.restart();
+            let differs = (0..=block)
+                .any(|it| other.faults_in(run, it) != if it == block { faults } else { 0 });
+            self.work += other.work;
+            differs
+        })
+    }
+
+    fn faults_in(&mut self, run: &Run, block: usize) -> i64 {
         match (run.blocks.get(block), run.silence) {
             (Some(block), _) => self.block(block),
             (_, Some(silence)) => self.wait(self.at.state.now + silence, -self.alphabet.slack),
@@ -161,6 +191,7 @@ impl<'a> Replay<'a> {
             let runs = timer.starts_running && !matches!(timer.kind, Kind::Lapse(_));
             self.at.state.due[index] = if runs { self.deadline(index) } else { NEVER };
         }
+        self.is_excused = false;
         (self.at.traffic, self.is_unsure, self.refutes, self.firings) = Default::default();
     }
 
@@ -197,9 +228,15 @@ impl<'a> Replay<'a> {
         if let Some(input) = self.alphabet.input(label) {
             if slack > 0 {
                 self.wait(at, -slack - 1);
+                // A timer of no length races with nothing.
+                while let Some(timer) = self.next_timer(at).filter(|_| !self.gives_up())
+                    && self.program.timers[timer].length == 0
+                {
+                    self.wait(self.at.state.due[timer], 0);
+                }
                 self.is_unsure |= self.next_timer(at + slack).is_some();
             }
-            self.wait(at, 0);
+            self.wait(at, self.lead);
             let is_right = self.at.state.reply(self.program, Cause::Input(input)) == Some(label);
             return self.take(Some(Cause::Input(input)), Some(label), is_right);
         }

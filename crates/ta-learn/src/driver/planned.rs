@@ -6,10 +6,13 @@ use ta_core::{Action, Automaton, Event, TimedWord};
 use ta_symbolic::draft::Draft;
 use ta_teacher::{
     Cache, Hints, ReactiveTeacher, Script, Teacher, Testing, Trace,
-    internal::{lasting_runs, parts, test_runs},
+    internal::{affordable, lasting_runs, parts, test_runs},
 };
 
 use crate::{oracle::Tests, reach::Reach};
+
+/// Where waits are dear, the locations share so many times the longest usual wait, to look past it.
+const SURVEY: u64 = 24;
 
 /// A teacher that notes what it is asked, and never refutes the hypothesis.
 struct Noting<'a> {
@@ -45,13 +48,19 @@ pub(super) fn planned(
     };
     let (given, derived, effort) = parts(testing);
     let derived = scripts(&derived);
-    let longest = reach.longest().filter(|_| !derived.is_empty());
+    let surveying = affordable(testing).map(|units| {
+        let share = SURVEY * units / hypothesis.locations().len() as u64;
+        (share.max(units).min(SURVEY / 3 * units), true)
+    });
+    let longest = reach.longest().map(|units| (units, false)).or(surveying);
+    let longest = longest.filter(|_| !derived.is_empty());
     let lasting = longest.and_then(|longest| lasting(hypothesis, inputs, hints, longest));
     Tests {
         given: scripts(&given),
         lasting: lasting.unwrap_or_default(),
         derived,
         effort,
+        affordable: affordable(testing),
     }
 }
 
@@ -60,7 +69,7 @@ fn lasting(
     hypothesis: &Automaton,
     inputs: Option<&[String]>,
     hints: &Hints,
-    longest: u64,
+    longest: (u64, bool),
 ) -> Option<Vec<Script>> {
     if let Some(inputs) = inputs {
         return Some(lasting_runs(hypothesis, inputs, hints, longest));

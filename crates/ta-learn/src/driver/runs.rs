@@ -70,8 +70,9 @@ impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
         let longest = budget_waits(&mut self.options.testing, self.teacher.inner_mut());
         if let Some(units) = self.settle(longest.map_err(CacheError::Teacher))? {
             self.remarks.push(format!(
-                "waiting costs this system time, as where a timer ticks in the background, so timeouts longer \
-                 than {} were not looked for; a limit on delays (`--max-delay`) sets another length",
+                "waiting costs this system time, as where a timer ticks in the background, so few waits were \
+                 longer than {}, and a longer timeout may have been missed; a limit on delays (`--max-delay`) sets \
+                 another length",
                 length(units.into(), self.hints.unit)
             ));
         }

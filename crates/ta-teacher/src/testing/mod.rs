@@ -213,6 +213,11 @@ pub fn with_default_stages(testing: Testing, coverage: Option<u64>, walks: Optio
         .then(Stage::RandomWalks(walks))
 }
 
+/// The longest wait that the system can afford, if waits have been found to cost it time.
+pub fn affordable(testing: &Testing) -> Option<u64> {
+    testing.affordable
+}
+
 /// The chain of the caller's own words, the chain of the rest, and the effort.
 pub fn parts(testing: &Testing) -> (Testing, Testing, f64) {
     let stages = testing.stages.iter().cloned();

@@ -117,6 +117,9 @@ impl<'a> Table<'a> {
                 point.extend((0..table.late.len()).map(|it| (expired >> it & 1) as u8));
                 if table.is_told(&point, |it| point[it] == 1) {
                     for &cause in &causes {
+                        if table.is_forestalled(mode, cause) {
+                            continue;
+                        }
                         let outcome = table.outcome(mode, &point, cause);
                         table.rows[mode].push(Row {
                             cause,
@@ -129,6 +132,17 @@ impl<'a> Table<'a> {
             next += 1;
         }
         Some(table)
+    }
+
+    /// Whether a timer of no length is sure to go first.
+    fn is_forestalled(&self, mode: usize, cause: Cause) -> bool {
+        let runs = |timer: usize| self.modes[mode].1 >> timer & 1 == 1;
+        let mut timers = self.program.timers.iter().enumerate();
+        let first = timers.position(|(timer, it)| it.length == 0 && !it.is_late && runs(timer));
+        first.is_some_and(|first| match cause {
+            Cause::Input(_) => true,
+            Cause::Timer(timer) => timer > first,
+        })
     }
 
     /// The age of a late log tells something only once the log is full.

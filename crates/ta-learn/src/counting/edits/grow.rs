@@ -7,7 +7,7 @@ use super::Editor;
 use crate::counting::{
     program::{
         Cause, Condition, Counter, ENDLESS, Effect, FULL, Kind, MOST_COUNTERS, MOST_TIMERS,
-        Program, Reply, Test, Timer, Update, timer_bit,
+        Program, Reply, Test, Timer, Update, label_bit, timer_bit,
     },
     runs::LATEST,
 };
@@ -61,6 +61,36 @@ impl Editor<'_> {
         }
         let at = self.below(self.program.effects.len() + 1)?;
         self.program.effects.insert(at, effect);
+        Some(())
+    }
+
+    /// Has the step before an output that nothing explains set it off, as the last request that a
+    /// connection may carry closes it. It does what the same event does elsewhere, or starts a timer.
+    pub(super) fn add_trigger(&mut self, variable: Option<usize>) -> Option<()> {
+        let &[.., before, last] = self.moments() else {
+            return None;
+        };
+        let on = label_bit(before.label.filter(|_| last.cause.is_none())?);
+        let when = smallvec![self.test(&before.state, variable)?];
+        let alike = Vec::from_iter(self.program.effects.iter().filter(|it| it.on & on != 0));
+        let borrowed = alike.choose(self.rng).map(|it| it.updates.clone());
+        let updates = match borrowed.filter(|_| self.one_in(2)) {
+            Some(updates) => updates,
+            None => {
+                let (timer, age) = (
+                    self.push_timer(Kind::Once)?,
+                    last.state.now - before.state.now,
+                );
+                self.program.timers[timer].length = self.length(age - 1, age)?;
+                self.program.replies.push(Reply {
+                    cause: Cause::Timer(timer),
+                    when: Condition::new(),
+                    label: last.label,
+                });
+                smallvec![Update::Start(timer)]
+            }
+        };
+        self.program.effects.push(Effect { on, when, updates });
         Some(())
     }
 
@@ -167,6 +197,9 @@ impl Editor<'_> {
     pub(super) fn read(&mut self, variable: usize) -> Option<()> {
         self.refresh()?;
         match self.rng.random_range(0..4) {
+            _ if self.moment(true)?.cause.is_none() && self.one_in(2) => {
+                self.add_trigger(Some(variable))
+            }
             0 => self.add_test(Some(variable)),
             1 => self.add_effect(Some(variable)),
             _ => self.add_reply(Some(variable)),

@@ -139,7 +139,9 @@ impl Inquiry {
         });
         let scripts = (1 << 32..)
             .zip(sizes)
-            .map(|(number, size)| scenarios.run(self.seed(), number, size).script());
+            .map(|(number, size)| scenarios.run(self.seed(), number, size))
+            .filter(self.bounds.allowance())
+            .map(|walk| walk.script());
         self.play(examiner, trial, &Vec::from_iter(scripts), |it| {
             &mut it.coverage
         })
@@ -174,12 +176,12 @@ impl Inquiry {
         let (first, rest) = numbered.split_at(numbered.len() / FIRST_LOOK);
         let alike =
             if is_first { first } else { rest }.chunk_by(|a, b| !a.1.is_heavy && !b.1.is_heavy);
+        let mut is_affordable = self.bounds.allowance();
         for batch in alike.flat_map(|it| it.chunks(BATCH)) {
-            let scripts = Vec::from_iter(
-                batch
-                    .iter()
-                    .map(|&(number, size)| scenarios.run(self.seed(), number, size).script()),
-            );
+            let walks = batch
+                .iter()
+                .map(|it| scenarios.run(self.seed(), it.0, it.1));
+            let scripts = Vec::from_iter(walks.filter(&mut is_affordable).map(|it| it.script()));
             self.require(
                 examiner,
                 trial,
@@ -223,14 +225,29 @@ impl Inquiry {
             .count();
         self.challenge(examiner, trial, &trial.scenarios.clone(), 2 * heavy)?;
         self.confront(examiner, trial, heavy)?;
-        for walk in trial.scenarios.clone().readouts(heavy) {
-            self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;
-        }
+        let scenarios = trial.scenarios.clone();
+        let readouts = scenarios.readouts(heavy).filter(self.bounds.allowance());
+        self.require_all(examiner, trial, readouts.collect())?;
         self.draw_tests(examiner, trial, false)?;
-        for walk in gallops(&trial.machine, self.bounds, self.seed(), heavy) {
-            self.require(examiner, trial, &[walk.script()], |it| &mut it.coverage)?;
-        }
-        Ok(())
+        let walks = gallops(&trial.machine, self.bounds, self.seed(), heavy);
+        self.require_all(examiner, trial, walks)
+    }
+
+    /// Long runs, one for each copy of the system at a time.
+    fn require_all(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+        walks: Vec<Walk>,
+    ) -> Result<(), Setback> {
+        walks.chunks(self.copies()).try_for_each(|batch| {
+            let scripts = Vec::from_iter(batch.iter().map(Walk::script));
+            self.require(examiner, trial, &scripts, |it| &mut it.coverage)
+        })
+    }
+
+    fn copies(&self) -> usize {
+        self.settings.hints.copies.unwrap_or(1).max(1)
     }
 
     /// Plays a word on which the program differs from each other that the search has found, as far as a
@@ -358,18 +375,20 @@ impl Inquiry {
         let Some(judge) = Judge::new(model, slack) else {
             return Ok(Ok(report));
         };
-        for walk in walks {
-            let mut play = || Ok::<_, Halt>(examiner.play_runs(&[walk.script()])?.swap_remove(0));
-            let trace = play()?;
-            let mut refutation = judge.parting(&trace)?.map(|it| it.trace);
-            // A run that noise has spoilt does not come again.
-            if refutation.is_some() && tolerance.is_some() && judge.parting(&play()?)?.is_none() {
-                refutation = None;
-            }
-            self.add(&trace);
-            match refutation {
-                Some(trace) => return Ok(Err(trace)),
-                None => tally(&mut report, &trace).coverage += 1,
+        for batch in walks.chunks(self.copies()) {
+            let scripts = Vec::from_iter(batch.iter().map(Walk::script));
+            for (script, trace) in scripts.iter().zip(examiner.play_runs(&scripts)?) {
+                let mut refutation = judge.parting(&trace)?.map(|it| it.trace);
+                // A run that noise has spoilt does not come again.
+                if refutation.is_some() && tolerance.is_some() {
+                    let again = examiner.play_runs(std::slice::from_ref(script))?;
+                    refutation = judge.parting(&again[0])?.and(refutation);
+                }
+                self.add(&trace);
+                match refutation {
+                    Some(trace) => return Ok(Err(trace)),
+                    None => tally(&mut report, &trace).coverage += 1,
+                }
             }
         }
         Ok(Ok(report))

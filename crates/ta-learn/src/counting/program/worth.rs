@@ -68,12 +68,9 @@ impl Program {
             .iter()
             .filter(|it| it.on & timer_bit(index) != 0)
             .flat_map(|it| &it.updates);
-        // Under a tolerance, no input is clear of a shorter timer.
-        let least = match (kind, alphabet.slack) {
-            (Kind::Once, 0) => 0,
-            (_, slack) => 1 + 3 * slack / alphabet.unit,
-        };
-        if !(least..LATEST / alphabet.unit).contains(&length)
+        // Under a tolerance no input is clear of a shorter timer, unless that fires at once.
+        let least = 1 + 3 * alphabet.slack / alphabet.unit;
+        if !((least..LATEST / alphabet.unit).contains(&length) || (kind, length) == (Kind::Once, 0))
             || length > ta_core::MAX_CONSTANT
             || is_late
                 && (alphabet.slack > 0

@@ -213,6 +213,8 @@ impl Search {
             self.rng.random_range(0..4),
             self.seeds.choose(&mut self.rng),
         ) {
+            // The latest has passed the most tests.
+            (0, Some(_)) if self.rng.random() => program = self.seeds[0].clone(),
             (0, Some(seed)) => program = seed.clone(),
             (1, _) if counters + timers > 1 => match self.rng.random_range(0..counters + timers) {
                 counter if counter < counters => program.remove(false, counter),

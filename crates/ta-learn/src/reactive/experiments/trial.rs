@@ -1,6 +1,6 @@
 //! Testing a hypothesis under a tolerance: the usual tests, moved clear of every known bound.
 
-use ta_core::Automaton;
+use ta_core::{Automaton, Time};
 use ta_teacher::{Script, TestReport, Trace, internal::machine::tally};
 
 use super::lab::{Detour, Lab};
@@ -19,6 +19,11 @@ use crate::{
 const WAIT: Ticks = 20;
 /// The same on a clock whose waits are not real.
 const CHEAP_WAIT: Ticks = 100;
+/// Where waits are dear: the same, and the least in multiples of the longest that can be afforded.
+const DEAR_WAIT: (Ticks, Ticks) = (2, 24);
+/// The tests are then so many times fewer, only one in so many ends with a wait, and none takes more
+/// than this part of the time that is left. The lasting ones come last.
+const DEAR_SHARE: usize = 4;
 /// No one test takes more than this part of that time, unless it is one wait at the limit.
 const LONGEST_PART: Ticks = 16;
 /// The most tests: so many for any model, and so many more for each edge.
@@ -64,16 +69,19 @@ fn choose(
 ) -> Result<Vec<Plan>, Halt> {
     let (evidence, grid, edges) = (known.evidence, known.evidence.grid, edges.max(1));
     let scaled = |amount: Ticks| (amount as f64 * tests.effort) as Ticks;
-    // With no limit on waits, the caller does not count them.
-    let longest = evidence.longest_wait();
+    // With no limit on waits and no cost, nobody counts them.
+    let affordable = tests.affordable.map(|it| Ticks::from(it) * grid.unit);
+    let longest = evidence.longest_wait().or(affordable);
     let largest = evidence.constants.known.last().map(|&it| grid.ticks(it));
     let scale = longest.map(|longest| largest.unwrap_or(longest / 2).max(grid.unit));
-    let wait = evidence
-        .settings
-        .hints
-        .real_unit
-        .map_or(CHEAP_WAIT, |_| WAIT);
-    let budget = scale.map_or(Ticks::MAX, |scale| scaled(wait * edges as Ticks * scale));
+    let (wait, least) = match (evidence.settings.hints.real_unit, affordable) {
+        (Some(_), _) => (WAIT, 0),
+        (None, Some(longest)) => (DEAR_WAIT.0, DEAR_WAIT.1 * longest),
+        (None, None) => (CHEAP_WAIT, 0),
+    };
+    let budget = scale.map_or(Ticks::MAX, |it| {
+        scaled(least.max(wait * edges as Ticks * it))
+    });
     let most = (budget / LONGEST_PART).max(longest.unwrap_or(0) + 2 * scale.unwrap_or(0));
     let (mut plans, mut left) = (Vec::new(), budget);
     for script in &tests.given {
@@ -81,16 +89,22 @@ fn choose(
     }
     let given = plans.len();
     let count = scaled(tests.lasting.len() as Ticks).max(1) as usize;
+    let mut lasting = Vec::new();
     for script in tests.lasting.iter().take(count) {
-        if let Some(plan) = planned(known, script)? {
-            left = (left - plan.end()).max(budget / 2);
-            plans.push(plan);
-        }
+        lasting.extend(planned(known, script)?);
     }
-    let count = given + scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks) as usize;
-    for script in &tests.derived {
-        let is_wanted = |plan: &Plan| plan.end() <= most.min(left) && !plans.contains(plan);
-        if let Some(plan) = planned(known, script)?.filter(is_wanted) {
+    if affordable.is_none() {
+        left = (left - lasting.iter().map(Plan::end).sum::<Ticks>()).max(budget / 2);
+        plans.append(&mut lasting);
+    }
+    let count = scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks) as usize;
+    let count = given + count / affordable.map_or(1, |_| DEAR_SHARE);
+    for (number, script) in tests.derived.iter().enumerate() {
+        let is_brief = affordable.is_some() && number % DEAR_SHARE > 0;
+        let brief = is_brief.then(|| script.clone().listen(Time::ZERO, 0));
+        let most = most.min(left / affordable.map_or(1, |_| DEAR_SHARE as Ticks));
+        let is_wanted = |plan: &Plan| plan.end() <= most && !plans.contains(plan);
+        if let Some(plan) = planned(known, brief.as_ref().unwrap_or(script))?.filter(is_wanted) {
             left -= plan.end();
             plans.push(plan);
         }
@@ -98,6 +112,7 @@ fn choose(
             break;
         }
     }
+    plans.append(&mut lasting);
     (report.words, report.coverage) = (given as u64, (plans.len() - given) as u64);
     Ok(plans)
 }

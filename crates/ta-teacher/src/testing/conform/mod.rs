@@ -189,7 +189,12 @@ fn suite<'t>(
                 .map(|it| left = it)
                 .is_some()
         };
-        tests.extend(walks.filter(fits).map(|it| (&COVERAGE, it.script())));
+        tests.extend(
+            walks
+                .filter(bounds.allowance())
+                .filter(fits)
+                .map(|it| (&COVERAGE, it.script())),
+        );
     }
     if testing.covers() && machine.rules.len() <= MOST_RULES {
         let aimed = mutants::scripts(&machine, &scenarios, bounds, seed).into_iter();

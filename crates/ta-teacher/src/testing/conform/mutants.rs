@@ -38,7 +38,12 @@ pub(super) fn scripts(
         *left = left.checked_sub(walk.steps.len())?;
         Some(walk)
     }));
-    choice.sort_by_key(|it| (if bounds.is_real { it.end } else { 0 }, it.steps.len()));
+    choice.sort_by_key(|it| {
+        (
+            if bounds.waits_are_dear() { it.end } else { 0 },
+            it.steps.len(),
+        )
+    });
 
     let mut chosen = Vec::new();
     // The least change of a time that a tolerance does not hide.

@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, sync::Arc};
 use rustc_hash::FxHashSet;
 use ta_core::internal::machine::Machine;
 
-use super::{Bounds, Scenarios, Size, Walk};
+use super::{Bounds, Scenarios, Size, Walk, scenario::PACED};
 
 /// The short runs whose states the loops are entered from, and the most of those states.
 const APPROACHES: (u64, usize) = (64, 48);
@@ -19,6 +19,8 @@ enum Beat {
     Input(usize),
     /// A wait until just past the next instant that matters.
     Wait,
+    /// A wait until just before it. That keeps a connection alive until it is too old.
+    Linger,
 }
 
 struct Loop {
@@ -31,9 +33,11 @@ struct Loop {
 fn lap(walk: &mut Walk, cycle: &[Beat]) -> Option<()> {
     cycle.iter().try_for_each(|&beat| match beat {
         Beat::Input(input) => walk.give(input, walk.end).map(drop),
-        Beat::Wait => {
+        Beat::Wait | Beat::Linger => {
             let next = walk.landmarks().filter(|&it| it > walk.end).min()?;
-            walk.pass(next, usize::MAX).filter(|()| walk.end == next)
+            let end = next - i128::from(beat == Beat::Linger) * walk.bounds.margin.max(1);
+            (end > walk.end).then_some(())?;
+            walk.pass(end, usize::MAX).filter(|()| walk.end == end)
         }
     })
 }
@@ -86,10 +90,13 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
             false => left / (all - index),
         };
         let probes = walk.steps.len() + machine.inputs.len();
-        let laps = whole.min(
-            share.saturating_sub(probes)
-                / cycle.iter().filter(|&&it| it != Beat::Wait).count().max(1),
-        );
+        let inputs = cycle.iter().filter(|it| matches!(it, Beat::Input(_)));
+        let most = if cycle.contains(&Beat::Linger) {
+            whole.min(PACED)
+        } else {
+            whole
+        };
+        let laps = most.min(share.saturating_sub(probes) / inputs.count().max(1));
         // A count may show only in the reply to another input, or in an output.
         let _ = (0..laps).try_for_each(|_| lap(&mut walk, &cycle));
         let _ =
@@ -106,7 +113,7 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
 fn loops(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Loop> {
     let inputs = || (0..machine.inputs.len()).map(Beat::Input);
     let singles = inputs().map(|it| vec![it]).chain([vec![Beat::Wait]]);
-    let waits = inputs().map(|it| vec![it, Beat::Wait]);
+    let waits = inputs().flat_map(|it| [vec![it, Beat::Wait], vec![it, Beat::Linger]]);
     let pairs = inputs().flat_map(|a| inputs().filter(move |&b| b != a).map(move |b| vec![a, b]));
     let cycles = Vec::from_iter(singles.chain(waits.chain(pairs).take(CYCLES)));
     let settle = 4 + machine.locations.len().min(32);
@@ -115,7 +122,7 @@ fn loops(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Loop> {
     // A real wait in each of 10,000 laps would take hours.
     for cycle in cycles
         .iter()
-        .filter(|it| !bounds.is_real || !it.contains(&Beat::Wait))
+        .filter(|it| !bounds.is_real || it.iter().all(|beat| matches!(beat, Beat::Input(_))))
     {
         let mut own = Vec::new();
         for approach in &approaches {
@@ -127,7 +134,14 @@ fn loops(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Loop> {
                 rules.extend(steps.map(|it| (it.rule.ok_or(location), it.input)));
                 goes_on
             });
-            if is_endless && rules.iter().filter(|&&it| taken.insert(it)).count() > 0 {
+            let is_slow = cycle.contains(&Beat::Linger);
+            if is_endless
+                && rules
+                    .iter()
+                    .filter(|&&it| taken.insert((it, is_slow)))
+                    .count()
+                    > 0
+            {
                 // An input that is ignored, or refused, is less likely to be counted.
                 let worth = |rule: Result<usize, _>| {
                     rule.map_or(0, |it| 1 + machine.rules[it].updates.len())
@@ -144,6 +158,7 @@ fn loops(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Loop> {
             approach: approach.clone(),
             cycle: cycle.clone(),
             is_main: match cycle[..] {
+                [_, Beat::Linger] => false,
                 [Beat::Input(input), ..] => used.insert(input),
                 _ => used.insert(usize::MAX),
             },

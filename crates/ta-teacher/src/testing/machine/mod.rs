@@ -36,6 +36,8 @@ const LIGHT: u64 = 240;
 const HEAVY_INPUTS: u64 = 12_000;
 /// On a real clock each of them costs its waits, so they are this many times fewer.
 const REAL_SHARE: u64 = 6;
+/// Where waits are dear: the longest waits that one run may last, and those of a series of runs.
+const DEAR_WAITS: (i128, i128) = (2, 16);
 
 /// What a run has to keep within. Times are in ticks.
 #[derive(Debug, Clone, Copy)]
@@ -53,7 +55,9 @@ pub struct Bounds {
     farthest: i128,
     /// The longest silence of any.
     silence: i128,
-    pub(super) is_real: bool,
+    /// The longest wait that the system can afford, if waits cost it time.
+    affordable: Option<i128>,
+    is_real: bool,
     /// The inputs of all gallops together, for each count that is looked for.
     inputs_each: usize,
 }
@@ -97,8 +101,38 @@ impl Bounds {
             horizon: i128::from(farthest.min(long)) * grid,
             farthest: i128::from(farthest) * grid,
             silence,
+            affordable: testing.affordable.map(|units| i128::from(units) * grid),
             is_real: hints.real_unit.is_some(),
             inputs_each: INPUTS_EACH,
+        }
+    }
+
+    /// Whether a shorter run is a quicker one.
+    pub(super) fn waits_are_dear(self) -> bool {
+        self.is_real || self.affordable.is_some()
+    }
+
+    /// The end of any run on a machine with this largest constant.
+    fn last_instant(self, constant: i64) -> i128 {
+        let least = 2 * i128::from(constant) * self.grid;
+        (self.affordable).map_or(i128::MAX, |it| DEAR_WAITS.0 * it.max(least))
+    }
+
+    /// The last wait of a run, which listens for so many outputs of a timer with this span.
+    fn last_wait(self, span: i128, outputs: usize) -> i128 {
+        let most = self
+            .affordable
+            .map_or(i128::MAX, |it| (it / 8).max(span + span / 4));
+        (span * outputs as i128).min(most).max(self.horizon)
+    }
+
+    /// Tells which runs of a series the system can afford. The longer ones drop out first.
+    pub fn allowance(self) -> impl FnMut(&Walk) -> bool {
+        let mut left = self.affordable.map_or(i128::MAX, |it| DEAR_WAITS.1 * it);
+        move |walk| {
+            let fits = walk.end <= left / 8;
+            left -= walk.end * i128::from(fits);
+            fits
         }
     }
 

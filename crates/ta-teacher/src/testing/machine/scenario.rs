@@ -16,7 +16,7 @@ use crate::testing::reactive::{generator, one_of};
 /// The most laps of a burst in a light run.
 const LIGHT: usize = 16;
 /// The most laps of a burst that takes time.
-const PACED: usize = 1200;
+pub(super) const PACED: usize = 1200;
 /// How far a counter is filled whose limit is out of reach.
 const FAR: i64 = 1000;
 /// The moves that look for new kinds of state, and the most of those.
@@ -102,6 +102,10 @@ impl Scenarios {
         self.counts.last().copied().unwrap_or(0)
     }
 
+    fn longest_span(&self) -> i128 {
+        self.spans.last().copied().unwrap_or(0)
+    }
+
     /// Has most runs start with a way into some kind of state, so that the deep ones get their share.
     #[must_use]
     pub fn explored(mut self, seed: u64) -> Self {
@@ -157,10 +161,7 @@ impl Scenarios {
             let mut walk = approach.clone();
             let mut inputs = lead.into_iter().chain(std::iter::repeat_n(input, laps));
             let _ = inputs.try_for_each(|input| walk.give(input, walk.end).map(drop));
-            walk.listen(
-                self.bounds.horizon.max(2 * self.spans.last().unwrap_or(&0)),
-                2,
-            );
+            walk.listen(self.bounds.last_wait(self.longest_span(), 2), 2);
             walk
         });
         walks.scan(runs * laps.max(FAR as usize), |left, walk| {
@@ -196,10 +197,8 @@ impl Scenarios {
         let is_far = number % FAR_EVERY == FAR_EVERY - 1;
         if self.machine.inputs.is_empty() || author.write(size.moves, is_far).is_some() {
             let outputs = one_of([2, 3, author.most_laps], &mut author.rng);
-            let longest = self.spans.last().map_or(0, |it| it * (outputs as i128 + 2));
-            author
-                .walk
-                .listen(longest.max(self.bounds.horizon), outputs);
+            let wait = self.bounds.last_wait(self.longest_span(), outputs + 2);
+            author.walk.listen(wait, outputs);
         }
         author.walk
     }

@@ -30,17 +30,22 @@ pub struct Planned {
 #[derive(Debug, Clone)]
 pub struct Walk {
     pub(super) run: Execution,
-    bounds: Bounds,
+    pub(super) bounds: Bounds,
     /// What happens.
     pub steps: Vec<Planned>,
     /// Up to when nothing more does.
     pub end: i128,
     outputs: usize,
+    last_instant: i128,
 }
 
 impl Walk {
     pub(super) fn new(machine: &Arc<Machine>, bounds: Bounds) -> Self {
+        let clocks = (0..machine.clocks.len()).map(Variable::Clock);
+        let times = clocks.chain((0..machine.counters.len()).map(Variable::Age));
+        let largest = times.flat_map(|it| machine.marks(it)).max();
         Self {
+            last_instant: bounds.last_instant(*largest.unwrap_or(&0)),
             run: Execution::new(machine, bounds.grid),
             bounds,
             steps: Vec::new(),
@@ -62,6 +67,7 @@ impl Walk {
 
     /// Lets time pass up to this instant, or until so many outputs have come.
     pub(super) fn pass(&mut self, until: i128, outputs: usize) -> Option<()> {
+        (until <= self.last_instant).then_some(())?;
         for _ in 0..outputs {
             let quiet = self
                 .steps
@@ -148,7 +154,7 @@ impl Walk {
     /// Ends the run with a wait of this length, or for so many outputs.
     pub(super) fn listen(&mut self, ticks: i128, outputs: usize) {
         let _ = self
-            .pass(self.end + ticks, outputs)
+            .pass(self.last_instant.min(self.end + ticks), outputs)
             .and_then(|()| self.pass(self.end, usize::MAX));
     }
 

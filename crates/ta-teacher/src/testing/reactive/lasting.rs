@@ -21,12 +21,12 @@ const MOST_STEPS: usize = 256;
 const MARGIN: i128 = 7;
 
 /// One run for each cycle that must keep moving, and one for each way out of a location that can
-/// wait. Each lasts about `longest` units.
+/// wait. Each lasts about `longest` units. If they `are_dear`, each location gets only one.
 pub fn lasting_runs(
     model: &Automaton,
     inputs: &[String],
     hints: &Hints,
-    longest: u64,
+    (longest, are_dear): (u64, bool),
 ) -> Vec<Script> {
     let course = Course::new(model, inputs, hints, &Testing::new().max_delay(longest));
     let (terrain, rng) = (&course.terrain, &mut generator([0; 3]));
@@ -53,6 +53,7 @@ pub fn lasting_runs(
         };
         if !taken.is_empty() {
             served.extend(taken);
+            served.extend(model.edges_from(edge.source).iter().filter(|_| are_dear));
             // A change may have come in silence.
             take_loops(&mut plan, 0);
             identify(&mut plan, true, rng);
