@@ -47,7 +47,7 @@ class Api:
     """The public paths of one version of the workspace."""
 
     def __init__(self, source: Path) -> None:
-        target = ROOT / "target" / "api"
+        target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "api"
         options = {
             "CARGO_TARGET_DIR": str(target),
             "CARGO_PROFILE_DEV_OPT_LEVEL": "0",

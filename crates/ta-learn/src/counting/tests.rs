@@ -16,7 +16,10 @@ use super::{
     draw::draw,
     edits::{Editor, Focus},
     import::import,
-    program::{Cause, Condition, Counter, Effect, Program, Reply, Test, Update, label_bit},
+    program::{
+        Cause, Condition, Counter, Effect, Kind, Program, Reply, Test, Timer, Update, label_bit,
+        timer_bit,
+    },
     replay::Replay,
     runs::Alphabet,
 };
@@ -93,6 +96,27 @@ fn a_replay_does_not_grow_with_the_count() {
         assert_eq!(replay.is_refuted_by(&run), is_refuted, "{limit}");
         assert!(replay.work < 10, "{}", replay.work);
     }
+}
+
+#[test]
+fn a_close_call_excuses_a_fault_only_if_the_order_matters() {
+    let mut alphabet = alphabet();
+    alphabet.slack = alphabet.unit / 5;
+    let run = alphabet.run(&trace("a/@0 x3 a/@99/20")).unwrap();
+    let mut program = limiter(3);
+    program.timers.push(Timer {
+        length: 5,
+        kind: Kind::Periodic,
+        starts_running: true,
+        is_late: false,
+    });
+    assert!(Replay::new(&program, &alphabet).is_refuted_by(&run));
+    program.effects.push(Effect {
+        on: timer_bit(0),
+        when: Condition::new(),
+        updates: smallvec![Update::Add(0, -1)],
+    });
+    assert!(!Replay::new(&program, &alphabet).is_refuted_by(&run));
 }
 
 #[test]

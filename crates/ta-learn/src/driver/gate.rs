@@ -98,9 +98,8 @@ impl<T> Gate<T> {
         ask: impl Fn(&mut Counted<T>, &[Q]) -> Result<Vec<A>, E>,
     ) -> Result<Vec<A>, End<E>> {
         let mut answers = Vec::with_capacity(queries.len());
-        // Real runs outlast any part, and still all copies must have some.
-        let copies = self.hints.real_unit.and(self.hints.copies);
-        let least = copies
+        // Slow runs outlast any part, and still all copies must have some.
+        let least = (self.hints.copies)
             .filter(|&copies| copies > 1)
             .map_or(1, |copies| 3 * copies);
         while answers.len() < queries.len() {

@@ -12,7 +12,9 @@ use ta_teacher::{
 use crate::{oracle::Tests, reach::Reach};
 
 /// Where waits are dear, the locations share so many times the longest usual wait, to look past it.
-const SURVEY: u64 = 24;
+const SURVEY: u64 = 12;
+/// Unknown timeouts tend to be within this factor of the known ones.
+const FURTHER: u64 = 8;
 
 /// A teacher that notes what it is asked, and never refutes the hypothesis.
 struct Noting<'a> {
@@ -50,7 +52,8 @@ pub(super) fn planned(
     let derived = scripts(&derived);
     let surveying = affordable(testing).map(|units| {
         let share = SURVEY * units / hypothesis.locations().len() as u64;
-        (share.max(units).min(SURVEY / 3 * units), true)
+        let wanted = share.max(FURTHER * hypothesis.max_constant());
+        (wanted.clamp(units, SURVEY / 2 * units), true)
     });
     let longest = reach.longest().map(|units| (units, false)).or(surveying);
     let longest = longest.filter(|_| !derived.is_empty());

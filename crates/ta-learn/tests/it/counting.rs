@@ -193,3 +193,41 @@ fn a_long_test_that_fails_gives_a_small_system_no_counters() {
     assert_same(learned.model(), &target);
     assert_eq!(learned.model().counters(), []);
 }
+
+/// A connection that is closed right after its 300th request, or after the first past this age.
+fn connection(age: u32) -> Model {
+    let text = format!(
+        "machine
+        inputs open, get
+        clock idle
+        clock age
+        counter n 0..299
+        location closed
+          get / gone
+          open                         do idle := 0, age := 0, n := 0  -> open
+        location open
+          open                         do idle := 0, age := 0, n := 0
+          get / ok  if n == 299        do idle := 0                    -> closing
+          get / ok  if age >= {age}    do idle := 0                    -> closing
+          get / ok                     do idle := 0, n += 1
+          when idle >= 20 / closed                                     -> closed
+        location closing
+          when idle >= 0 / closed                                      -> closed"
+    );
+    text.parse().unwrap()
+}
+
+#[test]
+fn a_count_that_sets_off_an_output_at_once_is_found_under_a_tolerance() {
+    let learner = Learner::new().tolerance("1/10".parse().unwrap());
+    let learner = learner.testing(Testing::default().max_count(400));
+    let learned = learner.learn_model(&mut live(&connection(200))).unwrap();
+    assert_same(learned.model(), &connection(200));
+}
+
+#[test]
+fn a_test_keeps_a_connection_alive_until_it_is_too_old() {
+    let learner = Learner::new().tolerance("1/10".parse().unwrap());
+    let result = learner.test_model(&connection(1_000_000), &mut live(&connection(5500)));
+    assert!(matches!(result, Err(TestError::Differs(_))), "{result:?}");
+}

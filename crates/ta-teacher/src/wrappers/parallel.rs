@@ -33,6 +33,8 @@ use crate::{Hints, ReactiveTeacher, ResetOracle, Script, Teacher, Trace, Verdict
 pub struct Parallel<T: Send> {
     /// Never empty.
     copies: Vec<T>,
+    /// The copy that has had the last single run.
+    turn: usize,
 }
 
 /// The teachers given to [`Parallel::new`] are not copies of one teacher.
@@ -79,7 +81,7 @@ impl<T: Send> Parallel<T> {
         let first = description(copies.first().ok_or(CopiesError::Empty)?);
         match copies.iter().position(|copy| description(copy) != first) {
             Some(position) => Err(CopiesError::Different { position }),
-            None => Ok(Self { copies }),
+            None => Ok(Self { copies, turn: 0 }),
         }
     }
 
@@ -147,14 +149,15 @@ impl<T: Send> Parallel<T> {
     }
 }
 
-/// The units that these steps and a last wait really take, which is none on a simulated clock.
+/// The units that these steps and a last wait take, on a real clock or a virtual one. Only those have a
+/// tolerance, and waits that cost time.
 fn real_length(hints: &Hints, word: &TimedWord, last: Time) -> Time {
     let sum = |_| {
         word.iter()
             .try_fold(last, |sum, step| sum.checked_add(step.delay))
             .ok()
     };
-    hints.real_unit.and_then(sum).unwrap_or_default()
+    hints.inexact().and_then(sum).unwrap_or_default()
 }
 
 impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
@@ -201,10 +204,17 @@ impl<T: ReactiveTeacher<Error: Send> + Send> ReactiveTeacher for Parallel<T> {
     }
 
     fn play(&mut self, script: &Script) -> Result<Trace, T::Error> {
-        self.copies[0].play(script)
+        // A server starts anew while the others have their turns.
+        if self.copies[0].hints().inexact().is_some() {
+            self.turn = (self.turn + 1) % self.copies.len();
+        }
+        self.copies[self.turn].play(script)
     }
 
     fn play_all(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, T::Error> {
+        if let [script] = scripts {
+            return Ok(vec![self.play(script)?]);
+        }
         let hints = self.copies[0].hints();
         let length = |script: &Script| real_length(&hints, &script.inputs, script.listen);
         self.spread(scripts, length, T::play, T::play_all)

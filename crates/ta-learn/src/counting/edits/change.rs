@@ -103,9 +103,22 @@ impl Editor<'_> {
         } = self.program.counters[index];
         match self.below(11)? {
             8.. => {
-                let floor = Some(initial).filter(|it| (1..FULL).contains(it) && !self.one_in(4));
-                let offset = floor
-                    .map(|it| self.nudged(it) - it)
+                let resets = self.program.updates().filter_map(|it| match it {
+                    Update::Set(counter, value) if counter == index => Some(value),
+                    _ => None,
+                });
+                let floor = resets
+                    .chain([initial])
+                    .filter(|it| (1..FULL).contains(it))
+                    .min();
+                let offset = (floor.filter(|_| !self.one_in(4)))
+                    .map(|it| {
+                        if self.one_in(3) {
+                            -it
+                        } else {
+                            self.nudged(it) - it
+                        }
+                    })
                     .or_else(|| self.count())?;
                 self.program.raise(index, offset);
                 return Some(());

@@ -20,7 +20,7 @@ const WAIT: Ticks = 20;
 /// The same on a clock whose waits are not real.
 const CHEAP_WAIT: Ticks = 100;
 /// Where waits are dear: the same, and the least in multiples of the longest that can be afforded.
-const DEAR_WAIT: (Ticks, Ticks) = (2, 24);
+const DEAR_WAIT: (Ticks, Ticks) = (1, 24);
 /// The tests are then so many times fewer, only one in so many ends with a wait, and none takes more
 /// than this part of the time that is left. The lasting ones come last.
 const DEAR_SHARE: usize = 4;

@@ -64,7 +64,12 @@ pub fn probe_far_ends(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
     };
     let (known, mut plans) = (shop.hypothesis.with(&shop.evidence), Vec::new());
     for edge in known.machine.live_edges() {
-        let seen = Some(known.machine.destination(edge));
+        // A bound that one input has shown in a location often holds for the others too.
+        let registers = known.machine[known.machine[edge].source].registers.iter();
+        let seen = Some((
+            known.machine.destination(edge),
+            registers.map(|it| it.constant).max(),
+        ));
         if let Some(access) = known.machine[edge].access
             && shop.frontier[edge].probed != seen
             && !known.hypothesis.open().contains(&edge)

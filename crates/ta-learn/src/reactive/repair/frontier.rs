@@ -20,8 +20,8 @@ pub struct Notes {
     pub examined: Vec<LocationId>,
     /// The locations that it has been pointed at by making new registers.
     pub reached: Vec<LocationId>,
-    /// Its target when its far ends were last probed.
-    pub probed: Option<Option<LocationId>>,
+    /// Its target, and the largest constant of its source, when its far ends were last probed.
+    pub probed: Option<(Option<LocationId>, Option<i64>)>,
 }
 
 #[derive(Default)]

@@ -64,7 +64,8 @@ fn fault<T>(cause: String) -> Result<T, ProcessError> {
 }
 
 impl Instance {
-    pub fn start(setup: &Setup) -> Result<Self, ProcessError> {
+    /// Starts the server, and does not wait for it.
+    pub fn launch(setup: &Setup) -> Result<Self, ProcessError> {
         let folder = Template::fresh_name().map_err(failed)?;
         let (log, link, streams) = streams(setup.file.transport).map_err(failed)?;
         let launch = Launch {
@@ -76,8 +77,8 @@ impl Instance {
         let mut world = prepare(launch, &setup.settings)?;
         let begun = setup.template.create(&folder).and_then(|()| world.begin());
         begun.map_err(failed)?;
-        let mut instance = Self {
-            _attention: world.attend(),
+        Ok(Self {
+            _attention: None,
             link,
             world,
             origin: setup.settings.is_virtual.then(Instant::now),
@@ -85,13 +86,18 @@ impl Instance {
             log,
             heard: VecDeque::new(),
             buffer: vec![0; CHUNK],
-        };
-        instance.await_ready(setup)?;
+        })
+    }
+
+    /// Waits for time zero.
+    pub fn ready(mut self, setup: &Setup) -> Result<Self, ProcessError> {
+        self._attention = self.world.attend();
+        self.await_ready(setup)?;
         if setup.file.transport == Transport::Udp {
-            instance.open(setup)?;
+            self.open(setup)?;
         }
-        instance.collect(setup)?;
-        Ok(instance)
+        self.collect(setup)?;
+        Ok(self)
     }
 
     pub fn now(&self) -> Instant {

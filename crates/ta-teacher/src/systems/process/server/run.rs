@@ -26,6 +26,8 @@ use crate::{
 pub(crate) struct Server {
     pub description: Description,
     instance: Option<Instance>,
+    /// That of the next run. Its virtual time stands still, so it can start while others work.
+    next: Option<Instance>,
     setup: Setup,
 }
 
@@ -58,6 +60,7 @@ impl Server {
         Ok(Self {
             description,
             instance: None,
+            next: None,
             setup,
         })
     }
@@ -73,7 +76,9 @@ impl Live for Server {
     type Error = ProcessError;
 
     fn start(&mut self) -> Result<(), Fault<ProcessError>> {
-        self.instance = Some(Instance::start(&self.setup).map_err(Fault::Failed)?);
+        let launched = (self.next.take()).map_or_else(|| Instance::launch(&self.setup), Ok);
+        let ready = launched.and_then(|it| it.ready(&self.setup));
+        self.instance = Some(ready.map_err(Fault::Failed)?);
         Ok(())
     }
 
@@ -101,7 +106,13 @@ impl Live for Server {
     }
 
     fn tear_down(&mut self) -> Result<(), ProcessError> {
-        (self.instance.take()).map_or(Ok(()), Instance::finish)
+        if let Some(instance) = self.instance.take() {
+            instance.finish()?;
+            if self.setup.settings.is_virtual {
+                self.next = Some(Instance::launch(&self.setup)?);
+            }
+        }
+        Ok(())
     }
 
     fn locate(error: ProcessError, run: &[Step]) -> ProcessError {
