@@ -14,7 +14,7 @@ use rustc_hash::FxBuildHasher;
 use ta_core::{Clock, Constraint, Edge};
 
 use super::{
-    apart::identify,
+    apart::{First, identify},
     cycles::{self, Stay},
     generator,
     habit::{self, Habit, many_laps},
@@ -178,17 +178,19 @@ fn script<'a>(course: &Course<'a>, edge: &'a Edge, pass: usize, rng: &mut ChaCha
         Aim::Early | Aim::Late | Aim::Bound | Aim::Instant | Aim::Listen => false,
     };
     for _ in 0..run_on {
-        let places_first = match aim {
-            Aim::Mixed if !is_onward => true,
-            Aim::Instant if !is_onward => turn / 2 % 3 == 2,
-            _ => rng.random_ratio(1, 3),
+        let first = match aim {
+            Aim::Mixed if !is_onward => First::Locations,
+            Aim::Instant if !is_onward && turn / 2 % 3 == 2 => First::Locations,
+            Aim::Instant if !is_onward => First::Resets,
+            _ if rng.random_ratio(1, 3) => First::Locations,
+            _ => First::Any,
         };
         if is_onward && rng.random() {
             habit.wander(&mut plan, rng.random_range(1..=ONWARD), rng);
         } else if is_onward {
             habit.roam(&mut plan, rng.random_range(1..=ONWARD), rng);
         }
-        identify(&mut plan, places_first, rng);
+        identify(&mut plan, first, rng);
         if plan.len() >= most {
             break;
         }

@@ -27,10 +27,18 @@ const WORK: (usize, usize) = (200, 12);
 /// may differ each time, so once is too few, but more would go round loops.
 const VISITS: usize = 3;
 
+/// Which checks come first, since each can spoil the next.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum First {
+    Any,
+    Locations,
+    /// Those for a clock that is ahead, as after a reset that was skipped.
+    Resets,
+}
+
 /// Goes on in a way that would show if the system were at another location, or if a clock were a
-/// tick ahead or behind. Each check can spoil the next, so they come in any order, unless the
-/// locations are to come first.
-pub(super) fn identify(plan: &mut Plan<'_, '_>, places_first: bool, rng: &mut ChaCha8Rng) {
+/// tick ahead or behind.
+pub(super) fn identify(plan: &mut Plan<'_, '_>, first: First, rng: &mut ChaCha8Rng) {
     let terrain = &plan.course.terrain;
     let mut rivals: Vec<Walk<'_>> = Vec::new();
     for &location in terrain.reachable.choose_multiple(rng, RIVALS) {
@@ -44,7 +52,9 @@ pub(super) fn identify(plan: &mut Plan<'_, '_>, places_first: bool, rng: &mut Ch
         rivals.push(rival);
     }
     rivals.shuffle(rng);
-    if places_first {
+    if first == First::Resets {
+        rivals.sort_by_key(|rival| rival.clocks > plan.walk.clocks);
+    } else if first == First::Locations {
         // A learner has mostly ruled out the locations that differ at once.
         let ours = rng.random::<bool>().then(|| replies(&plan.walk));
         rivals.sort_by_cached_key(|rival| {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use ta_core::{Automaton, Edge, Event, Guard};
 
 use super::{
-    apart::identify,
+    apart::{First, identify},
     cycles::Cycle,
     generator,
     plan::{Course, Plan},
@@ -56,7 +56,7 @@ pub fn lasting_runs(
             served.extend(model.edges_from(edge.source).iter().filter(|_| are_dear));
             // A change may have come in silence.
             take_loops(&mut plan, 0);
-            identify(&mut plan, true, rng);
+            identify(&mut plan, First::Locations, rng);
             (0..inputs.len()).for_each(|input| plan.input(input, 0));
             scripts.push(plan.listen(0, 0));
         }
