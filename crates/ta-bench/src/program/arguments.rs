@@ -55,7 +55,7 @@ pub enum Experiment {
     },
     /// The paper's Table 1: real-time automata, by the table learner with a powerful teacher
     Table1 {
-        /// Holds the twelve groups as folders, 4_4_4 to 10_4_4 (see docs/benchmarks.md)
+        /// Holds the twelve groups as folders, 4_4_4 to 10_4_4 (see docs/experiments.md)
         folder: PathBuf,
         #[command(flatten)]
         options: Options,

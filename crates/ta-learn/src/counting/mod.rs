@@ -109,7 +109,7 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
             if let Err(Halt::Unlearnable(evidence)) = &mut result {
                 evidence.is_searched = true;
             }
-            let is_found = desk.borrow_mut().take_turn(turn, settings);
+            let is_found = desk.borrow_mut().take_turn(turn, result.is_err(), settings);
             let is_found = is_found.inspect_err(|_| {
                 desk.borrow_mut().host.remark(searching(&result));
                 base.leave();
@@ -139,7 +139,10 @@ fn searching<T>(step: &Result<T, Halt>) -> String {
 
 impl Desk<'_> {
     /// Whether the search has found a model that passes.
-    fn take_turn(&mut self, turn: Turn, settings: &Settings) -> Result<bool, Halt> {
+    fn take_turn(&mut self, turn: Turn, is_last: bool, settings: &Settings) -> Result<bool, Halt> {
+        if self.is_fruitless && !is_last {
+            return Ok(false);
+        }
         self.host.budget_waits()?;
         self.inquiry.heed(self.host.testing());
         let search = &mut self.inquiry.search;
@@ -173,8 +176,12 @@ impl Desk<'_> {
             return Ok(false);
         }
         let model = self.inquiry.pursue(self.host, turn)?;
-        // Within a limit on the length of runs, a caller can count on an automaton.
-        let model = model.filter(|it| settings.reach.run_time.is_none() || it.unfold().is_ok());
+        let is_found = model.is_some();
+        // Within a limit on the length of runs, a caller can count on an automaton. And a program may
+        // keep a phase that the system does not, so the other learner goes on for as long as it can.
+        let must_unfold = settings.reach.run_time.is_some() || settings.needs_automaton && !is_last;
+        let model = model.filter(|it| !must_unfold || it.unfold().is_ok());
+        self.is_fruitless |= is_found && model.is_none();
         if model.is_none() {
             self.host.amend(None);
         }

@@ -198,6 +198,19 @@ fn an_imported_hypothesis_keeps_its_language() {
     );
 }
 
+#[test]
+fn a_tick_that_nothing_reads_is_not_drawn() {
+    let mut program = limiter(1);
+    program.timers.push(Timer {
+        length: 5,
+        kind: Kind::Periodic,
+        starts_running: true,
+        is_late: false,
+    });
+    let drawn = model_of(draw(&program, &alphabet()).unwrap());
+    assert!(drawn.unfold().is_ok(), "{drawn}");
+}
+
 struct Playing(ReactiveModel<'static>);
 
 impl Examiner for Playing {

@@ -27,6 +27,8 @@ pub struct Desk<'a> {
     pub laps: Laps,
     /// The last hypothesis that had passed, and was then found at odds with an earlier run.
     pub confronted: Option<Model>,
+    /// Whether the search has found a model that the caller cannot take, and so would again.
+    pub is_fruitless: bool,
 }
 
 pub struct Watched<'a, 'h>(pub &'a RefCell<Desk<'h>>);
@@ -41,6 +43,7 @@ impl<'a> Desk<'a> {
             hypotheses: Vec::new(),
             laps: Laps::default(),
             confronted: None,
+            is_fruitless: false,
         }
     }
 

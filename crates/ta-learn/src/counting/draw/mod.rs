@@ -4,6 +4,7 @@
 //! states into locations, and the rows into rules. Here they get their guards and their names.
 
 mod cover;
+mod idle;
 mod table;
 
 use ta_core::internal::machine::{self, Comparison, Machine, Parts, Relation, Rule, Variable};
@@ -63,6 +64,7 @@ pub fn draw(program: &Program, alphabet: &Alphabet) -> Option<Machine> {
             );
         }
     }
+    idle::drop_idle(&mut rules, locations.len(), artist.clocks.len());
     artist.parts(rules, locations.len()).build().ok()
 }
 

@@ -28,6 +28,8 @@ const MOST_WORK: u64 = 8_000_000;
 /// polishing. The second is for a program that has passed a first look.
 const HASTY: (u64, usize) = (700_000, 0);
 const THOROUGH: (u64, usize) = (6_000_000, 60);
+/// A program of twice this length or more may well be a patched one, and gets a longer look.
+const SHORT: i64 = 50;
 
 /// Past this count the tests go before an exact check, which a wrong model keeps busy for its square.
 const LARGE: usize = 300;
@@ -164,7 +166,9 @@ impl Inquiry {
         trial: &mut Trial,
     ) -> Result<Option<TestReport>, Setback> {
         let mut is_proved = self.first_look(examiner, trial)?;
-        let is_found = self.search.fit(THOROUGH.0, THOROUGH.0)?;
+        let excess = (self.search.length(&trial.program) / SHORT).clamp(1, 3) as u64;
+        let work = THOROUGH.0 * excess * excess;
+        let is_found = self.search.fit(work, work)?;
         if let Some(better) = self
             .prepare(THOROUGH.1)
             .filter(|it| is_found && it.model != trial.model)

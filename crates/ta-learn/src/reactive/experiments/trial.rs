@@ -35,8 +35,9 @@ const MOST_OUTPUTS: usize = 256;
 pub fn test(lab: &mut Lab<'_>, hypothesis: &Automaton) -> Result<Trial, Halt> {
     let (tests, mut report) = (lab.player.tests(hypothesis)?, TestReport::default());
     let mut plans = choose(lab.known(), &tests, hypothesis.edges().len(), &mut report)?;
-    // Most hypotheses fail, and where waits are real a short test that fails is cheap to explain.
-    if lab.evidence.settings.hints.real_unit.is_some() {
+    // Most hypotheses fail, and a short test that fails is cheap to explain. But with no limit on
+    // waits, hundreds of tests would come before the first long one.
+    if lab.evidence.longest_wait().is_some() {
         plans.sort_by_key(Plan::end);
     }
     let copies = lab.evidence.copies();
