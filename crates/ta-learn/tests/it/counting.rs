@@ -231,3 +231,17 @@ fn a_test_keeps_a_connection_alive_until_it_is_too_old() {
     let result = learner.test_model(&connection(1_000_000), &mut live(&connection(5500)));
     assert!(matches!(result, Err(TestError::Differs(_))), "{result:?}");
 }
+
+#[test]
+fn a_test_uses_up_what_a_loop_has_built_up() {
+    let digits = |rest: &str| -> Model {
+        let start =
+            "machine\ninputs buy, ride\ncounter cards 0..40\ncounter used 0..39\nlocation l";
+        let ride = "ride / no if cards == 0\n ride / ok if used < 39 do used += 1\n ride / ok do used := 0, cards -= 1";
+        format!("{start}\n buy {rest} do cards += 1\n {ride}")
+            .parse()
+            .unwrap()
+    };
+    let result = Learner::new().test_model(&digits(""), &mut live(&digits("if cards < 30")));
+    assert!(matches!(result, Err(TestError::Differs(_))), "{result:?}");
+}

@@ -59,6 +59,26 @@ fn drain(walk: &mut Walk, bounds: Bounds) -> Option<()> {
     (0..=laps).try_for_each(|_| walk.give(input, walk.end).map(drop))
 }
 
+/// Uses up what the laps have built up, by an input whose reply they have changed. A machine may count
+/// far past its constants, with one counter as the digits of another.
+fn spend(walk: &mut Walk, before: &Walk, bounds: Bounds) -> Option<()> {
+    let reply = |walk: &Walk, input| {
+        let mut trial = walk.trial();
+        trial.give(input, trial.end)?;
+        let counts = trial.run.state().counts != walk.run.state().counts;
+        Some((trial.action(trial.steps.last()?)?.clone(), counts))
+    };
+    let (input, gained) = (0..walk.run.machine().inputs.len()).find_map(|input| {
+        let (now, earlier) = (reply(walk, input)?, reply(before, input)?);
+        (now.1 && now.0 != earlier.0).then_some((input, now))
+    })?;
+    for _ in 0..bounds.laps.min(bounds.count) {
+        let is_last = reply(walk, input)? != gained;
+        walk.give(input, walk.end).filter(|_| !is_last)?;
+    }
+    Some(())
+}
+
 /// At most so many runs. The main loops share most of the inputs, and the others the rest.
 pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -> Vec<Walk> {
     let mut loops = if bounds.count > 0 {
@@ -98,7 +118,9 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
         };
         let laps = most.min(share.saturating_sub(probes) / inputs.count().max(1));
         // A count may show only in the reply to another input, or in an output.
+        let before = walk.trial();
         let _ = (0..laps).try_for_each(|_| lap(&mut walk, &cycle));
+        let _ = spend(&mut walk, &before, bounds);
         let _ =
             (0..machine.inputs.len()).try_for_each(|input| walk.give(input, walk.end).map(drop));
         let _ = drain(&mut walk, bounds);
