@@ -45,3 +45,10 @@ test("the manual", (t) => {
   const script = /```js\n(.*?)```/s.exec(manual)[1];
   assert.match(runWith(t, script, module, RUNNERS["node:test"]), /longest: 300/);
 });
+
+test("the README", (t) => {
+  const readme = readFileSync(join(import.meta.dirname, "../../../README.md"), "utf8");
+  const module = `import * as ta from "ta-learn";
+    export const learn = (system, options) => ta.learn(system, { ...options, ...${QUICK} });`;
+  assert.match(runWith(t, /```js\n(.*?)```/s.exec(readme)[1], module), /300 ms/);
+});

@@ -47,3 +47,11 @@ def test_the_manual(pytester):
     )
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
     assert (pytester.path / "test_manual.test_cache.ta").exists()
+
+
+def test_the_readme(monkeypatch, capsys):
+    readme = (PACKAGE / "../../README.md").read_text(encoding="utf-8")
+    learn = ta_learn.learn
+    monkeypatch.setattr(ta_learn, "learn", lambda system, **it: learn(system, **it, **QUICK))
+    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    assert "24 h" in capsys.readouterr().out

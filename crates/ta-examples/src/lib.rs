@@ -4,17 +4,13 @@
 //! Run one with `cargo run --example rate_limiter`.
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/guide.md")]
-struct Guide;
+#[doc = include_str!("../../../README.md")]
+struct Readme;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/testing.md")]
-struct Testing;
+#[doc = include_str!("../../../docs/tutorial.md")]
+struct Tutorial;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/questions.md")]
 struct Questions;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../../docs/real-clock.md")]
-struct RealClock;

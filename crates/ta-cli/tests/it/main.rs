@@ -6,6 +6,7 @@ mod guarding;
 mod harness;
 mod learning;
 mod long_runs;
+mod manual;
 mod models;
 mod questions;
 mod reactive;

@@ -226,6 +226,18 @@ fn a_count_that_sets_off_an_output_at_once_is_found_under_a_tolerance() {
 }
 
 #[test]
+fn a_test_under_a_tolerance_sees_an_output_come_one_input_late() {
+    let later = connection(200)
+        .to_string()
+        .replace("299", "300")
+        .parse()
+        .unwrap();
+    let learner = Learner::new().tolerance("1/10".parse().unwrap());
+    let result = learner.test_model(&connection(200), &mut live(&later));
+    assert!(matches!(result, Err(TestError::Differs(_))), "{result:?}");
+}
+
+#[test]
 fn a_test_keeps_a_connection_alive_until_it_is_too_old() {
     let learner = Learner::new().tolerance("1/10".parse().unwrap());
     let result = learner.test_model(&connection(1_000_000), &mut live(&connection(5500)));

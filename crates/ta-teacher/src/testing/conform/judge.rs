@@ -137,6 +137,8 @@ impl Rough {
                         .map_or(None, |rule| own(&self.run, rule?)),
                 }
             } else {
+                // A silent timer that is due at once races with nothing.
+                self.approach(self.run.now())?;
                 self.is_excused |= self.run.due().is_some_and(|due| due <= now + self.slack);
                 if self.approach(now)?.is_some() {
                     break;

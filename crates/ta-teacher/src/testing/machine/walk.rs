@@ -123,6 +123,10 @@ impl Walk {
     /// Gives an input at this instant or, under a tolerance, at the next that is clear of bounds.
     pub(super) fn give(&mut self, input: usize, mut at: i128) -> Option<Option<usize>> {
         let margin = self.bounds.margin;
+        if margin > 0 {
+            // The last input may have set off an output, which the next must keep clear of.
+            self.pass(self.end, usize::MAX)?;
+        }
         if margin > 0
             && self
                 .steps
