@@ -133,7 +133,7 @@ impl SourceArgs {
         let (mut words, mut runs) = (Vec::new(), Vec::new());
         for copy in started {
             match copy? {
-                Spawned::Teacher(teacher) => words.push(teacher),
+                Spawned::Teacher(teacher) => words.push(*teacher),
                 Spawned::Reactive(system) => runs.push(system),
             }
         }

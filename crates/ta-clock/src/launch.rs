@@ -50,12 +50,10 @@ impl Keeper {
         let mut command = Command::new(path_of(keeper));
         command.arg0("ta-keeper").arg(path_of(&reader));
         command.arg(launch.folder.unwrap_or(Path::new("")));
-        command.arg(
-            launch
-                .is_virtual
-                .then(|| path_of(preload))
-                .unwrap_or_default(),
-        );
+        command.arg(match launch.is_virtual {
+            true => path_of(preload),
+            false => PathBuf::new(),
+        });
         command.arg(launch.command.get_program());
         command.args(launch.command.get_args());
         for (name, value) in launch.command.get_envs() {

@@ -178,7 +178,7 @@ fn shell(script: &str) -> Command {
 #[test]
 fn every_wait_ends_at_its_very_instant() {
     for (name, _) in WAITS {
-        assert_eq!(run(&again(name)).unwrap().1, HOUR, "{name}");
+        assert_eq!(run(&again(name)).expect(name).1, HOUR, "{name}");
     }
 }
 

@@ -41,10 +41,20 @@ pub fn wake(futex: &AtomicU32) {
 
 /// Sleeps for this long, unless the futex has another value or is woken.
 pub fn sleep_on(futex: &AtomicU32, value: u32, span: u64) {
-    let (futex, value) = (futex.as_ptr() as Opaque, value as Opaque);
+    wait_for(futex.as_ptr() as Opaque, 0, value as Opaque, span);
+}
+
+/// The kernel gets an instant in place of the length. With a length of zero it would still sleep for
+/// some microseconds, and the thread would pass for idle.
+fn wait_for(word: Opaque, flags: Opaque, value: Opaque, span: u64) -> i64 {
+    const ANY_BITS: Opaque = u32::MAX as Opaque;
+    let operation = WAIT_BITSET | flags & PRIVATE;
     timed(span, |limit| {
-        kernel(FUTEX, [futex, WAIT, value, limit.timespec(), 0, 0])
-    });
+        kernel(
+            FUTEX,
+            [word, operation, value, limit.timespec(), 0, ANY_BITS],
+        )
+    })
 }
 
 fn futex([word, operation, value, time, other, bits]: [Opaque; 6]) -> i64 {
@@ -53,7 +63,7 @@ fn futex([word, operation, value, time, other, bits]: [Opaque; 6]) -> i64 {
     // The operation is an `int`, so the upper half of its word may hold anything.
     match operation as u32 as usize & !(PRIVATE | BY_DATE) {
         WAIT => match c::copy(time as *const Timespec).and_then(|it| it.nanos()) {
-            Some(span) => timed(span, |limit| call(limit.timespec())),
+            Some(span) => wait_for(word, operation, value, span),
             None => call(time),
         },
         WAIT_BITSET if operation & BY_DATE != 0 => locks::by(REALTIME, time, call),

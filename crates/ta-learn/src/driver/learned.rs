@@ -25,6 +25,8 @@ pub struct Learned {
     /// Those of a reactive system.
     pub(super) inputs: Option<Vec<Action>>,
     pub(super) reach: Reach,
+    /// The count that the tests have looked for.
+    pub(super) count: usize,
     pub(super) intervals: Intervals,
     pub(super) recurrence: Option<Recurrence>,
     pub(super) hints: Hints,

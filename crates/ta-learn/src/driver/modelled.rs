@@ -6,13 +6,16 @@ use ta_core::{
     Automaton, Model, UnfoldError,
     internal::{
         Ending, Form, Origin, form,
-        machine::{Cause, MAX_LOG},
+        machine::{Cause, MAX_LOG, Machine, Update},
         with_origin,
     },
 };
 
 use super::learned::{Learned, Outcome, Statistics};
 use crate::{doubts::Doubts, halt::StopReason, recurrence::Recurrence};
+
+/// The other tests count this far.
+const LEAST_COUNT: usize = 256;
 
 /// The result of [`learn_model`](crate::learn_model).
 ///
@@ -47,8 +50,9 @@ impl LearnedModel {
                 None => plain.gaps(),
                 Some(_) => Doubts::about_machine(machine),
             };
-            let endless = machine.counters.iter().filter(|it| it.max == MAX_LOG);
-            doubts.endless_counters = endless.map(|it| it.name.clone()).collect();
+            let counters = machine.counters.iter().enumerate();
+            let endless = counters.filter(|it| is_out_of_reach(machine, it.0, plain.count));
+            doubts.endless_counters = endless.map(|it| it.1.name.clone()).collect();
             doubts
         });
         let evidence = plain
@@ -152,6 +156,21 @@ impl LearnedModel {
             })
             .min()
     }
+}
+
+/// Whether tests that look for this count cannot have found the counter's limit.
+fn is_out_of_reach(machine: &Machine, counter: usize, count: usize) -> bool {
+    let updates = machine.rules.iter().flat_map(|it| &it.updates);
+    let steps = updates.map(|&update| match update {
+        Update::Add(own, amount) if own == counter => amount.abs(),
+        _ => 1,
+    });
+    let reach = steps
+        .max()
+        .unwrap_or(1)
+        .saturating_mul(count.max(LEAST_COUNT) as i64);
+    let max = machine.counters[counter].max;
+    max == MAX_LOG || max / 2 > reach
 }
 
 /// The result of any other way to learn.

@@ -6,7 +6,7 @@ use ta_core::{
 };
 use ta_teacher::{
     Cache, ReactiveTeacher, Teacher,
-    internal::{RunCache, check_for_inputs, stop_when},
+    internal::{RunCache, check_for_inputs, machine::Bounds, stop_when},
 };
 
 use super::{
@@ -181,6 +181,7 @@ fn finish<C: Cached>(
         statistics: session.statistics(),
         inputs: None,
         reach: session.reach,
+        count: Bounds::new(&session.options.testing, &session.hints).count,
         recurrence,
         intervals: session.intervals,
         hints: session.hints,

@@ -110,7 +110,7 @@ fn the_old_entry_unfolds_or_names_the_new_one() {
     assert!(matches!(unfolded.outcome(), Outcome::Tested(_)));
     assert_same(&unfolded.into_automaton().into(), &window(1500));
 
-    let stopped = learn_reactive(&mut live(&bucket(40))).unwrap();
+    let stopped = learn_reactive(&mut live(&bucket(1500))).unwrap();
     assert_eq!(
         *stopped.outcome(),
         Outcome::Stopped(StopReason::Unlearnable)

@@ -155,3 +155,19 @@ fn a_learned_model_stands_in_for_its_system() {
         assert!(error.to_string().contains("/bark@30"), "{error}");
     }
 }
+
+#[test]
+fn under_a_tolerance_a_bound_that_one_input_shows_is_tried_with_the_others() {
+    let text = "machine\ninputs a, b, c\nclock x\n\
+        location early\n a / old if x >= 10\n a / new\n b / new do x := 0 -> late\n\
+        location late\n a / stale if x >= 90\n a / fresh\n c / stale if x >= 90\n c / fresh";
+    let target: ta_learn::Model = text.parse().unwrap();
+    let words = ["a@20", "b@0 a@0", "b@0 a@100"].map(|it| it.parse().unwrap());
+    let learner = ta_learn::Learner::new().tolerance("1/10".parse().unwrap());
+    let learner = learner.testing(ta_learn::Testing::new().words(words));
+    let learned = learner
+        .learn_model(&mut ta_learn::ReactiveModel::playing(&target).unwrap())
+        .unwrap();
+    let word = "b/new@0 c/stale@100".parse().unwrap();
+    assert_eq!(learned.model().accepts(&word), Ok(true), "{learned}");
+}

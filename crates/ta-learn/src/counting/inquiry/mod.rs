@@ -32,6 +32,7 @@ const THOROUGH: (u64, usize) = (6_000_000, 60);
 const SHORT: i64 = 50;
 
 /// Past this count the tests go before an exact check, which a wrong model keeps busy for its square.
+/// So they do with a log, whose entries each take a clock there.
 const LARGE: usize = 300;
 
 /// A program that counts past this is worth a long search, as the other learner would be slower still.
@@ -189,7 +190,8 @@ impl Inquiry {
         trial: &mut Trial,
     ) -> Result<bool, Setback> {
         examiner.propose(&trial.model)?;
-        let is_large = trial.scenarios.largest_count() > LARGE;
+        let is_large = trial.scenarios.largest_count() > LARGE
+            || trial.machine.counters.iter().any(|it| it.is_log);
         if is_large {
             self.draw_tests(examiner, trial, true)?;
         }

@@ -64,8 +64,10 @@ pub fn probe_far_ends(shop: &mut Workshop<'_>) -> Result<bool, Halt> {
     };
     let (known, mut plans) = (shop.hypothesis.with(&shop.evidence), Vec::new());
     for edge in known.machine.live_edges() {
-        // A bound that one input has shown in a location often holds for the others too.
+        // A bound that one input has shown in a location often holds for the others too. Under a
+        // tolerance the tests are too few to count on for that.
         let registers = known.machine[known.machine[edge].source].registers.iter();
+        let registers = registers.filter(|_| known.evidence.grid.has_tolerance());
         let seen = Some((
             known.machine.destination(edge),
             registers.map(|it| it.constant).max(),

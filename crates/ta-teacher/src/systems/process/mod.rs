@@ -130,7 +130,7 @@ impl ProcessBuilder {
     /// The command cannot start, gives no valid description in time, or is of the other kind.
     pub fn spawn(&self, command: &mut Command) -> Result<ProcessTeacher, ProcessError> {
         match spawn_either(self, command)? {
-            Spawned::Teacher(teacher) => Ok(teacher),
+            Spawned::Teacher(teacher) => Ok(*teacher),
             Spawned::Reactive(_) => Err(ProcessError::Unsupported {
                 cause: "it lists inputs and no actions, so it is a `ReactiveProcess`".into(),
             }),
@@ -194,7 +194,7 @@ pub fn spawn_either(
         if builder.is_virtual {
             repeats::check_word(&mut teacher)?;
         }
-        return Ok(Spawned::Teacher(teacher));
+        return Ok(Spawned::Teacher(Box::new(teacher)));
     }
     ReactiveProcess::new(Behind::Teacher(Box::new(teacher)), pace).map(Spawned::Reactive)
 }
@@ -203,7 +203,7 @@ pub fn spawn_either(
 #[derive(Debug)]
 pub enum Spawned {
     /// It lists actions.
-    Teacher(ProcessTeacher),
+    Teacher(Box<ProcessTeacher>),
     /// It lists inputs.
     Reactive(ReactiveProcess),
 }
