@@ -2,6 +2,7 @@
 
 use std::{
     io::{self, Read, Write},
+    panic::AssertUnwindSafe,
     process::{ChildStdin, ChildStdout, Command, Stdio},
     time::{Duration, Instant},
 };
@@ -27,7 +28,8 @@ pub(super) struct Clocked {
     unsent: Vec<u8>,
     received: Vec<u8>,
     is_closed: bool,
-    command: Command,
+    /// A copy with no hooks, which is only read.
+    command: AssertUnwindSafe<Command>,
     settings: ProcessBuilder,
 }
 
@@ -86,7 +88,7 @@ impl Clocked {
             unsent: Vec::new(),
             received: Vec::new(),
             is_closed: false,
-            command: copy_of(command),
+            command: AssertUnwindSafe(copy_of(command)),
             settings: settings.clone(),
         })
     }

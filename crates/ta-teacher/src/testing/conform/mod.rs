@@ -20,7 +20,7 @@ pub use self::{
 use super::{
     Stage, TestReport, Testing, TestingError, check_for_inputs,
     machine::{Bounds, Scenarios, gallops, sizes},
-    reactive::shorten,
+    reactive::{at_once, replay_of, shorten},
     run::BATCH,
 };
 use crate::{Hints, ReactiveTeacher, Script};
@@ -129,6 +129,13 @@ fn shortened<T: ReactiveTeacher + ?Sized>(
     testing: &Testing,
     repeats: usize,
 ) -> Result<Parting, T::Error> {
+    // A count needs no waits, and taking them out one by one would use up the tries.
+    if repeats == 0 {
+        let mut hurried = replay_of(&best.trace, Time::ZERO);
+        hurried.inputs = at_once(&hurried.inputs);
+        let wrong = judge.parting(&system.play(&hurried)?).ok().flatten();
+        best = wrong.unwrap_or(best);
+    }
     let tries = match system.hints().real_unit {
         Some(_) => SHORTENING.2,
         None => SHORTENING.0.min(SHORTENING.1 / (1 + best.trace.word.len())),

@@ -241,7 +241,7 @@ pub fn test_runs<T: ReactiveTeacher + ?Sized>(
     testing.test_reactive(teacher, hypothesis, (seed, round), SHORTEN_TRIES, survived)
 }
 
-fn at_once(word: &TimedWord) -> TimedWord {
+pub(super) fn at_once(word: &TimedWord) -> TimedWord {
     let step = |step: &Step| Step::new(&step.action, Time::ZERO);
     word.iter().map(step).collect()
 }
