@@ -8,7 +8,7 @@ from fractions import Fraction
 
 
 class System:
-    inputs = ("go",)
+    inputs: tuple[str, ...] = ("go",)
     due: Fraction | None = None
 
     def give(self, now: Fraction, name: str) -> str | None:
