@@ -49,9 +49,11 @@ def test_the_manual(pytester):
     assert (pytester.path / "test_manual.test_cache.ta").exists()
 
 
-def test_the_readme(monkeypatch, capsys):
+def test_the_readme(monkeypatch, capsys, tmp_path):
     readme = (PACKAGE / "../../README.md").read_text(encoding="utf-8")
     learn = ta_learn.learn
     monkeypatch.setattr(ta_learn, "learn", lambda system, **it: learn(system, **it, **QUICK))
-    exec(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], {})
+    script = tmp_path / "readme.py"
+    script.write_text(re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1], encoding="utf-8")
+    runpy.run_path(script)
     assert "24 h" in capsys.readouterr().out
