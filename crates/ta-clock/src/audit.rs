@@ -16,8 +16,8 @@ use crate::{ClockError, launch::LIBRARY};
 pub struct Audit(BTreeMap<i32, PathBuf>);
 
 impl Audit {
-    /// Checks a thread that sleeps, and has noted no deadline.
-    pub fn check(&mut self, process: i32, thread: i32) -> Result<(), ClockError> {
+    /// Checks a thread that sleeps in this system call, and has noted no deadline.
+    pub fn check(&mut self, process: i32, call: &str) -> Result<(), ClockError> {
         let escape = |cause: &str| ClockError::Escaped {
             program: name(process),
             cause: cause.into(),
@@ -28,8 +28,7 @@ impl Audit {
             flaw(process).map_or(Ok(()), |cause| Err(escape(cause)))?;
             self.0.insert(process, program);
         }
-        let call = fs::read_to_string(format!("/proc/{process}/task/{thread}/syscall"));
-        match timed_call(&call.unwrap_or_default()) {
+        match timed_call(call) {
             Some(call) => Err(escape(&format!(
                 "it waits in the system call `{call}` with a timeout that the clock was not told of"
             ))),

@@ -3,6 +3,10 @@
 //! Whoever wakes a thread makes it runnable before going on. So if all threads sleep at one instant,
 //! nothing happens until time moves. They cannot be looked at in one instant, so their states are read
 //! between two readings of their scheduling counts. If no count has changed, no thread ran meanwhile.
+//!
+//! The state alone may mislead. A thread marks itself as sleeping before it looks whether it need
+//! sleep, and can be preempted in between. The kernel tells its system call only once it has left the
+//! run queue, so that is read too.
 
 use std::{
     collections::BTreeMap,
@@ -22,9 +26,13 @@ pub struct Task {
     pub process: i32,
     state: File,
     counts: File,
+    /// A process that has changed its user may hide this from us.
+    calls: Option<File>,
     count: Count,
-    /// Its processor time when all last slept.
-    rested: u64,
+    /// Its count when all last slept.
+    rested: Count,
+    /// The system call that it then slept in, as `/proc/PID/syscall` has it.
+    pub call: String,
     /// Whether it has run since it was last audited.
     pub has_run: bool,
 }
@@ -36,8 +44,10 @@ impl Task {
             process,
             state: open("stat")?,
             counts: open("schedstat")?,
+            calls: unless_hidden(open("syscall"))?,
             count: [0; 2],
-            rested: 0,
+            rested: [0; 2],
+            call: String::new(),
             has_run: true,
         })
     }
@@ -49,6 +59,15 @@ impl Task {
         // The name in brackets can hold anything.
         let name_end = line[..length].iter().rposition(|&it| it == b')')?;
         line.get(name_end + 2).copied()
+    }
+
+    /// Whether a thread that is marked as sleeping does sleep. This waits while it is preempted.
+    fn is_blocked(&mut self) -> bool {
+        let mut line = [0; 192];
+        let read = |file: &File| file.read_at(&mut line, 0).ok();
+        let length = self.calls.as_ref().and_then(read).unwrap_or(0);
+        self.call = String::from_utf8_lossy(&line[..length]).into_owned();
+        !self.call.starts_with("running")
     }
 
     /// Whether the count is another than before.
@@ -104,9 +123,9 @@ impl Tasks {
             task.recount();
         }
         let mut ended = Vec::new();
-        for (&thread, task) in &self.all {
+        for (&thread, task) in &mut self.all {
             match task.state() {
-                Some(b'S') => {}
+                Some(b'S') if task.count == task.rested || task.is_blocked() => {}
                 None | Some(b'Z' | b'X') => ended.push(thread),
                 Some(_) => {
                     self.suspect = thread;
@@ -129,7 +148,7 @@ impl Tasks {
         self.newest = newest;
         // Once it has started the command, the keeper wakes nobody.
         self.all.remove(&self.keeper);
-        (self.all.values_mut()).for_each(|task| task.rested = task.count[0]);
+        (self.all.values_mut()).for_each(|task| task.rested = task.count);
         Ok(Look::Asleep)
     }
 
@@ -138,7 +157,7 @@ impl Tasks {
         self.discover()?;
         let work = self.all.values_mut().map(|task| {
             task.recount();
-            (task.count[0].saturating_sub(task.rested), task.process)
+            (task.count[0].saturating_sub(task.rested[0]), task.process)
         });
         let (nanos, process) = work.max().unwrap_or((0, self.keeper));
         Ok((process, Duration::from_nanos(nanos)))
@@ -185,5 +204,13 @@ fn unless_ended<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     match result {
         Err(error) if matches!(error.raw_os_error(), Some(libc::ENOENT | libc::ESRCH)) => Ok(None),
         result => result.map(Some),
+    }
+}
+
+/// A kernel or a sandbox may not have the file.
+fn unless_hidden(result: io::Result<File>) -> io::Result<Option<File>> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(None),
+        result => unless_ended(result),
     }
 }

@@ -195,7 +195,7 @@ impl World {
     fn audit_sleepers(&mut self) -> Result<(), ClockError> {
         for (&thread, task) in &mut self.tasks.all {
             if std::mem::take(&mut task.has_run) && self.memory.waits().all(|it| it.0 != thread) {
-                self.audit.check(task.process, thread)?;
+                self.audit.check(task.process, &task.call)?;
             }
         }
         Ok(())
