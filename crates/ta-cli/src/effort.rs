@@ -9,7 +9,7 @@ use ta_teacher::internal::{check_for_inputs, with_default_stages};
 use crate::{
     files,
     status::Failure,
-    units::{self, ModelTime},
+    units::{self, Length},
 };
 
 #[derive(Args)]
@@ -35,11 +35,11 @@ pub struct EffortArgs {
     pac: Option<(f64, f64)>,
     /// Look for timeouts of up to T, such as 500 units or 2h, and never wait longer with nothing happening (for
     /// `table`: only in tests) [default: 400 days, or 2^25 units of unknown length; 3 s on a real clock]
-    #[arg(long, value_name = "T", value_parser = ModelTime::parse_whole)]
-    max_delay: Option<ModelTime>,
+    #[arg(long, value_name = "T", value_parser = Length::parse_whole)]
+    max_delay: Option<Length>,
     /// Let no run last more than T; the model is then only about such runs
-    #[arg(long, value_name = "T", value_parser = ModelTime::parse_whole)]
-    max_run_time: Option<ModelTime>,
+    #[arg(long, value_name = "T", value_parser = Length::parse_whole)]
+    max_run_time: Option<Length>,
 }
 
 impl EffortArgs {

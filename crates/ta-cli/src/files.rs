@@ -18,7 +18,7 @@ use ta_learn::{
 use crate::{
     console,
     status::Failure,
-    units::{self, ModelTime},
+    units::{self, Length},
 };
 
 #[derive(Args)]
@@ -108,7 +108,7 @@ pub fn read_words(
 
 /// Its delays may be real times, if the unit is known.
 pub fn timed_word(text: &str, unit: Option<Duration>) -> Result<TimedWord, Failure> {
-    ta_core::internal::parse_word(text, &|delay| ModelTime::parse(delay)?.in_units(unit))
+    ta_core::internal::parse_word(text, &|delay| Length::parse(delay)?.in_units(unit))
         .map_err(Failure::input)
 }
 

@@ -20,7 +20,7 @@ use crate::{
     deadline::Deadline,
     files::{ReadArgs, compare_units},
     status::{Failure, Status},
-    units::{self, ModelTime},
+    units::{self, Length},
 };
 
 /// A longer word is shown in short.
@@ -171,11 +171,11 @@ pub struct CheckArgs {
     #[arg(long, value_name = "C", allow_hyphen_values = true, conflicts_with_all = ["spec", "never", "at_most"])]
     unless: Vec<String>,
     /// The window of --at-most, or the time by which each span ends
-    #[arg(long, value_name = "T", value_parser = ModelTime::parse_whole)]
-    within: Option<ModelTime>,
+    #[arg(long, value_name = "T", value_parser = Length::parse_whole)]
+    within: Option<Length>,
     /// The least time that a span takes
-    #[arg(long, value_name = "T", conflicts_with = "at_most", value_parser = ModelTime::parse_whole)]
-    at_least: Option<ModelTime>,
+    #[arg(long, value_name = "T", conflicts_with = "at_most", value_parser = Length::parse_whole)]
+    at_least: Option<Length>,
     /// The length of a time unit, for a T such as 2s [default: the model's]
     #[arg(long, value_name = "TIME", value_parser = units::time_unit)]
     unit: Option<Duration>,

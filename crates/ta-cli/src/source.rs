@@ -15,7 +15,7 @@ use ta_teacher::internal::{Spawned, spawn_either, with_late_runs, with_precision
 
 use crate::{
     status::{Failure, Status},
-    units::{self, ModelTime},
+    units::{self, Length},
 };
 
 #[derive(Args)]
@@ -36,12 +36,12 @@ pub struct SourceArgs {
     #[arg(long, value_name = "KIND")]
     pub clock: Option<ClockKind>,
     /// The finest step of the system's clock, such as 1/1000 or 1ms; every delay is a multiple of it
-    #[arg(long, value_name = "TIME", value_parser = ModelTime::parse_positive)]
-    resolution: Option<ModelTime>,
+    #[arg(long, value_name = "TIME", value_parser = Length::parse_positive)]
+    resolution: Option<Length>,
     /// Each input and output may be off by this much, such as 1/5 of a unit or 50ms; 0 is exact
     /// [default: a tenth of a unit, but at least 20 ms on a real clock and 10 ms on a virtual one]
-    #[arg(long, value_name = "TIME", value_parser = ModelTime::parse)]
-    tolerance: Option<ModelTime>,
+    #[arg(long, value_name = "TIME", value_parser = Length::parse)]
+    tolerance: Option<Length>,
     /// How long COMMAND may take for a reply; 0 is for ever [default: 60, and 600 for equivalence]
     #[arg(long, value_name = "SECONDS", value_parser = units::duration)]
     pub query_timeout: Option<Duration>,
@@ -90,9 +90,8 @@ impl SourceArgs {
         if let Some(listener) = setting.late_runs {
             builder = with_late_runs(builder, listener);
         }
-        let tolerance = self.tolerance.or(setting.tolerance.map(ModelTime::Units));
-        let [tolerance, step] = [tolerance, self.resolution].map(|it| it.map(ModelTime::length));
-        builder = with_precision(builder, tolerance, step);
+        let tolerance = self.tolerance.or(setting.tolerance.map(Length::Units));
+        builder = with_precision(builder, tolerance, self.resolution);
         builder = match self.clock {
             Some(ClockKind::Simulated) if self.server.is_some() => {
                 return Err(Failure::input("a server's clock is virtual or real"));

@@ -8,12 +8,16 @@ pub use crate::{
     queries::{
         alike::{on_clock, translate},
         script::{briefly, confirming, cost, interruptible},
+        teacher::copies,
     },
     questions::breach::{Breach, breach},
-    systems::process::{Length, Spawned, spawn_either, with_late_runs, with_precision},
+    systems::{
+        length::{Length, split_unit, time_unit},
+        process::{Spawned, spawn_either, with_late_runs, with_precision},
+    },
     testing::{
-        affordable, budget_waits, check_for_inputs, lasting_runs, parts, refutation, replay_of,
-        test_runs, with_default_stages,
+        Stay, affordable, budget_waits, check_for_inputs, lasting_runs, parts, refutation,
+        replay_of, test_runs, with_default_stages,
     },
     wrappers::{
         cache::{RunCache, stop_when, teacher_of},

@@ -116,8 +116,8 @@ pub struct KnownArgs {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(..=256))]
     pub clocks: Option<u16>,
     /// The largest constant in a guard
-    #[arg(long, value_name = "T", value_parser = units::ModelTime::parse_whole)]
-    pub ceiling: Option<units::ModelTime>,
+    #[arg(long, value_name = "T", value_parser = units::Length::parse_whole)]
+    pub ceiling: Option<units::Length>,
     /// A rejected word stays rejected however it goes on, which saves queries
     #[arg(long)]
     pub prefix_closed: bool,

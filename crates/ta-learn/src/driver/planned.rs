@@ -6,7 +6,7 @@ use ta_core::{Action, Automaton, Event, TimedWord};
 use ta_symbolic::draft::Draft;
 use ta_teacher::{
     Cache, Hints, ReactiveTeacher, Script, Teacher, Testing, Trace,
-    internal::{affordable, lasting_runs, parts, test_runs},
+    internal::{Stay, affordable, lasting_runs, parts, test_runs},
 };
 
 use crate::{oracle::Tests, reach::Reach};
@@ -53,11 +53,17 @@ pub(super) fn planned(
     let surveying = affordable(testing).map(|units| {
         let share = SURVEY * units / hypothesis.locations().len() as u64;
         let wanted = share.max(FURTHER * hypothesis.max_constant());
-        (wanted.clamp(units, SURVEY / 2 * units), true)
+        Stay {
+            longest: wanted.clamp(units, SURVEY / 2 * units),
+            is_dear: true,
+        }
     });
-    let longest = reach.longest().map(|units| (units, false)).or(surveying);
-    let longest = longest.filter(|_| !derived.is_empty());
-    let lasting = longest.and_then(|longest| lasting(hypothesis, inputs, hints, longest));
+    let given_stay = reach.longest().map(|longest| Stay {
+        longest,
+        is_dear: false,
+    });
+    let stay = given_stay.or(surveying).filter(|_| !derived.is_empty());
+    let lasting = stay.and_then(|stay| lasting(hypothesis, inputs, hints, stay));
     Tests {
         given: scripts(&given),
         lasting: lasting.unwrap_or_default(),
@@ -72,10 +78,10 @@ fn lasting(
     hypothesis: &Automaton,
     inputs: Option<&[String]>,
     hints: &Hints,
-    longest: (u64, bool),
+    stay: Stay,
 ) -> Option<Vec<Script>> {
     if let Some(inputs) = inputs {
-        return Some(lasting_runs(hypothesis, inputs, hints, longest));
+        return Some(lasting_runs(hypothesis, inputs, hints, stay));
     }
     let mut draft = Draft::from(hypothesis);
     let inputs = Vec::from_iter(draft.actions.iter().map(|it| it.as_str().to_owned()));
@@ -83,7 +89,7 @@ fn lasting(
     {
         *action = Event::reply(action.as_str(), None).action();
     }
-    Some(lasting_runs(&draft.build().ok()?, &inputs, hints, longest))
+    Some(lasting_runs(&draft.build().ok()?, &inputs, hints, stay))
 }
 
 impl ReactiveTeacher for Noting<'_> {

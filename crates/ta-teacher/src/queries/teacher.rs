@@ -118,6 +118,11 @@ impl Hints {
     }
 }
 
+/// The copies of the system that can work at once.
+pub fn copies(hints: &Hints) -> usize {
+    hints.copies.unwrap_or(1).max(1)
+}
+
 macro_rules! forward {
     ($pointer:ty) => {
         impl<T: Teacher + ?Sized> Teacher for $pointer {

@@ -2,6 +2,7 @@
 
 pub(crate) mod adapters;
 pub(crate) mod function;
+pub(crate) mod length;
 pub(crate) mod live;
 pub(crate) mod process;
 pub(crate) mod reactive;

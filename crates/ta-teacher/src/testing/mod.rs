@@ -22,7 +22,7 @@ use ta_core::{Action, Automaton, TimedWord};
 
 pub use self::{
     horizon::budget_waits,
-    reactive::{check_for_inputs, lasting_runs, refutation, replay_of, test_runs},
+    reactive::{Stay, check_for_inputs, lasting_runs, refutation, replay_of, test_runs},
     run::{TestReport, TestResult},
     sampler::{Sampler, WordClass},
 };

@@ -35,6 +35,8 @@ pub struct Parallel<T: Send> {
     copies: Vec<T>,
     /// The copy that has had the last single run.
     turn: usize,
+    /// Whether the clock is real or virtual. Only those have a tolerance, and waits that cost time.
+    is_paced: bool,
 }
 
 /// The teachers given to [`Parallel::new`] are not copies of one teacher.
@@ -75,13 +77,17 @@ impl<T: Send> Parallel<T> {
 
     fn join<D: PartialEq>(
         copies: impl IntoIterator<Item = T>,
-        description: impl Fn(&T) -> D,
+        description: impl Fn(&T) -> (D, Hints),
     ) -> Result<Self, CopiesError> {
         let copies: Vec<T> = copies.into_iter().collect();
         let first = description(copies.first().ok_or(CopiesError::Empty)?);
         match copies.iter().position(|copy| description(copy) != first) {
             Some(position) => Err(CopiesError::Different { position }),
-            None => Ok(Self { copies, turn: 0 }),
+            None => Ok(Self {
+                copies,
+                turn: 0,
+                is_paced: first.1.inexact().is_some(),
+            }),
         }
     }
 
@@ -108,7 +114,9 @@ impl<T: Send> Parallel<T> {
         }
         // A long wait that started last would leave the other copies idle.
         let mut order = Vec::from_iter(0..queries.len());
-        order.sort_by_cached_key(|&index| Reverse(length(&queries[index])));
+        if self.is_paced {
+            order.sort_by_cached_key(|&index| Reverse(length(&queries[index])));
+        }
         let (next, arrived) = (AtomicUsize::new(0), AtomicUsize::new(0));
         let work = |copy: &mut T| {
             let mut answers = Vec::new();
@@ -149,15 +157,10 @@ impl<T: Send> Parallel<T> {
     }
 }
 
-/// The units that these steps and a last wait take, on a real clock or a virtual one. Only those have a
-/// tolerance, and waits that cost time.
-fn real_length(hints: &Hints, word: &TimedWord, last: Time) -> Time {
-    let sum = |_| {
-        word.iter()
-            .try_fold(last, |sum, step| sum.checked_add(step.delay))
-            .ok()
-    };
-    hints.inexact().and_then(sum).unwrap_or_default()
+/// The units that these steps and a last wait take.
+fn length(word: &TimedWord, last: Time) -> Time {
+    let sum = (word.iter()).try_fold(last, |sum, step| sum.checked_add(step.delay));
+    sum.unwrap_or_default()
 }
 
 impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
@@ -172,8 +175,7 @@ impl<T: Teacher<Error: Send> + Send> Teacher for Parallel<T> {
     }
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, T::Error> {
-        let hints = self.copies[0].hints();
-        let length = |word: &TimedWord| real_length(&hints, word, Time::ZERO);
+        let length = |word: &TimedWord| length(word, Time::ZERO);
         self.spread(words, length, T::accepts, T::accepts_all)
     }
 
@@ -205,7 +207,7 @@ impl<T: ReactiveTeacher<Error: Send> + Send> ReactiveTeacher for Parallel<T> {
 
     fn play(&mut self, script: &Script) -> Result<Trace, T::Error> {
         // A server starts anew while the others have their turns.
-        if self.copies[0].hints().inexact().is_some() {
+        if self.is_paced {
             self.turn = (self.turn + 1) % self.copies.len();
         }
         self.copies[self.turn].play(script)
@@ -215,8 +217,7 @@ impl<T: ReactiveTeacher<Error: Send> + Send> ReactiveTeacher for Parallel<T> {
         if let [script] = scripts {
             return Ok(vec![self.play(script)?]);
         }
-        let hints = self.copies[0].hints();
-        let length = |script: &Script| real_length(&hints, &script.inputs, script.listen);
+        let length = |script: &Script| length(&script.inputs, script.listen);
         self.spread(scripts, length, T::play, T::play_all)
     }
 

@@ -14,6 +14,7 @@ use ta_teacher::{
     internal::{
         confirming,
         conform::Judge,
+        copies,
         machine::{Scenarios, Size, Walk, gallops, given, mismatch, sizes, tally},
         resemble,
     },
@@ -240,14 +241,12 @@ impl Inquiry {
         trial: &mut Trial,
         walks: Vec<Walk>,
     ) -> Result<(), Setback> {
-        walks.chunks(self.copies()).try_for_each(|batch| {
-            let scripts = Vec::from_iter(batch.iter().map(Walk::script));
-            self.require(examiner, trial, &scripts, |it| &mut it.coverage)
-        })
-    }
-
-    fn copies(&self) -> usize {
-        self.settings.hints.copies.unwrap_or(1).max(1)
+        walks
+            .chunks(copies(&self.settings.hints))
+            .try_for_each(|batch| {
+                let scripts = Vec::from_iter(batch.iter().map(Walk::script));
+                self.require(examiner, trial, &scripts, |it| &mut it.coverage)
+            })
     }
 
     /// Plays a word on which the program differs from each other that the search has found, as far as a
@@ -375,7 +374,7 @@ impl Inquiry {
         let Some(judge) = Judge::new(model, slack) else {
             return Ok(Ok(report));
         };
-        for batch in walks.chunks(self.copies()) {
+        for batch in walks.chunks(copies(&self.settings.hints)) {
             let scripts = Vec::from_iter(batch.iter().map(Walk::script));
             for (script, trace) in scripts.iter().zip(examiner.play_runs(&scripts)?) {
                 let mut refutation = judge.parting(&trace)?.map(|it| it.trace);

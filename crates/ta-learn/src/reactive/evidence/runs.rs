@@ -101,11 +101,6 @@ impl Evidence {
         self.settings.limit.is_reached()
     }
 
-    /// The copies of the system that can play at once.
-    pub fn copies(&self) -> usize {
-        self.settings.hints.copies.unwrap_or(1).max(1)
-    }
-
     /// Whether no bound on time has shown itself yet.
     pub fn is_untimed(&self) -> bool {
         self.constants.known.is_empty()

@@ -1,7 +1,10 @@
 //! Testing a hypothesis under a tolerance: the usual tests, moved clear of every known bound.
 
 use ta_core::{Automaton, Time};
-use ta_teacher::{Script, TestReport, Trace, internal::machine::tally};
+use ta_teacher::{
+    Script, TestReport, Trace,
+    internal::{copies, machine::tally},
+};
 
 use super::lab::{Detour, Lab};
 use crate::{
@@ -14,17 +17,34 @@ use crate::{
     },
 };
 
-/// The time that the tests may wait for each edge, in multiples of the largest constant. With the
-/// learner's own runs and the rounds before, the sum is to stay under 60.
-const WAIT: Ticks = 20;
-/// The same on a clock whose waits are not real.
-const CHEAP_WAIT: Ticks = 100;
-/// Where waits are dear: the same, and the least in multiples of the longest that can be afforded.
-const DEAR_WAIT: (Ticks, Ticks) = (1, 24);
-/// The tests are then so many times fewer, only one in so many ends with a wait, and none takes more
-/// than this part of the time that is left. The lasting ones come last.
-const DEAR_SHARE: usize = 4;
-/// No one test takes more than this part of that time, unless it is one wait at the limit.
+/// What the tests may spend on one kind of clock.
+struct Thrift {
+    /// The time that they may wait for each edge, in multiples of the largest constant.
+    wait: Ticks,
+    /// They are so many times fewer than usual, only one in so many ends with a wait, and none takes
+    /// more than this part of the time that is left.
+    share: usize,
+    /// Whether the lasting ones go first, and take up to half of the time.
+    lasting_go_first: bool,
+}
+
+/// With the learner's own runs and the rounds before, the waits are to stay under 60 constants an edge.
+const REAL: Thrift = Thrift {
+    wait: 20,
+    share: 1,
+    lasting_go_first: true,
+};
+/// Where waits are not real.
+const CHEAP: Thrift = Thrift { wait: 100, ..REAL };
+/// Where they are not real, and still cost time.
+const DEAR: Thrift = Thrift {
+    wait: 1,
+    share: 4,
+    lasting_go_first: false,
+};
+/// The tests then get at least so many of the longest waits that can be afforded.
+const LEAST_WAITS: Ticks = 24;
+/// No one test takes more than this part of their time, unless it is one wait at the limit.
 const LONGEST_PART: Ticks = 16;
 /// The most tests: so many for any model, and so many more for each edge.
 const MOST_TESTS: (usize, usize) = (200, 60);
@@ -40,7 +60,7 @@ pub fn test(lab: &mut Lab<'_>, hypothesis: &Automaton) -> Result<Trial, Halt> {
     if lab.evidence.longest_wait().is_some() {
         plans.sort_by_key(Plan::end);
     }
-    let copies = lab.evidence.copies();
+    let copies = copies(&lab.evidence.settings.hints);
     // Copies stand idle at the end of each batch, and one copy should stop at the first fault.
     for batch in plans.chunks(if copies > 1 { 3 * copies } else { 1 }) {
         for run in lab.play_all(batch)? {
@@ -75,13 +95,13 @@ fn choose(
     let longest = evidence.longest_wait().or(affordable);
     let largest = evidence.constants.known.last().map(|&it| grid.ticks(it));
     let scale = longest.map(|longest| largest.unwrap_or(longest / 2).max(grid.unit));
-    let (wait, least) = match (evidence.settings.hints.real_unit, affordable) {
-        (Some(_), _) => (WAIT, 0),
-        (None, Some(longest)) => (DEAR_WAIT.0, DEAR_WAIT.1 * longest),
-        (None, None) => (CHEAP_WAIT, 0),
+    let (thrift, least) = match (evidence.settings.hints.real_unit, affordable) {
+        (Some(_), _) => (REAL, 0),
+        (None, Some(longest)) => (DEAR, LEAST_WAITS * longest),
+        (None, None) => (CHEAP, 0),
     };
     let budget = scale.map_or(Ticks::MAX, |it| {
-        scaled(least.max(wait * edges as Ticks * it))
+        scaled(least.max(thrift.wait * edges as Ticks * it))
     });
     let most = (budget / LONGEST_PART).max(longest.unwrap_or(0) + 2 * scale.unwrap_or(0));
     let (mut plans, mut left) = (Vec::new(), budget);
@@ -94,16 +114,16 @@ fn choose(
     for script in tests.lasting.iter().take(count) {
         lasting.extend(planned(known, script)?);
     }
-    if affordable.is_none() {
+    if thrift.lasting_go_first {
         left = (left - lasting.iter().map(Plan::end).sum::<Ticks>()).max(budget / 2);
         plans.append(&mut lasting);
     }
     let count = scaled((MOST_TESTS.0 + MOST_TESTS.1 * edges) as Ticks) as usize;
-    let count = given + count / affordable.map_or(1, |_| DEAR_SHARE);
+    let count = given + count / thrift.share;
     for (number, script) in tests.derived.iter().enumerate() {
-        let is_brief = affordable.is_some() && number % DEAR_SHARE > 0;
+        let is_brief = number % thrift.share > 0;
         let brief = is_brief.then(|| script.clone().listen(Time::ZERO, 0));
-        let most = most.min(left / affordable.map_or(1, |_| DEAR_SHARE as Ticks));
+        let most = most.min(left / thrift.share as Ticks);
         let is_wanted = |plan: &Plan| plan.end() <= most && !plans.contains(plan);
         if let Some(plan) = planned(known, brief.as_ref().unwrap_or(script))?.filter(is_wanted) {
             left -= plan.end();

@@ -6,6 +6,8 @@ use super::{
     line::Line,
     question::{Answer, Question},
 };
+use ta_teacher::internal::copies;
+
 use crate::reactive::{
     evidence::{Grid, Ticks},
     experiments::{Detour, Lab},
@@ -77,7 +79,7 @@ pub fn narrow(
     let known = Vec::from_iter(lab.evidence.constants.known.iter().copied());
     let mut line = Line::new(&most.times, &least.times, grid);
     let (length, clear) = (line.ends[1], grid.clearance());
-    let copies = lab.evidence.copies();
+    let copies = copies(&lab.evidence.settings.hints);
     let mut is_clear = false;
     while line.width() > (grid.error / 4).max(1) && !is_clear {
         let [low, high] = line.ends;

@@ -96,17 +96,10 @@ impl Description {
         }
         let hints = &mut self.hints;
         let known = hints.unit;
-        let in_units = |length| match length? {
-            Length::Units(count) => Some(count),
-            Length::Real(time) => known.map(|unit| real::units(time, unit)),
-        };
+        let in_units = |length: Option<Length>| length?.in_units(known).ok();
         hints.resolution = in_units(settings.resolution).or(hints.resolution);
-        let usual = match settings.is_virtual {
-            true => real::virtual_tolerance,
-            false => real::default_tolerance,
-        };
         hints.tolerance = (in_units(settings.tolerance).or(hints.tolerance))
-            .or(unit.map(usual))
+            .or(unit.map(|unit| real::default_tolerance(unit, settings.is_virtual)))
             .filter(|&units| units != Time::ZERO);
         if settings.is_virtual {
             // To the learner, waits cost no real time.

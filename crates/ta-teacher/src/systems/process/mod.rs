@@ -26,7 +26,7 @@ use ta_core::{Action, Automaton, ClockSet, Overflow, Step, Time, TimedWord};
 use self::{connection::Connection, reactive::Behind};
 pub(crate) use self::{description::Description, reactive::timed_output};
 pub use self::{error::ProcessError, reactive::ReactiveProcess};
-use super::real;
+use super::{length::Length, real};
 use crate::{
     Hints, ResetOracle, RunError, Teacher, Trace, Verdict,
     queries::wire::{Alphabet, MAX_CLOCKS, Request},
@@ -146,15 +146,6 @@ impl ProcessBuilder {
             }),
         }
     }
-}
-
-/// A time that is given before the teacher has stated its unit.
-#[derive(Debug, Clone, Copy)]
-pub enum Length {
-    /// So many of the model's units.
-    Units(Time),
-    /// So much time on the system's clock.
-    Real(Duration),
 }
 
 /// Overrides the teacher's `tolerance` and its `resolution`, where they are given.

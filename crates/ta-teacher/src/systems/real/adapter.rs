@@ -106,7 +106,7 @@ impl<S: RealSystem> RealClock<S> {
             inputs: system.inputs(),
             system,
             unit,
-            tolerance: default_tolerance(unit),
+            tolerance: default_tolerance(unit, false),
             stop: Arc::default(),
         })
     }

@@ -23,7 +23,7 @@ use super::{
     reactive::{at_once, replay_of, shorten},
     run::BATCH,
 };
-use crate::{Hints, ReactiveTeacher, Script};
+use crate::{Hints, ReactiveTeacher, Script, queries::teacher::copies};
 
 /// The inputs of the random runs: so many, and so many more for each edge.
 const INPUTS: (usize, usize) = (12_000, 120);
@@ -90,21 +90,18 @@ pub fn conform<T: ReactiveTeacher + ?Sized>(
 ) -> Result<Conformance, T::Error> {
     let hints = system.hints();
     let tests = suite(model, &system.inputs(), &hints, testing, seed);
-    let (mut rest, mut report) = (&tests[..], TestReport::on(&hints));
+    let mut report = TestReport::on(&hints);
     let repeats = if hints.inexact().is_some() {
         REPEATS
     } else {
         0
     };
     let parting = |trace: &_| judge.parting(trace).ok().flatten();
-    while !rest.is_empty() {
-        let copies = hints.copies.unwrap_or(1).max(1);
-        let batch;
-        (batch, rest) =
-            rest.split_at(
-                rest.len()
-                    .min(if copies > 1 { BATCH.max(3 * copies) } else { 1 }),
-            );
+    let at_once = match copies(&hints) {
+        1 => 1,
+        copies => BATCH.max(3 * copies),
+    };
+    for batch in tests.chunks(at_once) {
         let traces = system.play_all(&Vec::from_iter(batch.iter().map(|it| it.1.clone())))?;
         for ((stage, script), trace) in batch.iter().zip(&traces) {
             let mut wrong = parting(trace);

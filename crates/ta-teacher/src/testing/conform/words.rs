@@ -5,6 +5,7 @@ use ta_core::{Automaton, Clock, Overflow, Run, Step, Time, TimedWord};
 use super::REPEATS;
 use crate::{
     Sampler, Teacher, TestReport, TestResult, Testing, WordClass,
+    queries::teacher::copies,
     testing::{Stage, run::shrink},
 };
 
@@ -67,7 +68,7 @@ fn roughly<T: Teacher>(
     tests.sort_by(|a, b| (a.1.len(), &a.1).cmp(&(b.1.len(), &b.1)));
     tests.dedup_by(|a, b| a.1 == b.1);
     let mut report = TestReport::on(&teacher.hints());
-    for batch in tests.chunks(3 * teacher.hints().copies.unwrap_or(1).max(1)) {
+    for batch in tests.chunks(3 * copies(&teacher.hints())) {
         let answers = teacher.accepts_all(&Vec::from_iter(batch.iter().map(|it| it.1.clone())))?;
         for ((stage, word), accepted) in batch.iter().zip(answers) {
             let is_wrong = |accepted: bool| model.accepts(word) == Ok(!accepted);

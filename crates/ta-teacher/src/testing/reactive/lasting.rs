@@ -20,13 +20,22 @@ const MOST_STEPS: usize = 256;
 /// The tolerances by which a step stays before its deadline, so that it is sure to be believed.
 const MARGIN: i128 = 7;
 
+/// How long the runs last.
+#[derive(Debug, Clone, Copy)]
+pub struct Stay {
+    /// In time units.
+    pub longest: u64,
+    /// Whether waits cost so much that each location gets only one run.
+    pub is_dear: bool,
+}
+
 /// One run for each cycle that must keep moving, and one for each way out of a location that can
-/// wait. Each lasts about `longest` units. If they `are_dear`, each location gets only one.
+/// wait.
 pub fn lasting_runs(
     model: &Automaton,
     inputs: &[String],
     hints: &Hints,
-    (longest, are_dear): (u64, bool),
+    Stay { longest, is_dear }: Stay,
 ) -> Vec<Script> {
     let course = Course::new(model, inputs, hints, &Testing::new().max_delay(longest));
     let (terrain, rng) = (&course.terrain, &mut generator([0; 3]));
@@ -53,7 +62,7 @@ pub fn lasting_runs(
         };
         if !taken.is_empty() {
             served.extend(taken);
-            served.extend(model.edges_from(edge.source).iter().filter(|_| are_dear));
+            served.extend(model.edges_from(edge.source).iter().filter(|_| is_dear));
             // A change may have come in silence.
             take_loops(&mut plan, 0);
             identify(&mut plan, First::Locations, rng);

@@ -24,7 +24,11 @@ use ta_core::{Action, Automaton, Event, Step, Time, TimedWord};
 pub(crate) use self::agree::expected_end;
 use self::plan::Course;
 pub(super) use self::shorten::shorten;
-pub use self::{agree::refutation, lasting::lasting_runs, shorten::replay_of};
+pub use self::{
+    agree::refutation,
+    lasting::{Stay, lasting_runs},
+    shorten::replay_of,
+};
 use super::{
     Stage, TestReport, Testing, TestingError, delays::Delays, pac_samples, random, run::BATCH,
 };

@@ -6,7 +6,7 @@ use regex::bytes::{Regex, RegexBuilder};
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::systems::real::time_unit;
+use crate::systems::length::time_unit;
 
 /// The longest server file, in bytes.
 pub const MAX_SIZE: usize = 1 << 20;
