@@ -9,7 +9,7 @@
 //! run queue, so that is read too.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     fs::{self, File},
     io,
     os::unix::fs::FileExt,
@@ -103,6 +103,8 @@ pub struct Tasks {
     load: Option<File>,
     /// That number, when all threads were last known.
     newest: Option<u64>,
+    /// Those that have ended and are still listed, as of the last search.
+    zombies: BTreeSet<i32>,
 }
 
 impl Tasks {
@@ -115,6 +117,7 @@ impl Tasks {
             suspect: keeper,
             load: File::open("/proc/loadavg").ok().filter(is_true),
             newest: None,
+            zombies: BTreeSet::new(),
         })
     }
 
@@ -122,23 +125,19 @@ impl Tasks {
         if let Some(task) = self.all.get_mut(&self.suspect) {
             task.recount();
         }
-        let mut ended = Vec::new();
-        for (&thread, task) in &mut self.all {
-            match task.state() {
-                Some(b'S') if task.count == task.rested || task.is_blocked() => {}
-                None | Some(b'Z' | b'X') => ended.push(thread),
-                Some(_) => {
-                    self.suspect = thread;
-                    return Ok(Look::Awake);
-                }
-            }
-        }
-        self.all.retain(|thread, _| !ended.contains(thread));
+        let mut look = self.read_states();
         let newest = self.read_newest();
-        let mut has_changed = !ended.is_empty();
-        if newest.is_none() || newest != self.newest {
-            has_changed |= self.discover()?;
+        if look == Look::Asleep && (newest.is_none() || newest != self.newest) {
+            // A thread that was never seen may have woken another and ended, since the states were read.
+            look = match self.discover()? {
+                true => Look::Changed,
+                false => self.read_states(),
+            };
         }
+        if look == Look::Awake {
+            return Ok(look);
+        }
+        let mut has_changed = look == Look::Changed;
         for task in self.all.values_mut() {
             has_changed |= task.recount();
         }
@@ -150,6 +149,26 @@ impl Tasks {
         self.all.remove(&self.keeper);
         (self.all.values_mut()).for_each(|task| task.rested = task.count);
         Ok(Look::Asleep)
+    }
+
+    /// Forgets the threads that have ended, unless one is awake.
+    fn read_states(&mut self) -> Look {
+        let mut ended = Vec::new();
+        for (&thread, task) in &mut self.all {
+            match task.state() {
+                Some(b'S') if task.count == task.rested || task.is_blocked() => {}
+                None | Some(b'Z' | b'X') => ended.push(thread),
+                Some(_) => {
+                    self.suspect = thread;
+                    return Look::Awake;
+                }
+            }
+        }
+        self.all.retain(|thread, _| !ended.contains(thread));
+        match ended.is_empty() {
+            true => Look::Asleep,
+            false => Look::Changed,
+        }
     }
 
     /// The process of the thread that has worked most since all last slept, and for how long.
@@ -173,6 +192,7 @@ impl Tasks {
     /// Whether it has come upon a thread that is new, or that ended while it looked.
     fn discover(&mut self) -> io::Result<bool> {
         let (mut open, mut has_changed) = (vec![self.keeper], false);
+        let zombies = std::mem::take(&mut self.zombies);
         while let Some(process) = open.pop() {
             let Some(threads) = unless_ended(fs::read_dir(format!("/proc/{process}/task")))? else {
                 has_changed |= process != self.keeper;
@@ -187,8 +207,13 @@ impl Tasks {
                     continue;
                 }
                 match unless_ended(Task::open(process, thread))? {
-                    // It stays listed until its parent waits for it, which may be never.
-                    Some(task) if task.state() == Some(b'Z') => continue,
+                    // It stays listed until its parent waits for it, which may be never. If it has
+                    // only just ended, its children have moved to a list that was read before.
+                    Some(task) if task.state() == Some(b'Z') => {
+                        self.zombies.insert(thread);
+                        has_changed |= !zombies.contains(&thread);
+                        continue;
+                    }
                     Some(task) => _ = self.all.insert(thread, task),
                     None => {}
                 }

@@ -2,7 +2,13 @@
 
 #![cfg(target_os = "linux")]
 
-use std::{fs, process::Command};
+use std::{
+    fs,
+    process::Command,
+    sync::atomic::{AtomicBool, Ordering},
+    thread,
+    time::Duration,
+};
 
 use ta_teacher::{ProcessError, ProcessTeacher, ReactiveProcess, ReactiveTeacher, Script};
 
@@ -60,6 +66,29 @@ fn each_transport_carries_inputs_and_outputs() {
             format!("hello/hi@7 hello/hi@59 /bye@60{end}")
         );
     }
+}
+
+/// Under load a shell is preempted once it has marked itself as sleeping, and its children end unseen.
+#[test]
+fn a_shell_that_forks_under_load_is_not_taken_for_idle() {
+    let script =
+        "i=0; while [ $i -lt 300 ]; do i=$(echo $((i + 1)) | cat); done; echo hi; exec cat";
+    let file = format!(
+        "command = ['sh', '-c', '{script}']\ntransport = 'stdio'\noutputs.hi = 'hi'\ninputs.a.send = 'hi'"
+    );
+    let is_done = AtomicBool::new(false);
+    let disturb = || {
+        while !is_done.load(Ordering::Relaxed) {
+            thread::sleep(Duration::from_micros(50));
+        }
+    };
+    let word = thread::scope(|scope| {
+        (0..4).for_each(|_| drop(scope.spawn(disturb)));
+        let word = spawn(&file).and_then(|mut it| it.play(&Script::new("a@1".parse().unwrap())));
+        is_done.store(true, Ordering::Relaxed);
+        word
+    });
+    assert_eq!(word.unwrap().word.to_string(), "/hi@0 a/hi@1");
 }
 
 #[test]
