@@ -1,6 +1,6 @@
 //! Very long runs around the loops of a machine, for a count that it does not have.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{collections::BTreeSet, iter::repeat_n, sync::Arc};
 
 use rustc_hash::FxHashSet;
 use ta_core::internal::machine::Machine;
@@ -34,9 +34,9 @@ fn lap(walk: &mut Walk, cycle: &[Beat]) -> Option<()> {
     cycle.iter().try_for_each(|&beat| match beat {
         Beat::Input(input) => walk.give(input, walk.end).map(drop),
         Beat::Wait | Beat::Linger => {
-            let next = walk.landmarks().filter(|&it| it > walk.end).min()?;
-            let end = next - i128::from(beat == Beat::Linger) * walk.bounds.margin.max(1);
-            (end > walk.end).then_some(())?;
+            let lead = i128::from(beat == Beat::Linger) * walk.bounds.margin.max(1);
+            let ends = walk.landmarks().map(|it| it - lead);
+            let end = ends.filter(|&it| it > walk.end).min()?;
             walk.pass(end, usize::MAX).filter(|()| walk.end == end)
         }
     })
@@ -56,7 +56,7 @@ fn drain(walk: &mut Walk, bounds: Bounds) -> Option<()> {
     };
     let input = (0..machine.inputs.len()).find(|&it| lowers(walk, it))?;
     let laps = count(walk, counter).min((bounds.count + SPARE_LAPS) as i64);
-    (0..=laps).try_for_each(|_| walk.give(input, walk.end).map(drop))
+    walk.give_all(repeat_n(input, laps as usize + 1))
 }
 
 /// Uses up what the laps have built up, by an input whose reply they have changed. A machine may count
@@ -121,8 +121,7 @@ pub fn gallops(machine: &Arc<Machine>, bounds: Bounds, seed: u64, most: usize) -
         let before = walk.trial();
         let _ = (0..laps).try_for_each(|_| lap(&mut walk, &cycle));
         let _ = spend(&mut walk, &before, bounds);
-        let _ =
-            (0..machine.inputs.len()).try_for_each(|input| walk.give(input, walk.end).map(drop));
+        let _ = walk.give_all(0..machine.inputs.len());
         let _ = drain(&mut walk, bounds);
         walk.listen(bounds.farthest, 2);
         left = left.saturating_sub(walk.steps.iter().filter(|it| it.input.is_some()).count());
@@ -221,4 +220,23 @@ fn approaches(machine: &Arc<Machine>, bounds: Bounds, seed: u64) -> Vec<Walk> {
     all.retain(|walk| seen.insert(walk.kind()));
     all.truncate(APPROACHES.1);
     all
+}
+
+#[cfg(test)]
+mod tests {
+    use ta_core::{Model, internal::machine_of};
+
+    use super::*;
+    use crate::{Hints, Testing};
+
+    #[test]
+    fn a_loop_lingers_past_the_ticks_of_another_timer() {
+        let text = "machine\ninputs a\nclock x, y\nlocation idle\n a do x := 0 -> busy\n\
+            when y >= 100 / tick do y := 0\nlocation busy\n a do x := 0\n\
+            when y >= 100 / tick do y := 0\n when x >= 60 / done -> idle";
+        let machine = machine_of(&text.parse::<Model>().unwrap()).unwrap();
+        let bounds = Bounds::new(&Testing::default(), &Hints::default());
+        let mut cycles = loops(&machine, bounds, 0).into_iter().map(|it| it.cycle);
+        assert!(cycles.any(|it| it == [Beat::Input(0), Beat::Linger]));
+    }
 }

@@ -1,9 +1,11 @@
 //! Testing a model with variables, and looking for counts that a model lacks.
 //!
 //! A count of 1,000 takes 1,000 inputs to reach, so these runs are few and long. A `walk` is one
-//! run, planned on the machine. `scenario` draws them at random, and `gallop` pumps the loops.
+//! run, planned on the machine. `scenario` draws them at random, `readouts` aims them at the counts, and
+//! `gallop` pumps the loops.
 
 mod gallop;
+mod readouts;
 mod scenario;
 mod walk;
 pub(crate) mod words;

@@ -2,9 +2,10 @@
 //!
 //! A burst is as long as it takes the machine to change its rules, or just beside that, or any part
 //! of it. A pause ends at or beside an instant that matters, or a constant after an earlier event.
+//! A greedy client waits out each refusal, and so reaches a limit that lies behind another.
 //! The last burst drains a counter, which shows its value.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use rand::{Rng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
@@ -14,11 +15,11 @@ use super::{Bounds, Walk};
 use crate::testing::reactive::{generator, one_of};
 
 /// The most laps of a burst in a light run.
-const LIGHT: usize = 16;
+pub(super) const LIGHT: usize = 16;
 /// The most laps of a burst that takes time.
 pub(super) const PACED: usize = 1200;
 /// How far a counter is filled whose limit is out of reach.
-const FAR: i64 = 1000;
+pub(super) const FAR: i64 = 1000;
 /// The moves that look for new kinds of state, and the most of those.
 const EXPLORING: (u64, usize) = (160, 40);
 /// One run in so many has the longest wait in its middle.
@@ -38,13 +39,13 @@ pub struct Size {
 /// The runs for one machine.
 #[derive(Debug)]
 pub struct Scenarios {
-    machine: Arc<Machine>,
-    bounds: Bounds,
+    pub(super) machine: Arc<Machine>,
+    pub(super) bounds: Bounds,
     /// Lengths of time that may matter, in ticks, and the counts that do.
     spans: Vec<i128>,
     counts: Vec<usize>,
     /// A short way into each kind of state that is known.
-    approaches: Vec<Walk>,
+    pub(super) approaches: Vec<Walk>,
 }
 
 struct Author<'a> {
@@ -78,11 +79,7 @@ impl Scenarios {
                 .iter()
                 .flat_map(|it| [top(it.max), it.initial]),
         );
-        let distinct = |all: Vec<i64>| {
-            std::collections::BTreeSet::from_iter(all)
-                .into_iter()
-                .filter(|&it| it > 0)
-        };
+        let distinct = |all: Vec<i64>| BTreeSet::from_iter(all).into_iter().filter(|&it| it > 0);
         Self {
             machine: machine.clone(),
             approaches: Vec::new(),
@@ -102,7 +99,7 @@ impl Scenarios {
         self.counts.last().copied().unwrap_or(0)
     }
 
-    fn longest_span(&self) -> i128 {
+    pub(super) fn longest_span(&self) -> i128 {
         self.spans.last().copied().unwrap_or(0)
     }
 
@@ -112,10 +109,10 @@ impl Scenarios {
         let mut kinds = Vec::new();
         for number in 0..EXPLORING.0 * u64::from(!self.machine.inputs.is_empty()) {
             let mut author = self.author(generator([seed, number, 2]), true);
-            let moved = if number % 2 == 0 {
-                author.pause()
-            } else {
-                author.burst(false)
+            let moved = match number % 8 {
+                0 | 2 | 4 | 6 => author.pause(),
+                1 => author.press(),
+                _ => author.burst(false),
             };
             let mut walk = author.walk;
             if moved
@@ -144,30 +141,6 @@ impl Scenarios {
             }
         }
         self
-    }
-
-    /// From each kind of state, each input past the largest count, at once and after each other input.
-    /// They have as many steps as so many runs to that count, or more where it is small.
-    pub fn readouts(&self, runs: usize) -> impl Iterator<Item = Walk> {
-        let (inputs, laps) = (self.machine.inputs.len(), self.largest_count() + 2);
-        let leads = [None].into_iter().chain((0..inputs).map(Some));
-        let ways = leads.flat_map(move |lead| self.approaches.iter().map(move |it| (it, lead)));
-        let plans = ways.flat_map(move |way| {
-            (0..inputs)
-                .filter(move |&it| Some(it) != way.1)
-                .map(move |it| (way, it))
-        });
-        let walks = plans.map(move |((approach, lead), input)| {
-            let mut walk = approach.clone();
-            let mut inputs = lead.into_iter().chain(std::iter::repeat_n(input, laps));
-            let _ = inputs.try_for_each(|input| walk.give(input, walk.end).map(drop));
-            walk.listen(self.bounds.last_wait(self.longest_span(), 2), 2);
-            walk
-        });
-        walks.scan(runs * laps.max(FAR as usize), |left, walk| {
-            *left = left.checked_sub(walk.steps.len().max(16 * LIGHT))?;
-            Some(walk)
-        })
     }
 
     fn author(&self, mut rng: ChaCha8Rng, is_heavy: bool) -> Author<'_> {
@@ -211,6 +184,7 @@ impl Author<'_> {
             self.pause()?;
             match self.rng.random_range(0..8) {
                 0 if self.leisure > 0 => self.poll()?,
+                1 | 2 if self.leisure > 0 => self.press()?,
                 _ => self.burst(false)?,
             }
         }
@@ -306,6 +280,21 @@ impl Author<'_> {
                 self.walk.give(input, at)?;
             }
         }
+        self.anchors.push(self.walk.end);
+        Some(())
+    }
+
+    /// Repeats an input as fast as it is taken, if that leads to another refusal than the first.
+    /// Otherwise it is a plain burst.
+    fn press(&mut self) -> Option<()> {
+        let (input, mut trial) = (self.input(), self.walk.trial());
+        if self.scenarios.machine.counters.len() < 2
+            || trial.press(input, self.next, 2 * self.most_laps).is_none()
+        {
+            return self.burst(false);
+        }
+        self.anchors.push(self.next);
+        self.walk.press(input, self.next, 2 * self.most_laps)?;
         self.anchors.push(self.walk.end);
         Some(())
     }

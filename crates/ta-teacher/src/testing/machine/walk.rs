@@ -155,6 +155,30 @@ impl Walk {
         Some(rule)
     }
 
+    /// Gives these inputs with no wait.
+    pub(super) fn give_all(&mut self, inputs: impl IntoIterator<Item = usize>) -> Option<()> {
+        (inputs.into_iter()).try_for_each(|input| self.give(input, self.end).map(drop))
+    }
+
+    /// Gives an input from this instant on, and waits for the next landmark whenever it moves no count.
+    /// It is `None` unless another rule does that, within so many inputs.
+    pub(super) fn press(&mut self, input: usize, mut at: i128, most: usize) -> Option<()> {
+        let mut refusal = None;
+        for _ in 0..most {
+            self.pass(at - self.bounds.margin, usize::MAX)?;
+            let before = self.run.state().counts.clone();
+            let rule = self.give(input, at)?;
+            at = self.end;
+            if self.run.state().counts == before {
+                if *refusal.get_or_insert(rule) != rule {
+                    return Some(());
+                }
+                at = self.landmarks().filter(|&it| it > self.end).min()? + 1;
+            }
+        }
+        None
+    }
+
     /// Ends the run with a wait of this length, or for so many outputs.
     pub(super) fn listen(&mut self, ticks: i128, outputs: usize) {
         let _ = self
