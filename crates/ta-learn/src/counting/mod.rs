@@ -28,7 +28,7 @@
 //! | [`edits`], [`mod@import`] | where programs come from |
 //! | [`search`] | the annealing |
 //! | [`mod@draw`], [`mod@polish`] | from a program to a machine, and to a small one |
-//! | [`mod@bracket`], [`inquiry`] | measuring, and the rounds with their tests |
+//! | [`mod@pare`], [`mod@bracket`], [`inquiry`] | measuring, and the rounds with their tests |
 //! | [`mod@fold`], [`signs`], [`watch`] | its uses: on a finished automaton, and beside the other learner |
 
 mod bracket;
@@ -37,6 +37,7 @@ mod edits;
 mod fold;
 mod import;
 mod inquiry;
+mod pare;
 mod polish;
 mod program;
 mod replay;
@@ -100,7 +101,7 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
             result = Err(Halt::Unexplained);
         }
         let turn = match &result {
-            Ok(_) => signs.turn(laps, &base),
+            Ok(_) => signs.turn(laps, &base, desk.borrow().edges),
             Err(Halt::Unexplained) => Some(Turn::LAST),
             Err(Halt::Unlearnable(_)) if !settings.needs_automaton => Some(Turn::LONG),
             Err(_) => None,

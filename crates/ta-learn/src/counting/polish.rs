@@ -42,11 +42,14 @@ pub fn polish(search: &mut Search, steps: usize) -> Option<(Program, Machine)> {
             .iter()
             .filter(|it| it.updates.windows(2).any(is_back))
             .count();
+        let padded = (0..machine.counters.len())
+            .filter(|&it| is_padded(&machine, it))
+            .count();
         let size = 8 * machine.rules.len()
             + 2 * terms
             + 6 * machine.locations.len()
             + 48 * unwieldy
-            + 12 * detours;
+            + 12 * (detours + padded);
         Some((size as i64 + search.length(&program), program, machine))
     };
     let finds = search
@@ -107,4 +110,17 @@ fn is_unwieldy(machine: &Machine, counter: usize) -> bool {
         values.extend(Vec::from_iter(values.iter().copied().flat_map(after)));
     }
     declared.is_log || declared.max == ENDLESS || values.len() < FEWEST
+}
+
+/// Whether a counter rises only by multiples of one step above 1, and falls likewise unless it is a log.
+fn is_padded(machine: &Machine, counter: usize) -> bool {
+    let (updates, is_log) = (
+        machine.rules.iter().flat_map(|it| &it.updates),
+        machine.counters[counter].is_log,
+    );
+    let mut steps = updates.filter_map(|&it| match it {
+        Update::Add(own, amount) if own == counter && (amount > 0 || !is_log) => Some(amount.abs()),
+        _ => None,
+    });
+    (steps.clone().min()).is_some_and(|least| least > 1 && steps.all(|it| it % least == 0))
 }

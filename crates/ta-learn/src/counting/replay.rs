@@ -62,6 +62,8 @@ pub struct Replay<'a> {
     changes: u64,
     /// While they are kept: the faults that are still to be passed over.
     moments: Option<(Vec<Moment>, i64)>,
+    /// What the system did at the first fault, if there was one.
+    pub first_miss: Option<Option<Label>>,
     /// The steps taken singly.
     pub work: u64,
     /// Past this work every step is a fault, and no more are taken.
@@ -93,6 +95,7 @@ impl<'a> Replay<'a> {
             firings: 0,
             changes: 0,
             moments: None,
+            first_miss: None,
             work: 0,
             most_work: u64::MAX,
         }
@@ -191,7 +194,7 @@ impl<'a> Replay<'a> {
             let runs = timer.starts_running && !matches!(timer.kind, Kind::Lapse(_));
             self.at.state.due[index] = if runs { self.deadline(index) } else { NEVER };
         }
-        self.is_excused = false;
+        (self.is_excused, self.first_miss) = (false, None);
         (self.at.traffic, self.is_unsure, self.refutes, self.firings) = Default::default();
     }
 
@@ -315,8 +318,11 @@ impl<'a> Replay<'a> {
 
     fn take(&mut self, cause: Option<Cause>, label: Option<Label>, is_right: bool) {
         self.work += 1;
-        self.at.faults += i64::from(!is_right);
-        self.refutes |= !is_right && !self.is_unsure;
+        if !is_right {
+            self.at.faults += 1;
+            self.refutes |= !self.is_unsure;
+            self.first_miss.get_or_insert(label);
+        }
         if let Some((all, left)) = self.moments.as_mut().filter(|it| it.1 >= 0) {
             if all.len() == MOST_MOMENTS {
                 all.drain(MOST_MOMENTS / 4..MOST_MOMENTS / 2);

@@ -20,6 +20,8 @@ const THRONG: (usize, usize) = (5, 2000);
 const FIRST_TURN: u64 = 2_000_000;
 /// The turns that only look at the runs so far, unless a program explains them.
 const PASSIVE_TURNS: u32 = 2;
+/// The edges of a hypothesis that take as long to test as one run takes.
+const EDGES_EACH: usize = 16;
 /// The steps between two looks at the hypothesis.
 const LOOK_EVERY: usize = 16;
 
@@ -86,24 +88,23 @@ impl Signs {
         }
     }
 
-    /// After a step of the other learner, which may have met a counterexample with these laps.
-    pub fn turn(&mut self, laps: Laps, base: &Learning<'_>) -> Option<Turn> {
+    /// After a step of the other learner, which may have met a counterexample with these laps. Its
+    /// hypotheses have had so many edges.
+    pub fn turn(&mut self, laps: Laps, base: &Learning<'_>, edges: usize) -> Option<Turn> {
         self.steps += 1;
+        let work = base.work() + edges / EDGES_EACH;
         let is_due = self.steps.is_multiple_of(LOOK_EVERY);
-        let chain = base
-            .accesses()
-            .take_while(|_| is_due)
-            .map(most_laps)
-            .max()
+        let chain = is_due
+            .then(|| base.longest_chain())
             .filter(|&it| it >= CHAIN);
         let seen = chain.max(Some(laps.all).filter(|&it| it >= LAPS));
         let is_crowded =
-            || base.crowding() >= CROWD || base.registers() >= THRONG.0 && base.work() >= THRONG.1;
+            || base.crowding() >= CROWD || base.registers() >= THRONG.0 && work >= THRONG.1;
         let is_lasting = is_due
-            && base.work() >= 2 * self.work
+            && work >= 2 * self.work
             && (chain.is_some() || self.heeds_crowds && is_crowded());
         (is_lasting || seen > Some(2 * self.laps)).then_some(())?;
-        (self.laps, self.work) = (self.laps.max(seen.unwrap_or(0)), base.work());
+        (self.laps, self.work) = (self.laps.max(seen.unwrap_or(0)), work);
         self.turns += 1;
         let may_ask = chain.is_some() || is_lasting && self.turns > PASSIVE_TURNS;
         let work = FIRST_TURN << (self.turns - 1 + 3 * u32::from(may_ask)).min(10);

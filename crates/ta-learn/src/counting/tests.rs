@@ -16,6 +16,7 @@ use super::{
     draw::draw,
     edits::{Editor, Focus},
     import::import,
+    pare::pare,
     program::{
         Cause, Condition, Counter, Effect, Kind, Program, Reply, Test, Timer, Update, label_bit,
         timer_bit,
@@ -35,7 +36,7 @@ fn bounds() -> Bounds {
     )
 }
 
-fn alphabet() -> Alphabet {
+pub fn alphabet() -> Alphabet {
     let mut alphabet = Alphabet::new(vec!["a".into(), "b".into()], bounds());
     for action in ["a/", "a/no", "b/", "b/yes", "/ring"] {
         alphabet.label(&action.into());
@@ -44,7 +45,7 @@ fn alphabet() -> Alphabet {
 }
 
 /// `a` is refused after so many.
-fn limiter(limit: i64) -> Program {
+pub fn limiter(limit: i64) -> Program {
     let mut program = Program::constant(&alphabet());
     program.counters.push(Counter::default());
     let when = smallvec![Test::AtLeast(0, limit)];
@@ -65,7 +66,23 @@ fn limiter(limit: i64) -> Program {
     program
 }
 
-fn trace(word: &str) -> Trace {
+/// With a tick that takes one count away.
+pub fn ticking(mut program: Program, length: i64) -> Program {
+    program.timers.push(Timer {
+        length,
+        kind: Kind::Periodic,
+        starts_running: true,
+        is_late: false,
+    });
+    program.effects.push(Effect {
+        on: timer_bit(0),
+        when: Condition::new(),
+        updates: smallvec![Update::Add(0, -1)],
+    });
+    program
+}
+
+pub fn trace(word: &str) -> Trace {
     Trace::new(word.parse().unwrap(), None)
 }
 
@@ -103,20 +120,10 @@ fn a_close_call_excuses_a_fault_only_if_the_order_matters() {
     let mut alphabet = alphabet();
     alphabet.slack = alphabet.unit / 5;
     let run = alphabet.run(&trace("a/@0 x3 a/@99/20")).unwrap();
-    let mut program = limiter(3);
-    program.timers.push(Timer {
-        length: 5,
-        kind: Kind::Periodic,
-        starts_running: true,
-        is_late: false,
-    });
-    assert!(Replay::new(&program, &alphabet).is_refuted_by(&run));
-    program.effects.push(Effect {
-        on: timer_bit(0),
-        when: Condition::new(),
-        updates: smallvec![Update::Add(0, -1)],
-    });
+    let mut program = ticking(limiter(3), 5);
     assert!(!Replay::new(&program, &alphabet).is_refuted_by(&run));
+    program.effects.pop();
+    assert!(Replay::new(&program, &alphabet).is_refuted_by(&run));
 }
 
 #[test]
@@ -200,13 +207,8 @@ fn an_imported_hypothesis_keeps_its_language() {
 
 #[test]
 fn a_tick_that_nothing_reads_is_not_drawn() {
-    let mut program = limiter(1);
-    program.timers.push(Timer {
-        length: 5,
-        kind: Kind::Periodic,
-        starts_running: true,
-        is_late: false,
-    });
+    let mut program = ticking(limiter(1), 5);
+    program.effects.pop();
     let drawn = model_of(draw(&program, &alphabet()).unwrap());
     assert!(drawn.unfold().is_ok(), "{drawn}");
 }
@@ -247,4 +249,40 @@ fn a_wait_and_a_burst_are_bracketed_in_few_runs() {
         assert!(traces.contains(&burst(laps, end)), "{laps} and {end}");
     }
     assert!(traces.len() < 25, "{}", traces.len());
+}
+
+#[test]
+fn a_refutation_is_pared_to_what_its_fault_needs() {
+    let model = "machine\ninputs a, b\nclock x\ncounter n 0..37\nlocation on\n\
+        a / no if n == 37\n a do n += 1\n when x >= 500 do n := 0, x := 0";
+    let mut system = Playing(ReactiveModel::playing(&model.parse().unwrap()).unwrap());
+    let long = trace("b/@0 x9 b/@3 b/@1 x4 a/@0 x37 b/@0 x3 b/@2 x5 b/@7 a/@500");
+    let known = (&limiter(37), &mut alphabet());
+    let (plain, _) = pare(&mut system, known, &long, 0.into()).unwrap();
+    assert_eq!(alphabet().run(&plain).unwrap().blocks.len(), 4, "{plain}");
+    assert_eq!(plain.word.last(), long.word.last());
+}
+
+#[test]
+fn the_updates_of_one_event_become_one_for_each_variable() {
+    let (mut program, all) = (limiter(90), label_bit(0) | label_bit(2));
+    program.effects[0].updates = smallvec![Update::Add(0, 12), Update::Add(0, -3)];
+    program.effects.push(Effect {
+        on: all,
+        when: Condition::new(),
+        updates: smallvec![Update::Add(0, 9)],
+    });
+    program.gather(label_bit(0));
+    program.rescale(0, 9, 1);
+    assert!(program.tidy(&alphabet()));
+    let effects = Vec::from_iter(program.effects.iter().map(|it| (it.on, it.updates[0])));
+    assert_eq!(program.updates().count(), 2);
+    assert_eq!(
+        effects,
+        [
+            (label_bit(2), Update::Add(0, 1)),
+            (label_bit(0), Update::Add(0, 2))
+        ]
+    );
+    assert_eq!(Vec::from_iter(program.tests()), [Test::AtLeast(0, 10)]);
 }

@@ -23,7 +23,9 @@ pub struct Desk<'a> {
     /// The runs and the hypotheses that the search has not taken up yet.
     pub traces: Vec<Trace>,
     pub hypotheses: Vec<Automaton>,
-    /// Those of the last counterexample.
+    /// The edges of all hypotheses so far.
+    pub edges: usize,
+    /// The laps of the last counterexample.
     pub laps: Laps,
     /// The last hypothesis that had passed, and was then found at odds with an earlier run.
     pub confronted: Option<Model>,
@@ -41,6 +43,7 @@ impl<'a> Desk<'a> {
             inquiry,
             traces: Vec::new(),
             hypotheses: Vec::new(),
+            edges: 0,
             laps: Laps::default(),
             confronted: None,
             is_fruitless: false,
@@ -52,6 +55,7 @@ impl<'a> Desk<'a> {
             self.hypotheses.remove(MOST_HYPOTHESES / 2);
         }
         self.hypotheses.push(hypothesis.clone());
+        self.edges += hypothesis.edges().len();
         if let Some(trace) = refutation {
             self.laps = Laps::of(trace);
             self.traces.push(trace.clone());

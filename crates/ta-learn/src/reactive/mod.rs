@@ -42,11 +42,13 @@ mod rig;
 
 use std::{collections::BTreeSet, slice::from_ref};
 
-use ta_core::Automaton;
+use rustc_hash::FxHashSet;
+use ta_core::{Automaton, internal::most_laps};
 
 pub(crate) use self::evidence::{roundest, roundness};
 use self::{
     export::{export, without_copies},
+    hypothesis::Visit,
     progress::Progress,
     repair::Workshop,
 };
@@ -111,15 +113,20 @@ impl<'a> Learning<'a> {
         self.shop.lab().record(trace, None).map(drop)
     }
 
-    /// The events on the way to each location.
-    pub fn accesses(&self) -> impl Iterator<Item = &[impl PartialEq]> {
-        let visits = self
-            .shop
-            .machine()
-            .locations
-            .iter()
-            .filter_map(|it| it.access);
-        visits.map(|it| &self.shop.evidence[it.run].labels[..it.at])
+    /// The most laps of one cycle on the way to a location. Laps that only go round a loop of the
+    /// hypothesis, as to let a clock grow old, are no chain.
+    pub fn longest_chain(&self) -> usize {
+        let (machine, hypothesis) = (self.shop.machine(), &self.shop.hypothesis);
+        let chain = |access: Visit| {
+            let mut seen = FxHashSet::default();
+            let edges = hypothesis
+                .prefix(access)
+                .iter()
+                .filter(|&&it| seen.insert(it));
+            most_laps(&Vec::from_iter(edges.map(|&it| machine[it].label)))
+        };
+        let visits = machine.locations.iter().filter_map(|it| it.access);
+        visits.map(chain).max().unwrap_or(0)
     }
 
     /// Shows the player the hypothesis as it stands.
@@ -176,5 +183,35 @@ fn round(shop: &mut Workshop<'_>) -> Result<Option<Automaton>, Halt> {
     match shop.player.counterexample(view)? {
         Some(trace) => shop.lab().record(&trace, None).map(|_| None),
         None => Ok(Some(hypothesis)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{
+        rig::{Stage, settings},
+        *,
+    };
+
+    /// The longest chain of any hypothesis on the way to this model.
+    fn longest_chain(lines: &str, inputs: &[&str]) -> usize {
+        let (mut stage, mut longest) = (Stage::new(lines), 0);
+        let mut learning = Learning::new(&mut stage, &settings(inputs)).unwrap();
+        while learning.step().unwrap().is_none() {
+            longest = longest.max(learning.longest_chain());
+        }
+        longest
+    }
+
+    #[test]
+    fn only_laps_through_new_locations_are_a_chain() {
+        let steps = (0..15).map(|at| format!("l{at} | ask/ok | | | l{}\n", at + 1));
+        let chain = String::from_iter(steps) + "l15 | ask/no | | | l15";
+        assert_eq!(longest_chain(&chain, &["ask"]), 15);
+        let warming = "on | /tick | y == 5 | y | on
+            on | ask/cold | x < 100 && y < 5 | | on
+            on | ask/warm | x >= 100 && y < 5 | | off
+            off | ask/off | | | off";
+        assert!(longest_chain(warming, &["ask"]) < 12);
     }
 }

@@ -139,6 +139,22 @@ impl Editor<'_> {
         Some(())
     }
 
+    /// Counts in a unit in which one of the steps is a small number.
+    pub(super) fn change_unit(&mut self) -> Option<()> {
+        let at = self.below(self.program.updates().count())?;
+        let Update::Add(counter, amount) = self.program.updates().nth(at)? else {
+            return None;
+        };
+        let most = self.rng.random_range(1..=10);
+        let to = self.rng.random_range(1..=most);
+        self.program.rescale(counter, amount.abs().max(1), to);
+        if self.one_in(2) {
+            self.tune()
+        } else {
+            Some(())
+        }
+    }
+
     pub(super) fn change_length(&mut self) -> Option<()> {
         let timer = self.below(self.program.timers.len())?;
         let old = self.program.timers[timer].length;
@@ -151,14 +167,27 @@ impl Editor<'_> {
     }
 
     pub(super) fn change_timer(&mut self) -> Option<()> {
-        let (index, how) = (self.below(self.program.timers.len())?, self.below(4)?);
+        let (index, how) = (self.below(self.program.timers.len())?, self.below(5)?);
+        if matches!(self.program.timers[index].kind, Kind::Lapse(_)) && how != 1 {
+            let repeats = self.one_in(2);
+            self.program.forget_ages(index, repeats);
+            return if repeats && self.one_in(2) {
+                self.tune()
+            } else {
+                Some(())
+            };
+        }
+        if how == 4 {
+            let counter = self.below(self.program.counters.len())?;
+            self.program.anchor(index, counter);
+            return Some(());
+        }
         if how == 3 {
             return (self.program.counters.len() < MOST_COUNTERS)
                 .then(|| self.program.freeze(index));
         }
         let timer = &mut self.program.timers[index];
         match how {
-            0 if matches!(timer.kind, Kind::Lapse(_)) => self.program.forget_ages(index),
             0 => timer.starts_running ^= true,
             1 => timer.is_late ^= true,
             _ => {
@@ -202,7 +231,12 @@ impl Editor<'_> {
 
     /// Changes an order, or parts or joins effects.
     pub(super) fn rearrange(&mut self) -> Option<()> {
-        let how = self.below(5)?;
+        let how = self.below(7)?;
+        if how >= 5 {
+            let on = self.any_events()?;
+            self.program.gather(on);
+            return Some(());
+        }
         let count = [self.program.replies.len(), self.program.timers.len()]
             .get(how)
             .copied();

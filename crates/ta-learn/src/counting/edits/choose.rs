@@ -26,11 +26,16 @@ impl Editor<'_> {
         self.fresh.as_deref().unwrap_or(self.focus.moments)
     }
 
+    /// The most work of one replay.
+    pub(super) fn allowance(&self) -> u64 {
+        16 * self.focus.moments.len() as u64 + 256
+    }
+
     /// Replays the program as it is now.
     pub(super) fn refresh(&mut self) -> Option<()> {
         self.program.tidy(self.alphabet).then_some(())?;
         let mut replay = Replay::new(&self.program, self.alphabet);
-        replay.most_work = 16 * self.focus.moments.len() as u64 + 256;
+        replay.most_work = self.allowance();
         self.fresh = Some(replay.moments(self.focus.run, self.focus.passed_over).0);
         self.work += replay.work;
         Some(())

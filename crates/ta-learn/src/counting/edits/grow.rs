@@ -157,7 +157,7 @@ impl Editor<'_> {
         let counter = self.below(self.program.counters.len())?;
         let factor =
             Some(self.count()?).filter(|it| it * self.program.marks()[counter].1 < ENDLESS)?;
-        self.program.rescale(counter, factor);
+        self.program.rescale(counter, 1, factor);
         self.refresh().and_then(|()| self.weigh())
     }
 

@@ -3,11 +3,13 @@
 //! A guess gives only the shape of a change. Its constants are read off the run: a new counter is
 //! replayed up to the fault, and its value there is the limit. The age of a timer gives its length.
 //!
-//! `choose` draws the pieces, `grow` adds parts, and `change` alters or removes those that are there.
+//! `choose` draws the pieces, `grow` adds parts, `change` alters or removes those that are there, and
+//! `tune` solves for a constant.
 
 mod change;
 mod choose;
 mod grow;
+mod tune;
 
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
@@ -28,6 +30,7 @@ pub struct Focus<'a> {
 
 pub struct Editor<'a> {
     pub program: Program,
+    original: &'a Program,
     alphabet: &'a Alphabet,
     /// The labels of each input, and of each output.
     groups: &'a [Events],
@@ -41,7 +44,8 @@ pub struct Editor<'a> {
 type Edit = fn(&mut Editor<'_>) -> Option<()>;
 
 /// Each with its weight.
-const EDITS: [(u32, Edit); 19] = [
+const EDITS: [(u32, Edit); 21] = [
+    (6, |it| it.tune()),
     (4, |it| it.weigh()),
     (1, |it| it.rescale()),
     (6, |it| it.add_reply(None)),
@@ -56,22 +60,24 @@ const EDITS: [(u32, Edit); 19] = [
     (5, |it| it.change_update()),
     (6, |it| it.change_limit()),
     (4, |it| it.change_counter()),
+    (3, |it| it.change_unit()),
     (8, |it| it.change_length()),
     (4, |it| it.change_timer()),
     (3, |it| it.change_reply()),
-    (3, |it| it.rearrange()),
+    (4, |it| it.rearrange()),
     (16, |it| it.remove()),
 ];
 
 impl<'a> Editor<'a> {
     pub fn new(
-        program: &Program,
+        program: &'a Program,
         (alphabet, groups): (&'a Alphabet, &'a [Events]),
         focus: &'a Focus<'a>,
         rng: &'a mut ChaCha8Rng,
     ) -> Self {
         Self {
             program: program.clone(),
+            original: program,
             alphabet,
             groups,
             focus,
@@ -87,11 +93,12 @@ impl<'a> Editor<'a> {
             loop {
                 EDITS.choose_weighted(self.rng, |it| it.0).ok()?.1(self)?;
                 // A change of state often pays only with a test that reads it.
-                match self.below(12)? {
+                match self.below(14)? {
                     0 => self.refresh().and_then(|()| self.add_reply(None))?,
                     1 => self.change_limit()?,
                     2 => self.remove()?,
                     3 | 4 => continue,
+                    5 | 6 => self.tune()?,
                     _ => {}
                 }
                 return Some(());

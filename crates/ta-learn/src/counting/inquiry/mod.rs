@@ -28,8 +28,8 @@ const MOST_WORK: u64 = 8_000_000;
 /// polishing. The second is for a program that has passed a first look.
 const HASTY: (u64, usize) = (700_000, 0);
 const THOROUGH: (u64, usize) = (6_000_000, 60);
-/// A program of twice this length or more may well be a patched one, and gets a longer look.
-const SHORT: i64 = 50;
+/// A longer program may well be a patched one, and gets a longer look.
+const SHORT: i64 = 80;
 
 /// Past this count the tests go before an exact check, which a wrong model keeps busy for its square.
 /// So they do with a log, whose entries each take a clock there.
@@ -140,7 +140,7 @@ impl Inquiry {
             if !fits {
                 self.scout(examiner, &mut trial)?;
                 if let Some(refutation) = self.probe(examiner, &mut trial)? {
-                    self.measure(examiner, &refutation)?;
+                    self.measure(examiner, &trial.program, &refutation)?;
                 }
                 continue;
             }
@@ -167,8 +167,8 @@ impl Inquiry {
         trial: &mut Trial,
     ) -> Result<Option<TestReport>, Setback> {
         let mut is_proved = self.first_look(examiner, trial)?;
-        let excess = (self.search.length(&trial.program) / SHORT).clamp(1, 3) as u64;
-        let work = THOROUGH.0 * excess * excess;
+        let length = self.search.length(&trial.program).clamp(SHORT, 3 * SHORT);
+        let work = THOROUGH.0 * length.pow(2) as u64 / SHORT.pow(2) as u64;
         let is_found = self.search.fit(work, work)?;
         if let Some(better) = self
             .prepare(THOROUGH.1)
@@ -202,7 +202,7 @@ impl Inquiry {
             Ruling::Refuted(trace) => {
                 self.add(&trace);
                 self.probe(examiner, trial)?;
-                self.measure(examiner, &trace)?;
+                self.measure(examiner, &trial.program, &trace)?;
                 Err(Setback::Refuted(trace))
             }
         }

@@ -22,7 +22,9 @@ use ta_teacher::{
 
 use super::{Inquiry, Setback, Trial};
 use crate::{
-    counting::{bracket::bracket, draw::draw, replay::Replay, runs::Run},
+    counting::{
+        bracket::bracket, draw::draw, pare::pare, program::Program, replay::Replay, runs::Run,
+    },
     halt::Halt,
     oracle::Examiner,
 };
@@ -92,10 +94,15 @@ impl Inquiry {
     pub(super) fn measure(
         &mut self,
         examiner: &mut dyn Examiner,
+        program: &Program,
         refutation: &Trace,
     ) -> Result<(), Halt> {
         if self.measured <= MEASURING.0 + MEASURING.1 * refutation.word.len() {
-            for trace in bracket(examiner, refutation, self.bounds)? {
+            let later = self.settings.hints.tolerance.unwrap_or_default();
+            let known = (program, &mut self.search.alphabet);
+            let (plain, mut played) = pare(examiner, known, refutation, later)?;
+            played.extend(bracket(examiner, &plain, self.bounds)?);
+            for trace in played {
                 self.measured += trace.word.len();
                 self.add(&trace);
             }
@@ -160,7 +167,7 @@ impl Inquiry {
             return Ok(());
         };
         self.probe(examiner, trial)?;
-        self.measure(examiner, &refutation)?;
+        self.measure(examiner, &trial.program, &refutation)?;
         Err(Setback::Refuted(refutation))
     }
 

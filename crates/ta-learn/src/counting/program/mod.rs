@@ -140,11 +140,40 @@ impl Test {
 }
 
 impl Update {
+    /// The one update that stands for it and a later one of the same variable, if there is one.
+    fn then(self, later: Self) -> Option<Self> {
+        (self.clone().variable() == later.clone().variable()).then_some(())?;
+        match (self, later) {
+            (Self::Set(_, FULL), Self::Add(..)) => None,
+            (Self::Set(counter, value), Self::Add(_, amount)) => {
+                Some(Self::Set(counter, (value + amount).max(0)))
+            }
+            (Self::Add(counter, first), Self::Add(_, second)) => {
+                Some(Self::Add(counter, first + second))
+            }
+            _ => Some(later),
+        }
+    }
+
     fn variable(&mut self) -> (bool, &mut usize) {
         match self {
             Self::Add(counter, _) | Self::Set(counter, _) => (false, counter),
             Self::Start(timer) | Self::Stop(timer) => (true, timer),
         }
+    }
+}
+
+impl Effect {
+    /// Leaves one update for each variable. A step there and back would only hide a constant.
+    fn merge_updates(&mut self) {
+        for later in std::mem::take(&mut self.updates) {
+            let mut earlier = self.updates.iter_mut().rev();
+            match earlier.find_map(|it| Some((it.then(later)?, it))) {
+                Some((both, place)) => *place = both,
+                None => self.updates.push(later),
+            }
+        }
+        self.updates.retain(|it| !matches!(it, Update::Add(_, 0)));
     }
 }
 

@@ -1,9 +1,10 @@
 //! Changes that reach into every part of a program.
 
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{
-    Cause, Counter, ENDLESS, Effect, Events, FULL, Kind, Program, Test, Update, timer_bit,
+    Cause, Condition, Counter, ENDLESS, Effect, Events, FULL, Kind, Program, Test, Update,
+    timer_bit,
 };
 
 /// The events once a timer is gone, and the later ones have moved up.
@@ -47,25 +48,41 @@ impl Program {
         }
     }
 
-    /// Multiplies every constant of a counter.
-    pub fn rescale(&mut self, counter: usize, factor: i64) {
+    /// Counts in another unit, in which `from` is `to`. Limits are rounded up.
+    pub fn rescale(&mut self, counter: usize, from: i64, to: i64) {
+        let scale = |value: &mut i64, spare: i64| {
+            if *value != FULL {
+                *value = value.signum() * ((value.abs() * to + spare) / from);
+            }
+        };
         let Counter { initial, cap } = &mut self.counters[counter];
-        (*initial, *cap) = (initial.saturating_mul(factor), cap.map(|it| it * factor));
-        for (_, value) in self
-            .conditions()
-            .flatten()
-            .filter_map(Test::count)
-            .filter(|it| *it.0 == counter)
-        {
-            *value *= factor;
-        }
+        scale(initial, from / 2);
+        let tests = self.replies.iter_mut().map(|it| &mut it.when);
+        let tests = tests.chain(self.effects.iter_mut().map(|it| &mut it.when));
+        let limits = tests.flatten().filter_map(Test::count);
+        let limits = limits.filter(|it| *it.0 == counter).map(|it| it.1);
+        (limits.chain(cap.iter_mut().filter(|it| **it != ENDLESS)))
+            .for_each(|it| scale(it, from - 1));
         for update in self.effects.iter_mut().flat_map(|it| &mut it.updates) {
             if let Update::Add(own, value) | Update::Set(own, value) = update
                 && *own == counter
             {
-                *value = value.saturating_mul(factor);
+                scale(value, from / 2);
             }
         }
+    }
+
+    /// Gives these events one effect for all that they do unconditionally.
+    pub fn gather(&mut self, on: Events) {
+        let mut updates = SmallVec::new();
+        for effect in &mut self.effects {
+            if effect.when.is_empty() && effect.on & on == on {
+                effect.on &= !on;
+                updates.extend_from_slice(&effect.updates);
+            }
+        }
+        let when = Condition::new();
+        self.effects.push(Effect { on, when, updates });
     }
 
     /// Adds to every value of a counter, which moves its floor the other way.
@@ -95,15 +112,15 @@ impl Program {
         }
     }
 
-    /// Makes a log a plain counter, whose timer runs from its first count.
-    pub fn forget_ages(&mut self, timer: usize) {
-        let Kind::Lapse(log) = self.timers[timer].kind else {
-            return;
-        };
+    /// Has a timer run from the first count of a counter, and from nothing else.
+    pub fn anchor(&mut self, timer: usize, counter: usize) {
+        for effect in &mut self.effects {
+            effect.updates.retain(|it| *it != Update::Start(timer));
+        }
         let counts = |it: &&Effect| {
             it.updates
                 .iter()
-                .any(|it| matches!(*it, Update::Add(other, 1..) if other == log))
+                .any(|it| matches!(*it, Update::Add(other, 1..) if other == counter))
         };
         let on = self
             .effects
@@ -112,9 +129,19 @@ impl Program {
             .fold(0, |all, it| all | it.on);
         self.effects.push(Effect {
             on,
-            when: smallvec![Test::Below(log, 1)],
+            when: smallvec![Test::Below(counter, 1)],
             updates: smallvec![Update::Start(timer)],
         });
+        self.timers[timer].starts_running = false;
+    }
+
+    /// Makes a log a plain counter. Its timer runs from the first count, and if it `repeats` takes one
+    /// away each time.
+    pub fn forget_ages(&mut self, timer: usize, repeats: bool) {
+        let Kind::Lapse(log) = self.timers[timer].kind else {
+            return;
+        };
+        self.anchor(timer, log);
         for reply in self
             .replies
             .iter_mut()
@@ -122,7 +149,12 @@ impl Program {
         {
             reply.when.push(Test::AtLeast(log, 1));
         }
-        (self.timers[timer].kind, self.timers[timer].starts_running) = (Kind::Once, false);
+        self.timers[timer].kind = if repeats { Kind::Periodic } else { Kind::Once };
+        self.effects.extend(repeats.then(|| Effect {
+            on: timer_bit(timer),
+            when: Condition::new(),
+            updates: smallvec![Update::Add(log, -1)],
+        }));
     }
 
     /// Puts a flag in the place of a timer, which then never fires.

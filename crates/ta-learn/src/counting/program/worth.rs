@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Cause, ENDLESS, Events, FULL, Kind, Program, Test, Timer, Update, timer_bit};
+use super::{Cause, ENDLESS, Effect, Events, FULL, Kind, Program, Test, Timer, Update, timer_bit};
 use crate::{
     counting::runs::{Alphabet, LATEST},
     reactive::roundness,
@@ -11,6 +11,7 @@ use crate::{
 impl Program {
     /// Drops what is idle, and tells whether a machine can say the rest.
     pub fn tidy(&mut self, alphabet: &Alphabet) -> bool {
+        self.effects.iter_mut().for_each(Effect::merge_updates);
         self.effects
             .retain(|it| it.on != 0 && !it.updates.is_empty());
         for condition in self.conditions() {

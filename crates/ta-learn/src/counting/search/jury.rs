@@ -39,12 +39,8 @@ impl Search {
         if wrong.is_empty() {
             wrong = self.call_up(&program);
         }
-        let rest =
-            |&(blocks, run): &(usize, usize)| 33 - 32 * blocks / (self.runs[run].blocks.len() + 1);
-        let (count, against) = (
-            wrong.iter().map(rest).sum(),
-            self.jury.iter().filter(|it| it.score.refutes).count(),
-        );
+        let count = self.wrongness(&wrong);
+        let against = self.jury.iter().filter(|it| it.score.refutes).count();
         wrong.retain(|&(blocks, run)| {
             self.jury
                 .iter()
@@ -70,6 +66,13 @@ impl Search {
         }
         self.hear();
         count
+    }
+
+    /// Each refutation weighs the more, the less of its run it takes.
+    pub(super) fn wrongness(&self, refutations: &[(usize, usize)]) -> usize {
+        let rest =
+            |&(blocks, run): &(usize, usize)| 33 - 32 * blocks / (self.runs[run].blocks.len() + 1);
+        refutations.iter().map(rest).sum()
     }
 
     /// The runs that refute a program, or those of the reserve: the blocks that it takes, and the run.

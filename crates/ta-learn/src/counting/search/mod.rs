@@ -35,6 +35,9 @@ const AIMED: usize = 16;
 const SUSPENSE: usize = 150;
 /// The finds that are kept from one search to the next.
 const MOST_FINDS: usize = 16;
+/// The same for the best programs that do not explain every run.
+const MOST_LEADS: usize = 4;
+
 /// An edited program that the jury has heard.
 struct Candidate {
     program: Program,
@@ -59,6 +62,8 @@ pub struct Search {
     /// The best program of the last search.
     pub best: Program,
     has_fitted: bool,
+    /// The best programs of the last searches, the latest last.
+    leads: Vec<Program>,
     /// The jury that it came from.
     precedent: Vec<Juror>,
     rng: ChaCha8Rng,
@@ -81,6 +86,7 @@ impl Search {
             hearing: 0,
             best: Program::default(),
             has_fitted: false,
+            leads: Vec::new(),
             precedent: Vec::new(),
             rng: ChaCha8Rng::seed_from_u64(seed),
             limit,
@@ -115,6 +121,7 @@ impl Search {
         // A program that could not be mended last time is a worse start than none.
         let mut start = Some(self.best.clone()).filter(|_| self.has_fitted);
         self.precedent = self.jury.clone();
+        self.rank_leads();
         while self.work < end {
             self.program = start.take().unwrap_or_else(|| self.elsewhere());
             // A start from nothing meets the simple facts first.
@@ -136,7 +143,7 @@ impl Search {
                     // It has explained all runs but those that have just joined.
                     (record, merit) = (NO_RECORD, if fits { merit } else { i64::MAX });
                 }
-                let cost = self.length(&self.program) + (800 * wrong as i64).isqrt();
+                let cost = self.cost(&self.program, wrong);
                 idle = if cost < record.0 || wrong < record.1 {
                     0
                 } else {
@@ -174,7 +181,25 @@ impl Search {
         }
         self.jury = self.precedent.clone();
         self.has_fitted = fits;
+        if !self.leads.contains(&self.best) {
+            self.leads.push(self.best.clone());
+        }
         Ok(fits)
+    }
+
+    /// Keeps the leads that cost least on the runs as they are now.
+    fn rank_leads(&mut self) {
+        let mut leads = std::mem::take(&mut self.leads);
+        leads.sort_by_cached_key(|it| {
+            let wrong = self.refutations(it, false);
+            self.cost(it, self.wrongness(&wrong))
+        });
+        leads.truncate(MOST_LEADS);
+        self.leads = leads;
+    }
+
+    fn cost(&self, program: &Program, wrongness: usize) -> i64 {
+        self.length(program) + (800 * wrongness as i64).isqrt()
     }
 
     /// Starts anew, with all runs so far in the reserve.
@@ -205,21 +230,28 @@ impl Search {
         self.groups.dedup();
     }
 
-    /// Nothing, a seed, or the best program without one of its variables.
+    /// Nothing, a seed, or a good program with or without one of its variables.
     fn elsewhere(&mut self) -> Program {
-        let mut program = self.best.clone();
+        let lead = self
+            .leads
+            .choose(&mut self.rng)
+            .filter(|_| self.rng.random_ratio(2, 3));
+        let mut program = lead.unwrap_or(&self.best).clone();
         let (counters, timers) = (program.counters.len(), program.timers.len());
         match (
-            self.rng.random_range(0..4),
+            self.rng.random_range(0..6),
             self.seeds.choose(&mut self.rng),
         ) {
             // The latest has passed the most tests.
             (0, Some(_)) if self.rng.random() => program = self.seeds[0].clone(),
             (0, Some(seed)) => program = seed.clone(),
-            (1, _) if counters + timers > 1 => match self.rng.random_range(0..counters + timers) {
-                counter if counter < counters => program.remove(false, counter),
-                timer => program.remove(true, timer - counters),
-            },
+            (1 | 2, _) if counters + timers > 1 => {
+                match self.rng.random_range(0..counters + timers) {
+                    counter if counter < counters => program.remove(false, counter),
+                    timer => program.remove(true, timer - counters),
+                }
+            }
+            (3, _) => {}
             _ => program = Program::default(),
         }
         if program.tidy(&self.alphabet) {
