@@ -146,10 +146,10 @@ impl Update {
         match (self, later) {
             (Self::Set(_, FULL), Self::Add(..)) => None,
             (Self::Set(counter, value), Self::Add(_, amount)) => {
-                Some(Self::Set(counter, (value + amount).max(0)))
+                Some(Self::Set(counter, value.saturating_add(amount).max(0)))
             }
             (Self::Add(counter, first), Self::Add(_, second)) => {
-                Some(Self::Add(counter, first + second))
+                Some(Self::Add(counter, first.saturating_add(second)))
             }
             _ => Some(later),
         }

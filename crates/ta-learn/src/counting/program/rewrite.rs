@@ -52,7 +52,8 @@ impl Program {
     pub fn rescale(&mut self, counter: usize, from: i64, to: i64) {
         let scale = |value: &mut i64, spare: i64| {
             if *value != FULL {
-                *value = value.signum() * ((value.abs() * to + spare) / from);
+                let size = value.abs().saturating_mul(to).saturating_add(spare);
+                *value = value.signum() * (size / from);
             }
         };
         let Counter { initial, cap } = &mut self.counters[counter];

@@ -35,7 +35,7 @@ const AIMED: usize = 16;
 const SUSPENSE: usize = 150;
 /// The finds that are kept from one search to the next.
 const MOST_FINDS: usize = 16;
-/// The same for the best programs that do not explain every run.
+/// The same for the best program of each, which need not explain every run.
 const MOST_LEADS: usize = 4;
 
 /// An edited program that the jury has heard.
@@ -62,10 +62,10 @@ pub struct Search {
     /// The best program of the last search.
     pub best: Program,
     has_fitted: bool,
-    /// The best programs of the last searches, the latest last.
-    leads: Vec<Program>,
     /// The jury that it came from.
     precedent: Vec<Juror>,
+    /// The best programs of earlier searches, to start from again.
+    leads: Vec<Program>,
     rng: ChaCha8Rng,
     pub limit: Limit,
     pub work: u64,
