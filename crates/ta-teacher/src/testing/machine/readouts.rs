@@ -11,10 +11,12 @@ use super::{
 };
 
 impl Scenarios {
-    /// Three series, each of which takes about as long as so many runs to the largest count.
+    /// Four series, each of which takes about as long as so many runs to the largest count.
     pub fn readouts(&self, runs: usize) -> impl Iterator<Item = Walk> {
         let aimed = self.drifts().take(runs).chain(self.soundings().take(runs));
-        aimed.chain(self.bursts(runs))
+        aimed
+            .chain(self.crossings().take(runs))
+            .chain(self.bursts(runs))
     }
 
     /// From each kind of state, each input past the largest count, at once and after each other input.
@@ -37,6 +39,33 @@ impl Scenarios {
         walks.scan(runs * laps.max(FAR as usize), |left, walk| {
             *left = left.checked_sub(walk.steps.len().max(16 * LIGHT))?;
             Some(walk)
+        })
+    }
+
+    /// From each kind of state, each input until a count has just crossed a constant, and then each other
+    /// input past the largest count. A step of the wrong size leaves a remainder there.
+    fn crossings(&self) -> impl Iterator<Item = Walk> {
+        let (inputs, laps) = (self.machine.inputs.len(), self.largest_count() + 2);
+        let ways =
+            (self.approaches.iter()).flat_map(move |it| (0..inputs).map(move |lead| (it, lead)));
+        let mut seen = FxHashSet::default();
+        let crossed = ways
+            .filter(move |_| inputs > 1)
+            .filter_map(move |(approach, lead)| {
+                // The first lap may only leave a constant.
+                let mut walk = approach.clone();
+                walk.give_all([lead])?;
+                let before = walk.kind();
+                (0..laps).find(|_| walk.give_all([lead]).is_none() || walk.kind() != before)?;
+                seen.insert((before, lead)).then_some((walk, lead))
+            });
+        crossed.flat_map(move |(walk, lead)| {
+            (0..inputs)
+                .filter(move |&it| it != lead)
+                .filter_map(move |input| {
+                    let mut walk = walk.clone();
+                    walk.give_all(repeat_n(input, laps)).map(|()| walk)
+                })
         })
     }
 
@@ -154,6 +183,15 @@ mod tests {
         let (runs, other) = (scenarios(lines), lines.replace("m := 0", "m := 0, n := 0"));
         assert!(!tell_apart(runs.soundings(), lines));
         assert!(tell_apart(runs.soundings(), &other));
+    }
+
+    #[test]
+    fn a_crossing_shows_a_remainder() {
+        let lines = "counter n 0..1601\nlocation on\n a / trip if n == 99 do n := 1601\n\
+            a / refused if n >= 100\n a do n += 1\n b do n -= 153";
+        let (runs, other) = (scenarios(lines), lines.replace("153", "161"));
+        assert!(!tell_apart(runs.crossings(), lines));
+        assert!(tell_apart(runs.crossings(), &other));
     }
 
     #[test]
