@@ -147,10 +147,7 @@ fn a_run_whose_output_was_held_up_is_played_again() {
 
 #[test]
 fn a_burst_that_the_system_cannot_take_at_once_is_recorded_as_it_came() {
-    // An input takes twice the drag, and a run is cut once it has slipped by 50 tolerances of 20 ms.
-    // That is noticed with the first input past half a tolerance, which is the sixth.
-    let cut = 50 * 20 / 2;
-    for (drag, inputs, played) in [(1, 50, 50..=50), (4, 5, 5..=5), (1, 5000, cut..=cut + 6)] {
+    for (drag, inputs, played) in [(1, 50, 50), (4, 5, 5), (1, 5000, 503)] {
         let mut bell = Bell {
             drag: ms(drag),
             epoch: Some(Instant::now()),
@@ -158,8 +155,7 @@ fn a_burst_that_the_system_cannot_take_at_once_is_recorded_as_it_came() {
         };
         let script = Script::new(format!("set@0 x{inputs}").parse().unwrap());
         let trace = pace(None).play(&mut bell, &script).unwrap();
-        assert!(played.contains(&trace.word.len()), "{}", trace.word.len());
-        assert_eq!(bell.starts, 1);
+        assert_eq!((trace.word.len(), bell.starts), (played, 1));
         let mut at = Duration::ZERO;
         for (step, &given) in trace.word.iter().zip(&bell.given) {
             at += super::duration(step.delay, ms(100));
