@@ -69,4 +69,8 @@ fn learning_and_testing_take_real_times_where_the_unit_is_known() {
     assert!(here.read("m.ta").contains("1/10"));
     here.ta(&format!("test m.ta {options} {system}"), 0);
     here.ta(&format!("{learn} {system}"), 2).says("--unit 1ms");
+    for what in ["tolerance", "resolution"] {
+        let error = here.ta(&format!("learn --{what} 1s {system}"), 2);
+        error.says(&format!("the {what}: a real time needs"));
+    }
 }

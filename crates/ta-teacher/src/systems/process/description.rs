@@ -96,9 +96,12 @@ impl Description {
         }
         let hints = &mut self.hints;
         let known = hints.unit;
-        let in_units = |length: Option<Length>| length?.in_units(known).ok();
-        hints.resolution = in_units(settings.resolution).or(hints.resolution);
-        hints.tolerance = (in_units(settings.tolerance).or(hints.tolerance))
+        let in_units = |what: &str, length: Option<Length>| {
+            let units = length.map(|it| it.in_units(known)).transpose();
+            units.map_err(|cause| format!("the {what}: {cause}"))
+        };
+        hints.resolution = in_units("resolution", settings.resolution)?.or(hints.resolution);
+        hints.tolerance = (in_units("tolerance", settings.tolerance)?.or(hints.tolerance))
             .or(unit.map(|unit| real::default_tolerance(unit, settings.is_virtual)))
             .filter(|&units| units != Time::ZERO);
         if settings.is_virtual {
