@@ -62,18 +62,12 @@ fn drain(walk: &mut Walk, bounds: Bounds) -> Option<()> {
 /// Uses up what the laps have built up, by an input whose reply they have changed. A machine may count
 /// far past its constants, with one counter as the digits of another.
 fn spend(walk: &mut Walk, before: &Walk, bounds: Bounds) -> Option<()> {
-    let reply = |walk: &Walk, input| {
-        let mut trial = walk.trial();
-        trial.give(input, trial.end)?;
-        let counts = trial.run.state().counts != walk.run.state().counts;
-        Some((trial.action(trial.steps.last()?)?.clone(), counts))
-    };
     let (input, gained) = (0..walk.run.machine().inputs.len()).find_map(|input| {
-        let (now, earlier) = (reply(walk, input)?, reply(before, input)?);
+        let (now, earlier) = (walk.effect_of(input)?, before.effect_of(input)?);
         (now.1 && now.0 != earlier.0).then_some((input, now))
     })?;
     for _ in 0..bounds.laps.min(bounds.count) {
-        let is_last = reply(walk, input)? != gained;
+        let is_last = walk.effect_of(input)? != gained;
         walk.give(input, walk.end).filter(|_| !is_last)?;
     }
     Some(())

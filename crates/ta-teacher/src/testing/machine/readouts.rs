@@ -117,7 +117,7 @@ fn ticks(walk: &Walk, most: usize) -> Vec<i128> {
     let (mut trial, mut instants) = (walk.trial(), Vec::new());
     for _ in 0..most {
         let before = trial.run.state().counts.clone();
-        let next = trial.landmarks().filter(|&it| it > trial.end).min();
+        let next = trial.next_landmark();
         if next.and_then(|it| trial.pass(it, usize::MAX)).is_none() {
             break;
         }
@@ -128,11 +128,7 @@ fn ticks(walk: &Walk, most: usize) -> Vec<i128> {
 
 /// What each input would be answered now.
 fn replies(walk: &Walk) -> Vec<Option<Action>> {
-    let reply = |input| {
-        let mut trial = walk.trial();
-        trial.give(input, trial.end)?;
-        trial.action(trial.steps.last()?).cloned()
-    };
+    let reply = |input| Some(walk.effect_of(input)?.0);
     (0..walk.run.machine().inputs.len()).map(reply).collect()
 }
 

@@ -120,6 +120,19 @@ impl Walk {
         })
     }
 
+    /// The first of those that is still to come.
+    pub(super) fn next_landmark(&self) -> Option<i128> {
+        self.landmarks().filter(|&it| it > self.end).min()
+    }
+
+    /// What an input would be answered now, and whether it would move a count.
+    pub(super) fn effect_of(&self, input: usize) -> Option<(Action, bool)> {
+        let mut trial = self.trial();
+        trial.give(input, trial.end)?;
+        let counts = trial.run.state().counts != self.run.state().counts;
+        Some((trial.action(trial.steps.last()?)?.clone(), counts))
+    }
+
     /// Gives an input at this instant or, under a tolerance, at the next that is clear of bounds.
     pub(super) fn give(&mut self, input: usize, mut at: i128) -> Option<Option<usize>> {
         let margin = self.bounds.margin;
@@ -173,7 +186,7 @@ impl Walk {
                 if *refusal.get_or_insert(rule) != rule {
                     return Some(());
                 }
-                at = self.landmarks().filter(|&it| it > self.end).min()? + 1;
+                at = self.next_landmark()? + 1;
             }
         }
         None
