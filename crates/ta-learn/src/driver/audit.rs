@@ -18,7 +18,7 @@ use ta_teacher::{
 use super::{gate::Gate, session::Session};
 use crate::{
     halt::{Halt, StopReason},
-    reactive::roundest,
+    round::roundest,
 };
 
 /// Under a tolerance a run has to be at odds with the model so many more times.

@@ -5,9 +5,9 @@ use ta_core::Overflow;
 use super::{
     bisect::bisect,
     blame::blame,
-    samples::{Samples, Span, WordId},
+    samples::{Samples, WordId},
     schedule::Schedule,
-    sides::{Side, Sides},
+    sides::Sides,
     word::{Ticks, UNIT, Word},
 };
 use crate::halt::Halt;
@@ -17,57 +17,19 @@ pub(super) fn find_cut(
     samples: &mut Samples,
     schedule: &Schedule,
     mut words: Sides<WordId>,
-    suspects: &[Span],
 ) -> Result<(), Halt> {
     // A clock with few steps to the unit has no room for distinct fractional parts.
     let length = samples.word(words.inside).len();
-    words = match samples.steps_per_unit.filter(|&steps| steps <= length) {
-        Some(steps) => bisect_on_grid(samples, words, steps as i128)?,
-        None => {
-            words.inside = untie(samples, schedule, words.inside)?;
-            bisect(samples, words, suspects)?
-        }
-    };
+    let coarse = samples.steps_per_unit.filter(|&steps| steps <= length);
+    if coarse.is_none() {
+        words.inside = untie(samples, schedule, words.inside)?;
+    }
+    words = bisect(samples, words, coarse)?;
     let mut nearby = Vec::new();
     words.outside = sharpen(samples, words, &mut nearby)?;
     let cut = blame(samples, words, &nearby)?;
     samples.add_cut(cut);
     Ok(())
-}
-
-/// Halves the way between the words until they are one step of the clock apart. Rounded midpoints
-/// obey every difference constraint that both ends do.
-fn bisect_on_grid(
-    samples: &mut Samples,
-    mut words: Sides<WordId>,
-    steps: i128,
-) -> Result<Sides<WordId>, Halt> {
-    let actions = samples.word(words.inside).actions.clone();
-    let mut ends = words.map(|id| {
-        let word = samples.word(id);
-        let mut stamps = vec![0; word.times.len()];
-        for (rank, group) in (0..).zip(word.ties()) {
-            for step in group {
-                stamps[step] = word.times[step] / UNIT * steps + rank;
-            }
-        }
-        stamps
-    });
-    loop {
-        let middle: Vec<_> = ends
-            .inside
-            .iter()
-            .zip(&ends.outside)
-            .map(|(a, b)| (a + b) / 2)
-            .collect();
-        if middle == ends.inside || middle == ends.outside {
-            return Ok(words);
-        }
-        let parts = middle.iter().map(|stamp| (stamp / steps, stamp % steps));
-        let id = samples.ask(Word::from_parts(&actions, parts.collect())?)?;
-        let end = Side::of_answer(samples.accepted(id));
-        (words[end], ends[end]) = (id, middle);
-    }
 }
 
 /// Moves timestamps with equal fractional parts apart while the word stays accepted, so that two

@@ -6,7 +6,7 @@ use super::{
     clocks::{Misfit, Needs, Terms, fit},
     cut::find_cut,
     folding::Folding,
-    model::{EdgeId, MAX_CLOCKS, Model, Test},
+    model::{EdgeId, MAX_CLOCKS, Test},
     samples::{Span, WordId},
     schedule::{EXTREMES, Schedule},
     sides::Sides,
@@ -31,8 +31,7 @@ pub(super) fn refine(state: &mut State, words: Sides<WordId>) -> Result<(), Halt
         cuts.position(|cut| takes_it(cut.inside) && cut.outside.is_some_and(takes_it));
     if unexplained.is_none() {
         let schedule = state.schedule(&state.model, &path);
-        let suspects = suspects(&state.model, &path);
-        find_cut(&mut state.samples, &schedule, words, &suspects)?;
+        find_cut(&mut state.samples, &schedule, words)?;
         state.catch_up();
     }
     let newest = unexplained.unwrap_or(state.samples.cuts.len() - 1);
@@ -65,21 +64,6 @@ pub(super) fn nearest_accepted(state: &State, id: WordId) -> Option<WordId> {
         let change = |step| (word.age(step - 1, step) - other.age(step - 1, step)).abs();
         (1..=word.len()).map(change).sum::<i128>()
     })
-}
-
-/// The tests on the path, measured from other steps: what a wrong reset would hide.
-fn suspects(model: &Model, path: &[EdgeId]) -> Vec<Span> {
-    let mut spans = Vec::new();
-    for (index, &edge) in path.iter().enumerate() {
-        for &Test { limit, .. } in model.edges[edge].guard.tests() {
-            spans.extend((0..=index).map(|since| Span {
-                since,
-                step: index + 1,
-                limit,
-            }));
-        }
-    }
-    spans
 }
 
 /// Asks about a few words of the schedule, and tells whether one is newly known to be accepted.

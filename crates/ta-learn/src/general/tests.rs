@@ -112,13 +112,7 @@ fn cut(oracle: &mut Known, settings: &Settings, words: [&str; 2]) -> Vec<(usize,
     state.catch_up();
     super::grow::grow(&mut state, inside).unwrap();
     let schedule = state.schedule(&state.model, state.routes.path(inside));
-    find_cut(
-        &mut state.samples,
-        &schedule,
-        Sides { inside, outside },
-        &[],
-    )
-    .unwrap();
+    find_cut(&mut state.samples, &schedule, Sides { inside, outside }).unwrap();
     state.samples.cuts[0]
         .spans
         .iter()

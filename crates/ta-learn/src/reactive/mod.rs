@@ -45,7 +45,6 @@ use std::{collections::BTreeSet, slice::from_ref};
 use rustc_hash::FxHashSet;
 use ta_core::{Automaton, internal::most_laps};
 
-pub(crate) use self::evidence::{roundest, roundness};
 use self::{
     export::{export, without_copies},
     hypothesis::Visit,

@@ -10,7 +10,7 @@ use crate::{
         runs::{Alphabet, Ticks},
         state::{Moment, NEVER, State},
     },
-    reactive::roundest,
+    round::roundest,
 };
 
 impl Editor<'_> {

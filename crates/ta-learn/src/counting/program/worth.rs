@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Cause, ENDLESS, Effect, Events, FULL, Kind, Program, Test, Timer, Update, timer_bit};
 use crate::{
     counting::runs::{Alphabet, LATEST},
-    reactive::roundness,
+    round::roundness,
 };
 
 impl Program {

@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::grid::{Grid, Ticks};
-use crate::oracle::Intervals;
+use crate::{oracle::Intervals, round::roundest};
 
 #[derive(Default)]
 pub struct Constants {
@@ -44,25 +44,4 @@ impl Constants {
         let chosen = |constant: &i64| Some((*constant, self.estimates.get(constant)?.clone()));
         self.known.iter().filter_map(chosen).collect()
     }
-}
-
-/// The zeros that a number ends in, with half a point for a final 5. People choose round timeouts.
-pub fn roundness(mut number: i64) -> u32 {
-    let mut points = 0;
-    while number != 0 && number % 10 == 0 {
-        (number, points) = (number / 10, points + 2);
-    }
-    points + u32::from(number % 10 == 5)
-}
-
-/// The roundest of these numbers, and of several the nearest to their middle.
-pub fn roundest(low: i64, high: i64) -> i64 {
-    let steps = (0..18)
-        .rev()
-        .flat_map(|power| [5 * 10_i64.pow(power), 10_i64.pow(power)]);
-    let middle = low.midpoint(high);
-    let mut rounded = steps.map(|step| (middle + step / 2) / step * step);
-    rounded
-        .find(|number| (low..=high).contains(number))
-        .unwrap_or(middle)
 }

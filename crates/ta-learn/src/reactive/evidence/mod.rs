@@ -15,7 +15,6 @@ mod runs;
 mod tests;
 
 pub use self::{
-    constants::{roundest, roundness},
     grid::{Grid, Ticks},
     plan::Plan,
     runs::{Evidence, Run},

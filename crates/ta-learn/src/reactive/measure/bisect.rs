@@ -1,17 +1,16 @@
 //! From two answers that differ to two that are as near as can be, and the spans between those.
 
 use rustc_hash::FxHashMap;
-
-use super::{
-    line::Line,
-    question::{Answer, Question},
-};
 use ta_teacher::internal::copies;
 
-use crate::reactive::{
-    evidence::{Grid, Ticks},
-    experiments::{Detour, Lab},
-    hypothesis::{Side, Span},
+use super::question::{Answer, Question};
+use crate::{
+    line::Line,
+    reactive::{
+        evidence::{Grid, Ticks},
+        experiments::{Detour, Lab},
+        hypothesis::{Side, Span},
+    },
 };
 
 /// Two answers that differ, and the spans that a bound between them may be about. Those hold for
@@ -24,7 +23,7 @@ pub fn bisect(
     question: &Question,
     [most, least]: [&Answer; 2],
 ) -> Result<Bracket, Detour> {
-    let mut line = Line::new(&most.times, &least.times, lab.grid());
+    let mut line = Line::new(&most.times, &least.times, lab.grid().unit);
     let mut ends = [most.clone(), least.clone()];
     // The likeliest cut is that a wait takes a register of its location past its constant. Asking
     // there first halves the runs for a long counter.
@@ -32,7 +31,7 @@ pub fn bisect(
     let mut likely = Vec::new();
     for (step, position) in (1..=edges.len()).zip(machine.along(edges)) {
         let held = (machine.held(&position)).filter(|it| it.0 < step && line.shortens(step));
-        likely.extend(held.map(|(since, constant)| Span::new(since, step, Side::under(constant))));
+        likely.extend(held.map(|(since, constant)| ((since, step), constant)));
     }
     let known = Vec::from_iter(lab.evidence.constants.known.iter().copied());
     while line.width() > 1 {
@@ -77,7 +76,7 @@ pub fn narrow(
 ) -> Result<Bracket, Detour> {
     let (grid, before) = (lab.grid(), lab.evidence.len());
     let known = Vec::from_iter(lab.evidence.constants.known.iter().copied());
-    let mut line = Line::new(&most.times, &least.times, grid);
+    let mut line = Line::new(&most.times, &least.times, grid.unit);
     let (length, clear) = (line.ends[1], grid.clearance());
     let copies = copies(&lab.evidence.settings.hints);
     let mut is_clear = false;

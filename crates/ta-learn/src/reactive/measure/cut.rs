@@ -12,10 +12,13 @@ use super::{
     bisect::{bisect, narrow},
     question::{Answer, Question},
 };
-use crate::reactive::{
-    evidence::{Ticks, roundness},
-    experiments::{Detour, Lab},
-    hypothesis::{Known, Span},
+use crate::{
+    reactive::{
+        evidence::Ticks,
+        experiments::{Detour, Lab},
+        hypothesis::{Known, Span},
+    },
+    round::roundness,
 };
 
 /// A run that needs more waits than this is better understood once the first ones are.

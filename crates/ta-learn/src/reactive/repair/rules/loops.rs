@@ -8,13 +8,15 @@ use super::{
     reach::{hidden, is_out_of_reach, laps},
     widen::split,
 };
-use crate::reactive::{
-    evidence::roundness,
-    experiments::Detour,
-    hypothesis::{Fault, Known, Path, Side, Source, Span, Trigger},
-    ids::{EdgeId, RunId},
-    measure::{Cut, Question, causes},
-    repair::workshop::Workshop,
+use crate::{
+    reactive::{
+        experiments::Detour,
+        hypothesis::{Fault, Known, Path, Side, Source, Span, Trigger},
+        ids::{EdgeId, RunId},
+        measure::{Cut, Question, causes},
+        repair::workshop::Workshop,
+    },
+    round::roundness,
 };
 
 /// A long loop of outputs ends when a bound is reached. Its steps are tied, so no cut can show that.

@@ -8,13 +8,15 @@ use super::{
     case::Case,
     reach::{counterpart, hidden, laps},
 };
-use crate::reactive::{
-    evidence::roundness,
-    experiments::Detour,
-    hypothesis::{Ending, Fault, Path, Span},
-    ids::EdgeId,
-    measure::causes_of_output,
-    repair::workshop::Workshop,
+use crate::{
+    reactive::{
+        experiments::Detour,
+        hypothesis::{Ending, Fault, Path, Span},
+        ids::EdgeId,
+        measure::causes_of_output,
+        repair::workshop::Workshop,
+    },
+    round::roundness,
 };
 
 /// An output that cuts short the wait after this many turns of a loop is taken for a deadline.
