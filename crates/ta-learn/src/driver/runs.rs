@@ -196,14 +196,14 @@ impl<T: ReactiveTeacher> Player for Session<'_, RunCache<Gate<T>>> {
         self.budget()?;
         let (inputs, hints) = (self.teacher.inputs(), self.teacher.hints());
         let seeds = (self.options.seed, self.rounds);
-        Ok(planned(
+        planned(
             &self.options.testing,
             hypothesis,
             Some(&inputs),
             &hints,
             seeds,
-            self.reach,
-        ))
+            (self.reach, &self.limit),
+        )
     }
 
     fn tested(&mut self, view: View<'_>, result: Trial, intervals: Intervals) -> Result<(), Halt> {

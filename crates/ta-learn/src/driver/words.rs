@@ -160,14 +160,14 @@ impl<T: Teacher> Oracle for Session<'_, Words<T>> {
 
     fn tests(&mut self, hypothesis: &Automaton) -> Result<Tests, Halt> {
         let (hints, seeds) = (self.teacher.cache.hints(), (self.options.seed, self.rounds));
-        Ok(planned(
+        planned(
             &self.options.testing,
             hypothesis,
             None,
             &hints,
             seeds,
-            self.reach,
-        ))
+            (self.reach, &self.limit),
+        )
     }
 
     fn tested(&mut self, view: View<'_>, result: Trial, intervals: Intervals) -> Result<(), Halt> {
