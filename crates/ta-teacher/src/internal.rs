@@ -20,7 +20,7 @@ pub use crate::{
         replay_of, test_runs, with_default_stages,
     },
     wrappers::{
-        cache::{RunCache, stop_when, teacher_of},
+        cache::{RunCache, rough_answers, stop_when, teacher_of},
         journal::{limit_rechecks, sync_journal},
         tolerance::resemble,
     },
@@ -28,7 +28,9 @@ pub use crate::{
 
 /// The tests of a finished model.
 pub mod conform {
-    pub use crate::testing::conform::{Judge, Parting, conform, conform_words, judge_for};
+    pub use crate::testing::conform::{
+        Judge, Parting, conform, conform_words, is_clearly_wrong, judge_for,
+    };
 }
 
 /// The tests of models with variables.

@@ -3,6 +3,7 @@
 mod components;
 mod conformance;
 mod generator;
+mod judge;
 mod minimize;
 mod program;
 mod reactive;

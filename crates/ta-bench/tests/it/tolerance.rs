@@ -1,9 +1,13 @@
 //! The default learner on systems whose times are only known to within a tolerance.
 
+use std::{cell::Cell, convert::Infallible, ops::ControlFlow};
+
 use ta_bench::{components, held_out};
 use ta_learn::{
-    Automaton, LearnError, Learner, ModelTeacher, Outcome, ReactiveModel, Time, find_difference,
+    Automaton, FnTeacher, LearnError, Learner, ModelTeacher, Outcome, ReactiveModel, StopReason,
+    Time, TimedWord, Trace, find_difference,
 };
+use ta_teacher::internal::briefly;
 
 fn component(name: &str) -> Automaton {
     let mut all = components().unwrap().into_iter();
@@ -84,6 +88,35 @@ fn a_teacher_that_answers_yes_or_no_takes_a_tolerance_if_rejection_is_final() {
         .tolerance(fifth)
         .learn(&mut ModelTeacher::new(&pairs));
     assert!(matches!(error, Err(LearnError::Settings(_))), "{error:?}");
+}
+
+#[test]
+fn an_answer_that_the_learner_sets_aside_stops_the_run_if_it_comes_again() {
+    let (target, fifth) = (component("ttl-cache-2"), Time::ratio(1, 5).unwrap());
+    for comes_again in [false, true] {
+        let (has_passed, mut asked, mut odd) = (Cell::new(false), 0, None::<TimedWord>);
+        let mut teacher = FnTeacher::new(target.actions(), |word| {
+            let accepted = target.accepts(word).unwrap();
+            asked += 1;
+            let is_first = accepted && asked >= 50 && odd.is_none();
+            odd = odd.take().or_else(|| is_first.then(|| word.clone()));
+            let is_again = comes_again && has_passed.get() && odd.as_ref() == Some(word);
+            Ok::<_, Infallible>(accepted && !is_first && !is_again)
+        })
+        .prefix_closed(true);
+        let learner = learner(&target).tolerance(fifth).watch(|round| {
+            has_passed.set(round.counterexample().is_none());
+            ControlFlow::Continue(())
+        });
+        let learned = learner.learn(&mut teacher).unwrap();
+        let odd = briefly(&Trace::new(odd.unwrap(), None));
+        let why = format!("at odds with `{odd}`, which the teacher rejects");
+        assert_eq!(learned.to_string().contains(&why), comes_again, "{learned}");
+        match learned.outcome() {
+            Outcome::Tested(_) => assert!(!comes_again),
+            other => assert_eq!(other, &Outcome::Stopped(StopReason::Unsound)),
+        }
+    }
 }
 
 #[test]

@@ -1,9 +1,9 @@
-//! The checks of a reactive model that has passed its tests, made apart from the learner.
+//! The checks of a model that has passed its tests, made apart from the learner.
 //!
 //! A learner may set runs aside as noise, or as too long. So every run is held against the model
 //! again, by code that knows nothing of the learner's hypothesis.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ta_core::{
     Automaton, Bound, Constraint, Event, Location, Model, Time,
@@ -11,11 +11,15 @@ use ta_core::{
 };
 use ta_symbolic::draft::Draft;
 use ta_teacher::{
-    Hints, ReactiveTeacher, Trace,
-    internal::{RunCache, briefly, conform::Judge, replay_of, shortfall},
+    Hints, ReactiveTeacher, Teacher, Trace,
+    internal::{
+        RunCache, briefly,
+        conform::{Judge, is_clearly_wrong},
+        replay_of, rough_answers, shortfall,
+    },
 };
 
-use super::{gate::Gate, session::Session};
+use super::{gate::Gate, session::Session, words::Words};
 use crate::{
     halt::{Halt, StopReason},
     round::roundest,
@@ -30,6 +34,35 @@ const NOISE: u64 = 50;
 
 /// The least and the most time that was seen for each timer's constant.
 type Spans = BTreeMap<i64, (Time, Time)>;
+
+impl<T: Teacher> Session<'_, Words<T>> {
+    /// Stops the run if the last model is at odds with an answer under a tolerance. Exact answers are
+    /// the first tests of every round.
+    pub(super) fn audit(&mut self) -> Result<(), Halt> {
+        let Some((model, slack)) = self.best.clone().zip(self.slack()) else {
+            return Ok(());
+        };
+        let mut suspects = BTreeSet::new();
+        for (word, accepted) in rough_answers(&self.teacher.cache) {
+            self.check_limits()?;
+            if is_clearly_wrong(&model, word, *accepted, slack)? {
+                suspects.insert((word.len(), word.clone(), *accepted));
+            }
+        }
+        for (_, word, accepted) in suspects {
+            // Noise does not come again.
+            let again = self.ask(|it| it.cache.accepts_all(&vec![word.clone(); REPEATS]))?;
+            if again.iter().all(|&it| it == accepted) {
+                let verdict = if accepted { "accepts" } else { "rejects" };
+                let word = briefly(&Trace::new(word, None));
+                let why =
+                    format!("the model is at odds with `{word}`, which the teacher {verdict}");
+                return Err(self.stop_because(StopReason::Unsound, why));
+            }
+        }
+        Ok(())
+    }
+}
 
 impl<T: ReactiveTeacher> Session<'_, RunCache<Gate<T>>> {
     /// A run that the model is at odds with, cut where they part.

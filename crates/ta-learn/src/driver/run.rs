@@ -61,10 +61,17 @@ pub(crate) fn run<T: Teacher>(
         cache: stop_when(Cache::new(gate), Gate::is_stopping),
         ask_resets,
     });
-    let result = match method {
+    let mut result = match method {
         Method::Custom(custom) => Err(custom.run(&mut session, &settings)),
         Method::BuiltIn(learn) => learn(&mut session, &settings),
     };
+    if result.is_ok() && matches!(session.ending, Some(Ok(Outcome::Tested(_)))) {
+        let passed = session.ending.take();
+        result = session
+            .audit()
+            .inspect(|()| session.ending = passed)
+            .and(result);
+    }
     finish(session, result.map(Some), &settings.actions, false)
 }
 

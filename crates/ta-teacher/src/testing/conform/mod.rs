@@ -1,11 +1,13 @@
 //! Testing a system against a finished model, as a regression test does.
 //!
 //! The model is trusted here, so the tests are sized to be quick, and aim at small changes first.
-//! `mutants` chooses those runs, `judge` holds each against the model, and `words` is for a teacher
-//! that answers yes or no.
+//! `mutants` chooses those runs, `judge` holds each against the model, by `rough` under a tolerance, and
+//! `words` is for a teacher that answers yes or no.
 
 mod judge;
 mod mutants;
+mod parting;
+mod rough;
 mod words;
 
 use ta_core::{
@@ -14,8 +16,9 @@ use ta_core::{
 };
 
 pub use self::{
-    judge::{Judge, Parting},
-    words::conform_words,
+    judge::Judge,
+    parting::Parting,
+    words::{conform_words, is_clearly_wrong},
 };
 use super::{
     Stage, TestReport, Testing, TestingError, check_for_inputs,
@@ -97,11 +100,11 @@ pub fn conform<T: ReactiveTeacher + ?Sized>(
         0
     };
     let parting = |trace: &_| judge.parting(trace).ok().flatten();
-    let at_once = match copies(&hints) {
+    let together = match copies(&hints) {
         1 => 1,
         copies => BATCH.max(3 * copies),
     };
-    for batch in tests.chunks(at_once) {
+    for batch in tests.chunks(together) {
         let traces = system.play_all(&Vec::from_iter(batch.iter().map(|it| it.1.clone())))?;
         for ((stage, script), trace) in batch.iter().zip(&traces) {
             let mut wrong = parting(trace);

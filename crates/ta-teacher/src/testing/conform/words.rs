@@ -86,6 +86,26 @@ fn roughly<T: Teacher>(
     Ok(TestResult::Passed(report))
 }
 
+/// Whether the model is wrong about this answer, with no span on its way within `slack` of a bound.
+pub fn is_clearly_wrong(
+    model: &Automaton,
+    word: &TimedWord,
+    accepted: bool,
+    slack: Time,
+) -> Result<bool, Overflow> {
+    if model.accepts(word)? == accepted {
+        return Ok(false);
+    }
+    let mut run = model.start();
+    for step in word {
+        if !is_clear(model, &run, step, slack)? {
+            return Ok(false);
+        }
+        run.step(step)?;
+    }
+    Ok(true)
+}
+
 /// As much of the word as can be moved clear of the bounds, to their late side if that is preferred.
 fn cleared(
     model: &Automaton,

@@ -40,6 +40,9 @@ pub struct Cache<T> {
     /// For each node, the entry of `asked` that answers it.
     answers: Vec<Option<usize>>,
     asked: Vec<(TimedWord, bool)>,
+    /// Those under a tolerance, which answer for no other word.
+    rough: Vec<(TimedWord, bool)>,
+    /// The steps of both.
     asked_steps: usize,
     /// For a node, what its last step resets.
     resets: FxHashMap<usize, ClockSet>,
@@ -75,6 +78,7 @@ impl<T: Teacher> Cache<T> {
             tree: Tree::default(),
             answers: vec![None],
             asked: Vec::new(),
+            rough: Vec::new(),
             asked_steps: 0,
             resets: FxHashMap::default(),
             is_stopping: |_, _| false,
@@ -110,6 +114,7 @@ impl<T: Teacher> Cache<T> {
         self.tree.bytes()
             + size_of_val(&self.answers[..])
             + size_of_val(&self.asked[..])
+            + size_of_val(&self.rough[..])
             + self.asked_steps * size_of::<Step>()
             + self.resets.capacity() * size_of::<(usize, ClockSet)>()
     }
@@ -184,6 +189,11 @@ pub fn stop_when<T>(mut cache: Cache<T>, hook: Stopping<T>) -> Cache<T> {
     cache
 }
 
+/// Every answer that was given under a tolerance.
+pub fn rough_answers<T>(cache: &Cache<T>) -> &[(TimedWord, bool)] {
+    &cache.rough
+}
+
 /// The teacher behind the cache.
 pub fn teacher_of<T>(cache: &mut Cache<T>) -> &mut T {
     &mut cache.inner
@@ -202,7 +212,12 @@ impl<T: Teacher> Teacher for Cache<T> {
 
     fn accepts_all(&mut self, words: &[TimedWord]) -> Result<Vec<bool>, Self::Error> {
         if !self.is_exact || self.is_stopping() {
-            return self.inner.accepts_all(words).map_err(CacheError::Teacher);
+            let answers = self.inner.accepts_all(words).map_err(CacheError::Teacher)?;
+            for (word, &accepted) in words.iter().zip(&answers).filter(|_| !self.is_exact) {
+                self.asked_steps += word.len();
+                self.rough.push((word.clone(), accepted));
+            }
+            return Ok(answers);
         }
         let (mut fresh, mut paths) = (Vec::new(), Vec::new());
         let mut pending = FxHashMap::default();
