@@ -35,6 +35,8 @@ pub struct Walk {
     pub steps: Vec<Planned>,
     /// Up to when nothing more does.
     pub end: i128,
+    /// The first instant that is clear of the outputs and silent timers so far.
+    clear: i128,
     outputs: usize,
     last_instant: i128,
 }
@@ -50,6 +52,7 @@ impl Walk {
             bounds,
             steps: Vec::new(),
             end: 0,
+            clear: 0,
             outputs: 0,
         }
     }
@@ -65,6 +68,19 @@ impl Walk {
         }
     }
 
+    /// Lets time pass up to this instant or the first output, and notes a timer that is near the end.
+    fn advance(&mut self, until: i128) -> Option<Option<usize>> {
+        let (margin, mut rule) = (self.bounds.margin, None);
+        if margin > 0 {
+            rule = self.run.advance(self.end.max(until - margin)).ok()?;
+            let last = rule.map_or_else(|| self.run.due(), |_| Some(self.run.now()));
+            self.clear = last
+                .filter(|&it| it <= until)
+                .map_or(self.clear, |it| it + margin);
+        }
+        rule.map_or_else(|| self.run.advance(until).ok(), |_| Some(rule))
+    }
+
     /// Lets time pass up to this instant, or until so many outputs have come.
     pub(super) fn pass(&mut self, until: i128, outputs: usize) -> Option<()> {
         (until <= self.last_instant).then_some(())?;
@@ -75,7 +91,7 @@ impl Walk {
                 .map_or(0, |it| it.at)
                 .saturating_add(self.bounds.silence);
             let until = until.min(quiet).max(self.end);
-            let rule = self.run.advance(until).ok()?;
+            let rule = self.advance(until)?;
             self.end = self.run.now();
             if rule.is_none() {
                 return Some(());
@@ -148,12 +164,7 @@ impl Walk {
         {
             at = (0..POSTPONEMENTS).find_map(|_| {
                 self.pass(at - margin, usize::MAX)?;
-                at = at.max(
-                    self.steps
-                        .last()
-                        .filter(|it| it.input.is_none())
-                        .map_or(0, |it| it.at + margin),
-                );
+                at = at.max(self.clear);
                 let near = self.landmarks().filter(|it| (it - at).abs() < margin).min();
                 near.inspect(|it| at = it + margin).is_none().then_some(at)
             })?;
@@ -245,5 +256,34 @@ impl Walk {
         let listen = self.time(self.end - before + self.bounds.margin);
         let most = self.outputs + SPARE_OUTPUTS;
         Script::new(inputs).listen(listen, most).max_outputs(most)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ta_core::{Model, internal::machine_of};
+
+    use super::*;
+    use crate::{Hints, Testing};
+
+    #[test]
+    fn under_a_tolerance_an_input_keeps_clear_of_a_timer_that_has_just_fired() {
+        let hints = Hints {
+            tolerance: Time::ratio(1, 5),
+            ..Hints::default()
+        };
+        for timer in ["do n += 1, x := 0", "-> off", "/ ring -> off"] {
+            let text = format!(
+                "machine\ninputs a\nclock x\ncounter n 0..9\nlocation on\n\
+                 a / full if n == 9\n when x >= 12 {timer}\nlocation off"
+            );
+            let machine = machine_of(&text.parse::<Model>().unwrap()).unwrap();
+            for waited in [0, 1190, 1200, 1210] {
+                let mut walk = Walk::new(&machine, Bounds::new(&Testing::default(), &hints));
+                walk.pass(waited, usize::MAX).unwrap();
+                walk.give(0, waited.max(1200)).unwrap();
+                assert_eq!(walk.end, 1241, "{timer} after {waited}");
+            }
+        }
     }
 }
