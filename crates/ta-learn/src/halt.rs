@@ -66,7 +66,7 @@ pub enum StopReason {
     Watcher,
     /// Probably no timed automaton fits the system. [`recurrence`](crate::Learned::recurrence) says why.
     Unlearnable,
-    /// The learner's edits undo one another, and it has nothing new to ask.
+    /// The learner can neither mend its hypothesis nor ask anything new.
     Stalled,
     /// The system counts too far for an automaton, and the learner found no model with variables
     /// that explains its runs.
@@ -97,7 +97,7 @@ impl fmt::Display for StopReason {
             Self::Unexplained => "a count that no model within the learner's reach explains",
             Self::TooLarge => "a model with variables that is too large as an automaton; `learn_model` returns it",
             Self::Unlearnable => "signs that probably no timed automaton fits the system",
-            Self::Stalled => "a lack of progress: the learner's edits undo one another, and it has nothing new to ask",
+            Self::Stalled => "a lack of progress: the learner can neither mend its hypothesis nor ask anything new",
         })
     }
 }

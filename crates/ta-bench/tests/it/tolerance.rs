@@ -4,8 +4,8 @@ use std::{cell::Cell, convert::Infallible, ops::ControlFlow};
 
 use ta_bench::{components, held_out};
 use ta_learn::{
-    Automaton, FnTeacher, LearnError, Learner, ModelTeacher, Outcome, ReactiveModel, StopReason,
-    Time, TimedWord, Trace, find_difference,
+    Automaton, EquivalenceCheck, FnTeacher, LearnError, Learner, Model, ModelTeacher, Outcome,
+    ReactiveModel, StopReason, Testing, Time, TimedWord, Trace, find_difference,
 };
 use ta_teacher::internal::briefly;
 
@@ -131,6 +131,19 @@ fn a_system_that_is_too_noisy_gets_an_error() {
         error.to_string().contains("set a larger tolerance"),
         "{error}"
     );
+}
+
+#[test]
+fn a_count_of_ticks_that_looks_like_a_racing_timer_is_not_taken_for_noise() {
+    let text = include_str!("../../targets/counting/tuned/pinger-60.ta");
+    let (target, fifth) = (text.parse::<Model>().unwrap(), Time::ratio(1, 5).unwrap());
+    let mut system = ReactiveModel::playing(&target).unwrap().jitter(fifth, 0);
+    let learner = Learner::new()
+        .max_delay(120)
+        .testing(Testing::default().max_count(200));
+    let learned = learner.learn_model(&mut system).unwrap();
+    let difference = EquivalenceCheck::new().compare_models(learned.model(), &target);
+    assert_eq!(difference, Ok(None), "{learned}");
 }
 
 #[test]

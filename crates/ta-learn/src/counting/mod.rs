@@ -104,6 +104,7 @@ pub(crate) fn learn(host: &mut dyn Host, settings: &Settings) -> Result<Option<A
             Ok(_) => signs.turn(laps, &base, desk.borrow().edges),
             Err(Halt::Unexplained) => Some(Turn::LAST),
             Err(Halt::Unlearnable(_)) if !settings.needs_automaton => Some(Turn::LONG),
+            Err(Halt::Stalled) if signs.has_seen_any() => Some(Turn::LONG),
             Err(_) => None,
         };
         if let Some(turn) = turn {
@@ -132,8 +133,8 @@ fn searching<T>(step: &Result<T, Halt>) -> String {
             "the system keeps a phase, with a period of {}, so that no timed automaton fits",
             it.period
         ),
-        Err(_) => "the system counts too far for an automaton".to_owned(),
-        Ok(_) => "the system seems to count or to keep a phase".to_owned(),
+        Err(Halt::Unexplained) => "the system counts too far for an automaton".to_owned(),
+        _ => "the system seems to count or to keep a phase".to_owned(),
     };
     format!("{sign}; the search for a model with variables was still under way")
 }

@@ -88,6 +88,10 @@ impl Signs {
         }
     }
 
+    pub fn has_seen_any(&self) -> bool {
+        self.turns > 0
+    }
+
     /// After a step of the other learner, which may have met a counterexample with these laps. Its
     /// hypotheses have had so many edges.
     pub fn turn(&mut self, laps: Laps, base: &Learning<'_>, edges: usize) -> Option<Turn> {

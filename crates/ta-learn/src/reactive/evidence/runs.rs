@@ -58,6 +58,8 @@ pub struct Evidence {
     sightings: BTreeMap<(usize, i64), (Plan, Option<Action>)>,
     /// How often runs have been withdrawn because they could not be right.
     pub distrusted: usize,
+    /// How often that was for a path with no room between its bounds, which is no sign of noise.
+    pub cramped: usize,
     /// About what the runs take, with their plans, their part of the tree and their routes.
     pub bytes: usize,
 }
@@ -83,6 +85,7 @@ impl Evidence {
             tree: FxHashMap::default(),
             sightings: BTreeMap::new(),
             distrusted: 0,
+            cramped: 0,
             bytes: 0,
         })
     }

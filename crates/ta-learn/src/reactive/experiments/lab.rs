@@ -130,6 +130,9 @@ impl<'l> Lab<'l> {
         let evidence = &mut *self.evidence;
         evidence.distrusted += 1;
         if evidence.distrusted > NOISY.0 + evidence.len() / NOISY.1 {
+            if 2 * evidence.cramped > evidence.distrusted {
+                return Halt::Stalled.into();
+            }
             let word = evidence.word(runs[0], usize::MAX);
             let tolerance = evidence.settings.hints.tolerance.unwrap_or_default();
             let noisy = contradiction::noisy(&word, evidence.distrusted, tolerance);
@@ -155,6 +158,9 @@ impl<'l> Lab<'l> {
             return Ok(times);
         }
         let times = path.no_earlier_than(path.of_inputs(&times));
-        times.ok_or_else(|| self.distrust(&[run]))
+        times.ok_or_else(|| {
+            self.evidence.cramped += 1;
+            self.distrust(&[run])
+        })
     }
 }
