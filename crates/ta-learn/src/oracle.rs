@@ -161,6 +161,11 @@ pub(crate) trait Examiner {
     /// Asks whether it is equivalent.
     fn ruling(&mut self, model: &Model) -> Result<Ruling, Halt>;
 
+    /// An earlier run that the model is at odds with, by a check that is apart from any learner.
+    fn counterevidence(&mut self, _model: &Model) -> Result<Option<Trace>, Halt> {
+        Ok(None)
+    }
+
     /// Ends it: the model is equivalent, has passed these tests, or is refuted by this run.
     fn conclude(&mut self, verdict: Result<Option<TestReport>, Trace>) -> Result<(), Halt>;
 
@@ -177,9 +182,6 @@ pub(crate) trait Host: Player + Examiner {
 
     /// Fits the longest waits of those tests to what they cost, unless that is done.
     fn budget_waits(&mut self) -> Result<(), Halt>;
-
-    /// An earlier run that the model is at odds with, by a check that is apart from any learner.
-    fn counterevidence(&mut self, model: &Model) -> Result<Option<Trace>, Halt>;
 
     /// If the last hypothesis has passed by tests: those, and the runs so far.
     fn passed(&self) -> Option<(TestReport, u64)>;

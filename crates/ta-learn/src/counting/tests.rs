@@ -16,6 +16,7 @@ use super::{
     draw::draw,
     edits::{Editor, Focus},
     import::import,
+    inquiry::Inquiry,
     pare::pare,
     program::{
         Cause, Condition, Counter, Effect, Kind, Program, Reply, Test, Timer, Update, label_bit,
@@ -23,10 +24,11 @@ use super::{
     },
     replay::Replay,
     runs::Alphabet,
+    signs::Turn,
 };
 use crate::{
     halt::Halt,
-    oracle::{Examiner, Ruling},
+    oracle::{Examiner, Ruling, Settings},
 };
 
 fn bounds() -> Bounds {
@@ -213,7 +215,15 @@ fn a_tick_that_nothing_reads_is_not_drawn() {
     assert!(drawn.unfold().is_ok(), "{drawn}");
 }
 
-struct Playing(ReactiveModel<'static>);
+/// A system, and an earlier run of it.
+struct Playing(ReactiveModel<'static>, Option<Trace>);
+
+fn playing(model: &str) -> Playing {
+    Playing(
+        ReactiveModel::playing(&model.parse().unwrap()).unwrap(),
+        None,
+    )
+}
 
 impl Examiner for Playing {
     fn play_runs(&mut self, scripts: &[Script]) -> Result<Vec<Trace>, Halt> {
@@ -226,6 +236,12 @@ impl Examiner for Playing {
     fn ruling(&mut self, _: &Model) -> Result<Ruling, Halt> {
         Ok(Ruling::Open)
     }
+    fn counterevidence(&mut self, model: &Model) -> Result<Option<Trace>, Halt> {
+        Ok(self
+            .1
+            .clone()
+            .filter(|it| !model.accepts(&it.word).unwrap()))
+    }
     fn conclude(&mut self, _: Result<Option<TestReport>, Trace>) -> Result<(), Halt> {
         Ok(())
     }
@@ -237,7 +253,7 @@ impl Examiner for Playing {
 #[test]
 fn a_wait_and_a_burst_are_bracketed_in_few_runs() {
     let model = "machine\ninputs a, b\nclock x\ncounter n 0..37\nlocation on\n a do n += 1\n b / yes if n == 37 && x >= 271";
-    let mut system = Playing(ReactiveModel::playing(&model.parse().unwrap()).unwrap());
+    let mut system = playing(model);
     let burst = |laps, end| trace(&format!("{}{end}", "a/@0 ".repeat(laps)));
     let traces = bracket(&mut system, &burst(90, "b/yes@400"), bounds()).unwrap();
     for (laps, end) in [
@@ -252,10 +268,29 @@ fn a_wait_and_a_burst_are_bracketed_in_few_runs() {
 }
 
 #[test]
+fn under_a_tolerance_an_earlier_run_that_the_tests_would_miss_is_heeded() {
+    let model =
+        "machine\ninputs a\ncounter n 0..120\nlocation on\n a / no if n == 120\n a do n += 1";
+    let mut settings = Settings::default();
+    (settings.actions, settings.hints.tolerance) = (vec!["a".into()], "1/5".parse().ok());
+    let (testing, full) = (
+        Testing::default().max_count(0).effort(0.1),
+        trace("a/@0 x120 a/no@0"),
+    );
+    for earlier in [None, Some(full.clone())] {
+        let (mut system, mut inquiry) = (playing(model), Inquiry::new(&settings, &testing));
+        system.1 = earlier;
+        inquiry.add(&trace("a/@0"));
+        let found = inquiry.pursue(&mut system, Turn::LONG).unwrap().unwrap();
+        assert_eq!(found.accepts(&full.word), Ok(system.1.is_some()), "{found}");
+    }
+}
+
+#[test]
 fn a_refutation_is_pared_to_what_its_fault_needs() {
     let model = "machine\ninputs a, b\nclock x\ncounter n 0..37\nlocation on\n\
         a / no if n == 37\n a do n += 1\n when x >= 500 do n := 0, x := 0";
-    let mut system = Playing(ReactiveModel::playing(&model.parse().unwrap()).unwrap());
+    let mut system = playing(model);
     let long = trace("b/@0 x9 b/@3 b/@1 x4 a/@0 x37 b/@0 x3 b/@2 x5 b/@7 a/@500");
     let known = (&limiter(37), &mut alphabet());
     let (plain, _) = pare(&mut system, known, &long, 0.into()).unwrap();

@@ -250,6 +250,10 @@ impl<T: ReactiveTeacher> Examiner for Session<'_, RunCache<Gate<T>>> {
         }
     }
 
+    fn counterevidence(&mut self, model: &Model) -> Result<Option<Trace>, Halt> {
+        Session::counterevidence(self, model)
+    }
+
     fn conclude(&mut self, verdict: Result<Option<TestReport>, Trace>) -> Result<(), Halt> {
         let earned = |tests: Option<_>| {
             Judgement::Earned(tests.map_or(Outcome::Equivalent, Outcome::Tested))
@@ -280,10 +284,6 @@ impl<T: ReactiveTeacher> Host for Session<'_, RunCache<Gate<T>>> {
 
     fn budget_waits(&mut self) -> Result<(), Halt> {
         self.budget()
-    }
-
-    fn counterevidence(&mut self, model: &Model) -> Result<Option<Trace>, Halt> {
-        Session::counterevidence(self, model)
     }
 
     fn passed(&self) -> Option<(TestReport, u64)> {

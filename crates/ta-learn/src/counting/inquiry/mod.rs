@@ -201,9 +201,7 @@ impl Inquiry {
             Ruling::Open => self.draw_tests(examiner, trial, true).map(|()| false),
             Ruling::Refuted(trace) => {
                 self.add(&trace);
-                self.probe(examiner, trial)?;
-                self.measure(examiner, &trial.program, &trace)?;
-                Err(Setback::Refuted(trace))
+                Err(self.refuted(examiner, trial, trace))
             }
         }
     }

@@ -163,12 +163,24 @@ impl Inquiry {
         scripts: &[Script],
         figure: Figure,
     ) -> Result<(), Setback> {
-        let Some(refutation) = self.play(examiner, trial, scripts, figure)? else {
-            return Ok(());
-        };
-        self.probe(examiner, trial)?;
-        self.measure(examiner, &trial.program, &refutation)?;
-        Err(Setback::Refuted(refutation))
+        match self.play(examiner, trial, scripts, figure)? {
+            Some(refutation) => Err(self.refuted(examiner, trial, refutation)),
+            None => Ok(()),
+        }
+    }
+
+    /// Gathers more facts around a run that refutes the program.
+    pub(super) fn refuted(
+        &mut self,
+        examiner: &mut dyn Examiner,
+        trial: &mut Trial,
+        refutation: Trace,
+    ) -> Setback {
+        let probed = self.probe(examiner, trial);
+        match probed.and_then(|_| self.measure(examiner, &trial.program, &refutation)) {
+            Ok(()) => Setback::Refuted(refutation),
+            Err(halt) => halt.into(),
+        }
     }
 
     /// The random tests of the first look, or the rest.
@@ -238,7 +250,15 @@ impl Inquiry {
         self.require_all(examiner, trial, readouts.collect())?;
         self.draw_tests(examiner, trial, false)?;
         let walks = gallops(&trial.machine, self.bounds, self.seed(), heavy);
-        self.require_all(examiner, trial, walks)
+        self.require_all(examiner, trial, walks)?;
+        // A run that passed for noise may only have been near a bound that the program lacks.
+        if self.bounds.margin > 0
+            && let Some(refutation) = examiner.counterevidence(&trial.model)?
+        {
+            self.add(&refutation);
+            return Err(self.refuted(examiner, trial, refutation));
+        }
+        Ok(())
     }
 
     /// Long runs, one for each copy of the system at a time.
