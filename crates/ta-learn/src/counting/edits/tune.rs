@@ -13,7 +13,7 @@ use crate::{
         replay::Replay,
         runs::Label,
     },
-    round::round_middle,
+    round::roundest,
 };
 
 /// How many times smaller or larger a constant may be made.
@@ -112,7 +112,12 @@ impl Editor<'_> {
         let end = (ends.into_iter()).find(|&it| it != own && stays(self, it) != Some(true))?;
         let (mut same, mut other) = (own, end);
         while same.abs_diff(other) > 1 {
-            let middle = round_middle(same.min(other) + 1, same.max(other) - 1);
+            let (low, high) = (same.min(other) + 1, same.max(other) - 1);
+            // The magnitude goes first, and then a round number in the middle half.
+            let middle = match high > 4 * low {
+                true => low * (high / low).isqrt(),
+                false => roundest(low + (high - low) / 4, high - (high - low) / 4),
+            };
             match stays(self, middle) {
                 Some(true) => same = middle,
                 Some(false) => other = middle,
